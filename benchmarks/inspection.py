@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from graphkin._math.assess.suggest import suggest
-from graphkin._math.assess.validation import cross_validate
-from graphkin._math.classify import predict
-from graphkin._math.matrix import MatrixOperator
-from graphkin._math.prediction import Prediction, Settings
+from graphkin._graph.matrix import MatrixOperator
+from graphkin._methods.assess.suggest import suggest
+from graphkin._methods.assess.validation import cross_validate
+from graphkin._methods.classify import predict
+from graphkin._methods.prediction import Prediction, Settings
 from graphkin.generators import noisy_seeds
 
 SEED_COUNTS = {"cora": 140, "pubmed": 60, "facebook": 200}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from graphkin._control import Background
+from graphkin._base.control import Background
 from graphkin._job import Job
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from graphkin._choices import METHODS, RELAXATIONS
+from graphkin._base.choices import METHODS, RELAXATIONS
 from graphkin._files.metrics import measured
 from graphkin._job import Job, option
 from graphkin.errors import InputError

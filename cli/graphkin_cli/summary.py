@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
+from graphkin._base.wording import count
 from graphkin._db.cypher import browser
 from graphkin._job import Job
-from graphkin._wording import count
 from graphkin_cli.terminal import say, table, visible, warn
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 
-from graphkin._progress import Progress, silent
+from graphkin._base.progress import Progress, silent
 
 log = logging.getLogger("graphkin")
 

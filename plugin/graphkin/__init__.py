@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from graphkin._inspect.history import queries, runs
     from graphkin._inspect.shortlists import suggest, suspects
     from graphkin._job import Job
-    from graphkin._math.classify import classify
-    from graphkin._math.prediction import Prediction
+    from graphkin._methods.classify import classify
+    from graphkin._methods.prediction import Prediction
     from graphkin._pipeline.clear import clear
     from graphkin._pipeline.estimate import Estimate, estimate
     from graphkin._pipeline.result import Result
@@ -51,8 +51,8 @@ _HOMES = {
     "_inspect.history": ("queries", "runs"),
     "_inspect.shortlists": ("suggest", "suspects"),
     "_job": ("Job",),
-    "_math.classify": ("classify",),
-    "_math.prediction": ("Prediction",),
+    "_methods.classify": ("classify",),
+    "_methods.prediction": ("Prediction",),
     "_pipeline.clear": ("clear",),
     "_pipeline.estimate": ("Estimate", "estimate"),
     "_pipeline.result": ("Result",),

@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 
 import neo4j
 
+from graphkin._base.text import read_text
 from graphkin._job import Job
-from graphkin._text import read_text
 from graphkin.errors import AccessError, InputError
 
 log = logging.getLogger("graphkin")

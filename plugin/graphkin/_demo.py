@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin import Result, run
+from graphkin._base.progress import Progress
 from graphkin._connection import Connection
 from graphkin._db.cypher import demo as cypher
 from graphkin._db.database import Database
@@ -16,7 +17,6 @@ from graphkin._job import Job
 from graphkin._load.network import Network
 from graphkin._local import Address, LocalServer, demo_home
 from graphkin._local.java import QUICK_START, require_extra
-from graphkin._progress import Progress
 from graphkin.errors import BusyError, InputError
 from graphkin.generators import block_model, noisy_seeds
 

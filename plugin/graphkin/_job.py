@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from graphkin._choices import METHODS, RELAXATIONS
-from graphkin._wording import near
+from graphkin._base.choices import METHODS, RELAXATIONS
+from graphkin._base.wording import near
 from graphkin.errors import InputError
 
 OWN_LABELS = ("GraphkinRun", "GraphkinCommunity", "GraphkinLedger", "GraphkinLease", "GraphkinJob")

@@ -7,9 +7,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from graphkin._base.text import read_text
+from graphkin._base.wording import near
 from graphkin._job import PATHS, Job, checked
-from graphkin._text import read_text
-from graphkin._wording import near
 from graphkin.errors import InputError
 
 JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]

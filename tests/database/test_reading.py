@@ -8,7 +8,7 @@ from graphkin._db import nodes, relationships, schema
 from graphkin._db.cypher import relationships as statements
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.database import Database
-from graphkin._math.assembly import upper_triangle
+from graphkin._graph.assembly import upper_triangle
 from graphkin._pipeline.network import read_selection
 from tests import accounts
 from tests.accounts import JOB, cypher

@@ -4,7 +4,7 @@ import codecs
 
 import pytest
 
-from graphkin._text import decode_file, read_text
+from graphkin._base.text import decode_file, read_text
 from graphkin.errors import InputError
 
 TEXT = "id,name\n1,Café Zürich\n2,Señor\n"

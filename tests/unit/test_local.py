@@ -11,10 +11,10 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
+from graphkin._base.progress import silent
 from graphkin._local import LocalServer, java, process
 from graphkin._local.home import Home, State
 from graphkin._local.jars import resolve
-from graphkin._progress import silent
 from graphkin.errors import AccessError, InputError
 
 

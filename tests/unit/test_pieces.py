@@ -15,10 +15,10 @@ from graphkin._db.census import Census
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.rows import RowIndex, handles
 from graphkin._files.atomic import replacing
-from graphkin._math.assembly import upper_triangle
-from graphkin._math.block import make_block
-from graphkin._math.communities import links_between
-from graphkin._math.matrix import MatrixOperator
+from graphkin._graph.assembly import upper_triangle
+from graphkin._graph.block import make_block
+from graphkin._graph.communities import links_between
+from graphkin._graph.matrix import MatrixOperator
 from graphkin._pipeline.classes import display_names, number_classes
 from graphkin._pipeline.estimate import predict_needs
 from graphkin_cli.terminal import visible

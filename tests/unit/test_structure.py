@@ -28,10 +28,10 @@ def imports(folder):
     ("folder", "forbidden"),
     [
         (
-            "_math",
+            "_methods",
             ("neo4j", "distributed", "graphkin._db", "graphkin._pipeline", "graphkin._cluster"),
         ),
-        ("_db", ("scipy", "graphkin._math", "graphkin._pipeline", "graphkin._cluster")),
+        ("_db", ("scipy", "graphkin._methods", "graphkin._pipeline", "graphkin._cluster")),
         (".", ("typer", "graphkin_cli")),
     ],
 )

@@ -9,9 +9,9 @@ from typing import Annotated
 import typer
 
 import graphkin
+from graphkin._base.wording import count, size
 from graphkin._files.atomic import check_writable, replacing
 from graphkin._job import Job
-from graphkin._wording import count, size
 from graphkin.errors import InputError
 from graphkin_cli import options
 from graphkin_cli.options import CONNECTION, PRINTING, SELECTION, opened, pick, takes_job

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from graphkin._control import Background
+from graphkin._base.control import Background
+from graphkin._base.wording import count
 from graphkin._job import Job
-from graphkin._wording import count
 from graphkin.errors import InputError
 from graphkin_cli import terminal
 from graphkin_cli.connection import DatabaseName, EnvFile, PasswordFile, Uri, User, connected

@@ -5,8 +5,8 @@ from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
+from graphkin._base.progress import Progress
 from graphkin._db.relationships import LinkReader
-from graphkin._progress import Progress
 from graphkin.errors import InputError
 
 if TYPE_CHECKING:

@@ -12,13 +12,13 @@ from typing import Any
 from distributed import Client, Future, KilledWorker
 
 from graphkin import _memory as memory
+from graphkin._base.control import Control
+from graphkin._base.progress import Progress
+from graphkin._base.wording import count, size
 from graphkin._cluster import tasks
 from graphkin._connection import uri_of
-from graphkin._control import Control
 from graphkin._db import schema
 from graphkin._db.relationships import LinkReader
-from graphkin._progress import Progress
-from graphkin._wording import count, size
 from graphkin.errors import AccessError, GuardError, InputError
 
 CONNECT_SECONDS = 10

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
+from graphkin._base.arrays import Floats, Integers
 from graphkin._cluster.blocks import Blocks
-from graphkin._math.assembly import Tally
-from graphkin._math.block import join
-from graphkin._math.matrix import rescale
-from graphkin._math.operator import Floats, Integers
+from graphkin._graph.assembly import Tally
+from graphkin._graph.block import join
+from graphkin._graph.matrix import rescale
 
 
 class ClusterOperator:

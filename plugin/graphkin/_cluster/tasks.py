@@ -8,17 +8,18 @@ from typing import Any, TypeVar
 import numpy as np
 from distributed import get_worker
 
+from graphkin._base.arrays import Links
+from graphkin._base.control import StartOver
 from graphkin._connection import resolve
-from graphkin._control import StartOver
 from graphkin._db import schema
 from graphkin._db.census import Census
 from graphkin._db.database import Database
 from graphkin._db.relationships import LinkReader
 from graphkin._db.rows import RowIndex
+from graphkin._graph.assembly import Tally, upper_triangle
+from graphkin._graph.block import Block, make_block
+from graphkin._graph.matrix import precision
 from graphkin._job import Job
-from graphkin._math.assembly import Links, Tally, upper_triangle
-from graphkin._math.block import Block, make_block
-from graphkin._math.matrix import precision
 from graphkin.errors import AccessError, GraphkinError
 
 T = TypeVar("T")

@@ -5,12 +5,12 @@ from itertools import product
 
 import neo4j
 
+from graphkin._base.wording import some
 from graphkin._db.cypher import nodes as node_cypher
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.database import Database
 from graphkin._db.nodes import count_nodes
 from graphkin._job import Job
-from graphkin._wording import some
 from graphkin.errors import DataError, InputError
 
 _QUERY = "--relationship-query"

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import neo4j
 
-from graphkin._control import Control
+from graphkin._base.control import Control
 from graphkin._db import faults
 from graphkin._db.cypher import server
 from graphkin.errors import GraphkinError

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from neo4j.exceptions import ConstraintError
 
+from graphkin._base.progress import Progress, silent
+from graphkin._base.wording import count
 from graphkin._db.cypher import load as cypher
 from graphkin._db.database import Database
 from graphkin._db.load_links import Links
 from graphkin._load.network import Network
 from graphkin._load.table import respelled
 from graphkin._load.values import Value, integer
-from graphkin._progress import Progress, silent
-from graphkin._wording import count
 from graphkin.errors import GuardError
 
 

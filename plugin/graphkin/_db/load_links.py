@@ -9,12 +9,12 @@ import neo4j
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkin._base.progress import Progress
 from graphkin._db.cypher import load as cypher
 from graphkin._db.database import Database, rows
 from graphkin._load.network import Network
 from graphkin._load.table import respelled
 from graphkin._load.values import Value
-from graphkin._progress import Progress
 
 
 class Links:

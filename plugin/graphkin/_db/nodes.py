@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkin._base.progress import Progress, silent
+from graphkin._base.wording import some
 from graphkin._db.cypher import nodes as cypher
 from graphkin._db.cypher import own
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.database import Database
 from graphkin._db.rows import CHUNK, Handles, RowIndex, Rows, chunks, handles
 from graphkin._job import Job, written_properties
-from graphkin._progress import Progress, silent
-from graphkin._wording import some
 from graphkin.errors import DataError
 
 IDS_AT_ONCE = {True: 1_000_000, False: 200_000}

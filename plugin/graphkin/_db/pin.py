@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import neo4j
 
-from graphkin._control import StartOver
+from graphkin._base.control import StartOver
 from graphkin._db import faults
 from graphkin._db.cypher import server
 from graphkin._db.database import Database

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkin._base.arrays import Links
+from graphkin._base.progress import Progress, silent
 from graphkin._db import schema
 from graphkin._db.census import Census
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.database import Database
 from graphkin._db.rows import RowIndex, Rows, chunks
 from graphkin._job import Job
-from graphkin._progress import Progress, silent
 from graphkin.errors import DataError
 
 CHUNK = 100_000
@@ -24,8 +25,6 @@ SCAN_SHARE = 0.25
 """Reading ids in order beats following each node's links when this share of them is wanted."""
 
 Request = tuple[str, dict[str, Any]]
-Links = tuple[Rows, Rows, NDArray[np.float64] | None]
-"""The rows of the two ends, and the weights, of some relationships."""
 
 
 @dataclass(frozen=True)

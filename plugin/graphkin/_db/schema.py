@@ -4,11 +4,11 @@ import hashlib
 import json
 from collections.abc import Iterable, Sequence
 
+from graphkin._base.wording import near
 from graphkin._db.cypher import server
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.database import Database
 from graphkin._job import OWN_LABELS, Job
-from graphkin._wording import near
 from graphkin.errors import DataError, InputError
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import neo4j
 import numpy as np
 
+from graphkin._base.progress import Progress, silent
 from graphkin._db.changes import Changes, send
 from graphkin._db.database import Database
 from graphkin._db.heartbeat import Heartbeat
@@ -19,7 +20,6 @@ from graphkin._db.pin import Pin
 from graphkin._db.records import Record
 from graphkin._db.rows import RowIndex
 from graphkin._job import Job
-from graphkin._progress import Progress, silent
 from graphkin.errors import GraphkinError
 
 BATCH = 20_000

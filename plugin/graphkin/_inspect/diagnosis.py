@@ -9,6 +9,8 @@ import neo4j
 import numpy as np
 import pandas as pd
 
+from graphkin._base.progress import Progress, silent
+from graphkin._base.wording import count, some
 from graphkin._db import records, schema, survey
 from graphkin._db.census import take_census
 from graphkin._db.database import Database
@@ -25,8 +27,6 @@ from graphkin._pipeline.network import (
 )
 from graphkin._pipeline.ownership import check_ownership
 from graphkin._pipeline.supervision import supervised
-from graphkin._progress import Progress, silent
-from graphkin._wording import count, some
 from graphkin.errors import GraphkinError
 
 FEW_SEEDS = 3

@@ -7,20 +7,20 @@ import neo4j
 import numpy as np
 import pandas as pd
 
-from graphkin._choices import METHODS
+from graphkin._base.arrays import Floats, Integers
+from graphkin._base.choices import METHODS
+from graphkin._base.progress import Progress, silent
 from graphkin._db import schema
 from graphkin._db.database import Database
 from graphkin._db.nodes import read_property
 from graphkin._inspect.study import study
 from graphkin._job import Job
 from graphkin._jobfile import JobLike, as_job
-from graphkin._math.assess.validation import Validation, cross_validate
-from graphkin._math.operator import Floats, Integers
-from graphkin._math.prediction import Prediction
+from graphkin._methods.assess.validation import Validation, cross_validate
+from graphkin._methods.prediction import Prediction
 from graphkin._pipeline.classes import identity
 from graphkin._pipeline.network import Network, classify_network, settings_of
 from graphkin._pipeline.result import class_column
-from graphkin._progress import Progress, silent
 from graphkin.errors import DataError
 
 

@@ -7,17 +7,17 @@ import neo4j
 import numpy as np
 import pandas as pd
 
+from graphkin._base.progress import Progress, silent
+from graphkin._base.wording import some
 from graphkin._db.database import Database
+from graphkin._graph.paths import shortest_paths
 from graphkin._inspect.study import check_top, study
 from graphkin._job import Job
 from graphkin._jobfile import JobLike, as_job
-from graphkin._math.assess.influence import influence
-from graphkin._math.paths import shortest_paths
-from graphkin._math.prediction import Prediction
+from graphkin._methods.assess.influence import influence
+from graphkin._methods.prediction import Prediction
 from graphkin._pipeline.network import Network, settings_of
 from graphkin._pipeline.result import class_column, key_column
-from graphkin._progress import Progress, silent
-from graphkin._wording import some
 from graphkin.errors import InputError
 
 

@@ -4,15 +4,15 @@ import neo4j
 import numpy as np
 import pandas as pd
 
+from graphkin._base.progress import Progress, silent
 from graphkin._db.database import Database
 from graphkin._inspect.study import check_top, study
 from graphkin._jobfile import JobLike, as_job
-from graphkin._math.assess.suggest import suggest as most_helpful
-from graphkin._math.prediction import Prediction
+from graphkin._methods.assess.suggest import suggest as most_helpful
+from graphkin._methods.prediction import Prediction
 from graphkin._pipeline.network import Network
 from graphkin._pipeline.plan import values_of
 from graphkin._pipeline.result import class_column, key_column
-from graphkin._progress import Progress, silent
 
 
 def suspects(

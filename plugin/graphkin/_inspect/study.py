@@ -5,12 +5,12 @@ from typing import TypeVar
 
 import neo4j
 
+from graphkin._base.progress import Progress
 from graphkin._db.database import Database, log
 from graphkin._job import Job, require_seeds
-from graphkin._math.prediction import Prediction
+from graphkin._methods.prediction import Prediction
 from graphkin._pipeline.network import Network, classify_network, read_network, read_selection
 from graphkin._pipeline.supervision import supervised
-from graphkin._progress import Progress
 from graphkin.errors import InputError
 
 T = TypeVar("T")

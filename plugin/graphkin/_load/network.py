@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from graphkin._base.wording import count, near
 from graphkin._load.table import Table, fault, read_table, spelling
 from graphkin._load.values import Value, integer, nearly, typed_columns
-from graphkin._wording import count, near
 from graphkin.errors import InputError
 
 _KEY_BYTES = 8000  # Neo4j indexes no text that is much longer.

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphkin._text import decode_file
-from graphkin._wording import count
+from graphkin._base.text import decode_file
+from graphkin._base.wording import count
 from graphkin.errors import InputError
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from xml.etree import ElementTree
 from jgo.constants import MAVEN_CENTRAL_URL
 from jgo.maven import Artifact, MavenContext, PythonResolver
 
+from graphkin._base.progress import Progress
 from graphkin._local.download import Downloader
 from graphkin._local.home import cache_folder, write_private
-from graphkin._progress import Progress
 from graphkin.errors import AccessError
 
 _THREADS = 8

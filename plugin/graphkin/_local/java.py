@@ -9,8 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from zipfile import ZipFile
 
+from graphkin._base.progress import Progress
 from graphkin._local.home import Home, write_private
-from graphkin._progress import Progress
 from graphkin.errors import InputError
 
 QUICK_START = ("-XX:TieredStopAtLevel=1",)

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from graphkin._base.progress import Progress, silent
 from graphkin._local import config, process
 from graphkin._local.home import Home, State, data_folder, write_private
 from graphkin._local.java import Java, install, require_extra
-from graphkin._progress import Progress, silent
 from graphkin.errors import AccessError, BusyError, InputError
 
 DEFAULT_VERSION = "5.26.30"

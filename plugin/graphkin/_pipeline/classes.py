@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from graphkin._base.arrays import Integers
+from graphkin._base.wording import count, some
 from graphkin._db.nodes import Column
-from graphkin._math.operator import Integers
-from graphkin._wording import count, some
 from graphkin.errors import DataError
 
 Class = str | int | bool | float

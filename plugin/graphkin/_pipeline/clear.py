@@ -3,6 +3,7 @@
 import neo4j
 import numpy as np
 
+from graphkin._base.progress import Progress, silent
 from graphkin._db import nodes, schema
 from graphkin._db.changes import Changes
 from graphkin._db.ledger import read_ledger
@@ -12,7 +13,6 @@ from graphkin._job import Job, written_properties
 from graphkin._jobfile import JobLike, as_job
 from graphkin._pipeline.ownership import ours
 from graphkin._pipeline.supervision import open_database, supervise
-from graphkin._progress import Progress, silent
 
 
 def clear(

@@ -7,6 +7,7 @@ import neo4j
 import numpy as np
 
 from graphkin import _memory as memory
+from graphkin._base.wording import count, size
 from graphkin._db import census as counting
 from graphkin._db import nodes, schema
 from graphkin._db.census import Census
@@ -16,7 +17,6 @@ from graphkin._db.rows import RowIndex
 from graphkin._job import Job
 from graphkin._jobfile import JobLike, as_job
 from graphkin._pipeline.supervision import supervised
-from graphkin._wording import count, size
 from graphkin.errors import GuardError
 
 # Seconds, fitted on the benchmark's machine: two cores, which also run the server.

@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from graphkin import _memory as memory
+from graphkin._base.arrays import Floats, Integers
+from graphkin._base.progress import Progress, silent
+from graphkin._base.wording import count
 from graphkin._cluster import spread
 from graphkin._db import nodes as reading
 from graphkin._db import schema
@@ -16,16 +19,14 @@ from graphkin._db.census import Census, take_census
 from graphkin._db.database import Database
 from graphkin._db.nodes import Nodes
 from graphkin._db.relationships import LinkReader
+from graphkin._graph.assembly import Tally, pairs_of, upper_triangle
+from graphkin._graph.matrix import MatrixOperator
+from graphkin._graph.operator import Operator
 from graphkin._job import Job
-from graphkin._math.assembly import Tally, pairs_of, upper_triangle
-from graphkin._math.classify import check_seeds, predict
-from graphkin._math.matrix import MatrixOperator
-from graphkin._math.operator import Floats, Integers, Operator
-from graphkin._math.prediction import Prediction, Settings
+from graphkin._methods.classify import check_seeds, predict
+from graphkin._methods.prediction import Prediction, Settings
 from graphkin._pipeline.classes import Classes, number_classes
 from graphkin._pipeline.estimate import recount, require_room
-from graphkin._progress import Progress, silent
-from graphkin._wording import count
 from graphkin.errors import DataError
 
 if TYPE_CHECKING:

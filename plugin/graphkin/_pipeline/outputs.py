@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from graphkin._base.arrays import Floats
 from graphkin._files.atomic import check_writable, replacing
 from graphkin._files.predictions import check_format, save_predictions
 from graphkin._job import Job
-from graphkin._math.operator import Floats
-from graphkin._math.prediction import Prediction
+from graphkin._methods.prediction import Prediction
 from graphkin._pipeline.classes import display_names
 from graphkin._pipeline.network import Network
 from graphkin._pipeline.plan import Plan, Values

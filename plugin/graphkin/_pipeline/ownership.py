@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkin._base.wording import count, some
 from graphkin._db.database import Database
 from graphkin._db.ledger import Ledger
 from graphkin._db.nodes import Nodes, Stored, read_stored
 from graphkin._db.rows import Handles, RowIndex
 from graphkin._job import Job, written_properties
-from graphkin._wording import count, some
 from graphkin.errors import GuardError
 
 Mask = NDArray[np.bool_]

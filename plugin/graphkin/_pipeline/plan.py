@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkin._base.arrays import Integers
 from graphkin._db.changes import CLEAR, KEEP, Changes
 from graphkin._db.ledger import Ledger
 from graphkin._db.rows import Handles
 from graphkin._job import Job
-from graphkin._math.operator import Integers
-from graphkin._math.prediction import Prediction
+from graphkin._methods.prediction import Prediction
 from graphkin._pipeline.network import Network
 from graphkin._pipeline.ownership import occupied, ours
 from graphkin.errors import GuardError

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from graphkin._base.arrays import Floats, Integers
 from graphkin._db.nodes import Nodes
-from graphkin._math.communities import conductance
-from graphkin._math.operator import Floats, Integers
+from graphkin._graph.communities import conductance
 from graphkin._pipeline.classes import Class, Classes
 from graphkin._pipeline.plan import Values
 

@@ -10,23 +10,23 @@ import neo4j
 import numpy as np
 
 from graphkin import _cluster
+from graphkin._base.progress import Progress, silent
 from graphkin._db import schema
 from graphkin._db.database import Database, log
 from graphkin._db.ledger import read_ledger
 from graphkin._db.rows import RowIndex
 from graphkin._db.writer import Outcome, Writer
 from graphkin._files.metrics import measured
+from graphkin._graph.communities import links_between
 from graphkin._job import Job, require_seeds
 from graphkin._jobfile import JobLike, as_job
-from graphkin._math.communities import links_between
-from graphkin._math.prediction import Prediction
+from graphkin._methods.prediction import Prediction
 from graphkin._pipeline import outputs
 from graphkin._pipeline.network import Network, classify_network, read_network, read_selection
 from graphkin._pipeline.ownership import check_ownership, departed
 from graphkin._pipeline.plan import Plan, Values, check_change, make_plan, values_of
 from graphkin._pipeline.result import Result, describe_communities, node_table
 from graphkin._pipeline.supervision import open_database, supervise
-from graphkin._progress import Progress, silent
 from graphkin.errors import InputError
 
 if TYPE_CHECKING:

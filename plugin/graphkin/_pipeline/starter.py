@@ -2,11 +2,11 @@
 
 import json
 
+from graphkin._base.wording import count
 from graphkin._db import schema
 from graphkin._db.database import Database
 from graphkin._db.survey import Label, Property, survey
 from graphkin._job import Job
-from graphkin._wording import count
 from graphkin.errors import DataError
 
 _MOST_CLASSES = 256

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import neo4j
 
-from graphkin._control import Background, Control, StartOver
+from graphkin._base.control import Background, Control, StartOver
 from graphkin._db import schema
 from graphkin._db.database import Database, log
 from graphkin._db.writer import Writer

@@ -8,7 +8,8 @@ from typing import Any
 
 import neo4j
 
-from graphkin._control import Background
+from graphkin._base.control import Background
+from graphkin._base.wording import count
 from graphkin._db import schema
 from graphkin._db.database import Database, log
 from graphkin._db.heartbeat import Heartbeat
@@ -19,7 +20,6 @@ from graphkin._jobfile import field_name, options_from
 from graphkin._pipeline.result import Result
 from graphkin._pipeline.run import execute
 from graphkin._pipeline.supervision import GRACE, describe_failure, open_database
-from graphkin._wording import count
 from graphkin.errors import BusyError, GraphkinError, InputError
 
 # Whoever creates a job borrows the worker's rights, so an option is refused unless it is here.

@@ -3,13 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
-Integers = NDArray[np.integer[Any]]
+from graphkin._base.arrays import Floats, Integers
 
 NONE, GONE = -1, -2
 """In place of a class: none, and (in `previous`) one that no longer exists."""

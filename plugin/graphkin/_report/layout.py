@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphkin._report.data import Floats, Integers
+from graphkin._base.arrays import Floats, Integers
 
 WIDTH, HEIGHT, MARGIN = 1080, 520, 30
 STEPS = 150

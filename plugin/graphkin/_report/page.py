@@ -8,10 +8,10 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from graphkin._base.wording import count
 from graphkin._report import tables
 from graphkin._report.data import ReportData
 from graphkin._report.drawing import COLOURS, draw
-from graphkin._wording import count
 
 LONGEST_NAME = 120
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graphkin._report.data import Integers, ReportData
+from graphkin._base.arrays import Integers
+from graphkin._report.data import ReportData
 
 MOST_NODES, MOST_LINKS = 800, 2500
 ROUNDS = 4

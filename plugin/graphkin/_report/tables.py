@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graphkin._report.data import GONE, NONE, Floats, Integers, ReportData
+from graphkin._base.arrays import Floats, Integers
+from graphkin._report.data import GONE, NONE, ReportData
 
 LINKED, BINS, LEAST_CERTAIN, SUSPECTS, MOVES = 10, 20, 10, 25, 12
 """How many communities, bars, nodes, seeds and kinds of change are shown."""

@@ -1,0 +1,92 @@
+"""A share of a graph's linked pairs, and what can be computed from it alone."""
+
+import hashlib
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.assembly import Tally, pairs_of
+from graphkin._graph.matrix import NARROW, rescale
+
+_PIECE = 500_000
+
+
+@dataclass(frozen=True)
+class Block:
+    """`scale * (U + Uᵀ)`, for an upper triangular `U`. The blocks of a graph add up to `A`.
+
+    Each pair is in one block only, so their sum is symmetric even if they were read at different
+    moments from a changing database.
+    """
+
+    upper: sp.csr_array
+    scale: float
+    tally: Tally
+    digest: str
+
+    def __sizeof__(self) -> int:
+        return self.upper.data.nbytes + self.upper.indices.nbytes + self.upper.indptr.nbytes
+
+    def product(self, x: Floats) -> Floats:
+        return _both_ways(self.upper, x)
+
+    def unweighted_product(self, x: Floats) -> Floats:
+        links = copy(self.upper)
+        links.data = np.ones_like(links.data)
+        return _both_ways(links, x)
+
+    def neighbours(self) -> Integers:
+        counts = np.diff(self.upper.indptr)
+        for start in range(0, self.upper.nnz, _PIECE):
+            np.add.at(counts, self.upper.indices[start : start + _PIECE], counts.dtype.type(1))
+        return counts
+
+    def components(self) -> Integers:
+        """Found a piece at a time: SciPy would take several times the block's memory at once."""
+        size, total = self.upper.shape[0], self.upper.nnz
+        labels: Integers = np.arange(size, dtype=np.int32)
+        step = max(size, _PIECE)
+        for start in range(0, total, step):
+            entries = np.arange(start, min(start + step, total), dtype=self.upper.indptr.dtype)
+            labels = join(labels, self._rows(entries), self.upper.indices[entries])
+        return labels
+
+    def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
+        low, high = pairs_of(self.upper, rows)
+        wanted = np.zeros(self.upper.shape[0], bool)
+        wanted[rows] = True
+        entries = np.flatnonzero(wanted[self.upper.indices])
+        return np.r_[low, self.upper.indices[entries]], np.r_[high, self._rows(entries)]
+
+    def _rows(self, entries: Integers) -> Integers:
+        return np.searchsorted(self.upper.indptr, entries, side="right") - 1
+
+
+def _both_ways(upper: sp.csr_array, x: Floats) -> Floats:
+    if x.ndim == 2 and x.shape[1] <= NARROW:
+        return np.column_stack([_both_ways(upper, column) for column in x.T])
+    result = upper @ x
+    result += upper.T @ x
+    return result
+
+
+def make_block(upper: sp.csr_array, tally: Tally, dtype: np.dtype[np.floating]) -> Block:
+    scale = float(upper.data.max(initial=0))
+    upper.data = rescale(upper.data, scale or 1.0, dtype)
+    digest = hashlib.sha256(repr(scale).encode())
+    for array in (upper.indptr, upper.indices, upper.data):
+        digest.update(np.ascontiguousarray(array).data)
+    return Block(upper, scale, tally, digest.hexdigest())
+
+
+def join(labels: Integers, first: Integers, second: Integers) -> Integers:
+    """The components, numbered from 0, once these pairs of nodes are linked too."""
+    first, second = labels[first], labels[second]
+    apart = first != second
+    ends = (first[apart], second[apart])
+    links = sp.csr_array((np.ones(len(ends[0])), ends), shape=(int(labels.max()) + 1,) * 2)
+    return connected_components(links, directed=False)[1][labels]

@@ -1,0 +1,51 @@
+"""How much work a graph gets. The method is the same at every size; only these numbers change."""
+
+from dataclasses import dataclass
+
+from graphkin._graph.operator import Operator
+from graphkin._methods.prediction import Seeds
+
+BUDGET = 8e6
+"""The work of a step that is too cheap to save on: it takes about 10 ms."""
+
+NODE_COST = 10
+"""The dense work on a node costs about as much as this many entries of a product."""
+
+PLENTY = 200
+"""Folds × seeds. From 100 seeds on, half of them say nearly as much as all."""
+
+MOST_FOLDS = 10
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The limits for one graph.
+
+    Attributes:
+        folds: The number of groups in which the seeds are held out.
+        cheap: Whether a step on all folds is within the budget.
+        steps: The steps after which a walk is first checked, and at the latest ended.
+        hops: How far classes are carried beyond the walk's reach.
+        jurors: The most seeds that judge, and the most nodes that are sampled. 2,000 give the
+            noise to 0.01; with many classes there are fewer, since each has a score a class.
+    """
+
+    folds: int
+    cheap: bool
+    steps: tuple[int, int]
+    hops: int
+    jurors: int
+
+
+def plan(graph: Operator, seeds: Seeds) -> Effort:
+    work = (int(graph.neighbours.sum()) + NODE_COST * graph.size) * (seeds.count - 1)
+    count = len(seeds.nodes)
+    folds = min(max(int(BUDGET / work), PLENTY // count, 2), MOST_FOLDS, count)
+    spare = BUDGET / (work * folds)
+    return Effort(
+        folds,
+        cheap=spare >= 1,
+        steps=(24 if spare >= 1 else 4, int(min(max(64 * spare, 64), 256))),
+        hops=int(max(64 * BUDGET / work, 512)),
+        jurors=min(max(100_000 // seeds.count, 500), 2000),
+    )

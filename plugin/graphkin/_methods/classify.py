@@ -1,0 +1,132 @@
+"""The common call of every method."""
+
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from graphkin._base.arrays import Integers
+from graphkin._graph.matrix import MatrixOperator
+from graphkin._graph.operator import Operator
+from graphkin._methods.components import restrict
+from graphkin._methods.inputs import as_matrix, as_seeds, check_seeds, check_settings
+from graphkin._methods.prediction import Method, Prediction, Seeds, Settings
+
+__all__ = ["check_seeds", "check_settings", "classify", "find_method", "predict"]
+
+COLLAPSED = 0.99
+"""A result has collapsed when one community takes this share of the nodes that are not seeds."""
+
+
+def classify(
+    adjacency: Any,
+    seeds: Any,
+    method: str = "auto",
+    noise: float | None = None,
+    *,
+    tau: float | None = None,
+    lambda_: float | None = None,
+    relaxation: str = "normalized",
+    min_confidence: float = 0.0,
+) -> Prediction:
+    """Infer every node's class from a graph and a few seeds, some of which may be wrong.
+
+    >>> from graphkin.generators import block_model, noisy_seeds
+    >>> adjacency, truth = block_model([500, 500], 0.05, 0.01, rng=0)
+    >>> seeds = noisy_seeds(truth, 40, 0.1, rng=0)
+    >>> result = classify(adjacency, seeds)
+    >>> bool((result.labels == truth).mean() > 0.95)
+    True
+
+    Args:
+        adjacency: A square SciPy sparse matrix of any format, with weights that are finite and not
+            negative; it is not changed. Duplicate entries add up, and zeros and self-loops are
+            dropped. Direction is ignored: where all weights are equal, a linked pair counts once;
+            otherwise its two directions add up. Only the ratios of the weights matter.
+        seeds: An integer for each node: its class, or -1 where that is unknown. There must be from
+            2 to 256 classes; their numbers need not be consecutive.
+        method: "auto", the paper's "spectral", or one of the baselines "poisson", "centered",
+            "spreading" and "harmonic".
+        noise: The share of wrong seeds, where it is known: at least 0, and below 1 - 1/K for K
+            classes. Without it, "auto" estimates it and "spectral" assumes 0.1.
+        tau: For "spectral": the penalty on unequal classes, in units of the largest weight.
+        lambda_: For "spectral": the weight of a seed, in units of the largest weight. Infinity
+            makes the seeds hard constraints.
+        relaxation: For "spectral": "normalized", "standard" or "degree".
+        min_confidence: A node whose largest probability is below this stays unassigned, as does
+            one that no seed can reach.
+
+    Raises:
+        graphkin.errors.InputError: An option is wrong, or an argument has the wrong type or shape.
+        graphkin.errors.DataError: There are no seeds, one class or too many, or a bad weight.
+    """
+    settings = Settings(noise, tau, lambda_, relaxation)
+    check_settings(method, settings, min_confidence)
+    given = as_seeds(seeds)
+    check_seeds(given, settings)
+    graph = MatrixOperator(as_matrix(adjacency, len(given)))
+    return predict(graph, given, method, settings, min_confidence)
+
+
+def find_method(name: str) -> Method:
+    """The function of a method, imported on first use."""
+    if name in ("auto", "spectral"):
+        return import_module(f"graphkin._methods.{name}").solve
+    return getattr(import_module("graphkin._methods.baselines"), name)
+
+
+def predict(
+    graph: Operator, given: Integers, method: str, settings: Settings, min_confidence: float = 0.0
+) -> Prediction:
+    """Solve on the components that have a seed, and leave the others unassigned."""
+    check_settings(method, settings, min_confidence)
+    check_seeds(given, settings)
+    seeded = np.flatnonzero(given >= 0)
+    classes, numbered = np.unique(given[seeded].astype(np.int64), return_inverse=True)
+    has_seed = np.zeros(graph.components.max() + 1, bool)
+    has_seed[graph.components[seeded]] = True
+    part, seeds, reached = restrict(graph, Seeds(seeded, numbered, len(classes)), has_seed)
+    solution = find_method(method)(part, seeds, settings)
+
+    probabilities = solution.probabilities.astype(graph.dtype, copy=False)
+    columns = solution.probabilities.argmax(axis=1)
+    labels = np.full(graph.size, -1, np.int64)
+    labels[reached] = classes[columns]
+    if min_confidence > 0:
+        labels[reached[probabilities.max(axis=1) < min_confidence]] = -1
+    if part is not graph:
+        probabilities = np.full((graph.size, len(classes)), 1 / len(classes), graph.dtype)
+        probabilities[reached] = solution.probabilities
+    suspicion = np.full(graph.size, np.nan)
+    suspicion[seeded] = solution.suspicion
+    return Prediction(
+        labels,
+        probabilities,
+        classes,
+        suspicion,
+        float(solution.noise),
+        method,
+        {name: _plain(value) for name, value in solution.parameters.items()},
+        (*solution.warnings, *_collapse(columns, seeds)),
+    )
+
+
+def _plain(value: Any) -> float | int | str | bool | None:
+    """A scalar that JSON can hold, which an infinity is not."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def _collapse(columns: Integers, seeds: Seeds) -> tuple[str, ...]:
+    """Warn where one community takes nearly all. A handful of nodes may agree by right."""
+    inferred = np.delete(columns, seeds.nodes)
+    judged, which = (inferred, " that are not seeds") if len(inferred) >= 5 else (columns, "")
+    share = np.bincount(judged).max() / len(judged)
+    if share < COLLAPSED:
+        return ()
+    return (
+        f"The result has collapsed into one community, which holds {share:.1%} of the reached "
+        f"nodes{which}. Unless the other classes are that rare, add seeds for them, "
+        "or check that these relationships tell the classes apart.",
+    )

@@ -1,0 +1,125 @@
+"""What `classify` is given, checked and put in the one form that the methods take."""
+
+import math
+from collections.abc import Callable, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from graphkin._base.arrays import Integers
+from graphkin._base.choices import METHODS, RELAXATIONS
+from graphkin._base.wording import near
+from graphkin._methods.prediction import Settings
+from graphkin.errors import DataError, InputError
+
+MAX_CLASSES = 256
+
+
+def check_settings(method: str, settings: Settings, min_confidence: float = 0.0) -> None:
+    """Refuse the options that are wrong whatever the data."""
+    _check_choice("method", method, METHODS)
+    _check_choice("relaxation", settings.relaxation, RELAXATIONS)
+    _check_number("min_confidence", min_confidence, "from 0 to 1", lambda x: 0 <= x <= 1)
+    if settings.noise is not None:
+        _check_number("noise", settings.noise, "at least 0 and below 1", lambda x: 0 <= x < 1)
+    if settings.tau is not None:
+        _check_number("tau", settings.tau, "at least 0 and finite", lambda x: 0 <= x < math.inf)
+    if settings.lambda_ is not None:
+        _check_number("lambda", settings.lambda_, "above 0", lambda x: x > 0)
+    for name in ("tau", "lambda_", "relaxation"):
+        if method != "spectral" and getattr(settings, name) != getattr(Settings, name):
+            raise InputError(
+                f"The method {method!r} does not use {name.rstrip('_')}. "
+                "Leave it out, or choose the method 'spectral'."
+            )
+
+
+def check_seeds(given: Integers, settings: Settings) -> None:
+    """Refuse the seeds that cannot be classified whatever the graph. -1 marks a non-seed."""
+    count = len(np.unique(given[given >= 0]))
+    if count == 0:
+        raise DataError("There are no seeds. Give a known class to a few nodes of each community.")
+    if count == 1:
+        raise DataError(
+            "All the seeds have one class, so there is nothing to tell apart. "
+            "Give seeds of at least two classes."
+        )
+    if count > MAX_CLASSES:
+        raise DataError(
+            f"The seeds have {count:,} classes, and the limit is {MAX_CLASSES}. The seed property "
+            "may be an identifier: choose one that holds a class, or merge the rare classes."
+        )
+    chance = (count - 1) / count
+    if settings.noise is not None and not 0 <= settings.noise < chance:
+        raise InputError(
+            f"With {count} classes, noise must be at least 0 and below {chance:.4g}, not "
+            f"{settings.noise}: from there on, a seed is no better than a guess. "
+            "Give the share of wrong seeds, or leave it out."
+        )
+
+
+def as_seeds(seeds: Any) -> Integers:
+    """The seeds as a vector of 64-bit integers."""
+    wanted = "seeds must hold one integer a node: its class, from 0 up, or -1 for unknown."
+    try:
+        given = np.asarray(seeds)
+    except ValueError:
+        raise InputError(wanted) from None
+    if given.ndim != 1:
+        raise InputError(f"{wanted} It has the shape {given.shape}.")
+    if given.dtype.kind not in "iuf":
+        raise InputError(f"{wanted} It holds {given.dtype} values; pandas.factorize numbers them.")
+    with np.errstate(invalid="ignore"):
+        whole = given.astype(np.int64)
+    if (bad := np.flatnonzero((whole != given) | (whole < -1))).size:
+        raise InputError(f"{wanted} seeds[{bad[0]}] is {given[bad[0]]}.")
+    return whole
+
+
+def as_matrix(adjacency: Any, size: int) -> sp.csr_array:
+    """A new symmetric matrix with positive entries and an empty diagonal."""
+    if not (sp.issparse(adjacency) or isinstance(adjacency, np.ndarray)):
+        raise InputError(
+            f"adjacency must be a SciPy sparse matrix, not a {type(adjacency).__name__}. "
+            "Convert it with scipy.sparse.csr_array."
+        )
+    if adjacency.shape != (size, size):
+        raise InputError(
+            f"adjacency has the shape {adjacency.shape} and seeds has {size:,} entries. "
+            "Give a square matrix, with a row and an entry of seeds for each node."
+        )
+    if adjacency.dtype.kind not in "biuf":
+        raise DataError(f"The weights are of type {adjacency.dtype}. Give real numbers.")
+    entries = sp.coo_array(adjacency if sp.issparse(adjacency) else adjacency.astype(np.float64))
+    rows, columns, weights = entries.row, entries.col, entries.data.astype(np.float64)
+    if (bad := np.flatnonzero(~np.isfinite(weights) | (weights < 0))).size:
+        raise DataError(
+            f"The weight at row {rows[bad[0]]}, column {columns[bad[0]]} is {weights[bad[0]]}. "
+            "Weights must be finite and not negative: correct or remove such entries."
+        )
+    if not (kept := (rows != columns) & (weights > 0)).all():
+        rows, columns, weights = rows[kept], columns[kept], weights[kept]
+    matrix = _undirected(sp.csr_array((weights, (rows, columns)), shape=(size, size)))
+    if not np.isfinite(matrix.data).all():
+        raise DataError("The weights of a pair add up to infinity. Divide them all by a constant.")
+    return matrix
+
+
+def _undirected(matrix: sp.csr_array) -> sp.csr_array:
+    mirrored = matrix.T.tocsr()
+    if (matrix != mirrored).nnz == 0:
+        return matrix
+    unweighted = matrix.data.min() == matrix.data.max()
+    return matrix.maximum(mirrored) if unweighted else matrix + mirrored
+
+
+def _check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"There is no {name} {value!r}. {near(str(value), choices)}")
+
+
+def _check_number(name: str, value: Any, wanted: str, holds: Callable[[float], bool]) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not holds(float(value)):
+        raise InputError(f"{name} must be a number, {wanted}, not {value!r}.")

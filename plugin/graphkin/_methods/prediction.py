@@ -1,0 +1,71 @@
+"""What goes into a method, and what comes out."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.operator import Operator
+
+Parameters = Mapping[str, float | int | str | bool | None]
+
+
+@dataclass(frozen=True)
+class Seeds:
+    """The seeds' rows, in rising order, and their classes, numbered from 0 to `count` - 1."""
+
+    nodes: Integers
+    classes: Integers
+    count: int
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the user chose. `None` leaves a choice to the method."""
+
+    noise: float | None = None
+    tau: float | None = None
+    lambda_: float | None = None
+    relaxation: str = "normalized"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A method's answer on a graph in which every node is connected to some seed."""
+
+    probabilities: Floats
+    suspicion: Floats
+    """For each seed, the probability that its given class is wrong."""
+    noise: float
+    parameters: Parameters = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    held_out: Floats | None = None
+    """From a method that cross-validates: each seed's probabilities without its own class."""
+
+
+Method = Callable[[Operator, Seeds, Settings], Solution]
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Every node's class.
+
+    Attributes:
+        labels: Each node's class, as numbered in the seeds; -1 where it is unassigned.
+        probabilities: A row a node and a column a class. A node that no seed reaches has an
+            even row.
+        classes: The class of each column: the distinct seed values, in rising order.
+        suspicion: For a seed, the probability that its given class is wrong; NaN elsewhere.
+        noise: The share of wrong seeds, as given, estimated or assumed.
+        method: The method's name.
+        parameters: What the method chose or was given.
+        warnings: Sentences for the user.
+    """
+
+    labels: Integers
+    probabilities: Floats
+    classes: Integers
+    suspicion: Floats
+    noise: float
+    method: str
+    parameters: Parameters
+    warnings: tuple[str, ...]

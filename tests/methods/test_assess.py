@@ -1,0 +1,151 @@
+"""Cross-validation, suggestions and the seeds' influence."""
+
+import numpy as np
+import pytest
+
+import graphkin
+from graphkin._graph.matrix import MatrixOperator
+from graphkin._methods.assess.influence import influence
+from graphkin._methods.assess.suggest import suggest
+from graphkin._methods.assess.validation import corrected, cross_validate, wilson
+from graphkin._methods.classify import predict
+from graphkin._methods.prediction import Settings
+from graphkin.errors import InputError
+from graphkin.generators import block_model, noisy_seeds
+from tests import shared
+from tests.methods.small_graphs import (
+    apart,
+    barbell,
+    clique,
+    connected,
+    dense_minimum,
+    dense_problem,
+    path,
+    seeds_at,
+    star,
+)
+
+METHODS = ["auto", "spectral", "poisson", "centered", "spreading", "harmonic"]
+
+
+@pytest.fixture(scope="module")
+def blocks():
+    adjacency, truth = block_model([600, 400], 0.012, 0.003, rng=0)
+    return MatrixOperator(adjacency), truth, noisy_seeds(truth, 300, 0.2, rng=0)
+
+
+@pytest.mark.parametrize("method", ["auto", "poisson"])
+@pytest.mark.parametrize("noise", [None, 0.2])
+def test_the_estimate_allows_for_the_wrong_seeds(blocks, method, noise):
+    graph, truth, given = blocks
+    found = cross_validate(graph, given, method, Settings(noise))
+    actual = np.mean((found.held_out == truth)[given >= 0])
+    assert found.agreement == np.mean((found.held_out == given)[given >= 0]) < actual - 0.08
+    assert found.estimated_accuracy == pytest.approx(actual, abs=0.06)
+    assert found.interval[0] < actual < found.interval[1]
+    assert found.majority == pytest.approx(0.6, abs=0.08)
+    assert (found.held_out[given < 0] == -1).all()
+
+
+def test_the_formulas_give_the_worked_values():
+    assert corrected(0.9 * 0.8 + 0.1 * 0.05, 0.2, 5) == pytest.approx(0.9)
+    assert corrected(0.5 * 0.8, 0.2, 2, reached=0.5) == pytest.approx(0.5)
+    assert wilson(0.8, 10) == pytest.approx((0.490, 0.943), abs=1e-3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_classes_of_one_seed_and_seeds_that_nothing_reaches(method):
+    graph = MatrixOperator(apart(barbell(4), path(2)))
+    two = cross_validate(graph, seeds_at(10, {0: 0, 7: 1}), method, Settings())
+    assert two.held_out[[0, 7]].tolist() == [1, 0]
+    assert two.estimated_accuracy == 0 < two.interval[1]
+    given = seeds_at(10, {0: 0, 1: 0, 6: 1, 7: 1, 8: 2})
+    assert cross_validate(graph, given, method, Settings(0.6)).held_out[8] == -1
+
+
+def test_one_fold_is_refused(blocks):
+    with pytest.raises(InputError, match="at least 2"):
+        cross_validate(blocks[0], blocks[2], "auto", Settings(), folds=1)
+
+
+def test_the_suspects_on_cora_are_mostly_wrong_seeds():
+    adjacency, truth = shared.graph("cora")
+    seeds = noisy_seeds(truth, 400, 0.2, rng=0)
+    top = np.argsort(-np.nan_to_num(graphkin.classify(adjacency, seeds).suspicion))[:40]
+    assert np.mean(seeds[top] != truth[top]) >= 0.75
+
+
+def test_suggestions_give_each_seedless_component_its_hub_largest_first():
+    graph = MatrixOperator(apart(barbell(6), star(20), star(40), star(10)))
+    given = seeds_at(82, {0: 0, 1: 0, 10: 1, 11: 1})
+    nodes, scores = suggest(graph, given, predict(graph, given, "auto", Settings()), 3)
+    assert nodes.tolist() == [32, 12, 72]
+    assert scores[0] > scores[1] > scores[2] > 0
+
+
+@pytest.mark.parametrize("top", [0, 1, 30, 690, 5000])
+def test_suggestions_are_distinct_nodes_that_are_no_seeds(blocks, top):
+    graph, _, given = blocks
+    nodes, scores = suggest(graph, given, predict(graph, given, "spreading", Settings()), top)
+    assert len(set(nodes)) == len(scores) == min(top, 700)
+    assert (given[nodes] < 0).all()
+    assert (np.diff(scores) <= 0).all()
+
+
+def test_suggestions_find_the_communities_that_have_no_seed():
+    adjacency, groups = block_model([60] * 12, 0.25, 0.001, rng=0)
+    given = np.where(groups < 6, noisy_seeds(groups % 2, 120, 0, rng=0), -1)
+    graph = MatrixOperator(adjacency)
+    nodes = suggest(graph, given, predict(graph, given, "auto", Settings()), 10)[0]
+    assert len(set(groups[nodes]) & set(range(6, 12))) >= 5
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_weightiest_seeds_are_those_of_the_nodes_own_community(method):
+    graph = MatrixOperator(apart(path(2), barbell(8), clique(3)))
+    given = seeds_at(21, {2: 0, 3: 0, 16: 1, 17: 1, 18: 0})
+    prediction = predict(graph, given, method, Settings())
+    weights = influence(graph, given, prediction, Settings(), 5)
+    assert weights[2] == pytest.approx(weights[3])
+    assert weights[2] > max(weights[16], weights[17], 0)
+    assert set(np.flatnonzero(weights)) <= {2, 3, 16, 17}
+    assert not influence(graph, given, prediction, Settings(), 0).any()
+    for node in (2, 19):
+        assert influence(graph, given, prediction, Settings(), node).max() > 0
+
+
+@pytest.fixture
+def small():
+    adjacency = connected(40, 0.1, np.random.default_rng(0), weighted=True)
+    return adjacency, seeds_at(40, {0: 0, 9: 0, 14: 0, 22: 1, 30: 1, 39: 1})
+
+
+def votes(adjacency, given, method, settings):
+    """Each free node's weights summed with the seeds' signs, and its log-odds for class 0."""
+    graph = MatrixOperator(adjacency)
+    prediction = predict(graph, given, method, settings)
+    signs, free = (given == 0) * 1.0 - (given == 1), np.flatnonzero(given < 0)
+    found = [influence(graph, given, prediction, settings, node) @ signs for node in free]
+    return np.array(found), np.log(np.divide(*prediction.probabilities[free].T)), prediction
+
+
+@pytest.mark.parametrize("method", ["poisson", "centered", "spreading", "harmonic"])
+def test_a_baselines_weights_add_up_to_its_scores(small, method):
+    found, logits, _ = votes(*small, method, Settings())
+    assert found / np.abs(found).max() == pytest.approx(logits / np.abs(logits).max(), abs=1e-3)
+
+
+@pytest.mark.parametrize("relaxation", ["normalized", "standard", "degree"])
+def test_the_spectral_weights_add_up_to_the_dense_solution(small, relaxation):
+    adjacency, given = small
+    found, _, prediction = votes(*small, "spectral", Settings(0.1, relaxation=relaxation))
+    tau, lambda_ = prediction.parameters["tau"], prediction.parameters["lambda"]
+    signs = (given == 0) * 1.0 - (given == 1)
+    exact = dense_minimum(*dense_problem(adjacency, signs, relaxation, tau, lambda_))[0]
+    assert lambda_ * found == pytest.approx(exact[given < 0], abs=1e-2)
+
+
+def test_the_weights_of_auto_fall_along_a_path():
+    graph, given = MatrixOperator(path(30)), seeds_at(30, {2: 0, 6: 0, 10: 0, 20: 1, 24: 1, 28: 1})
+    weights = influence(graph, given, predict(graph, given, "auto", Settings()), Settings(), 12)
+    assert weights[10] > weights[6] > weights[2] > 0

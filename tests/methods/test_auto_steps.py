@@ -1,0 +1,117 @@
+"""The steps of `auto`, each against dense algebra or a case worked by hand."""
+
+import numpy as np
+import pytest
+
+from graphkin._graph import matrix
+from graphkin._graph.matrix import MatrixOperator
+from graphkin._methods.auto import beliefs, folds, ladder, odds, spreading, walk
+from graphkin._methods.auto.effort import plan
+from graphkin._methods.prediction import Seeds
+from graphkin.generators import block_model
+from tests.methods.small_graphs import apart, clique, connected, path
+
+ROWS = np.array([1, 7, 20, 33, 41])
+
+
+def resolvent(x):
+    return 1 / (1.1 - x)
+
+
+@pytest.fixture
+def pieces():
+    rng = np.random.default_rng(0)
+    return apart(connected(30, 0.2, rng), connected(15, 0.3, rng))
+
+
+@pytest.mark.parametrize("columns", [1, 2, 6])
+def test_the_walk_solves_the_linear_system_that_its_filter_stands_for(pieces, columns):
+    sources = np.random.default_rng(0).normal(size=(5, columns))
+    placed = np.zeros((45, columns))
+    placed[ROWS] = sources
+    dense = pieces.toarray()
+    expected = np.linalg.solve(1.1 * np.diag(dense.sum(axis=1)) - dense, placed)
+    found = walk.spread(walk.Walk(MatrixOperator(pieces), 0), ROWS, sources, resolvent, 40)
+    assert found == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize("kept", [0, 1, 2, 5])
+def test_a_basis_that_is_not_kept_is_made_again_exactly(pieces, monkeypatch, kept):
+    arguments = walk.Walk(MatrixOperator(pieces), 0.25), ROWS, np.eye(5), resolvent, 9
+    expected = walk.spread(*arguments)
+    monkeypatch.setattr(walk, "KEPT_BYTES", (kept * expected.nbytes, 0))
+    monkeypatch.setattr(walk, "KEPT_BLOCKS", 0)
+    assert (walk.spread(*arguments) == expected).all()
+
+
+def test_the_scores_without_a_fold_do_not_hear_its_seeds():
+    graph = MatrixOperator(apart(clique(5), clique(5), clique(5)))
+    seeds = Seeds(np.array([0, 1, 5, 6, 10]), np.array([0, 0, 1, 1, 1]), 2)
+    effort = plan(graph, seeds)
+    dealt = folds.make_folds(graph, seeds, effort)
+    without = spreading.fit(graph, seeds, dealt, effort, None)[1]
+    assert dealt.testable.tolist() == [True] * 4 + [False]
+    assert [scores[10:].any() for scores in without] == [
+        fold != dealt.of[-1] for fold in range(dealt.count)
+    ]
+
+
+def test_folds_share_out_each_class_evenly():
+    classes = np.repeat([0, 1, 2], [23, 7, 2])
+    fold = folds.deal(np.random.default_rng(0).random(32), classes, 5)
+    table = np.bincount(classes * 5 + fold, minlength=15).reshape(3, 5)
+    assert np.ptp(table, axis=1).max() == np.ptp(table.sum(axis=0)) == 1
+
+
+def test_the_fence_tells_two_humps_from_one():
+    rng = np.random.default_rng(0)
+    one = rng.normal(size=4000)
+    two = np.sign(one) + 0.2 * rng.normal(size=4000)
+    assert ladder.fence(np.array([one, -one]), np.arange(2)) == pytest.approx(0.16, abs=0.02)
+    assert ladder.fence(np.array([two, -two]), np.arange(2)) < 0.002
+
+
+def test_the_noise_model_is_bayes_rule():
+    expected, classes = np.array([[0.5], [0.3], [0.2]]), np.array([1])
+    assert odds.posterior(expected, classes, 0.2)[:, 0] == pytest.approx(np.array([5, 24, 2]) / 31)
+    assert odds.log_likelihood(np.log(expected), classes, np.array([0.2])) == pytest.approx(
+        np.log(0.31)
+    )
+
+
+def test_beliefs_recover_a_block_model_from_a_poor_start():
+    adjacency, truth = block_model([400] * 3, 0.04, 0.004, rng=0)
+    start = odds.one_hot(truth, 3) + np.random.default_rng(0).normal(0, 2, (3, 1200))
+    nobody = np.empty(0, int), np.empty((3, 0))
+    found = beliefs.Propagation(MatrixOperator(adjacency), 1).run(start, *nobody)
+    assert np.mean(start.argmax(axis=0) == truth) < 0.55
+    assert np.mean(found.logits.argmax(axis=0) == truth) > 0.99
+
+
+def test_names_are_swapped_only_when_the_seeds_ask_for_it():
+    given = np.repeat([0, 1, 2], 4)
+    assert beliefs.naming(given, given, 3).tolist() == [0, 1, 2]
+    assert beliefs.naming((given + 1) % 3, given, 3).tolist() == [1, 2, 0]
+    assert beliefs.naming(np.array([1]), np.array([0]), 2).tolist() == [0, 1]
+
+
+def test_scores_are_carried_so_many_links_and_the_rest_is_reported():
+    scores = np.zeros((2, 10))
+    scores[:, 0] = 1, -1
+    left = spreading.extend(MatrixOperator(path(10)), scores, 6)
+    assert scores[0].tolist() == [1] * 7 + [0] * 3
+    assert left.tolist() == [7, 8, 9]
+
+
+@pytest.mark.parametrize("large", [1, 10**6])
+@pytest.mark.parametrize("shape", [(), (1,), (2,), (7,)])
+def test_the_operators_products_and_components(monkeypatch, large, shape):
+    monkeypatch.setattr(matrix, "LARGE", large)
+    rng = np.random.default_rng(0)
+    adjacency = apart(path(3), connected(40, 0.4, rng, weighted=True), clique(1), path(2))
+    graph, x = MatrixOperator(adjacency), rng.normal(size=(46, *shape))
+    assert graph.product(x) == pytest.approx(adjacency @ x, abs=1e-5)
+    assert graph.unweighted_product(x) == pytest.approx((adjacency > 0) @ x, abs=1e-5)
+    sizes = np.bincount(graph.components)
+    assert sizes[graph.components].tolist() == [3] * 3 + [40] * 40 + [1, 2, 2]
+    assert len(sizes) == 4
