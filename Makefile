@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CURRENT_NEO4J := 2026.08.1
 
-.PHONY: demo test lint test-current bench clean
+.PHONY: demo test lint test-current test-oldest test-stories bench clean
 
 demo: .venv/with-local
 	@$(BIN)/graphkin demo
@@ -19,6 +19,16 @@ lint: .venv/with-dev
 # The database tests on the current Neo4j release, instead of 5.26.
 test-current: .venv/with-dev
 	GRAPHKIN_TEST_NEO4J=$(CURRENT_NEO4J) $(BIN)/pytest tests/database
+
+# All tests at the lowest version of each dependency that pyproject.toml allows.
+test-oldest: .venv/with-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
+	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable '.[test]'
+	.venv/oldest/bin/pytest $(ARGS)
+
+# Many more interleavings of runs, clears and a user's actions than `test` has time for.
+test-stories: .venv/with-dev
+	GRAPHKIN_TEST_STORIES=100 $(BIN)/pytest tests/database/test_interleaving.py
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks.speed $(ARGS)

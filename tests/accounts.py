@@ -1,5 +1,7 @@
 """A small generated network in the database, and ways to look at it."""
 
+import time
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -73,4 +75,55 @@ def swap_seeds(driver):
         driver,
         "MATCH (n:Account) WHERE n.risk IS NOT NULL "
         "SET n.risk = CASE n.risk WHEN 'safe' THEN 'fraud' ELSE 'safe' END",
+    )
+
+
+def take_ids(driver, doomed, create):
+    """Delete the nodes `n` that `doomed` matches, and make a node `n` with each one's id.
+
+    `create` sees the dead node's properties as `old`, and sets what it likes on the new `n`.
+    """
+    dead = value(
+        driver,
+        f"MATCH (n:Account|Firm|Product) WHERE {doomed} "
+        "WITH n, elementId(n) AS id, properties(n) AS old "
+        "DETACH DELETE n RETURN collect({id: id, old: old})",
+    )
+    assert dead
+    found = "MATCH (n:Blank) WHERE elementId(n) IN $ids RETURN count(n)"
+    deadline = time.monotonic() + 60
+    while value(driver, found, ids=[node["id"] for node in dead]) < len(dead):
+        assert time.monotonic() < deadline, "the server did not reuse the ids"
+        time.sleep(0.05)
+        cypher(driver, "UNWIND range(1, 2000) AS i CREATE (:Blank)")
+    cypher(
+        driver,
+        "UNWIND $dead AS dead MATCH (n) WHERE elementId(n) = dead.id "
+        f"WITH n, dead.old AS old REMOVE n:Blank {create}",
+        dead=dead,
+    )
+    cypher(driver, "MATCH (n:Blank) DELETE n")
+
+
+def waiting_for_a_lock(driver):
+    blocked = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN count(*)"
+    return value(driver, blocked) > 0
+
+
+def copy_everything(driver):
+    """As an export and an import would: the same accounts and ledger, with other ids."""
+    cypher(
+        driver,
+        """
+        CALL () {
+            MATCH (l:GraphkinLedger) CREATE (c:GraphkinLedger) SET c = properties(l) DELETE l
+        }
+        CALL () { MATCH (n:Account) WITH n ORDER BY -id(n) CREATE (c:Copy) SET c = properties(n) }
+        CALL () {
+            MATCH (c:Copy) WITH c ORDER BY c.id WITH collect(c) AS copies
+            MATCH (a:Account)-[:PAYS]->(b)
+            WITH copies[a.id] AS a, copies[b.id] AS b CREATE (a)-[:PAYS]->(b)
+        }
+        CALL () { MATCH (n:Account) DETACH DELETE n }
+        CALL () { MATCH (c:Copy) REMOVE c:Copy SET c:Account }""",
     )

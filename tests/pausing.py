@@ -2,7 +2,8 @@
 
 As a script: `pausing.py STAGE DONE LIFETIME ARGUMENTS…`. It prints "paused" on reaching that much
 progress in that stage, and goes on when it is sent a line. A stage of "commit" is the moment
-after the run's last check of its lease, with all its locks held.
+after the run's last check of its lease, with all its locks held, and one of "heartbeat" is the same
+moment of a renewal.
 """
 
 import os
@@ -48,27 +49,36 @@ def wait_until(condition, seconds=60):
 
 
 def _main():
-    from graphkin._db import heartbeat, records
+    from graphkin._db import heartbeat, lease, records
     from graphkin._pipeline import run, worker
     from graphkin_cli.__main__ import start
 
     _, stage, done, lifetime, *arguments = sys.argv
-    first = threading.Lock()
+    first, resumed = threading.Lock(), threading.Event()
 
     def progress(name, reached, total):
         if name == stage and reached >= int(done) and first.acquire(blocking=False):
             print("paused", flush=True)
             os.read(0, 1)
+            resumed.set()
+        elif (stage, name) == ("heartbeat", "Classifying"):
+            resumed.wait()
+
+    def renew(*values, original=lease.Lease._renew):
+        held = original(*values)
+        if threading.current_thread().name == "graphkin-heartbeat":
+            progress("heartbeat", 0, None)
+        return held
 
     def finish(*values, original=records.Record.finish):
         original(*values)
         progress("commit", 0, None)
 
-    def execute(db, job, client=None, original=run.execute, **_):
+    def execute(db, job, client=None, _=None, original=run.execute):
         return original(db, job, client, progress)
 
     heartbeat.LIFETIME = float(lifetime)
-    records.Record.finish = finish
+    records.Record.finish, lease.Lease._renew = finish, renew
     run.execute = worker.execute = execute
     sys.argv[1:] = arguments
     start()

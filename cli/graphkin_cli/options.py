@@ -160,7 +160,7 @@ def _for_metrics(flags: dict[str, Any]) -> Job:
     """As much of a faulty job as it takes to report its failure to the monitoring."""
     from graphkin._jobfile import read_options
 
-    wanted = ("metrics_file", "label", "write")
+    wanted = ("metrics_file", "label", "write", "database")
     options: dict[str, Any] = {}
     with suppress(InputError):
         options |= read_options(flags["job"], only=wanted) if "job" in flags else {}

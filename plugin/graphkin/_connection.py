@@ -69,7 +69,12 @@ def resolve(job: Job, ask: Callable[[str], str] | None = None) -> Connection:
 
 def uri_of(driver: neo4j.Driver) -> str:
     """Where an open driver connects, for others that must reach the same server."""
-    tls = "+s" if driver.encrypted else ""
+    tls = ""
+    if driver.encrypted:
+        # The driver has no public word on whom it trusts. In doubt, certificates are checked.
+        config = getattr(getattr(driver, "_pool", None), "pool_config", None)
+        trusts_all = isinstance(getattr(config, "trusted_certificates", None), neo4j.TrustAll)
+        tls = "+ssc" if trusts_all else "+s"
     if isinstance(driver, neo4j.Neo4jDriver):
         return f"neo4j{tls}://{driver.initial_addresses[0]}"
     return f"bolt{tls}://{cast(neo4j.BoltDriver, driver).address}"

@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+from dataclasses import replace
 
 import dask
 import numpy as np
@@ -13,7 +14,7 @@ import graphkin
 from graphkin import generators
 from graphkin._cluster import blocks
 from graphkin._cluster.operator import ClusterOperator
-from graphkin.errors import AccessError
+from graphkin.errors import AccessError, GraphkinError
 from tests import accounts, shared
 from tests.accounts import JOB, OPTIONS, cypher
 from tests.pausing import paused, wait_until
@@ -138,6 +139,21 @@ def test_no_task_or_log_holds_the_password(driver, client, server, monkeypatch):
     assert b"Account" in seen[0]
     assert server.password.encode() not in seen[0]
     assert server.password not in str([client.get_worker_logs(), client.get_scheduler_logs()])
+
+
+def test_the_workers_wait_for_what_the_client_has_written(driver, client, monkeypatch):
+    """A spoiled bookmark is refused, which shows that the workers send it."""
+    accounts.create(driver)
+    orders, order = [], blocks._order
+
+    def spoiled(*arguments):
+        orders.append(order(*arguments))
+        return replace(orders[-1], bookmarks=["no bookmark"])
+
+    monkeypatch.setattr(blocks, "_order", spoiled)
+    with pytest.raises(GraphkinError, match=r"(?i)bookmark"):
+        graphkin.run(driver, DRY, client=client)
+    assert set(orders[0].bookmarks) == set(driver.execute_query_bookmark_manager.get_bookmarks())
 
 
 def test_a_worker_without_the_password_says_so(driver, client, server):

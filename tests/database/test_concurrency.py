@@ -86,7 +86,6 @@ def test_a_deadlock_is_retried(driver, caplog):
     accounts.create(driver)
     ends = "MATCH (n:Account) WHERE n.risk IS NULL WITH n ORDER BY id(n) RETURN collect(n.id)"
     first, *_, last = value(driver, ends)
-    blocked = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN count(*)"
     caplog.set_level("INFO", "graphkin")
     with ThreadPoolExecutor(1) as pool, driver.session() as session:
         with session.begin_transaction() as other:
@@ -94,7 +93,7 @@ def test_a_deadlock_is_retried(driver, caplog):
             other.run("UNWIND range(1, 2000) AS i CREATE (:Filler)-[:FILLS]->(:Filler)").consume()
             other.run("MATCH (n {id: $i}) SET n.busy = true", i=last).consume()
             running = pool.submit(graphkin.run, driver, JOB)
-            wait_until(lambda: value(driver, blocked))
+            wait_until(lambda: accounts.waiting_for_a_lock(driver))
             other.run("MATCH (n {id: $i}) SET n.busy = true", i=first).consume()
         assert running.result().changed == 200
     assert "Deadlock" in caplog.text

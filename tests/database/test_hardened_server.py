@@ -1,4 +1,4 @@
-"""A server that insists on TLS, and then refuses writes."""
+"""A server that insists on TLS, has little memory, and then refuses writes."""
 
 import neo4j
 import trustme
@@ -23,6 +23,7 @@ def test_tls_and_a_read_only_database(offline_cli, tmp_path, monkeypatch):
         "dbms.ssl.policy.bolt.enabled": "true",
         "dbms.ssl.policy.bolt.base_directory": str(tmp_path),
         "dbms.ssl.policy.bolt.client_auth": "NONE",
+        "db.memory.transaction.max": "8m",
     }
     server = LocalServer(tmp_path / "home", VERSION, settings=settings, java_options=QUICK_START)
     try:
@@ -33,6 +34,10 @@ def test_tls_and_a_read_only_database(offline_cli, tmp_path, monkeypatch):
         with neo4j.GraphDatabase.driver(uri, auth=(address.user, address.password)) as driver:
             accounts.create(driver)
         assert offline_cli("run", *OPTIONS, "--json").json["changed"] == 200
+
+        hoard = "MATCH (a), (b), (c) RETURN a AS source, b AS target, count(DISTINCT c) AS weight"
+        short = offline_cli("run", *OPTIONS, "--dry-run", "--relationship-query", hoard)
+        assert (short.code, "out of --relationship-query" in short.err) == (3, True), short.err
 
         server.stop()
         settings["server.databases.default_to_read_only"] = "true"

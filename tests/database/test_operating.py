@@ -3,11 +3,13 @@
 import json
 import tomllib
 
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 import graphkin
 from tests import accounts
 from tests.accounts import JOB, OPTIONS, cypher
+from tests.servers import VERSION
 
 
 def metrics(path):
@@ -76,6 +78,32 @@ def test_metrics_keep_the_last_success_through_failures(driver, cli, tmp_path):
         assert (bad["success"], bad["exit_status"]) == (0, status)
         assert bad["last_success_timestamp_seconds"] == good["last_success_timestamp_seconds"]
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_metrics_name_their_database_on_failure_too(driver, cli, tmp_path, monkeypatch):
+    def databases():
+        families = text_string_to_metric_families(path.read_text())
+        return {sample.labels["database"] for family in families for sample in family.samples}
+
+    accounts.create(driver)
+    path = tmp_path / "job.prom"
+    assert cli("run", *OPTIONS, "--metrics-file", path).code == 0
+    assert databases() == {"neo4j"}
+    assert cli("run", *OPTIONS, "--metrics-file", path, "--noise", 7).code == 2
+    assert databases() == {"neo4j"}
+    monkeypatch.setenv("NEO4J_DATABASE", "Other")
+    assert cli("run", *OPTIONS, "--metrics-file", path).code == 3
+    assert databases() == {"other"}
+
+
+def test_doctor_takes_a_database_name_in_any_case(driver, cli):
+    assert "may read and write" in cli("doctor", "--database", "NEO4J").out
+
+
+def test_the_server_speaks_its_releases_own_cypher(driver):
+    if VERSION < "2026.02" or VERSION.startswith("5."):
+        pytest.skip("Cypher 25 is the default from Neo4j 2026.02 on")
+    assert accounts.value(driver, "LET x = 25 RETURN x") == 25
 
 
 def test_estimate_counts_and_agrees_with_the_refusal(driver, cli):

@@ -131,6 +131,13 @@ def test_a_dry_run_saves_files_and_writes_nothing(driver, cli, tmp_path):
     assert set(pd.read_parquet(tmp_path / "out.parquet")["community"]) == {"=1+1", "-safe\r"}
 
 
+def test_integer_classes_with_gaps_stay_integers_in_parquet(driver, tmp_path):
+    accounts.create(driver, (1, 2**53 + 1))
+    graphkin.run(driver, JOB | {"dry_run": True, "output": tmp_path / "out.parquet"})
+    seeds = pd.read_parquet(tmp_path / "out.parquet")["seed"]
+    assert (set(seeds.dropna().tolist()), seeds.isna().sum()) == ({1, 2**53 + 1}, 170)
+
+
 def test_without_a_key_nodes_are_named_by_element_id(driver):
     accounts.create(driver)
     table = graphkin.run(driver, JOB).to_dataframe()

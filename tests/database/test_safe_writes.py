@@ -164,7 +164,7 @@ def test_the_record_tells_the_run_and_holds_no_secret(driver, cli, server):
     (record,) = accounts.records(driver)
     for name in ("status", "nodes", "relationships", "seeds", "changed", "noise", "warnings"):
         assert record[name] == result[name]
-    assert (record["format"], record["id"], record["unfinished"]) == (1, result["run"], False)
+    assert (record["format"], record["id"], record["unfinished"]) == (2, result["run"], False)
     assert record["started"] < record["finished"]
     assert json.loads(record["job"])["seed"] == "risk"
     assert json.loads(record["parameters"]) == result["parameters"]

@@ -2,13 +2,14 @@
 
 from dataclasses import fields
 
+import neo4j
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from typer.main import get_command
 
 from graphkin import Job
-from graphkin._connection import resolve
+from graphkin._connection import resolve, uri_of
 from graphkin._job import option
 from graphkin._jobfile import as_job
 from graphkin._pipeline.worker import job_from
@@ -128,3 +129,10 @@ def test_no_message_repeats_a_password(offline_cli, tmp_path):
         outcome = offline_cli("run", "--seed", "risk", *options)
         assert outcome.code == 2
         assert "hunter2" not in outcome.out + outcome.err
+
+
+@pytest.mark.parametrize("scheme", ["bolt", "neo4j"])
+@pytest.mark.parametrize("tls", ["", "+s", "+ssc"])
+def test_a_drivers_address_keeps_its_scheme(scheme, tls):
+    with neo4j.GraphDatabase.driver(uri := f"{scheme}{tls}://127.0.0.1:1") as unconnected:
+        assert uri_of(unconnected) == uri

@@ -1,7 +1,5 @@
 """The small parts of a run that need no server."""
 
-import zlib
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -10,7 +8,6 @@ from hypothesis import strategies as st
 
 from graphkin import Job
 from graphkin import _memory as memory
-from graphkin._db import ledger
 from graphkin._db.census import Census
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.rows import RowIndex, handles
@@ -28,18 +25,11 @@ PAIRS = st.lists(st.tuples(st.integers(0, 11), st.integers(0, 11), st.integers(0
 
 
 @given(st.lists(IDS), st.lists(IDS), st.booleans())
-def test_ids_find_their_rows_and_survive_the_ledger(present, others, numeric):
+def test_ids_find_their_rows(present, others, numeric):
     ids, kind = Ids("4:db:" if numeric else None), int if numeric else str
     present, wanted = list(map(kind, present)), list(map(kind, present + others))
     index, order = RowIndex(ids, handles(ids, present)), sorted(set(present))
     assert list(index.rows(wanted)) == [order.index(i) if i in order else -1 for i in wanted]
-    assert ledger.unpack(ids, ledger.pack(index)).tolist() == order
-
-
-def test_a_ledger_of_format_1_opens():
-    gaps = bytes([3, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0])
-    assert ledger.unpack(Ids("4:db:"), zlib.compress(gaps)).tolist() == [3, 260]
-    assert ledger.unpack(Ids(None), zlib.compress(b'["4:db:3"]')).tolist() == ["4:db:3"]
 
 
 @given(PAIRS)

@@ -1,12 +1,11 @@
 """`graphkin load`: CSV files into the database."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from graphkin._base.control import Background
 from graphkin._base.wording import count
 from graphkin._job import Job
 from graphkin.errors import InputError
@@ -45,9 +44,9 @@ def load(
     password_file: PasswordFile = None,
 ) -> None:
     """Load nodes and relationships from CSV files. Loading them again changes nothing."""
-    from graphkin._db.database import Database
     from graphkin._db.load import load as write
     from graphkin._load.network import Format, read_network
+    from graphkin._pipeline.supervision import supervised
 
     if (edges is None) != (type_ is None):
         raise InputError("An edges file and --type go together. Give both, or neither.")
@@ -73,13 +72,8 @@ def load(
         progress("Reading the files", 0, None)
         network = read_network(nodes, edges, form)
     with connected(job) as (driver, connection), terminal.progress_bars() as progress:
-        store = Database(driver, connection.database)
-        try:
-            loaded = Background(lambda: write(store, network, label, type_, progress)).result(
-                store.control
-            )
-        finally:
-            store.control.stop()
+        job = replace(job, database=connection.database)
+        loaded = supervised(driver, job, lambda db: write(db, network, label, type_, progress))
     for warning in loaded.warnings:
         terminal.warn(warning)
     if json:

@@ -12,15 +12,13 @@ from graphkin_cli.summary import print_summary
 def run(job: Job) -> None:
     """Infer every node's community, and write it to the database."""
     # Measured from here, so that a missing server or password shows in the metrics too.
-    with measured(job) as report_success:
+    with measured(job) as measurement:
         import_lean_driver()
-        from graphkin._pipeline.run import execute
-        from graphkin._pipeline.supervision import open_database
+        from graphkin._pipeline.run import run_measured
 
         require_seeds(job)
         with opened(job) as (driver, job), terminal.progress_bars() as progress:
-            result = execute(open_database(driver, job), job, progress=progress)
-        report_success(result)
+            result = run_measured(driver, job, measurement, progress=progress)
 
     fields = result.to_dict()
     terminal.log.debug("The run has ended.", extra={"event": "finished", "data": fields})

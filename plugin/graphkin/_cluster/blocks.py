@@ -151,7 +151,8 @@ def _translated() -> Iterator[None]:
 def _order(reader: LinkReader, shares: int) -> tasks.Order:
     db, job = reader.db, reader.job
     job = replace(job, uri=job.uri or uri_of(db.driver), database=db.name)
-    return tasks.Order(job, schema.connect(db), db.tag, reader.index, reader.census, shares)
+    identity, bookmarks = schema.connect(db), list(db.bookmarks.get_bookmarks())
+    return tasks.Order(job, identity, db.tag, bookmarks, reader.index, reader.census, shares)
 
 
 def _require_room(reader: LinkReader, workers: dict[str, Any]) -> None:

@@ -32,6 +32,7 @@ class Order:
     job: Job
     database_id: str
     run: str
+    bookmarks: list[str]
     index: RowIndex
     census: Census
     shares: int
@@ -65,6 +66,7 @@ def _read(order: Order, share: int) -> Block:
         db.tag = order.run
         if schema.connect(db) != order.database_id:
             raise AccessError("its NEO4J_URI leads to another database. Correct it, or unset it.")
+        db.bookmarks.update_bookmarks((), order.bookmarks)
         # Dealt out in turn, because a pair belongs to its lower end and low rows have more pairs.
         owners = np.arange(share, len(order.index), order.shares)
         chunks = LinkReader(db, job, order.index, order.census).read(owners)

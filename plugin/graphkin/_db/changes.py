@@ -1,81 +1,105 @@
-"""The changes to users' nodes, and sending them in batches."""
+"""The changes to users' nodes, each made only if its node is still as it was read."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import neo4j
 import numpy as np
-from numpy.typing import NDArray
 
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._db import nodes
 from graphkin._db.cypher import write as cypher
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.database import Database, rows
-from graphkin._db.rows import Handles, chunks
+from graphkin._db.ledger.entries import STEPS, Entries
+from graphkin._db.nodes import Seen
 from graphkin._job import Job
 
-KEEP, CLEAR = -2, -1
-"""In `Changes.suspect`, beside 0 and 1: the node has no flag and needs none, or must lose it."""
-
-Batch = list[tuple[str, dict[str, Any]]]
-"""Statements that must be committed together, each of which returns the nodes that it wrote."""
+PLACEHOLDER = -1.618033988749895e-300
+"""Stands for "no confidence" while a node is locked and tested. It is never committed."""
 
 
 @dataclass(frozen=True)
 class Changes:
-    """Parallel arrays for the nodes to assign, and the nodes to remove a prediction from."""
+    """Some nodes as they were read, and as they should be.
 
-    ids: Ids
-    values: list[Any]
-    assign: Handles
-    keys: NDArray[np.object_] | None
-    community: NDArray[np.integer[Any]]
-    confidence: NDArray[np.float64]
-    suspect: NDArray[np.int8]
-    remove: Handles
+    Attributes:
+        selected: Whether they were read as part of the selection, and must still belong to it.
+        forced: Whether their values are replaced whatever they are.
+    """
+
+    before: Seen
+    after: Entries
+    selected: bool = True
+    forced: bool = False
 
     @classmethod
-    def removing(cls, ids: Ids, doomed: Handles) -> "Changes":
-        none = np.empty(0, np.int8)
-        return cls(ids, [], doomed[:0], None, none, np.empty(0), none, doomed)
+    def removing(cls, nodes: Seen) -> "Changes":
+        return cls(nodes, Entries.removals(nodes.handles), selected=False)
 
     def __len__(self) -> int:
-        return len(self.assign) + len(self.remove)
+        return len(self.after)
 
-    def pieces(self, size: int) -> Iterator[tuple[bool, slice]]:
-        """Names for the batches. Their lists are made only when they are sent."""
-        yield from ((True, chunk) for chunk in chunks(len(self.assign), size))
-        yield from ((False, chunk) for chunk in chunks(len(self.remove), size))
+    def __getitem__(self, chosen: Integers) -> "Changes":
+        return Changes(self.before[chosen], self.after[chosen], self.selected, self.forced)
 
-    def batch(self, db: Database, job: Job, piece: tuple[bool, slice]) -> Batch:
-        assigning, chunk = piece
-        if not assigning:
-            return [(cypher.remove(job, self.ids), {"ids": self.remove[chunk].tolist()})]
-        at = np.arange(chunk.start, chunk.stop)
-        if job.where:
-            # Tested again here, because the user's Cypher never enters a write transaction.
-            at = at[nodes.still_selected(db, job, self.ids, self.assign[at])]
-        flagged = self.suspect[at] != KEEP
-        return [
-            (cypher.assign(job, self.ids, with_suspect), self._lists(part, with_suspect))
-            for part, with_suspect in ((at[~flagged], False), (at[flagged], True))
-            if len(part)
-        ]
 
-    def _lists(self, at: NDArray[np.int64], with_suspect: bool) -> dict[str, Any]:
-        lists = {
-            "ids": self.assign[at].tolist(),
-            "values": self.values,
-            "classes": self.community[at].tolist(),
-            "confidences": self.confidence[at].tolist(),
+def send(tx: neo4j.Transaction, db: Database, job: Job, ids: Ids, changes: Changes) -> Mask:
+    """Make the changes, and say which of them passed their tests."""
+    written = np.ones(len(changes), bool)
+    if job.where and changes.selected:
+        # The user's Cypher never enters a write transaction. So this one holds the locks, and
+        # another one reads.
+        listed = changes.after.handles
+        rows(tx, cypher.lock(job, ids), {"ids": listed.tolist(), "placeholder": PLACEHOLDER})
+        written = nodes.still_selected(db, job, ids, listed)
+    stored = changes.before.stored
+    kinds = 2 * stored.occupied + ((stored.suspect >= 0) | (changes.after.rows["suspect"] >= 0))
+    for kind in np.unique(kinds[written]).tolist():
+        occupied, flagged = map(bool, divmod(kind, 2))
+        shape = cypher.Shape(
+            selected=changes.selected,
+            empty=not occupied and not changes.forced,
+            compared=occupied and not changes.forced,
+            flagged=flagged or changes.forced,
+        )
+        at = np.flatnonzero(written & (kinds == kind))
+        passed = rows(tx, cypher.change(job, ids, shape), _lists(changes[at], shape))[0][0]
+        if passed is not None:
+            written[np.delete(at, np.array(passed, np.intp))] = False
+    return written
+
+
+def _lists(changes: Changes, shape: cypher.Shape) -> dict[str, Any]:
+    """A class of -1 is the last of the values, which is null."""
+    before, after = changes.before, changes.after
+    lists = {
+        "placeholder": PLACEHOLDER,
+        "ids": after.handles.tolist(),
+        "values": [*after.classes, None],
+        "classes": after.rows["community"].tolist(),
+        "confidences": _numbers(np.where(after.live, after.rows["confidence"] / STEPS, np.nan)),
+    }
+    if before.keys is not None:
+        lists["keys"] = before.keys.tolist()
+    if shape.flagged:
+        lists["suspects"] = _flags(after.rows["suspect"])
+    if shape.compared:
+        stored = before.stored
+        used, classes = np.unique(stored.community, return_inverse=True)
+        lists |= {
+            "old_values": [None if code < 0 else stored.values[code] for code in used],
+            "old_classes": classes.tolist(),
+            "old_confidences": _numbers(stored.confidence),
+            "old_suspects": _flags(stored.suspect),
         }
-        if self.keys is not None:
-            lists["keys"] = self.keys[at].tolist()
-        if with_suspect:
-            lists["suspects"] = [None if s == CLEAR else s == 1 for s in self.suspect[at].tolist()]
-        return lists
+    return lists
 
 
-def send(tx: neo4j.Transaction, batch: Batch) -> int:
-    return sum(rows(tx, statement, values)[0][0] for statement, values in batch)
+def _numbers(values: Floats) -> list[float | None]:
+    absent = np.isnan(values)
+    return (np.where(absent, None, values) if absent.any() else values).tolist()  # type: ignore[call-overload]
+
+
+def _flags(values: Integers) -> list[bool | None]:
+    return np.array([False, True, None])[values].tolist()

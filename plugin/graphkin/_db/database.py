@@ -8,7 +8,9 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from copy import copy
+from functools import partial
 from typing import Any, TypeVar
 
 import neo4j
@@ -16,7 +18,8 @@ import neo4j
 from graphkin._base.control import Control
 from graphkin._db import faults
 from graphkin._db.cypher import server
-from graphkin.errors import GraphkinError
+from graphkin._db.watchdog import watching
+from graphkin.errors import AccessError, GraphkinError
 
 T = TypeVar("T")
 Item = TypeVar("Item")
@@ -44,12 +47,13 @@ class Database:
         """Marks each transaction in `SHOW TRANSACTIONS`, and is the id of a run's record."""
         # A server that has never answered is more likely misnamed than restarting.
         self._patience = 0.0
-        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        self.bookmarks = driver.execute_query_bookmark_manager
+        """Shared with the caller, so that on a cluster each side reads what the other wrote."""
 
     def aside(self, timeout: float | None = None) -> "Database":
         """The same database for housekeeping, which must go on when the main work is stopped."""
-        other = Database(self.driver, self.name, Control(timeout))
-        other._patience, other._bookmarks = self._patience, self._bookmarks
+        other = copy(self)  # with the same tag, by which a takeover finds its transactions
+        other.control = Control(timeout)
         return other
 
     @property
@@ -69,7 +73,7 @@ class Database:
         return self.driver.session(
             database=self.name,
             default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
-            bookmark_manager=self._bookmarks,
+            bookmark_manager=self.bookmarks,
             notifications_min_severity="OFF",
         )
 
@@ -80,42 +84,79 @@ class Database:
         write: bool = True,
         option: str | None = None,
         timeout: float | None = None,
+        committed: Callable[[neo4j.Transaction], bool] | None = None,
     ) -> T:
-        """Run `work` in one transaction and commit it. It may be called more than once."""
+        """Run `work` in one transaction and commit it. It may be called more than once.
+
+        A commit that ends in an error may have gone through. Work that must not be done twice gives
+        `committed`, which finds that out. `timeout` is a limit that the server enforces.
+        """
+        uncertain: list[T] = []
 
         def once() -> T:
-            with (
-                self.session(write=write) as session,
-                session.begin_transaction({"graphkin": self.tag}, timeout) as tx,
-            ):
-                outcome = work(tx)
-                self.control.check()
-                return outcome
+            with self.session(write=write) as session:
+                begin = partial(session.begin_transaction, {"graphkin": self.tag}, timeout)
+                if uncertain and committed:
+                    with begin() as tx:
+                        if committed(tx):
+                            return uncertain[0]
+                with begin() as tx:
+                    outcome = work(tx)
+                    self.control.check()
+                    uncertain[:] = [outcome]
+                    return outcome
 
-        return self.retry(once, option)
+        return self.retry(once, lambda error: faults.translate(error, option, write=write))
 
-    def retry(self, action: Callable[[], T], option: str | None = None) -> T:
-        tries, away_since = 0, None
-        while True:
-            self.control.check()
-            try:
-                outcome = action()
-            except faults.FAULTS as error:
+    def retry(
+        self,
+        action: Callable[[], T],
+        translate: Callable[[faults.Fault], GraphkinError] = faults.translate,
+    ) -> T:
+        """Outages are bounded by time, and passing faults by their number."""
+        tries, pause, away_since = 0, 0.05, None
+        with self.watching():
+            while True:
                 self.control.check()
-                tries += 1
-                if faults.is_outage(error):
-                    away_since = away_since or time.monotonic()
-                    again = time.monotonic() - away_since < self._patience
+                try:
+                    outcome = action()
+                except faults.FAULTS as error:
+                    self.control.check()
+                    if self._is_away(error):
+                        away_since = away_since or time.monotonic()
+                        again = time.monotonic() - away_since < self._patience
+                    else:
+                        tries += 1
+                        again = faults.is_passing(error) and tries < TRIES
+                    if not again:
+                        raise translate(error) from error
+                    cause = faults.kind(error) or type(error).__name__
+                    log.info("Trying again after %s.", cause, extra={"event": "retry"})
+                    pause = min(2 * pause, 2.0)
+                    self.control.sleep(pause * random.uniform(0.5, 1))
                 else:
-                    again = faults.is_passing(error) and tries < TRIES
-                if not again:
-                    raise faults.translate(error, option) from error
-                cause = faults.kind(error) or type(error).__name__
-                log.info("Trying again after %s.", cause, extra={"event": "retry"})
-                self.control.sleep(min(0.05 * 2**tries, 2.0) * random.uniform(0.5, 1))
-            else:
-                self._patience = PATIENCE
-                return outcome
+                    self._patience = PATIENCE
+                    return outcome
+
+    def _is_away(self, error: faults.Fault) -> bool:
+        # A server that shuts down ends transactions just as an administrator does.
+        return faults.is_outage(error) or (faults.is_terminated(error) and not self._answers())
+
+    def _answers(self) -> bool:
+        try:
+            with self.session(write=False) as session:
+                session.run(server.IDENTITY).consume()
+        except faults.FAULTS as error:
+            return not (faults.is_outage(error) or faults.is_terminated(error))
+        return True
+
+    def watching(self) -> AbstractContextManager[None]:
+        """Stop all work on this database if it is silent for `PATIENCE` within the block."""
+        silence = (
+            f"Neo4j has not answered for {PATIENCE:g} seconds. "
+            "Check that the server is running, and look at its log."
+        )
+        return watching(self._answers, PATIENCE, lambda: self.control.stop(AccessError(silence)))
 
     def map(self, work: Callable[[Item], T], items: Iterable[Item]) -> Iterator[T]:
         """Apply `work` on parallel sessions, and yield in order. Few results wait at a time."""

@@ -8,8 +8,13 @@ Fault = driver.Neo4jError | driver.DriverError
 FAULTS = (driver.Neo4jError, driver.DriverError)
 
 _READ_ONLY = ("WriteOnReadOnlyAccessDatabase", "ForbiddenOnReadOnlyDatabase")
-# A node deleted under a running statement, or a transaction ended by a server that shuts down.
-_RACES = ("EntityNotFound", "Terminated", "LockClientStopped")
+# A node deleted under a running statement, or the time limit that graphkin sets on a short one.
+_RACES = ("EntityNotFound", "TransactionTimedOutClientConfiguration")
+_TERMINATED = ("Terminated", "LockClientStopped")
+
+
+class Terminated(AccessError):
+    """Someone ended a transaction on purpose, so it is not tried again."""
 
 
 def kind(error: Fault) -> str:
@@ -19,16 +24,27 @@ def kind(error: Fault) -> str:
 
 def is_outage(error: Fault) -> bool:
     """Whether the server is away, as in a restart."""
-    away = (driver.ServiceUnavailable, driver.SessionExpired, driver.DatabaseUnavailable)
+    away = (
+        driver.ServiceUnavailable,
+        driver.SessionExpired,
+        driver.DatabaseUnavailable,
+        driver.ConnectionAcquisitionTimeoutError,
+    )
     return isinstance(error, away)
+
+
+def is_terminated(error: Fault) -> bool:
+    return kind(error) in _TERMINATED
 
 
 def is_passing(error: Fault) -> bool:
     """Whether the same transaction may succeed if it is tried again."""
+    if is_terminated(error):
+        return False
     return error.is_retryable() or kind(error) in _RACES or isinstance(error, driver.DatabaseError)
 
 
-def translate(error: Fault, option: str | None = None) -> GraphkinError:
+def translate(error: Fault, option: str | None = None, *, write: bool = True) -> GraphkinError:
     """The error for the user. `option` names the option whose Cypher was in the statement."""
     code = getattr(error, "code", None) or ""
     said = (getattr(error, "message", None) or str(error)).strip().partition("\n")[0]
@@ -52,9 +68,19 @@ def translate(error: Fault, option: str | None = None) -> GraphkinError:
             "--uri or NEO4J_URI has its host, its Bolt port and the right scheme "
             "(neo4j+s:// with TLS, neo4j:// without)."
         )
+    if is_terminated(error):
+        return Terminated(
+            "Someone terminated graphkin's transaction on the server, so it has stopped. "
+            "Ask the database's administrator before you run it again."
+        )
     if "Memory" in kind(error):
+        remedy = "Run it at a quieter time"
+        if write:
+            remedy = "Lower --transaction-size"
+        elif option:
+            remedy = f"Take any aggregation, DISTINCT or ORDER BY out of {option}"
         return AccessError(
-            f"Neo4j ran out of memory: {said} Lower --transaction-size, or give it more heap."
+            f"Neo4j ran out of memory: {said} {remedy}, or give the server more heap."
         )
     if kind(error) == "ConstraintValidationFailed":
         return GuardError(f"A constraint refused the write: {said} Choose another --write.")

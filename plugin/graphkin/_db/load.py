@@ -2,13 +2,15 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 
 from neo4j.exceptions import ConstraintError
 
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count
 from graphkin._db.cypher import load as cypher
-from graphkin._db.database import Database
+from graphkin._db.database import Database, rows
+from graphkin._db.lease import LOADING, Lease
 from graphkin._db.load_links import Links
 from graphkin._load.network import Network
 from graphkin._load.table import respelled
@@ -36,8 +38,11 @@ def load(
     database: Database, network: Network, label: str, type_: str | None, progress: Progress = silent
 ) -> Loaded:
     """Each batch is a transaction of its own, and loading again completes an interrupted load."""
+    lease = Lease(database, [label], LOADING)
     try:
-        return _load(database, network, label, type_, progress)
+        with lease.guarding():
+            lease.acquire()
+            return _load(database, lease, network, label, type_, progress)
     except GuardError as error:
         if not isinstance(cause := error.__cause__, ConstraintError):
             raise
@@ -45,10 +50,18 @@ def load(
             f"A constraint refused a row: {cause.message}. Correct the file and load it again; "
             "the batches before that row's are in the database."
         ) from cause
+    finally:
+        if database.answered:
+            lease.release()
 
 
 def _load(
-    database: Database, network: Network, label: str, type_: str | None, progress: Progress
+    database: Database,
+    lease: Lease,
+    network: Network,
+    label: str,
+    type_: str | None,
+    progress: Progress,
 ) -> Loaded:
     in_use = [row[0] for row in database.read(cypher.node_property_names(label))]
     key, *names = respelled([network.key, *network.node_properties], in_use)
@@ -60,10 +73,14 @@ def _load(
     for start in range(0, len(keys), cypher.BATCH):
         part = slice(start, start + cypher.BATCH)
         values = cypher.lists(column[part] for column in network.node_properties.values())
-        updated += database.write(statement, {"keys": keys[part], "old": old[part], **values})[0][0]
+        batch = {"keys": keys[part], "old": old[part], **values}
+        updated += lease.transact(partial(rows, statement=statement, values=batch))[0][0]
         progress("Loading nodes", min(start + cypher.BATCH, len(keys)), len(keys))
 
-    links, warnings = Links(database, network, keys, label, key, type_), list(network.warnings)
+    links, warnings = (
+        Links(database, lease, network, keys, label, key, type_),
+        list(network.warnings),
+    )
     links.write(progress)
     if links.beside:
         warnings.append(

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from graphkin._base.progress import Progress
 from graphkin._db.cypher import load as cypher
 from graphkin._db.database import Database, rows
+from graphkin._db.lease import Lease
 from graphkin._load.network import Network
 from graphkin._load.table import respelled
 from graphkin._load.values import Value
@@ -23,6 +24,7 @@ class Links:
     def __init__(
         self,
         database: Database,
+        lease: Lease,
         network: Network,
         keys: list[Value],
         label: str,
@@ -30,6 +32,7 @@ class Links:
         type_: str | None,
     ) -> None:
         self._database, self._network, self._keys = database, network, keys
+        self._lease = lease
         self._schema = (label, key, type_ or "")
         self.names = list(network.relationship_properties)
         self.created = self.beside = 0
@@ -46,7 +49,7 @@ class Links:
             self.names = respelled(self.names, in_use)
         for batch in self._batches():
             self._may_exist = had_some
-            created, beside = database.transact(partial(self._write_batch, batch))
+            created, beside = self._lease.transact(partial(self._write_batch, batch))
             self.created += created
             self.beside += beside
             done += len(batch)

@@ -1,13 +1,14 @@
 """Reading the selected nodes: their ids, seeds, keys and stored predictions."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkin._base.arrays import Mask
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import some
 from graphkin._db.cypher import nodes as cypher
@@ -15,34 +16,27 @@ from graphkin._db.cypher import own
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.database import Database
 from graphkin._db.rows import CHUNK, Handles, RowIndex, Rows, chunks, handles
+from graphkin._db.stored import Column, Stored, StoredBuilder
 from graphkin._job import Job, written_properties
 from graphkin.errors import DataError
 
 IDS_AT_ONCE = {True: 1_000_000, False: 200_000}
 """Ids in one answer, as numbers and as element ids: some 30 MB of the server's heap."""
 
-Column = tuple[Rows, list[Any]]
-"""The rows at which a property is set, and its values there."""
-
 
 @dataclass(frozen=True)
-class Stored:
-    """What the three written properties hold now, a row a node."""
+class Seen:
+    """Some nodes as they were read, in the order of their ids."""
 
-    values: list[Any]
-    """The distinct values of the first property."""
-    community: NDArray[np.int32]
-    """An index into `values`; -1 where the property is absent."""
-    confidence: NDArray[np.float32]
-    """NaN where absent; -1 where it is anything but a float from 0 to 1."""
-    suspect: NDArray[np.int8]
-    """0 or 1; -1 where absent, and 2 where it is no boolean."""
+    handles: Handles
+    stored: Stored
+    keys: NDArray[np.object_] | None
+    labelled: Mask
+    """Whether each has one of the labels that were asked for."""
 
-    def among(self, classes: Sequence[Any]) -> NDArray[np.int32]:
-        """Each node's value as an index into `classes`: -1 if absent, -2 if it is none of them."""
-        numbers = {exact(value): number for number, value in enumerate(classes)}
-        found = [numbers.get(exact(value), -2) for value in self.values]
-        return np.array([*found, -1], np.int32)[self.community]
+    def __getitem__(self, rows: Rows | Mask) -> "Seen":
+        keys = None if self.keys is None else self.keys[rows]
+        return Seen(self.handles[rows], self.stored[rows], keys, self.labelled[rows])
 
 
 @dataclass(frozen=True)
@@ -56,10 +50,9 @@ class Nodes:
         """The nodes' keys, or their element ids where the job has no key."""
         return self.index.element_ids(rows) if self.keys is None else self.keys[rows].tolist()
 
-
-def exact(value: Any) -> Hashable:
-    """A dictionary key that keeps apart what Python finds equal: `1`, `1.0` and `True`."""
-    return value if type(value) in (str, int) else (type(value).__name__, repr(value))
+    @property
+    def seen(self) -> Seen:
+        return Seen(self.index.handles, self.stored, self.keys, np.ones(len(self.index), bool))
 
 
 def count_nodes(db: Database, job: Job) -> int:
@@ -108,7 +101,7 @@ def read_nodes(
     sparse = not job.key and job.write not in db.read(own.WRITTEN)[0][0]
     index, marked = _scan(db, job, ids, expected, expressions if sparse else ())
     wanted = np.unique(marked) if sparse else index.handles
-    stored = _StoredBuilder(len(index))
+    stored = StoredBuilder(len(index))
     keys = np.full(len(index), None) if job.key else None
     seed_rows: list[Rows] = [np.empty(0, np.int32)]
     seed_values: list[Any] = []
@@ -125,11 +118,33 @@ def read_nodes(
     return Nodes(index, (np.concatenate(seed_rows), seed_values), keys, stored.build())
 
 
-def read_stored(db: Database, job: Job, index: RowIndex) -> Stored:
-    stored = _StoredBuilder(len(index))
-    for _, columns in _columns(db, job, index, list(map(cypher.value, written_properties(job)))):
-        stored.add(*columns)
-    return stored.build()
+def read_again(
+    db: Database, job: Job, index: RowIndex, labels: Sequence[str], key: str | None
+) -> Seen:
+    """Whatever nodes have these ids now. One that is gone has no values."""
+    names = [*written_properties(job), *([key] if key else [])]
+    stored, labelled = StoredBuilder(len(index)), np.zeros(len(index), bool)
+    keys = np.full(len(index), None) if key else None
+    for _, columns in _columns(db, job, index, [cypher.has_any(labels), *map(cypher.value, names)]):
+        labelled[columns[0][0]] = True
+        stored.add(*columns[1:4])
+        if keys is not None:
+            keys[columns[4][0]] = np.fromiter(columns[4][1], object)
+    return Seen(index.handles, stored.build(), keys, labelled)
+
+
+def passing(
+    db: Database, ids: Ids, statement: str, wanted: Handles, others: Rows | None = None
+) -> Mask:
+    """Which of the nodes `$ids` a statement returns. `$others` has a number for each."""
+
+    def read(chunk: slice) -> Mask:
+        values = {"ids": wanted[chunk].tolist()}
+        if others is not None:
+            values["others"] = others[chunk].tolist()
+        return np.isin(wanted[chunk], handles(ids, db.read(statement, values)[0][0]))
+
+    return np.concatenate([np.empty(0, bool), *db.map(read, chunks(len(wanted)))])
 
 
 def read_property(db: Database, job: Job, index: RowIndex, name: str) -> Column:
@@ -149,36 +164,6 @@ def _columns(
         return chunk.stop, list(zip(map(index.rows, lists[::2]), lists[1::2], strict=True))
 
     return db.map(read, chunks(len(wanted)))
-
-
-class _StoredBuilder:
-    """Turns each chunk's values into codes at once, so that no Python object is kept a node."""
-
-    def __init__(self, size: int) -> None:
-        self._codes: dict[Hashable, int] = {}
-        self._stored = Stored(
-            [],
-            np.full(size, -1, np.int32),
-            np.full(size, np.nan, np.float32),
-            np.full(size, -1, np.int8),
-        )
-
-    def add(self, community: Column, confidence: Column, suspect: Column) -> None:
-        stored = self._stored
-        stored.community[community[0]] = list(map(self._code, community[1]))
-        stored.confidence[confidence[0]] = [
-            value if type(value) is float and 0 <= value <= 1 else -1 for value in confidence[1]
-        ]
-        stored.suspect[suspect[0]] = [value if type(value) is bool else 2 for value in suspect[1]]
-
-    def _code(self, value: Any) -> int:
-        code = self._codes.setdefault(exact(value), len(self._codes))
-        if code == len(self._stored.values):
-            self._stored.values.append(value)
-        return code
-
-    def build(self) -> Stored:
-        return self._stored
 
 
 def _plain_keys(job: Job, values: list[Any]) -> list[Any]:

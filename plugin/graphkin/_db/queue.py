@@ -3,7 +3,6 @@
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import neo4j
@@ -25,27 +24,31 @@ class Claim:
     properties: Mapping[str, Any]
 
     def renew(self, db: Database) -> bool:
-        return bool(db.transact(partial(_locked, cypher.RENEW, self.job, self.token, {}))[0][0])
+        return bool(_transact(db, cypher.RENEW, self.job, self.token, {})[0][0])
 
     def settle(self, db: Database, run: str | None, fields: Mapping[str, Any]) -> None:
         """Set the job's status and link it to its run, unless another worker has taken it."""
-        values = {"run": run, "fields": dict(fields)}
-        db.transact(partial(_locked, cypher.SETTLE, self.job, self.token, values))
+        _transact(db, cypher.SETTLE, self.job, self.token, {"run": run, "fields": dict(fields)})
 
 
 def claim_next(db: Database) -> Claim | None:
     """A job that waits, or whose worker has died. No other worker gets the same one."""
     while waiting := db.write(cypher.NEXT):
         job, token = waiting[0][0], str(uuid.uuid4())
-        if won := db.transact(partial(_locked, cypher.CLAIM, job, token, {"format": FORMAT})):
+        if won := _transact(db, cypher.CLAIM, job, token, {"format": FORMAT}):
             return Claim(job, token, won[0][0])
     return None
 
 
-def _locked(
-    statement: str, job: str, token: str, values: Mapping[str, Any], tx: neo4j.Transaction
+def _transact(
+    db: Database, statement: str, job: str, token: str, values: Mapping[str, Any]
 ) -> list[neo4j.Record]:
-    rows(tx, cypher.LOCK, {"job": job})
-    return rows(
-        tx, statement, {**values, "job": job, "claim": token, "lifetime": heartbeat.LIFETIME}
-    )
+    """Under the job's lock. Each statement may run twice, after a commit of unknown outcome."""
+    lifetime = heartbeat.LIFETIME
+
+    def work(tx: neo4j.Transaction) -> list[neo4j.Record]:
+        rows(tx, cypher.LOCK, {"job": job})
+        return rows(tx, statement, {**values, "job": job, "claim": token, "lifetime": lifetime})
+
+    # The time limit frees the lock of a worker that freezes in here.
+    return db.transact(work, timeout=lifetime)

@@ -73,6 +73,10 @@ class Record:
         self._run(tx, own.DROP_COMMUNITIES)
         self._run(tx, own.SAVE_COMMUNITIES, communities=list(communities))
 
+    def is_finished(self, tx: neo4j.Transaction) -> bool:
+        self._run(tx, own.LOCK_RUN)  # waits for a commit that is still under way
+        return bool(self._run(tx, own.IS_FINISHED)[0][0])
+
     def fail(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
         """Record a failure, unless the run's last transaction was committed after all."""
         self._run(tx, own.LOCK_RUN)

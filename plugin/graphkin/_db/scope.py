@@ -5,7 +5,7 @@ from typing import Any
 from graphkin._db.database import Database
 from graphkin._job import Job
 
-FORMAT = 1
+FORMAT = 2
 """The version of the layout of every node that graphkin stores."""
 
 

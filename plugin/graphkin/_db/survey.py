@@ -61,5 +61,5 @@ def is_granted_writing(db: Database) -> bool:
     return any(
         row["access"] == "GRANTED" and row["action"] in _WRITING
         for row in db.read(server.PRIVILEGES)
-        if row["graph"] in ("*", "HOME", "DEFAULT", db.name)
+        if row["graph"].lower() in ("*", "home", "default", str(db.name).lower())
     )

@@ -2,8 +2,9 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -35,38 +36,55 @@ _HELP = {
 }
 
 
+@dataclass
+class Measurement:
+    """What a run has found out so far."""
+
+    database: str | None
+    result: "Result | None" = None
+
+
 @contextmanager
-def measured(job: Job) -> Iterator[Callable[["Result"], None]]:
-    """Write the job's metrics file when the block ends. Call the function with a result."""
-    results: list[Result] = []
-    if not job.metrics_file:
-        yield results.append
+def measured(job: Job) -> Iterator[Measurement]:
+    """Write the job's metrics file when the block ends, from what the block has filled in."""
+    measurement, path = Measurement(job.database), job.metrics_file
+    if not path:
+        yield measurement
         return
-    check_writable(job.metrics_file, "--metrics-file")
+    check_writable(path, "--metrics-file")
     started, status = time.monotonic(), 0
     try:
-        yield results.append
+        yield measurement
     except BaseException as error:
         status = 130 if isinstance(error, KeyboardInterrupt) else getattr(error, "exit_status", 1)
         raise
     finally:
-        figures = _figures(job.metrics_file, results, status, time.monotonic() - started)
+        last_success, last_database = _earlier(path)
+        figures = _figures(measurement.result, status, time.monotonic() - started, last_success)
+        labels = {
+            "label": ",".join(sorted(job.label)),
+            "write": job.write,
+            # A run that never reached its home database goes on with the same series.
+            "database": (measurement.database or last_database).lower(),
+        }
         try:
-            _save(job, job.metrics_file, figures)
+            _save(path, labels, figures)
         except InputError as error:  # must not hide how the run itself ended
             logging.getLogger("graphkin").warning("%s", error)
 
 
-def _figures(path: Path, results: list["Result"], status: int, seconds: float) -> dict[str, float]:
+def _figures(
+    result: "Result | None", status: int, seconds: float, last_success: float
+) -> dict[str, float]:
     now = time.time()
     figures = {
         "success": status == 0,
         "exit_status": status,
         "last_run_timestamp_seconds": now,
-        _LAST_SUCCESS: _last_success(path),
+        _LAST_SUCCESS: last_success,
         "duration_seconds": round(seconds, 3),
     }
-    for result in results:
+    if result:
         figures |= {name: getattr(result, name) for name in _COUNTS}
         figures["communities"] = sum(entry["size"] > 0 for entry in result.communities)
         figures["warnings"] = len(result.warnings)
@@ -75,22 +93,23 @@ def _figures(path: Path, results: list["Result"], status: int, seconds: float) -
     return figures
 
 
-def _last_success(path: Path) -> float:
+def _earlier(path: Path) -> tuple[float, str]:
+    """The time of the last success in the file as it is, and its database."""
     from prometheus_client.parser import text_string_to_metric_families
 
     with suppress(OSError, ValueError):
         for family in text_string_to_metric_families(path.read_text(encoding="utf-8")):
             if family.name == f"graphkin_{_LAST_SUCCESS}" and family.samples:
-                return family.samples[0].value
-    return 0
+                return family.samples[0].value, family.samples[0].labels.get("database", "")
+    return 0, ""
 
 
-def _save(job: Job, path: Path, figures: dict[str, float]) -> None:
+def _save(path: Path, labels: dict[str, str], figures: dict[str, float]) -> None:
     from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
     registry = CollectorRegistry()
     for name, value in figures.items():
-        gauge = Gauge(f"graphkin_{name}", _HELP[name], ["label", "write"], registry=registry)
-        gauge.labels(",".join(sorted(job.label)), job.write).set(value)
+        gauge = Gauge(f"graphkin_{name}", _HELP[name], list(labels), registry=registry)
+        gauge.labels(**labels).set(value)
     with replacing(path, "--metrics-file") as scratch:
         scratch.write_bytes(generate_latest(registry))

@@ -45,7 +45,10 @@ def _inert(value: Any) -> Any:
 
 def _one_type(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """A Parquet column has one type, so values of several are saved as text."""
-    if len({type(value) for value in column if value is not None}) <= 1:
+    kinds = {type(value) for value in column if value is not None}
+    if kinds == {int}:
+        return column.astype("Int64")  # or pandas would read them as floats, if one is missing
+    if len(kinds) <= 1:
         return column
     return _each(column, lambda value: None if value is None else str(value))
 

@@ -73,3 +73,12 @@ def pairs_of(matrix: sp.csr_array, rows: Integers) -> tuple[Integers, Integers]:
     """The row and the column of each entry in some rows."""
     part = matrix[rows]
     return np.repeat(rows, np.diff(part.indptr)), part.indices
+
+
+def first_and_last(matrix: sp.csr_array) -> tuple[Integers, Integers]:
+    """The columns of each row's first and last entry, or -1."""
+    starts, stops = matrix.indptr[:-1], matrix.indptr[1:]
+    ends = np.full((2, len(starts)), -1, np.int32)
+    filled = stops > starts
+    ends[:, filled] = matrix.indices[starts[filled]], matrix.indices[stops[filled] - 1]
+    return ends[0], ends[1]

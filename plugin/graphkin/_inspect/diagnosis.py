@@ -15,7 +15,8 @@ from graphkin._db import records, schema, survey
 from graphkin._db.census import take_census
 from graphkin._db.database import Database
 from graphkin._db.lease import Lease
-from graphkin._db.ledger import read_ledger
+from graphkin._db.ledger.ownership import recognise
+from graphkin._db.ledger.pages import read_ledger
 from graphkin._job import Job
 from graphkin._jobfile import JobLike, as_job
 from graphkin._pipeline.network import (
@@ -122,8 +123,9 @@ def _seeds(selection: Selection, findings: Findings) -> None:
 
 def _write(db: Database, job: Job, selection: Selection, findings: Findings) -> None:
     ledger = read_ledger(db, job, selection.nodes.index.ids)
-    warnings = list(check_ownership(replace(job, dry_run=False), selection.nodes, ledger))
-    if Lease(db, job).is_taken():
+    ours = recognise(db, job, ledger, selection.nodes.seen)
+    warnings = list(check_ownership(replace(job, dry_run=False), selection.nodes, ledger, ours))
+    if Lease(db, job.label, job.write).is_taken():
         warnings.append(f"A run is writing {job.write!r} now.")
     elif any(r["unfinished"] for r in records.history(db, job.label, job.write, records.HISTORY)):
         warnings.append(f"A write of {job.write!r} is unfinished. The next run completes it.")

@@ -60,6 +60,9 @@ def neo4j_conf(state: State, page_cache: str, extra: Mapping[str, str]) -> str:
         "dbms.fleet_manager.enabled": "false",
         "server.config.strict_validation.enabled": "false",
     }
+    if release(state.version) >= (2026, 2):
+        # As in Neo4j's own neo4j.conf. A database keeps the language that it was created with.
+        settings["db.query.default_language"] = "CYPHER_25"
     for connector, port in (("bolt", state.bolt_port), ("http", state.http_port)):
         settings[f"server.{connector}.enabled"] = "true"
         settings[f"server.{connector}.listen_address"] = f"{LOOPBACK}:{port}"

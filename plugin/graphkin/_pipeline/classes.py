@@ -11,7 +11,7 @@ import numpy as np
 
 from graphkin._base.arrays import Integers
 from graphkin._base.wording import count, some
-from graphkin._db.nodes import Column
+from graphkin._db.stored import Column
 from graphkin.errors import DataError
 
 Class = str | int | bool | float

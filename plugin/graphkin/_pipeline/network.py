@@ -17,9 +17,10 @@ from graphkin._db import nodes as reading
 from graphkin._db import schema
 from graphkin._db.census import Census, take_census
 from graphkin._db.database import Database
+from graphkin._db.ledger import neighbours
 from graphkin._db.nodes import Nodes
 from graphkin._db.relationships import LinkReader
-from graphkin._graph.assembly import Tally, pairs_of, upper_triangle
+from graphkin._graph.assembly import Tally, first_and_last, pairs_of, upper_triangle
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._graph.operator import Operator
 from graphkin._job import Job
@@ -49,6 +50,8 @@ class Network:
     classes: Classes
     graph: Operator
     pairs: Pairs
+    two_neighbours: Callable[[], neighbours.Ends]
+    """The short ids by which the ledger knows each node again."""
     tally: Tally
     warnings: tuple[str, ...]
 
@@ -102,20 +105,30 @@ def read_network(
     """Read the relationships, into this process or onto a cluster."""
     reader = LinkReader(db, job, selection.nodes.index, selection.census)
     progress("Reading relationships", 0, None)
+    index = reader.index
+    ends = partial(neighbours.from_database, db, index)
     if client or job.scheduler:
         with spread(reader, client, progress) as held:
-            yield _network(db, job, selection, held, held.pairs, held.tally)
+            yield _network(db, job, selection, held, held.pairs, ends, held.tally)
     else:
         upper, tally = upper_triangle(len(reader.index), reader.read(progress=progress))
         matrix = upper + upper.T
         del upper
         graph = MatrixOperator(matrix)
         del matrix
-        yield _network(db, job, selection, graph, partial(pairs_of, graph.matrix), tally)
+        if index.ids.numeric and not job.relationship_query:
+            ends = partial(neighbours.from_rows, index, first_and_last(graph.matrix))
+        yield _network(db, job, selection, graph, partial(pairs_of, graph.matrix), ends, tally)
 
 
 def _network(
-    db: Database, job: Job, selection: Selection, graph: Operator, pairs: Pairs, tally: Tally
+    db: Database,
+    job: Job,
+    selection: Selection,
+    graph: Operator,
+    pairs: Pairs,
+    ends: Callable[[], neighbours.Ends],
+    tally: Tally,
 ) -> Network:
     if tally.pairs == 0:
         option = "--relationship-query" if job.relationship_query else "--type"
@@ -128,7 +141,7 @@ def _network(
     if job.relationship_query and job.type:
         warnings += ("--type has no effect beside --relationship-query.",)
     watched = cast(Operator, _Watched(graph, db.control.check))
-    return Network(selection.nodes, selection.classes, watched, pairs, tally, warnings)
+    return Network(selection.nodes, selection.classes, watched, pairs, ends, tally, warnings)
 
 
 def classify_network(network: Network, job: Job) -> Prediction:

@@ -1,54 +1,33 @@
-"""Which stored values are graphkin's, and so may be replaced or removed."""
+"""What a run says of the values that are not graphkin's."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphkin._base.arrays import Mask
 from graphkin._base.wording import count, some
-from graphkin._db.database import Database
-from graphkin._db.ledger import Ledger
-from graphkin._db.nodes import Nodes, Stored, read_stored
-from graphkin._db.rows import Handles, RowIndex
+from graphkin._db.ledger.ownership import Leftovers
+from graphkin._db.ledger.pages import Ledger
+from graphkin._db.nodes import Nodes
+from graphkin._db.rows import RowIndex
 from graphkin._job import Job, written_properties
 from graphkin.errors import GuardError
 
-Mask = NDArray[np.bool_]
 
-
-def occupied(stored: Stored) -> Mask:
-    return (stored.community >= 0) | ~np.isnan(stored.confidence) | (stored.suspect >= 0)
-
-
-def ours(index: RowIndex, stored: Stored, ledger: Ledger) -> Mask:
-    """The nodes whose values are graphkin's.
-
-    A community with no confidence is a user's, even on a listed node: that may be a newcomer with
-    a dead node's id. An unlisted node with a confidence and a known class is a copy of one of ours.
-    """
-    listed = (ledger.mine.rows(index.handles) >= 0) | (ledger.others.rows(index.handles) >= 0)
-    no_bare_value = ~np.isnan(stored.confidence) | (stored.community < 0)
-    copied = (stored.confidence >= 0) & (stored.among(ledger.classes) >= 0)
-    return occupied(stored) & (listed & no_bare_value | copied)
-
-
-def check_ownership(job: Job, nodes: Nodes, ledger: Ledger) -> tuple[str, ...]:
+def check_ownership(job: Job, nodes: Nodes, ledger: Ledger, ours: Mask) -> tuple[str, ...]:
     """Refuse to replace a user's values. Returns warnings."""
     warnings = []
-    foreign = np.flatnonzero(occupied(nodes.stored) & ~ours(nodes.index, nodes.stored, ledger))
+    foreign = np.flatnonzero(nodes.stored.occupied & ~ours)
     if len(foreign) and not job.overwrite:
-        stored = nodes.stored
-        present = (stored.community >= 0, ~np.isnan(stored.confidence), stored.suspect >= 0)
-        names = [
-            n for n, at in zip(written_properties(job), present, strict=True) if at[foreign].any()
-        ]
+        present = zip(written_properties(job), nodes.stored[foreign].present, strict=True)
         refusal = (
-            f"graphkin did not write {some(names)} on {count(len(foreign), 'selected node')} "
-            f"({some(nodes.names(foreign[:4]), 3)}). "
-            "Choose another --write, or replace the values with --overwrite."
+            f"graphkin did not write {some(name for name, at in present if at.any())} on "
+            f"{count(len(foreign), 'selected node')} ({some(nodes.names(foreign[:4]), 3)}), or "
+            "cannot tell that it did. Choose another --write, remove those values, or replace "
+            "them with --overwrite."
         )
         if not job.dry_run:
             raise GuardError(refusal)
         warnings.append(f"A real run would be refused: {refusal}")
-    if shared := int(np.sum(ledger.others.rows(nodes.index.handles[occupied(nodes.stored)]) >= 0)):
+    if shared := int(np.sum(~ledger.mine[ledger.entries.find(nodes.index.handles[ours])])):
         warnings.append(
             f"A job on other labels has also written {job.write!r} on "
             f"{count(shared, 'selected node')}. If both jobs go on, give each a --write of its own."
@@ -56,9 +35,13 @@ def check_ownership(job: Job, nodes: Nodes, ledger: Ledger) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-def departed(db: Database, job: Job, ledger: Ledger, selected: RowIndex) -> Handles:
-    """The nodes that are no longer selected and still hold this job's prediction."""
-    listed = ledger.mine.handles
-    outside = listed[(selected.rows(listed) < 0) & (ledger.others.rows(listed) < 0)]
-    index = RowIndex(selected.ids, outside)
-    return index.handles[ours(index, read_stored(db, job, index), ledger)]
+def describe_doubts(job: Job, ledger: Ledger, left: Leftovers) -> tuple[str, ...]:
+    doubtful = RowIndex(ledger.ids, left.doubtful.handles)
+    if not len(doubtful):
+        return ()
+    return (
+        f"{job.write!r} was left as it is on {count(len(doubtful), 'node')} "
+        f"({some(doubtful.element_ids(np.arange(min(4, len(doubtful)))), 3)}): graphkin once wrote "
+        "to that element id, but the node or its values may be someone else's now. If they are "
+        "old predictions, remove them yourself.",
+    )

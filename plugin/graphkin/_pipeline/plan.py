@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkin._base.arrays import Integers
-from graphkin._db.changes import CLEAR, KEEP, Changes
-from graphkin._db.ledger import Ledger
-from graphkin._db.rows import Handles
+from graphkin._base.arrays import Integers, Mask
+from graphkin._db.changes import Changes
+from graphkin._db.ledger.entries import Entries, checksums, distinctive, in_steps, is_round
+from graphkin._db.ledger.pages import Ledger
+from graphkin._db.nodes import Seen
 from graphkin._job import Job
 from graphkin._methods.prediction import Prediction
 from graphkin._pipeline.network import Network
-from graphkin._pipeline.ownership import occupied, ours
 from graphkin.errors import GuardError
 
 TOLERANCE = 0.01
@@ -32,7 +32,9 @@ class Values:
 
 @dataclass(frozen=True)
 class Plan:
-    changes: Changes
+    changes: list[Changes]
+    entries: Entries
+    """The ledger's entries once the changes are made."""
     previous: Integers
     """Each node's earlier community: -1 for none, -2 for a class that no longer exists."""
     departed: int
@@ -41,38 +43,51 @@ class Plan:
     moved: int
     """Those of them that get another community, or lose theirs."""
 
+    @property
+    def pending(self) -> int:
+        return sum(map(len, self.changes))
+
 
 def values_of(prediction: Prediction) -> Values:
     assigned = prediction.labels >= 0
     chosen = prediction.probabilities[np.arange(len(assigned)), prediction.labels]
-    confidence = np.where(assigned, chosen.astype(np.float64).round(4).clip(0, 1), np.nan)
+    confidence = np.where(assigned, distinctive(chosen), np.nan)
     flagged = assigned & ~np.isnan(prediction.suspicion)
     suspect = np.where(flagged, prediction.suspicion > 0.5, -1).astype(np.int8)
     return Values(prediction.labels, confidence, suspect)
 
 
-def make_plan(network: Network, values: Values, ledger: Ledger, departed: Handles) -> Plan:
+def make_plan(
+    job: Job, network: Network, values: Values, ledger: Ledger, ours: Mask, departed: Seen
+) -> Plan:
     nodes, stored = network.nodes, network.nodes.stored
     before = stored.among(network.classes.values)
     assigned = values.community >= 0
-    same = (before == values.community) & (stored.suspect == values.suspect)
-    same &= np.abs(stored.confidence - values.confidence) <= TOLERANCE
-    rows = np.flatnonzero(assigned & ~same)
-    unflagged = np.where(stored.suspect[rows] < 0, KEEP, CLEAR)
-    changes = Changes(
-        ids=nodes.index.ids,
-        values=network.classes.values,
-        assign=nodes.index.handles[rows],
-        keys=None if nodes.keys is None else nodes.keys[rows],
-        community=values.community[rows],
-        confidence=values.confidence[rows],
-        suspect=np.where(values.suspect[rows] < 0, unflagged, values.suspect[rows]).astype(np.int8),
-        remove=np.concatenate([nodes.index.handles[~assigned & occupied(stored)], departed]),
+    same = ours & (before == values.community) & (stored.suspect == values.suspect)
+    # A round confidence is replaced even so, or it could not be told from a user's next time.
+    same &= (np.abs(stored.confidence - values.confidence) <= TOLERANCE) & ~is_round(
+        stored.confidence
     )
-    previous = np.where(ours(nodes.index, stored, ledger), before, -1)
+    first, last = network.two_neighbours()
+    recorded = ledger.entries.at(nodes.index.handles).rows["confidence"]
+    entries = Entries.removals(nodes.index.handles).but(
+        network.classes.values,
+        community=values.community,
+        confidence=np.where(same, recorded, in_steps(values.confidence).clip(min=0)),
+        suspect=values.suspect,
+        key=0 if nodes.keys is None else checksums(nodes.keys),
+        first=first,
+        last=last,
+    )
+    rows = np.flatnonzero(np.where(assigned, ~same, stored.occupied))
+    changes = [
+        Changes(nodes.seen[rows], entries[rows], forced=job.overwrite),
+        Changes.removing(departed),
+    ]
+    previous, gone = np.where(ours, before, -1), len(departed.handles)
     had = previous != -1
-    moved = int(np.sum(had & (previous != values.community))) + len(departed)
-    return Plan(changes, previous, len(departed), int(had.sum()) + len(departed), moved)
+    moved = int(np.sum(had & (previous != values.community))) + gone
+    return Plan(changes, entries[assigned], previous, gone, int(had.sum()) + gone, moved)
 
 
 def check_change(job: Job, plan: Plan) -> tuple[str, ...]:

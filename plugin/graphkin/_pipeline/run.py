@@ -13,17 +13,17 @@ from graphkin import _cluster
 from graphkin._base.progress import Progress, silent
 from graphkin._db import schema
 from graphkin._db.database import Database, log
-from graphkin._db.ledger import read_ledger
-from graphkin._db.rows import RowIndex
+from graphkin._db.ledger.ownership import leftovers, recognise
+from graphkin._db.ledger.pages import read_ledger
 from graphkin._db.writer import Outcome, Writer
-from graphkin._files.metrics import measured
+from graphkin._files.metrics import Measurement, measured
 from graphkin._graph.communities import links_between
 from graphkin._job import Job, require_seeds
 from graphkin._jobfile import JobLike, as_job
 from graphkin._methods.prediction import Prediction
 from graphkin._pipeline import outputs
 from graphkin._pipeline.network import Network, classify_network, read_network, read_selection
-from graphkin._pipeline.ownership import check_ownership, departed
+from graphkin._pipeline.ownership import check_ownership, describe_doubts
 from graphkin._pipeline.plan import Plan, Values, check_change, make_plan, values_of
 from graphkin._pipeline.result import Result, describe_communities, node_table
 from graphkin._pipeline.supervision import open_database, supervise
@@ -52,10 +52,23 @@ def run(
         graphkin.errors.GraphkinError: With the cause and the remedy.
     """
     job = as_job(job)
-    with measured(job) as report_success:
-        result = execute(open_database(driver, job), job, client, progress)
-        report_success(result)
-    return result
+    with measured(job) as measurement:
+        return run_measured(driver, job, measurement, client, progress)
+
+
+def run_measured(
+    driver: neo4j.Driver,
+    job: Job,
+    measurement: Measurement,
+    client: "Client | None" = None,
+    progress: Progress = silent,
+) -> Result:
+    db = open_database(driver, job)
+    try:
+        measurement.result = execute(db, job, client, progress)
+    finally:
+        measurement.database = db.name
+    return measurement.result
 
 
 def execute(
@@ -86,8 +99,12 @@ class _Attempt:
         selection = read_selection(db, job, cluster=cluster, progress=self.progress)
         index = selection.nodes.index
         ledger = read_ledger(db, job, index.ids)
-        warnings = check_ownership(job, selection.nodes, ledger)
-        gone = departed(db, job, ledger, index)
+        ours = recognise(db, job, ledger, selection.nodes.seen)
+        warnings = check_ownership(job, selection.nodes, ledger, ours)
+        listed = ledger.own.handles
+        hold_ids = self.writer.hold_ids if self.writer else None
+        left = leftovers(db, job, ledger, listed[index.rows(listed) < 0], hold_ids)
+        warnings += describe_doubts(job, ledger, left)
 
         with read_network(db, job, selection, self.client, self.progress) as network:
             lap("read")
@@ -97,7 +114,7 @@ class _Attempt:
             links = links_between(network.graph, values.community, len(network.classes.values))
             lap("solve")
 
-            plan = make_plan(network, values, ledger, gone)
+            plan = make_plan(job, network, values, ledger, ours, left.ours)
             communities = describe_communities(network.classes, values, links)
             result = _result(job, network, prediction, values, plan, communities, warnings, seconds)
             if self.writer and job.max_change is not None:
@@ -109,11 +126,11 @@ class _Attempt:
         if self.writer:
             if job.index:
                 schema.create_indexes(db, job)
-            written = RowIndex(index.ids, index.handles[values.community >= 0])
-            outcome = Outcome(written, _facts(result), communities)
-            changed = self.writer.write(plan.changes, ledger, outcome, self.progress)
-            status = "written" if changed else "unchanged"
-            result = replace(result, status=status, run=db.tag, changed=changed, pending=0)
+            outcome = Outcome(plan.entries, _facts(result), communities)
+            done = self.writer.write(plan.changes, ledger, outcome, self.progress)
+            status = "written" if done.changed else "unchanged"
+            result = replace(result, status=status, run=db.tag, changed=done.changed, pending=0)
+            result.warnings.extend(done.warnings)
         lap("write")
         outputs.save(job, result, report)
         return result
@@ -154,7 +171,7 @@ def _result(
         suspects=int(np.sum(values.suspect == 1)),
         unassigned=int(np.sum(values.community < 0)),
         changed=0,
-        pending=len(plan.changes),
+        pending=plan.pending,
         moved=plan.moved,
         communities=communities,
         method=prediction.method,

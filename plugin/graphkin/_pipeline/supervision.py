@@ -1,6 +1,7 @@
 """Running work against the database so that it ends cleanly, whatever ends it."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, TypeVar
 
 import neo4j
@@ -21,7 +22,7 @@ GRACE = 2.0
 
 
 def supervised(driver: neo4j.Driver, job: Job, work: Callable[[Database], T]) -> T:
-    """Run work that only reads, within the job's time limit."""
+    """Run work that leaves no run record, within the job's time limit."""
     db = open_database(driver, job)
     return supervise(db, None, lambda: work(db))
 
@@ -32,7 +33,12 @@ def open_database(driver: neo4j.Driver, job: Job) -> Database:
 
 def supervise(db: Database, writer: Writer | None, attempt: Callable[[], T]) -> T:
     """Run `attempt` under the writer's lease. On a failure or a signal, roll back and record it."""
-    task = Background(lambda: _attempts(db, writer, attempt))
+
+    def work() -> T:
+        with writer.lease.guarding() if writer else nullcontext():
+            return _attempts(db, writer, attempt)
+
+    task = Background(work)
     try:
         return task.result(db.control)
     except BaseException as error:

@@ -109,7 +109,11 @@ def _run_when_free(queue: Database, job: Job, runs: list[Database]) -> Result:
     deadline = time.monotonic() + BUSY_SECONDS
     while time.monotonic() < deadline:
         runs.append(open_database(queue.driver, job))
-        while not job.dry_run and Lease(queue, job).is_taken() and time.monotonic() < deadline:
+        while (
+            not job.dry_run
+            and Lease(queue, job.label, job.write).is_taken()
+            and time.monotonic() < deadline
+        ):
             runs[-1].control.sleep(1)
         with suppress(BusyError):
             return execute(runs[-1], job)

@@ -33,6 +33,11 @@ def value(name: str) -> str:
     return f"n.{quote(name)}"
 
 
+def has_any(names: Sequence[str]) -> str:
+    """True on a node with any of the labels, and else null."""
+    return f"CASE WHEN n{labels(names)} THEN true END"
+
+
 def seed(job: Job) -> str:
     """A node's seed: a property's value, or its labels among `$graphkin_seed_labels`."""
     if job.seed:

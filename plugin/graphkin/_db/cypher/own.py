@@ -35,13 +35,15 @@ RELEASE = "MATCH (l:GraphkinLease) WHERE l.run IN $runs DETACH DELETE l"
 
 LEDGERS = f"""
 MATCH (l:GraphkinLedger {{write: $write}})
-RETURN l.format AS format, l.label AS label, l.ids AS ids, l.numeric AS numeric,
-       l.classes AS classes, l.home = elementId(l) AS at_home, {_overlaps("l")} AS mine"""
-WRITTEN = "MATCH (l:GraphkinLedger) RETURN collect(l.write)"
-DROP_LEDGERS = f"MATCH (l:GraphkinLedger) WHERE {_overlaps('l')} DETACH DELETE l"
-SAVE_LEDGER = """
+RETURN properties(l) AS page, l.home = elementId(l) AS at_home, {_overlaps("l")} AS mine"""
+WRITTEN = "MATCH (l:GraphkinLedger) RETURN collect(DISTINCT l.write)"
+HAS_PAGE = "MATCH (l:GraphkinLedger {id: $page}) RETURN count(l) > 0"
+DROP_LEDGERS = (
+    f"MATCH (l:GraphkinLedger) WHERE ({_overlaps('l')}) OR l.id IN $spent DETACH DELETE l"
+)
+SAVE_PAGE = """
 CREATE (l:GraphkinLedger {format: $format, label: $label, write: $write})
-SET l.ids = $ids, l.numeric = $numeric, l.classes = $classes, l.home = elementId(l)"""
+SET l += $fields, l.home = elementId(l)"""
 
 OPEN_RUN = """
 MERGE (r:GraphkinRun {id: $run})
@@ -51,6 +53,7 @@ COUNT_CHANGES = "MATCH (r:GraphkinRun {id: $run}) SET r.changed = r.changed + $c
 CHANGES = "MATCH (r:GraphkinRun {id: $run}) RETURN r.changed"
 FINISH_RUN = "MATCH (r:GraphkinRun {id: $run}) SET r += $fields, r.finished = datetime.realtime()"
 LOCK_RUN = "MATCH (r:GraphkinRun {id: $run}) SET r.lock = true REMOVE r.lock"
+IS_FINISHED = "MATCH (r:GraphkinRun {id: $run, exit_status: 0}) RETURN count(r) > 0"
 FAIL_RUN = f"""
 MATCH (r:GraphkinRun {{id: $run}}) WHERE {_OPEN}
 SET r += $fields, r.finished = datetime.realtime()"""

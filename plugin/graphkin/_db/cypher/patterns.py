@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from graphkin._db.cypher.names import quote
 from graphkin._job import OWN_LABELS, Job
 
+SHORT_IDS = 2**31 - 1
+"""A short id is the number of a node modulo this."""
+
 
 @dataclass(frozen=True)
 class Ids:
@@ -24,6 +27,13 @@ class Ids:
 
     def of(self, variable: str) -> str:
         return f"id({variable})" if self.numeric else f"elementId({variable})"
+
+    def short(self, variable: str) -> str:
+        """Null where the server's element ids do not end in a number."""
+        number = self.of(variable)
+        if not self.numeric:
+            number = f"toInteger(last(split({number}, ':')))"
+        return f"{number} % {SHORT_IDS}"
 
     def in_part(self, variable: str) -> str:
         """A predicate that splits entities into `$graphkin_parts` parts of about equal size."""

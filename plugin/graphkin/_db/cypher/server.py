@@ -26,7 +26,7 @@ PIN = "MATCH (n) RETURN count(n)"
 
 ACCESS = """
 SHOW DATABASES YIELD name, access
-WHERE name = $name
+WHERE toLower(name) = toLower($name)
 RETURN collect(access)
 """
 INDEXES = "SHOW INDEXES YIELD name RETURN collect(name)"

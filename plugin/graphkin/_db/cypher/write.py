@@ -1,30 +1,71 @@
-"""Statements that change users' nodes. None of them holds Cypher that a user wrote."""
+"""Statements that change users' nodes. None of them holds Cypher that a user wrote.
+
+Neo4j tests a `WHERE` before it takes a node's lock, and may then wait for that lock. It locks first
+only for a `SET` that reads the property it sets ("Lost updates", in the operations manual). So each
+statement begins by setting the confidence to itself, or to `$placeholder` where there is none, and
+tests afterwards. No placeholder outlives its statement.
+"""
+
+from dataclasses import dataclass
 
 from graphkin._db.cypher.nodes import value
 from graphkin._db.cypher.patterns import Ids, labels
 from graphkin._job import Job, written_properties
 
 
-def assign(job: Job, ids: Ids, with_suspect: bool) -> str:
-    """Set predictions from parallel lists, on the nodes that are still the ones that were read."""
+@dataclass(frozen=True)
+class Shape:
+    """What the nodes of one statement have in common.
+
+    Attributes:
+        selected: They must still have the job's labels.
+        empty: They had none of the three properties, and must have none now.
+        compared: They must have the values that were read, which are the lists `$old…`.
+        flagged: The suspect flag is set or removed too.
+    """
+
+    selected: bool
+    empty: bool
+    compared: bool
+    flagged: bool
+
+
+def lock(job: Job, ids: Ids) -> str:
+    return f"{_locked(job, ids)}\nSET {value(written_properties(job)[1])} = confidence"
+
+
+def change(job: Job, ids: Ids, shape: Shape) -> str:
+    """Set the values of parallel lists, where null removes. Returns who passed, unless all did."""
     community, confidence, suspect = map(value, written_properties(job))
-    guards = [f"n{labels(job.label)}"]
+    guards = [f"n{labels(job.label)}"] if shape.selected else []
     if job.key:
-        guards.append(f"{value(job.key)} = $keys[i]")
-    if not job.overwrite:
-        guards.append(f"({community} IS NULL OR {confidence} IS NOT NULL)")
-    flag = f", {suspect} = $suspects[i]" if with_suspect else ""
+        guards.append(_same(value(job.key), "$keys[i]"))
+    if shape.empty:
+        guards.append(f"coalesce(confidence, {community}, {suspect}) IS NULL")
+    if shape.compared:
+        guards += [
+            _same(community, "$old_values[$old_classes[i]]"),
+            _same("confidence", "$old_confidences[i]"),
+            _same(suspect, "$old_suspects[i]"),
+        ]
+    flag = f", {suspect} = $suspects[i]" if shape.flagged else ""
+    return f"""{_locked(job, ids)}
+WITH n, i, confidence, {" AND ".join(guards)} AS passed
+SET {confidence} = CASE WHEN passed THEN $confidences[i] ELSE confidence END
+WITH n, i WHERE passed
+SET {community} = $values[$classes[i]]{flag}
+WITH collect(i) AS written
+RETURN CASE WHEN size(written) < size($ids) THEN written END"""
+
+
+def _locked(job: Job, ids: Ids) -> str:
+    confidence = value(written_properties(job)[1])
     return f"""
 UNWIND range(0, size($ids) - 1) AS i
-MATCH (n) WHERE {ids.of("n")} = $ids[i] AND {" AND ".join(guards)}
-SET {community} = $values[$classes[i]], {confidence} = $confidences[i]{flag}
-RETURN count(*)"""
+MATCH (n) WHERE {ids.of("n")} = $ids[i]
+SET {confidence} = coalesce({confidence}, $placeholder)
+WITH n, i, nullIf({confidence}, $placeholder) AS confidence"""
 
 
-def remove(job: Job, ids: Ids) -> str:
-    community, confidence, suspect = map(value, written_properties(job))
-    guard = "" if job.overwrite else f"AND ({community} IS NULL OR {confidence} IS NOT NULL)"
-    return f"""
-MATCH (n) WHERE {ids.of("n")} IN $ids {guard}
-REMOVE {community}, {confidence}, {suspect}
-RETURN count(*)"""
+def _same(stored: str, read: str) -> str:
+    return f"coalesce({stored} = {read}, {stored} IS NULL AND {read} IS NULL)"

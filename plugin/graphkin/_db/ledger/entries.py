@@ -1,0 +1,158 @@
+"""A table of what was written on some nodes, and its stored form."""
+
+import json
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.rows import Handles, handles
+from graphkin._db.stored import exact
+
+STEPS = 10_000
+"""A confidence is written in so many steps from 0 to 1."""
+
+REMOVED, EDITED = -1, -2
+"""In place of a class: the node has no prediction, or one whose class someone has changed."""
+
+FIELDS = np.dtype(
+    [
+        ("community", "<i4"),  # an index into the classes, REMOVED or EDITED
+        ("confidence", "<u2"),  # in STEPS
+        ("suspect", "i1"),  # 0, 1, or -1 for none
+        ("key", "<u4"),  # a checksum, or 0 for none
+        ("first", "<i4"),  # the short ids of two neighbours, or -1 for none
+        ("last", "<i4"),
+    ]
+)
+
+
+def distinctive(probability: Floats) -> Floats:
+    """The confidence to write: four decimals, and no number that a person would choose."""
+    steps = np.rint(np.clip(probability.astype(np.float64), 0, 1) * STEPS)
+    return np.minimum(steps + (steps % 5 == 0), STEPS - 2) / STEPS
+
+
+def is_round(confidence: Floats) -> Mask:
+    """Whether it is such a number as 1, 0.9, 0.995 or 0.9999, and so no sign of who wrote it."""
+    steps = np.rint(confidence.clip(0, 1) * STEPS)
+    return (steps % 5 == 0) | (steps > STEPS - 2)
+
+
+def in_steps(confidence: Floats) -> Integers:
+    """Each confidence in `STEPS`; -1 where graphkin cannot have written it."""
+    steps = np.rint(confidence.clip(0, 1) * STEPS)
+    return np.where(steps / STEPS == confidence, steps, -1).astype(np.int32)
+
+
+def checksums(keys: Iterable[Any]) -> NDArray[np.uint32]:
+    sums = (0 if key is None else zlib.crc32(ascii(key).encode()) or 1 for key in keys)
+    return np.fromiter(sums, np.uint32)
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A row of `FIELDS` for each of some nodes."""
+
+    handles: Handles
+    rows: NDArray[np.void]
+    classes: Sequence[Any]
+
+    @classmethod
+    def removals(cls, nodes: Handles) -> "Entries":
+        return cls(nodes, np.full(len(nodes), np.array((REMOVED, 0, -1, 0, -1, -1), FIELDS)), ())
+
+    def __len__(self) -> int:
+        return len(self.handles)
+
+    def __getitem__(self, chosen: Integers | Mask | slice) -> "Entries":
+        return Entries(self.handles[chosen], self.rows[chosen], self.classes)
+
+    @property
+    def live(self) -> Mask:
+        return self.rows["community"] != REMOVED
+
+    def but(self, classes: Sequence[Any] | None = None, **columns: Any) -> "Entries":
+        """A copy with other values in some columns."""
+        rows = self.rows.copy()
+        for name, values in columns.items():
+            rows[name] = values
+        return replace(self, rows=rows, classes=self.classes if classes is None else classes)
+
+    def at(self, nodes: Handles) -> "Entries":
+        """The entry of each of `nodes`, which is a removal where there is none."""
+        found, positions = Entries.removals(nodes), self.find(nodes)
+        found.rows[positions >= 0] = self.rows[positions[positions >= 0]]
+        return replace(found, classes=self.classes)
+
+    def find(self, nodes: Handles) -> Integers:
+        """Each node's position, or -1. The entries must be in order, as `latest` leaves them."""
+        if not len(self):
+            return np.full(len(nodes), -1)
+        positions = np.searchsorted(self.handles, nodes)
+        return np.where(self.handles.take(positions, mode="clip") == nodes, positions, -1)
+
+
+def joined(parts: Sequence[Entries]) -> Entries:
+    """One after the other, with one list of classes."""
+    classes = {exact(value): value for part in parts for value in part.classes}
+    numbers = {key: number for number, key in enumerate(classes)}
+    rows = np.concatenate([part.rows for part in parts])
+    rows["community"] = np.concatenate(
+        [
+            np.array([*(numbers[exact(value)] for value in part.classes), EDITED, REMOVED])[
+                part.rows["community"]
+            ]
+            for part in parts
+        ]
+    )
+    return Entries(np.concatenate([part.handles for part in parts]), rows, list(classes.values()))
+
+
+def latest(entries: Entries) -> Integers:
+    """The position of each node's last entry, in the order of the nodes."""
+    order = np.argsort(entries.handles, kind="stable")
+    ordered = entries.handles[order]
+    return np.delete(order, np.flatnonzero(ordered[1:] == ordered[:-1]))
+
+
+def overlaid(parts: Sequence[Entries]) -> Entries:
+    """Each node's entry from the last part that has one."""
+    entries = joined(parts)
+    return entries[latest(entries)]
+
+
+def pack(entries: Entries, ids: Ids) -> dict[str, Any]:
+    """The properties of a page; docs/cypher.md describes them."""
+    if ids.numeric:
+        nodes = np.diff(entries.handles, prepend=0).astype("<i8").tobytes()
+    else:
+        nodes = json.dumps(entries.handles.tolist()).encode()
+    columns = b"".join(entries.rows[name].tobytes() for name in FIELDS.names or ())
+    return {
+        "numeric": ids.numeric,
+        "ids": zlib.compress(nodes, 1),
+        "entries": zlib.compress(columns, 1),
+        "classes": json.dumps(list(entries.classes)),
+    }
+
+
+def unpack_ids(page: Mapping[str, Any]) -> Handles:
+    plain = zlib.decompress(page["ids"])
+    if page["numeric"]:
+        return np.frombuffer(plain, "<i8").cumsum()
+    return handles(Ids(None), json.loads(plain))
+
+
+def unpack(page: Mapping[str, Any]) -> Entries:
+    nodes, columns, offset = unpack_ids(page), zlib.decompress(page["entries"]), 0
+    rows = np.empty(len(nodes), FIELDS)
+    for name in FIELDS.names or ():
+        rows[name] = np.frombuffer(columns, FIELDS[name], len(nodes), offset)
+        offset += FIELDS[name].itemsize * len(nodes)
+    return Entries(nodes, rows, json.loads(page["classes"]))

@@ -1,0 +1,81 @@
+"""What the three written properties hold, a row a node."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkin._base.arrays import Integers, Mask
+
+Column = tuple[Integers, list[Any]]
+"""The rows at which a property is set, and its values there."""
+
+
+def exact(value: Any) -> Hashable:
+    """A dictionary key that keeps apart what Python finds equal: `1`, `1.0` and `True`."""
+    return value if type(value) in (str, int) else (type(value).__name__, repr(value))
+
+
+@dataclass(frozen=True)
+class Stored:
+    values: list[Any]
+    """The distinct values of the first property."""
+    community: NDArray[np.int32]
+    """An index into `values`; -1 where the property is absent."""
+    confidence: NDArray[np.float64]
+    """NaN where absent, and infinite where it is no finite number."""
+    suspect: NDArray[np.int8]
+    """0 or 1; -1 where absent, and 2 where it is no boolean."""
+
+    def __getitem__(self, rows: Integers | Mask) -> "Stored":
+        return Stored(self.values, self.community[rows], self.confidence[rows], self.suspect[rows])
+
+    @property
+    def present(self) -> tuple[Mask, Mask, Mask]:
+        return self.community >= 0, ~np.isnan(self.confidence), self.suspect >= 0
+
+    @property
+    def occupied(self) -> Mask:
+        return np.logical_or.reduce(self.present)
+
+    @property
+    def plain(self) -> Mask:
+        """Whether the confidence and the flag are absent or of their usual types."""
+        return ~np.isinf(self.confidence) & (self.suspect < 2)
+
+    def among(self, classes: Sequence[Any]) -> NDArray[np.int32]:
+        """Each node's value as an index into `classes`: -1 if absent, -2 if it is none of them."""
+        numbers = {exact(value): number for number, value in enumerate(classes)}
+        found = [numbers.get(exact(value), -2) for value in self.values]
+        return np.array([*found, -1], np.int32)[self.community]
+
+
+class StoredBuilder:
+    """Turns each chunk's values into codes at once, so that no Python object is kept a node."""
+
+    def __init__(self, size: int) -> None:
+        self._codes: dict[Hashable, int] = {}
+        self._stored = Stored(
+            [], np.full(size, -1, np.int32), np.full(size, np.nan), np.full(size, -1, np.int8)
+        )
+
+    def add(self, community: Column, confidence: Column, suspect: Column) -> None:
+        stored = self._stored
+        stored.community[community[0]] = list(map(self._code, community[1]))
+        stored.confidence[confidence[0]] = [
+            value if type(value) in (float, int) and value == value else math.inf
+            for value in confidence[1]
+        ]
+        stored.suspect[suspect[0]] = [value if type(value) is bool else 2 for value in suspect[1]]
+
+    def _code(self, value: Any) -> int:
+        code = self._codes.setdefault(exact(value), len(self._codes))
+        if code == len(self._stored.values):
+            self._stored.values.append(value)
+        return code
+
+    def build(self) -> Stored:
+        return self._stored
