@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.suggest import suggest
 from graphkin._methods.assess.validation import cross_validate
@@ -31,7 +32,7 @@ def load(folder: Path) -> tuple[MatrixOperator, np.ndarray]:
 
 def solve(graph: MatrixOperator, truth: np.ndarray, seeds: np.ndarray) -> tuple[Prediction, float]:
     """The prediction, and the percentage of the other nodes that it gets right."""
-    prediction = predict(graph, seeds, "auto", Settings())
+    prediction = predict(Graph(graph), seeds, "auto", Settings())
     return prediction, 100 * float(np.mean((prediction.labels == truth)[seeds < 0]))
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import graphkin
+from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.assess.suggest import suggest
@@ -78,7 +79,7 @@ def test_the_suspects_on_cora_are_mostly_wrong_seeds():
 def test_suggestions_give_each_seedless_component_its_hub_largest_first():
     graph = MatrixOperator(apart(barbell(6), star(20), star(40), star(10)))
     given = seeds_at(82, {0: 0, 1: 0, 10: 1, 11: 1})
-    nodes, scores = suggest(graph, given, predict(graph, given, "auto", Settings()), 3)
+    nodes, scores = suggest(graph, given, predict(Graph(graph), given, "auto", Settings()), 3)
     assert nodes.tolist() == [32, 12, 72]
     assert scores[0] > scores[1] > scores[2] > 0
 
@@ -86,7 +87,9 @@ def test_suggestions_give_each_seedless_component_its_hub_largest_first():
 @pytest.mark.parametrize("top", [0, 1, 30, 690, 5000])
 def test_suggestions_are_distinct_nodes_that_are_no_seeds(blocks, top):
     graph, _, given = blocks
-    nodes, scores = suggest(graph, given, predict(graph, given, "spreading", Settings()), top)
+    nodes, scores = suggest(
+        graph, given, predict(Graph(graph), given, "spreading", Settings()), top
+    )
     assert len(set(nodes)) == len(scores) == min(top, 700)
     assert (given[nodes] < 0).all()
     assert (np.diff(scores) <= 0).all()
@@ -96,7 +99,7 @@ def test_suggestions_find_the_communities_that_have_no_seed():
     adjacency, groups = block_model([60] * 12, 0.25, 0.001, rng=0)
     given = np.where(groups < 6, noisy_seeds(groups % 2, 120, 0, rng=0), -1)
     graph = MatrixOperator(adjacency)
-    nodes = suggest(graph, given, predict(graph, given, "auto", Settings()), 10)[0]
+    nodes = suggest(graph, given, predict(Graph(graph), given, "auto", Settings()), 10)[0]
     assert len(set(groups[nodes]) & set(range(6, 12))) >= 5
 
 
@@ -104,7 +107,7 @@ def test_suggestions_find_the_communities_that_have_no_seed():
 def test_the_weightiest_seeds_are_those_of_the_nodes_own_community(method):
     graph = MatrixOperator(apart(path(2), barbell(8), clique(3)))
     given = seeds_at(21, {2: 0, 3: 0, 16: 1, 17: 1, 18: 0})
-    prediction = predict(graph, given, method, Settings())
+    prediction = predict(Graph(graph), given, method, Settings())
     weights = influence(graph, given, prediction, Settings(), 5)
     assert weights[2] == pytest.approx(weights[3])
     assert weights[2] > max(weights[16], weights[17], 0)
@@ -123,7 +126,7 @@ def small():
 def votes(adjacency, given, method, settings):
     """Each free node's weights summed with the seeds' signs, and its log-odds for class 0."""
     graph = MatrixOperator(adjacency)
-    prediction = predict(graph, given, method, settings)
+    prediction = predict(Graph(graph), given, method, settings)
     signs, free = (given == 0) * 1.0 - (given == 1), np.flatnonzero(given < 0)
     found = [influence(graph, given, prediction, settings, node) @ signs for node in free]
     return np.array(found), np.log(np.divide(*prediction.probabilities[free].T)), prediction
@@ -147,5 +150,7 @@ def test_the_spectral_weights_add_up_to_the_dense_solution(small, relaxation):
 
 def test_the_weights_of_auto_fall_along_a_path():
     graph, given = MatrixOperator(path(30)), seeds_at(30, {2: 0, 6: 0, 10: 0, 20: 1, 24: 1, 28: 1})
-    weights = influence(graph, given, predict(graph, given, "auto", Settings()), Settings(), 12)
+    weights = influence(
+        graph, given, predict(Graph(graph), given, "auto", Settings()), Settings(), 12
+    )
     assert weights[10] > weights[6] > weights[2] > 0

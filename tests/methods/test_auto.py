@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import graphkin
 from graphkin._graph import matrix
+from graphkin._graph.graph import Graph
 from graphkin._methods.classify import predict
 from graphkin._methods.prediction import Settings
 from graphkin.generators import block_model, noisy_seeds
@@ -231,7 +232,7 @@ def test_single_precision_in_any_order_of_sums_agrees_with_double(blocks, monkey
     double = graphkin.classify(adjacency, seeds)
     monkeypatch.setattr(matrix, "LARGE", 1)
     for kind in (matrix.MatrixOperator, Rounded):
-        single = predict(kind(adjacency), seeds, "auto", Settings())
+        single = predict(Graph(kind(adjacency)), seeds, "auto", Settings())
         assert single.probabilities.dtype == np.float32
         assert (single.labels == double.labels).all()
 
@@ -246,7 +247,8 @@ def test_a_large_graph_with_many_seeds_takes_few_products():
             return super().product(x)
 
     seeds = noisy_seeds(truth, 1500, 0.2, rng=0)
-    assert accuracy(predict(Counted(adjacency), seeds, "auto", Settings()), truth, seeds) > 0.99
+    result = predict(Graph(Counted(adjacency)), seeds, "auto", Settings())
+    assert accuracy(result, truth, seeds) > 0.99
     assert sum(columns) <= 60
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from graphkin._graph import matrix
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods.auto import beliefs, folds, ladder, odds, spreading, walk
+from graphkin._methods.auto import beliefs, filters, folds, odds, spreading, walk
 from graphkin._methods.auto.effort import plan
 from graphkin._methods.prediction import Seeds
 from graphkin.generators import block_model
@@ -63,12 +63,14 @@ def test_folds_share_out_each_class_evenly():
     assert np.ptp(table, axis=1).max() == np.ptp(table.sum(axis=0)) == 1
 
 
-def test_the_fence_tells_two_humps_from_one():
+def test_the_share_of_low_margins_tells_two_humps_from_one():
     rng = np.random.default_rng(0)
     one = rng.normal(size=4000)
     two = np.sign(one) + 0.2 * rng.normal(size=4000)
-    assert ladder.fence(np.array([one, -one]), np.arange(2)) == pytest.approx(0.16, abs=0.02)
-    assert ladder.fence(np.array([two, -two]), np.arange(2)) < 0.002
+    assert filters.undecided_share(np.array([one, -one]), np.arange(2)) == pytest.approx(
+        0.16, abs=0.02
+    )
+    assert filters.undecided_share(np.array([two, -two]), np.arange(2)) < 0.002
 
 
 def test_the_noise_model_is_bayes_rule():

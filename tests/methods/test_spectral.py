@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from graphkin import classify
 from graphkin._base.choices import RELAXATIONS
 from graphkin._graph import matrix
+from graphkin._graph.graph import Graph
 from graphkin._methods.classify import predict
 from graphkin._methods.prediction import Settings
 from graphkin._methods.spectral import sphere
@@ -139,7 +140,7 @@ def test_precision_rounding_and_node_order_do_not_change_the_classes(planted, la
     monkeypatch.setattr(matrix, "LARGE", large)
     order = np.random.default_rng(0).permutation(800)
     graph = Rounded(adjacency[order][:, order])
-    result = predict(graph, seeds[order], "spectral", Settings(0.2))
+    result = predict(Graph(graph), seeds[order], "spectral", Settings(0.2))
     np.testing.assert_array_equal(result.labels, expected[order])
     assert result.probabilities.dtype == graph.dtype
 

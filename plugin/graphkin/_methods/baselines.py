@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from graphkin._base.arrays import Floats
+from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.lanczos import MAX_STEPS, generic_vector, lowest
 from graphkin._methods.prediction import Parameters, Seeds, Settings, Solution
@@ -29,70 +30,74 @@ COLUMNS = 8
 """The classes that are solved together, which bounds the solver's memory."""
 
 
-def poisson(graph: Operator, seeds: Seeds, settings: Settings) -> Solution:
+def poisson(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """Poisson learning (Calder et al. 2020): `(D − A)X = Y − Ȳ` on the seeds, and 0 elsewhere.
 
     `Ȳ` is the mean over the seeds of the same component; otherwise there is no solution. As its
     authors do, this takes Jacobi steps until a random walk from the seeds has mixed. Stopping
     there is part of the method: on a graph that mixes slowly, the limit gives other classes.
     """
-    counts, pieces = votes(graph, seeds), graph.components
-    sources = _one_hot(graph, seeds)
+    links = graph.links
+    counts, pieces = votes(links, seeds), links.components
+    sources = _one_hot(links, seeds)
     sources[seeds.nodes] -= (counts / counts.sum(axis=1)[:, None])[pieces[seeds.nodes]]
-    degrees = np.where(graph.degrees > 0, graph.degrees, 1)
-    inverse = (1 / degrees).astype(graph.dtype)
-    walk: Floats = (1 - _free(graph, seeds)[:, 0]) / len(seeds.nodes)
-    mixed = graph.degrees * (np.bincount(pieces, walk) / np.bincount(pieces, degrees))[pieces]
+    degrees = np.where(links.degrees > 0, links.degrees, 1)
+    inverse = (1 / degrees).astype(links.dtype)
+    walk: Floats = (1 - _free(links, seeds)[:, 0]) / len(seeds.nodes)
+    mixed = links.degrees * (np.bincount(pieces, walk) / np.bincount(pieces, degrees))[pieces]
     scores, steps, converged = np.zeros_like(sources), 0, False
     while steps < POISSON_STEPS[0] or (steps < POISSON_STEPS[1] and not converged):
-        scores = inverse[:, None] * (sources + graph.product(scores))
+        scores = inverse[:, None] * (sources + links.product(scores))
         steps += 1
         if not converged:
-            before, walk = walk, graph.product(inverse * walk)
+            before, walk = walk, links.product(inverse * walk)
             # The mean of two steps, because a walk on a bipartite graph swings for ever.
-            converged = bool(np.abs((before + walk) / 2 - mixed).max() <= 1 / graph.size)
-    return _solution(graph, seeds, settings, scores, converged, {"steps": steps})
+            converged = bool(np.abs((before + walk) / 2 - mixed).max() <= 1 / links.size)
+    return _solution(links, seeds, settings, scores, converged, {"steps": steps})
 
 
-def centered(graph: Operator, seeds: Seeds, settings: Settings) -> Solution:
+def centered(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """The centred kernel (Mai and Couillet 2021): `(αI − Kᵤᵤ)Xᵤ = Kᵤₛ(Y − Ȳ)`.
 
     `K` is `A` with the means of its rows and columns removed.
     """
-    free = _free(graph, seeds)
+    links = graph.links
+    free = _free(links, seeds)
 
     def kernel(x: Floats) -> Floats:
-        spread = graph.product(_centre(x))
+        spread = links.product(_centre(x))
         return free * _centre(spread)
 
-    start = free[:, 0] * generic_vector(graph.size, graph.dtype)
+    start = free[:, 0] * generic_vector(links.size, links.dtype)
     largest = 0.0
     if start.any():
         top = lowest(lambda x: -kernel(x[:, None])[:, 0], start, 1e-4, MAX_STEPS, keep_basis=False)
         largest = -top.value
     # A graph with no communities at all, such as a clique, has no positive eigenvalue here.
     alpha = CENTERED_MARGIN * largest if largest > 1e-4 else 1.0
-    given = _one_hot(graph, seeds)
+    given = _one_hot(links, seeds)
     given[seeds.nodes] = _centre(given[seeds.nodes])
     scores, converged = _solve(lambda x: alpha * x - kernel(x), kernel(given))
-    return _solution(graph, seeds, settings, scores, converged, {"alpha": alpha}, clamp=True)
+    return _solution(links, seeds, settings, scores, converged, {"alpha": alpha}, clamp=True)
 
 
-def spreading(graph: Operator, seeds: Seeds, settings: Settings) -> Solution:
+def spreading(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """Label spreading (Zhou et al. 2004): `(I − αS)X = Y`."""
-    inverse, smooth = _normalized(graph)
-    scores, converged = _solve(lambda x: x - SPREADING_ALPHA * smooth(x), _one_hot(graph, seeds))
+    links = graph.links
+    inverse, smooth = _normalized(links)
+    scores, converged = _solve(lambda x: x - SPREADING_ALPHA * smooth(x), _one_hot(links, seeds))
     parameters = {"alpha": SPREADING_ALPHA}
-    return _solution(graph, seeds, settings, inverse * scores, converged, parameters)
+    return _solution(links, seeds, settings, inverse * scores, converged, parameters)
 
 
-def harmonic(graph: Operator, seeds: Seeds, settings: Settings) -> Solution:
+def harmonic(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """The harmonic function (Zhu et al. 2003): `X = Y` on the seeds, and `(D − A)X = 0` on `u`."""
-    free = _free(graph, seeds)
-    inverse, smooth = _normalized(graph)
-    inflow = free * inverse * graph.product(_one_hot(graph, seeds))
+    links = graph.links
+    free = _free(links, seeds)
+    inverse, smooth = _normalized(links)
+    inflow = free * inverse * links.product(_one_hot(links, seeds))
     scores, converged = _solve(lambda x: x - free * smooth(x), inflow)
-    return _solution(graph, seeds, settings, inverse * scores, converged, clamp=True)
+    return _solution(links, seeds, settings, inverse * scores, converged, clamp=True)
 
 
 def _one_hot(graph: Operator, seeds: Seeds) -> Floats:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
+from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._graph.operator import Operator
 from graphkin._methods.components import restrict
 from graphkin._methods.inputs import as_matrix, as_seeds, check_seeds, check_settings
 from graphkin._methods.prediction import Method, Prediction, Seeds, Settings
@@ -64,7 +64,7 @@ def classify(
     check_settings(method, settings, min_confidence)
     given = as_seeds(seeds)
     check_seeds(given, settings)
-    graph = MatrixOperator(as_matrix(adjacency, len(given)))
+    graph = Graph(MatrixOperator(as_matrix(adjacency, len(given))))
     return predict(graph, given, method, settings, min_confidence)
 
 
@@ -76,28 +76,29 @@ def find_method(name: str) -> Method:
 
 
 def predict(
-    graph: Operator, given: Integers, method: str, settings: Settings, min_confidence: float = 0.0
+    graph: Graph, given: Integers, method: str, settings: Settings, min_confidence: float = 0.0
 ) -> Prediction:
     """Solve on the components that have a seed, and leave the others unassigned."""
     check_settings(method, settings, min_confidence)
     check_seeds(given, settings)
+    links = graph.links
     seeded = np.flatnonzero(given >= 0)
     classes, numbered = np.unique(given[seeded].astype(np.int64), return_inverse=True)
-    has_seed = np.zeros(graph.components.max() + 1, bool)
-    has_seed[graph.components[seeded]] = True
-    part, seeds, reached = restrict(graph, Seeds(seeded, numbered, len(classes)), has_seed)
-    solution = find_method(method)(part, seeds, settings)
+    has_seed = np.zeros(links.components.max() + 1, bool)
+    has_seed[links.components[seeded]] = True
+    part, seeds, reached = restrict(links, Seeds(seeded, numbered, len(classes)), has_seed)
+    solution = find_method(method)(graph if part is links else Graph(part), seeds, settings)
 
-    probabilities = solution.probabilities.astype(graph.dtype, copy=False)
+    probabilities = solution.probabilities.astype(links.dtype, copy=False)
     columns = solution.probabilities.argmax(axis=1)
-    labels = np.full(graph.size, -1, np.int64)
+    labels = np.full(links.size, -1, np.int64)
     labels[reached] = classes[columns]
     if min_confidence > 0:
         labels[reached[probabilities.max(axis=1) < min_confidence]] = -1
-    if part is not graph:
-        probabilities = np.full((graph.size, len(classes)), 1 / len(classes), graph.dtype)
+    if part is not links:
+        probabilities = np.full((links.size, len(classes)), 1 / len(classes), links.dtype)
         probabilities[reached] = solution.probabilities
-    suspicion = np.full(graph.size, np.nan)
+    suspicion = np.full(links.size, np.nan)
     suspicion[seeded] = solution.suspicion
     return Prediction(
         labels,

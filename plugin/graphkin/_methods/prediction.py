@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.operator import Operator
+from graphkin._graph.graph import Graph
 
 Parameters = Mapping[str, float | int | str | bool | None]
 
@@ -42,7 +42,7 @@ class Solution:
     """From a method that cross-validates: each seed's probabilities without its own class."""
 
 
-Method = Callable[[Operator, Seeds, Settings], Solution]
+Method = Callable[[Graph, Seeds, Settings], Solution]
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ from graphkin._db.database import Database
 from graphkin._db.nodes import Nodes
 from graphkin._db.relationships import LinkReader
 from graphkin._graph.assembly import Tally, pairs_of, upper_triangle
+from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._graph.operator import Operator
 from graphkin._job import Job
@@ -133,7 +134,7 @@ def _network(
 
 def classify_network(network: Network, job: Job) -> Prediction:
     given = network.classes.given.astype(np.int64)
-    return predict(network.graph, given, job.method, settings_of(job), job.min_confidence)
+    return predict(Graph(network.graph), given, job.method, settings_of(job), job.min_confidence)
 
 
 class _Watched:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphkin._base.arrays import Integers
+from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.auto.folds import deal, fingerprints
 from graphkin._methods.classify import check_seeds, check_settings, predict
@@ -94,14 +95,14 @@ def _labels(graph: Operator, given: Integers, method: str, settings: Settings) -
         return np.where(np.isin(graph.components, graph.components[given >= 0]), present[0], -1)
     if settings.noise is not None and settings.noise >= (useless := 1 - 1 / len(present)):
         settings = replace(settings, noise=0.99 * useless)
-    return predict(graph, given, method, settings).labels
+    return predict(Graph(graph), given, method, settings).labels
 
 
 def _noise(graph: Operator, given: Integers, settings: Settings) -> tuple[float, float]:
     """The rate and its standard deviation. It is the same for every method, so they compare."""
     if settings.noise is not None:
         return float(settings.noise), 0.0
-    prediction = predict(graph, given, "auto", Settings())
+    prediction = predict(Graph(graph), given, "auto", Settings())
     return prediction.noise, float(prediction.parameters["noise_deviation"] or 0)
 
 

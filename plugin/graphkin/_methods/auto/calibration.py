@@ -20,18 +20,18 @@ BELIEF_WEIGHTS, BELIEF_WIDTH = np.geomspace(0.05, 1.6, 9), 0.6
 SCORE_WEIGHTS, SCORE_WIDTH = np.geomspace(0.25, 8, 9), 0.4
 """The values of `a` and `b` that are tried, and the widths of their log-normal priors."""
 
-USUAL_FENCE = 0.1
+USUAL_UNDECIDED = 0.1
 """The share of undecided nodes at which a typical score is worth log-odds of 1."""
 
-BAR = 0.02, math.log(30)
-"""The fit must beat chance by so much a juror, or by odds of 30 in all."""
+THRESHOLD = 0.02, math.log(30)
+"""The fit must beat chance by so much a validation seed, or by odds of 30 in all."""
 
-DOUBT = 0.08, 0.01
-"""The odds that the graph says nothing, where the fit just meets the bar: the least, and so much a
-juror up to even odds. Ten seeds can do little better than the bar; a hundred should."""
+NULL_ODDS = 0.08, 0.01
+"""The odds that the graph says nothing, where the fit is at the threshold: the least, and so
+much a seed up to even odds. Ten seeds can do little better than that; a hundred should."""
 
-FULL_JURY = 40
-"""With so many jurors the evidence counts twice, since a weak fit also leaves it unsure which
+AMPLE_SEEDS = 40
+"""With so many seeds the evidence counts twice, since a weak fit also leaves it unsure which
 community is which. With half as many or fewer it counts once: they can refute little."""
 
 TIE_BREAK = 0.02
@@ -39,14 +39,14 @@ TIE_BREAK = 0.02
 
 
 @dataclass(frozen=True)
-class Opinions:
+class Logits:
     """What the two stages say of some nodes: log-odds and standardised scores, a row a class."""
 
     beliefs: Floats
     scores: Floats
 
-    def at(self, nodes: Integers) -> "Opinions":
-        return Opinions(self.beliefs[:, nodes], self.scores[:, nodes])
+    def at(self, nodes: Integers) -> "Logits":
+        return Logits(self.beliefs[:, nodes], self.scores[:, nodes])
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,11 @@ class Calibration:
     convincing: bool
     trust: float
 
-    def probabilities(self, opinions: Opinions) -> Floats:
-        """The beliefs choose the class, and both opinions say how sure it is."""
-        beliefs = odds.compress(opinions.beliefs, KNEE)
+    def probabilities(self, stages: Logits) -> Floats:
+        """The beliefs choose the class, and both stages say how sure it is."""
+        beliefs = odds.compress(stages.beliefs, KNEE)
         beliefs -= beliefs.max(axis=0)
-        logits = self.score_weight * opinions.scores
+        logits = self.score_weight * stages.scores
         logits += self.belief_weight * beliefs
         logits -= logits.max(axis=0, where=beliefs == 0, initial=-np.inf)
         beliefs *= TIE_BREAK
@@ -81,16 +81,18 @@ class Calibration:
 
 
 def calibrate(
-    jury: Opinions, classes: Integers, noise: float | None, homophily: float, fence: float
+    held_out: Logits, classes: Integers, noise: float | None, homophily: float, undecided: float
 ) -> Calibration:
-    """Fit to the held-out opinions on the seeds that were given `classes`."""
-    count = len(jury.beliefs)
+    """Fit to the held-out logits of the seeds that were given `classes`."""
+    count = len(held_out.beliefs)
     rates, rate_prior = odds.noise_grid(count, noise, 40)
-    beliefs = odds.compress(jury.beliefs, KNEE)
-    logs = _prior(count, homophily, fence)[..., None] + rate_prior
+    beliefs = odds.compress(held_out.beliefs, KNEE)
+    logs = _prior(count, homophily, undecided)[..., None] + rate_prior
     for row, a in enumerate(BELIEF_WEIGHTS.tolist()):
         for column, b in enumerate(SCORE_WEIGHTS.tolist()):
-            logs[row, column] += odds.log_likelihood(a * beliefs + b * jury.scores, classes, rates)
+            logs[row, column] += odds.log_likelihood(
+                a * beliefs + b * held_out.scores, classes, rates
+            )
     total = odds.log_total(logs)
     joint = np.exp(logs - total)
     chances = joint.sum(axis=(0, 1))
@@ -98,13 +100,13 @@ def calibrate(
         # The median, which the end of the range at 0 does not push up as it does the mean.
         noise = float(np.interp(0.5, np.cumsum(chances) - chances / 2, rates))
     sizes = np.bincount(classes, minlength=count)
-    evidence, doubt = 0.0, DOUBT[0]
+    evidence, doubt = 0.0, NULL_ODDS[0]
     if np.count_nonzero(sizes) > 1:
-        # Chance guesses each juror's class from the other jurors' classes.
+        # Chance guesses each seed's class from the other seeds' classes.
         chance = float(np.log(sizes[classes] / (len(classes) - 1 + count)).sum())
-        evidence = total - chance - min(BAR[0] * len(classes), BAR[1])
-        evidence *= min(max(2 * len(classes) / FULL_JURY, 1), 2)
-        doubt = min(max(DOUBT[1] * len(classes), doubt), 1)
+        evidence = total - chance - min(THRESHOLD[0] * len(classes), THRESHOLD[1])
+        evidence *= min(max(2 * len(classes) / AMPLE_SEEDS, 1), 2)
+        doubt = min(max(NULL_ODDS[1] * len(classes), doubt), 1)
     return Calibration(
         math.exp(joint.sum(axis=(1, 2)) @ np.log(BELIEF_WEIGHTS)),
         math.exp(joint.sum(axis=(0, 2)) @ np.log(SCORE_WEIGHTS)),
@@ -115,11 +117,11 @@ def calibrate(
     )
 
 
-def _prior(count: int, homophily: float, fence: float) -> Floats:
+def _prior(count: int, homophily: float, undecided: float) -> Floats:
     # At a homophily of a half or less the beliefs are right as they stand. Towards 1, any region
     # holds itself firmly in whatever class it started with, so its certainty means little.
     a = min(max(2 * (1 - abs(homophily)), 0.2), 1)
     # A cleaner split is surer, and more rivals need a larger lead for the same probability.
-    b = math.sqrt(USUAL_FENCE / (fence + 0.005)) * (1 + math.log(count - 1) / 2)
+    b = math.sqrt(USUAL_UNDECIDED / (undecided + 0.005)) * (1 + math.log(count - 1) / 2)
     distances = (np.log(BELIEF_WEIGHTS / a) / BELIEF_WIDTH)[:, None] ** 2
     return odds.log_normalised(-(distances + (np.log(SCORE_WEIGHTS / b) / SCORE_WIDTH) ** 2) / 2)

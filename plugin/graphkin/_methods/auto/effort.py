@@ -26,7 +26,7 @@ class Effort:
         cheap: Whether a step on all folds is within the budget.
         steps: The steps after which a walk is first checked, and at the latest ended.
         hops: How far classes are carried beyond the walk's reach.
-        jurors: The most seeds that judge, and the most nodes that are sampled. 2,000 give the
+        sample: The most validation seeds, and the most nodes that are sampled. 2,000 give the
             noise to 0.01; with many classes there are fewer, since each has a score a class.
     """
 
@@ -34,7 +34,7 @@ class Effort:
     cheap: bool
     steps: tuple[int, int]
     hops: int
-    jurors: int
+    sample: int
 
 
 def plan(graph: Operator, seeds: Seeds) -> Effort:
@@ -47,5 +47,5 @@ def plan(graph: Operator, seeds: Seeds) -> Effort:
         cheap=spare >= 1,
         steps=(24 if spare >= 1 else 4, int(min(max(64 * spare, 64), 256))),
         hops=int(max(64 * BUDGET / work, 512)),
-        jurors=min(max(100_000 // seeds.count, 500), 2000),
+        sample=min(max(100_000 // seeds.count, 500), 2000),
     )

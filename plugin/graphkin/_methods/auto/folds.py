@@ -16,21 +16,21 @@ LATTICE_HOPS = 100
 
 @dataclass(frozen=True)
 class Folds:
-    """Who is held out with whom, and who judges.
+    """Who is held out with whom, and who validates.
 
     Attributes:
         count: The number of folds.
         of: Each seed's fold.
         testable: For each seed, whether the other folds have a seed of its class and a seed in its
             component. If not, they could not confirm it, however right it is.
-        jury: The testable seeds that judge the fit, as positions among the seeds.
+        validation: The testable seeds that score the fit, as positions among the seeds.
         sample: Nodes that stand for the whole graph.
     """
 
     count: int
     of: Integers
     testable: NDArray[np.bool_]
-    jury: Integers
+    validation: Integers
     sample: Integers
 
 
@@ -40,15 +40,15 @@ def make_folds(graph: Operator, seeds: Seeds, effort: Effort) -> Folds:
     fold = deal(own, seeds.classes, effort.folds)
     testable = _shared(seeds.classes, fold) & _shared(graph.components[seeds.nodes], fold)
     ranked = np.flatnonzero(testable)[np.argsort(own[testable], kind="stable")]
-    jurors = min(effort.jurors, len(ranked))
-    jury = ranked[np.arange(jurors) * len(ranked) // max(jurors, 1)]
+    taken = min(effort.sample, len(ranked))
+    validation = ranked[np.arange(taken) * len(ranked) // max(taken, 1)]
     sample = np.arange(graph.size)
-    if graph.size > effort.jurors:
+    if graph.size > effort.sample:
         # The later digits of a fingerprint are as good as a random number.
         lots = 97 * prints
         lots -= np.floor(lots)
-        sample = np.sort(np.argpartition(lots, effort.jurors)[: effort.jurors])
-    return Folds(effort.folds, fold, testable, jury, sample)
+        sample = np.sort(np.argpartition(lots, effort.sample)[: effort.sample])
+    return Folds(effort.folds, fold, testable, validation, sample)
 
 
 def fingerprints(graph: Operator, seeds: Seeds, *, thorough: bool) -> Floats:

@@ -1,4 +1,4 @@
-"""Step 2, driven: walk from the folds until the classes are stable, and keep the best ladder."""
+"""Step 2, driven: walk from the folds until the classes are stable, and keep the best fit."""
 
 import math
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
 from graphkin._methods.auto import odds
 from graphkin._methods.auto.effort import Effort
+from graphkin._methods.auto.filters import FilterFit, filter_bank, weigh
 from graphkin._methods.auto.folds import Folds
-from graphkin._methods.auto.ladder import Verdict, ladder, weigh
 from graphkin._methods.auto.walk import Krylov, Walk
 from graphkin._methods.auto.weights import Unweighted, uneven
 from graphkin._methods.prediction import Seeds
 
 CHECKS = 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256
-"""The steps at which the ladder is weighed."""
+"""The steps at which the filter bank is weighed."""
 
 STABLE = 0.02
 """The walk stops when under this share of the sample changed class since the last check."""
@@ -32,15 +32,15 @@ RIVAL_ODDS = math.log(5)
 """The damped or the unweighted walk must be this much likelier than the graph as it was given."""
 
 MIRROR_ODDS = 2 * math.log(100)
-"""The mirrored ladder turns the seeds' meaning around, so it needs odds of 100. They are asked
+"""The mirrored filter bank turns the seeds' meaning around, so it needs odds of 100. They are asked
 twice, because two nearby seeds each testify about the other."""
 
 
 @dataclass(frozen=True)
 class Found:
-    """The best ladder, and the space in which it was found."""
+    """The best filter bank, and the space in which it was found."""
 
-    verdict: Verdict
+    fit: FilterFit
     space: Krylov
 
 
@@ -57,24 +57,26 @@ def search(
     dealt[np.arange(len(dealt)), folds.of] = centred(seeds).T @ odds.contrasts(seeds.count)
     sources = dealt.reshape(len(dealt), -1)
 
-    def climb(view: Operator, damping: float) -> Found:
+    def explore(view: Operator, damping: float) -> Found:
         space = Krylov(Walk(view, damping), seeds.nodes, sources)
-        return _climb(space, seeds, folds, effort, noise)
+        return _explore(space, seeds, folds, effort, noise)
 
     def better(held: Found, rival: Found) -> Found:
-        lead = rival.verdict.evidence - held.verdict.evidence
-        same_sign = rival.verdict.filter.sign == held.verdict.filter.sign
+        lead = rival.fit.evidence - held.fit.evidence
+        same_sign = rival.fit.filter.sign == held.fit.filter.sign
         return rival if lead > (RIVAL_ODDS if same_sign else MIRROR_ODDS) else held
 
-    found = climb(graph, 0.0)
+    found = explore(graph, 0.0)
     if uneven(graph):
-        found = better(found, climb(Unweighted(graph), 0.0))
+        found = better(found, explore(Unweighted(graph), 0.0))
     if effort.cheap or found.space.steps > QUICK:
-        found = better(found, climb(found.space.walk.graph, DAMPING))
+        found = better(found, explore(found.space.walk.graph, DAMPING))
     return found
 
 
-def _climb(space: Krylov, seeds: Seeds, folds: Folds, effort: Effort, noise: float | None) -> Found:
+def _explore(
+    space: Krylov, seeds: Seeds, folds: Folds, effort: Effort, noise: float | None
+) -> Found:
     record = _Record(space, seeds, folds, noise)
     least, most = effort.steps
     checks = [step for step in CHECKS if least <= step <= most]
@@ -82,16 +84,16 @@ def _climb(space: Krylov, seeds: Seeds, folds: Folds, effort: Effort, noise: flo
     for block in space.blocks():
         record.add(block)
         if space.steps in checks:
-            verdict, classes = record.judge(1)
+            fit, classes = record.evaluate(1)
             stable = before is not None and np.mean((classes != before) | (classes < 0)) < STABLE
             if stable or space.steps == checks[-1]:
                 break
             before = classes
     else:
-        verdict = record.judge(1)[0]
-    mirrored = record.judge(-1)[0]
-    lead = min(mirrored.likelihood - verdict.likelihood, mirrored.evidence - verdict.evidence)
-    return Found(mirrored if lead > MIRROR_ODDS else verdict, space)
+        fit = record.evaluate(1)[0]
+    mirrored = record.evaluate(-1)[0]
+    lead = min(mirrored.likelihood - fit.likelihood, mirrored.evidence - fit.evidence)
+    return Found(mirrored if lead > MIRROR_ODDS else fit, space)
 
 
 class _Record:
@@ -99,9 +101,9 @@ class _Record:
 
     def __init__(self, space: Krylov, seeds: Seeds, folds: Folds, noise: float | None) -> None:
         self._space, self._seeds, self._folds, self._noise = space, seeds, folds, noise
-        self._rows = np.concatenate([folds.sample, seeds.nodes[folds.jury]])
-        # A sampled node hears all the folds, and a juror all but its own.
-        own = np.concatenate([np.full(len(folds.sample), -1), folds.of[folds.jury]])
+        self._rows = np.concatenate([folds.sample, seeds.nodes[folds.validation]])
+        # A sampled node hears all the folds, and a validation seed all but its own.
+        own = np.concatenate([np.full(len(folds.sample), -1), folds.of[folds.validation]])
         self._heard = (own[:, None] != np.arange(folds.count)).astype(space.constants.dtype)
         self._constants = self._sum(space.constants[space.walk.graph.components[self._rows]])
         self._steps: list[Floats] = []
@@ -112,15 +114,15 @@ class _Record:
     def _sum(self, rows: Floats) -> Floats:
         return np.einsum("rf,rfc->cr", self._heard, rows.reshape(*self._heard.shape, -1))
 
-    def judge(self, sign: int) -> tuple[Verdict, Integers]:
-        """The verdict on one ladder, and the classes that its filter gives the sample, or -1."""
+    def evaluate(self, sign: int) -> tuple[FilterFit, Integers]:
+        """The fit of one bank, and the classes that its filter gives the sample, or -1."""
         space, seeds, folds = self._space, self._seeds, self._folds
         values, vectors = space.spectrum()
-        rungs = ladder(values, vectors[0] ** 2, sign, seeds.count, space.walk.graph.size)
-        weights = space.coefficients(rungs.rungs)
+        bank = filter_bank(values, vectors[0] ** 2, sign, seeds.count, space.walk.graph.size)
+        weights = space.coefficients(bank.responses)
         scores = np.tensordot(weights, np.array([*self._steps, self._constants]), 1)
         scores = (odds.contrasts(seeds.count) @ scores).astype(self._constants.dtype)
         sampled, held_out = np.split(scores, [len(folds.sample)], axis=2)
-        verdict = weigh(rungs, sampled, held_out, seeds.classes[folds.jury], self._noise)
-        mixed = np.tensordot(verdict.filter.weights, sampled, 1)
-        return verdict, np.where(odds.reached(mixed), mixed.argmax(axis=0), -1)
+        fit = weigh(bank, sampled, held_out, seeds.classes[folds.validation], self._noise)
+        mixed = np.tensordot(fit.filter.weights, sampled, 1)
+        return fit, np.where(odds.reached(mixed), mixed.argmax(axis=0), -1)

@@ -9,15 +9,15 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
 from graphkin._methods.auto import odds
 from graphkin._methods.auto.effort import Effort
+from graphkin._methods.auto.filters import FilterFit
 from graphkin._methods.auto.folds import Folds
-from graphkin._methods.auto.ladder import Verdict
 from graphkin._methods.auto.search import centred, search
 from graphkin._methods.auto.walk import Walk, spread
 from graphkin._methods.prediction import Seeds
 
 CORRECTION = 1.25
-"""The weight of a seed's surprise beside that of its class. Below 1 some of the gain is lost;
-from 2 on, the few surprising seeds drown the others."""
+"""The weight of a seed's residual beside that of its class. Below 1 some of the gain is lost;
+from 2 on, the few seeds with a large one drown the others."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,12 @@ class Model:
     """
 
     walk: Walk
-    verdict: Verdict
+    fit: FilterFit
     steps: int
     sources: Floats
 
     def apply(self, rows: Integers, sources: Floats) -> Floats:
-        return spread(self.walk, rows, sources, self.verdict.filter, self.steps)
+        return spread(self.walk, rows, sources, self.fit.filter, self.steps)
 
 
 def fit(
@@ -42,8 +42,8 @@ def fit(
 ) -> tuple[Model, list[Floats]]:
     """The model, and for each fold the scores without it, in the coordinates of `contrasts`."""
     found = search(graph, seeds, folds, effort, noise)
-    verdict, walk, steps = found.verdict, found.space.walk, found.space.steps
-    parts = np.split(found.space.apply(verdict.filter), folds.count, axis=1)
+    chosen, walk, steps = found.fit, found.space.walk, found.space.steps
+    parts = np.split(found.space.apply(chosen.filter), folds.count, axis=1)
     del found
     without = [reduce(np.add, parts[:fold] + parts[fold + 1 :]) for fold in range(folds.count)]
 
@@ -52,13 +52,13 @@ def fit(
     held_out = np.empty((seeds.count, len(seeds.nodes)))
     for fold, scores in enumerate(without):
         held_out[:, folds.of == fold] = basis @ scores[seeds.nodes[folds.of == fold]].T
-    expected = odds.softmax(verdict.sharpness * odds.standardise(held_out, unit) * folds.testable)
-    believed = odds.posterior(expected, seeds.classes, verdict.noise)
+    expected = odds.softmax(chosen.sharpness * odds.standardise(held_out, unit) * folds.testable)
+    believed = odds.posterior(expected, seeds.classes, chosen.noise)
     # The gradient of a seed's likelihood. It is small for a seed that was expected, and for one
     # that is contradicted so firmly that it must be wrong.
-    surprise = believed - expected
-    sources = centred(seeds) + CORRECTION * (surprise - surprise.mean(axis=1, keepdims=True))
-    return Model(walk, verdict, steps, sources), without
+    residual = believed - expected
+    sources = centred(seeds) + CORRECTION * (residual - residual.mean(axis=1, keepdims=True))
+    return Model(walk, chosen, steps, sources), without
 
 
 def to_classes(scores: Floats) -> Floats:

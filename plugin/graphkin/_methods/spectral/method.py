@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.baselines import spreading
 from graphkin._methods.components import restrict
@@ -39,31 +40,32 @@ _UNDECIDED = (
 )
 
 
-def solve(graph: Operator, seeds: Seeds, settings: Settings) -> Solution:
+def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """Solve on the large components together; the others follow their own seeds."""
+    links = graph.links
     _check_range(settings)
     noise = DEFAULT_NOISE if settings.noise is None else float(settings.noise)
     warnings = [_ASSUMED] if settings.noise is None else []
-    counts, sizes = votes(graph, seeds), np.bincount(graph.components)
+    counts, sizes = votes(links, seeds), np.bincount(links.components)
     disputed = (counts > 0).sum(axis=1) > 1
     major = sizes >= MINOR * sizes.max()
     if sizes.max() > 1:
         major &= sizes > 1
-    core, core_seeds, rows = restrict(graph, seeds, major)
+    core, core_seeds, rows = restrict(links, seeds, major)
     tau, lambda_ = _parameters(core, core_seeds, settings, noise)
-    probabilities = _by_vote(counts, noise).astype(graph.dtype)[graph.components]
+    probabilities = _by_vote(counts, noise).astype(links.dtype)[links.components]
     suspicion = 1 - probabilities[seeds.nodes, seeds.classes]
-    homes, converged = graph.components[seeds.nodes], True
+    homes, converged = links.components[seeds.nodes], True
 
     if (minor := ~major & disputed).any():
-        rest, rest_seeds, rest_rows = restrict(graph, seeds, minor)
-        spread = spreading(rest, rest_seeds, Settings())
+        rest, rest_seeds, rest_rows = restrict(links, seeds, minor)
+        spread = spreading(Graph(rest), rest_seeds, Settings())
         probabilities[rest_rows], suspicion[minor[homes]] = spread.probabilities, spread.suspicion
     if (major & disputed).any():
         relaxation = Relaxation(core, core_seeds.nodes, settings.relaxation, tau, lambda_)
         scores, fields, converged, hard = _one_against_rest(relaxation, core, core_seeds)
         found, wrong = confidence.weigh(scores, fields, core_seeds, noise)
-        taken = disputed[graph.components[rows]]
+        taken = disputed[links.components[rows]]
         probabilities[rows[taken]] = found[taken]
         suspicion[(major & disputed)[homes]] = wrong[taken[core_seeds.nodes]]
         warnings += [_UNCONVERGED] * (not converged) + [_UNDECIDED] * hard

@@ -1,4 +1,4 @@
-"""Step 2: a ladder of filters, from local smoothing to the leading cuts, and each rung's weight."""
+"""Step 2: a bank of filters, from local smoothing to the leading cuts, and each one's weight."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,20 +9,20 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.auto import odds
 
 DELTAS = np.array([0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0001])
-"""A rung reaches about 1/δ steps of the walk. Rungs a factor of 3 apart already overlap much."""
+"""A filter reaches about 1/δ steps of the walk. Those a factor of 3 apart overlap much."""
 
-RUNG_PRIOR = np.array([0.5, 1, 1, 1, 0.5, 0.2, 0.1])
-"""The last rungs are nearly one filter, so they share one rung's prior."""
+DELTA_PRIOR = np.array([0.5, 1, 1, 1, 0.5, 0.2, 0.1])
+"""The last filters are nearly the same, so they share one filter's prior."""
 
 LEAST_EDGE = 0.05
 """μ on a graph with no cut at all, such as a clique."""
 
-FENCE = 0.3
-"""A node is on the fence when its lead is under this share of the median lead in its class."""
+LOW_MARGIN = 0.3
+"""A node is undecided when its margin is under this share of the median one in its class."""
 
-FENCE_POWER, FENCE_FLOOR = 3, 0.003
-"""A rung's prior is `(fence + floor)^-power`. A clear cut (2% on the fence, against 15% for scores
-with one hump) gets odds of 300, about what ten good seeds are worth."""
+MARGIN_POWER, MARGIN_FLOOR = 3, 0.003
+"""A filter's prior is `(undecided + floor)^-power`. A clear cut (2% undecided, against 15% for
+scores with one hump) gets odds of 300, about what ten good seeds are worth."""
 
 SHARPNESS = np.geomspace(0.25, 16, 10)
 """The log-odds of a typical node, from a coin toss to certainty."""
@@ -32,7 +32,7 @@ SHARPNESS_PRIOR = odds.log_normalised(-0.5 * np.log(SHARPNESS / 3) ** 2)
 
 @dataclass(frozen=True)
 class Filter:
-    """`Σ weight · δμ / (max(μ − sign · x, 0) + δμ)` over the rungs, for an eigenvalue `x`.
+    """`Σ weight · δμ / (max(μ − sign · x, 0) + δμ)` over the bank, for an eigenvalue `x`.
 
     It is flat above μ, so that all of the leading cuts count alike. With `sign` -1 it is mirrored,
     and finds classes that link to each other and not within themselves.
@@ -42,19 +42,19 @@ class Filter:
     mu: float
     weights: Floats
 
-    def rungs(self, x: Floats) -> Floats:
+    def responses(self, x: Floats) -> Floats:
         width = DELTAS[:, None] * self.mu
         return width / (np.maximum(self.mu - self.sign * x, 0) + width)
 
     def __call__(self, x: Floats) -> Floats:
-        return self.weights @ self.rungs(x)
+        return self.weights @ self.responses(x)
 
 
 @dataclass(frozen=True)
-class Verdict:
+class FilterFit:
     """The weighted filter, and the means of δ, the sharpness and the noise.
 
-    `likelihood` is the log-chance of the jury's classes, and `evidence` adds the fence prior.
+    `likelihood` is the log-chance of the held-out classes; `evidence` adds the margin prior.
     """
 
     filter: Filter
@@ -65,8 +65,8 @@ class Verdict:
     noise: float
 
 
-def ladder(values: Floats, masses: Floats, sign: int, count: int, size: int) -> Filter:
-    """The rungs for a walk with these Ritz values, at equal weights.
+def filter_bank(values: Floats, masses: Floats, sign: int, count: int, size: int) -> Filter:
+    """The filters for a walk with these Ritz values, at equal weights.
 
     K classes need K − 1 cuts, so μ should be the (K − 1)-th eigenvalue. Lanczos cannot count
     eigenvalues that lie close together, but each holds about 1/size of the seeds' mass or more.
@@ -77,25 +77,27 @@ def ladder(values: Floats, masses: Floats, sign: int, count: int, size: int) -> 
 
 
 def weigh(
-    rungs: Filter, sampled: Floats, held_out: Floats, classes: Integers, noise: float | None
-) -> Verdict:
-    """Weigh each rung by how it predicts the jury's `classes`, and by how cleanly it splits.
+    bank: Filter, sampled: Floats, held_out: Floats, classes: Integers, noise: float | None
+) -> FilterFit:
+    """Weigh each filter by how it predicts the held-out `classes`, and by how cleanly it splits.
 
-    `sampled` and `held_out` hold, for each rung, the scores of the sample and of the jury.
+    `sampled` and `held_out` hold, for each filter, the sample's and the validation seeds' scores.
     """
     rates, rate_prior = odds.noise_grid(sampled.shape[1], noise, 12)
     units = np.array([odds.typical(scores) for scores in sampled])
-    fences = np.array([fence(scores, classes) for scores in sampled])
-    prior = np.log(RUNG_PRIOR / RUNG_PRIOR.sum()) - FENCE_POWER * np.log(fences + FENCE_FLOOR)
+    undecided = np.array([undecided_share(scores, classes) for scores in sampled])
+    prior = np.log(DELTA_PRIOR / DELTA_PRIOR.sum()) - MARGIN_POWER * np.log(
+        undecided + MARGIN_FLOOR
+    )
     logs = prior[:, None, None] + SHARPNESS_PRIOR[:, None] + rate_prior
-    for rung, unit in enumerate(units):
-        scores = odds.standardise(held_out[rung], unit)
-        logs[rung] += [odds.log_likelihood(s * scores, classes, rates) for s in SHARPNESS.tolist()]
+    for index, unit in enumerate(units):
+        scores = odds.standardise(held_out[index], unit)
+        logs[index] += [odds.log_likelihood(s * scores, classes, rates) for s in SHARPNESS.tolist()]
     evidence = odds.log_total(logs)
     joint = np.exp(logs - evidence)
     shares = joint.sum(axis=(1, 2))
-    return Verdict(
-        replace(rungs, weights=joint.sum(axis=2) @ SHARPNESS / units),
+    return FilterFit(
+        replace(bank, weights=joint.sum(axis=2) @ SHARPNESS / units),
         evidence - odds.log_total(prior),
         evidence,
         math.exp(shares @ np.log(DELTAS)),
@@ -104,20 +106,20 @@ def weigh(
     )
 
 
-def fence(scores: Floats, classes: Integers) -> float:
-    """The share of undecided nodes, taken in each class and averaged over the jury's `classes`.
+def undecided_share(scores: Floats, classes: Integers) -> float:
+    """The share of undecided nodes, taken in each class and averaged over the seeds' `classes`.
 
     Over all nodes at once, cutting off one dangling chain would pass for a clean split.
     """
     count = len(scores)
     found = scores.argmax(axis=0)
     second, first = np.partition(scores, -2, axis=0)[-2:]
-    leads = first - second
+    margins = first - second
     sizes = np.bincount(found, minlength=count)
     middles = np.minimum(np.cumsum(sizes) - sizes + sizes // 2, len(found) - 1)
-    medians = leads[np.lexsort((leads, found))][middles]
-    undecided = np.bincount(found, leads <= FENCE * medians[found], count)
-    # Leads that are spread evenly from 0 put FENCE / 2 on the fence. A class of a few nodes shows
-    # nothing, and counts as twice that.
-    shares = np.where(sizes > 4, undecided / np.maximum(sizes, 1), FENCE)
+    medians = margins[np.lexsort((margins, found))][middles]
+    undecided = np.bincount(found, margins <= LOW_MARGIN * medians[found], count)
+    # Margins that are spread evenly from 0 put LOW_MARGIN / 2 under it. A class of a few nodes
+    # shows nothing, and counts as twice that.
+    shares = np.where(sizes > 4, undecided / np.maximum(sizes, 1), LOW_MARGIN)
     return float(np.average(shares, weights=np.bincount(classes, minlength=count) + 1))
