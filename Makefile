@@ -2,39 +2,45 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CURRENT_NEO4J := 2026.08.1
+SIDE_BY_SIDE := --numprocesses 2 --dist worksteal
 
-.PHONY: demo test lint test-current test-oldest test-stories bench clean
+.PHONY: demo test check lint test-current test-oldest test-stories bench clean
 
 demo: .venv/with-local
 	@$(BIN)/graphkin demo
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest $(SIDE_BY_SIDE)
+
+# All that needs no server.
+check: lint
+	$(BIN)/pytest $(SIDE_BY_SIDE) -m 'not server'
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 # The database tests on the current Neo4j release, instead of 5.26.
 test-current: .venv/with-dev
-	GRAPHKIN_TEST_NEO4J=$(CURRENT_NEO4J) $(BIN)/pytest tests/database
+	GRAPHKIN_TEST_NEO4J=$(CURRENT_NEO4J) $(BIN)/pytest $(SIDE_BY_SIDE) -m server $(ARGS)
 
 # All tests at the lowest version of each dependency that pyproject.toml allows.
 test-oldest: .venv/with-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
 	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable '.[test]'
-	.venv/oldest/bin/pytest $(ARGS)
+	.venv/oldest/bin/pytest $(SIDE_BY_SIDE) $(ARGS)
 
 # Many more interleavings of runs, clears and a user's actions than `test` has time for.
 test-stories: .venv/with-dev
-	GRAPHKIN_TEST_STORIES=100 $(BIN)/pytest tests/database/test_interleaving.py
+	GRAPHKIN_TEST_STORIES=100 $(BIN)/pytest tests/db/test_interleaving.py
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 clean:
-	rm -rf .venv dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else \

@@ -7,10 +7,26 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import settings
 
-from tests import servers
+from tests.support import released, servers
 
 settings.register_profile("graphkin", derandomize=True, deadline=None, database=None)
 settings.load_profile("graphkin")
+
+
+def pytest_collection_modifyitems(items):
+    """Mark what uses the shared server. Tests with a server of their own are long, and go first."""
+    items.sort(key=lambda item: item.get_closest_marker("server") is None)
+    for item in items:
+        if "server" in item.fixturenames:
+            item.add_marker("server")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _short_lived_servers():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JAVA_TOOL_OPTIONS", " ".join(servers.JAVA_OPTIONS))
+        patch.setenv("OPENBLAS_NUM_THREADS", "1")
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -23,7 +39,7 @@ def _no_server_of_the_user(monkeypatch, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """A real Neo4j, of the release that $GRAPHKIN_TEST_NEO4J names."""
+    """A real Neo4j for each test process, of the release that $GRAPHKIN_TEST_NEO4J names."""
     with servers.running(tmp_path_factory.mktemp("neo4j")) as running:
         yield running
 
@@ -35,6 +51,12 @@ def driver(server):
     with server.driver() as opened:
         servers.empty(opened)
         yield opened
+
+
+@pytest.fixture(scope="session")
+def release(tmp_path_factory):
+    """A folder with the source of the last release."""
+    return released.checkout(tmp_path_factory.mktemp("release"))
 
 
 @dataclass(frozen=True)

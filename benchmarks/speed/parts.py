@@ -10,9 +10,9 @@ from benchmarks.speed.process import Measurement, graphkin, measure
 from benchmarks.speed.routes import take
 from benchmarks.speed.store import SELECTION, Store, blank, imported
 from graphkin import classify
-from graphkin._db.database import Database
-from graphkin._db.load import load
+from graphkin._db.session.database import Database
 from graphkin._load.network import Network
+from graphkin._load.writer import load
 
 SMALL = 5_000
 

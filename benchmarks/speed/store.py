@@ -20,7 +20,7 @@ import pandas as pd
 
 from benchmarks.speed.graph import Graph, relationships
 from graphkin._db.cypher.names import quote
-from graphkin._job import OWN_LABELS
+from graphkin._job.job import OWN_LABELS
 from graphkin._local import LocalServer
 
 GDS = tuple(

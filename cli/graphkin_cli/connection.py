@@ -1,37 +1,19 @@
-"""The options that name a server, and the driver that they lead to."""
+"""From the options that name a server to a driver."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from getpass import getpass
 from importlib import import_module
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING
 
 from graphkin._base.control import Background
-from graphkin._job import Job
+from graphkin._job.parts import Server
 
 if TYPE_CHECKING:
     import neo4j
 
-    from graphkin._connection import Connection
-
-
-def _option(name: str, text: str) -> Any:
-    return typer.Option(name, help=text, rich_help_panel="Connection", show_default=False)
-
-
-Uri = Annotated[str | None, _option("--uri", "The server. Else NEO4J_URI, else the local server.")]
-User = Annotated[str | None, _option("--user", "The user. Else NEO4J_USERNAME, else neo4j.")]
-DatabaseName = Annotated[str | None, _option("--database", "The database. Else NEO4J_DATABASE.")]
-EnvFile = Annotated[
-    Path | None, _option("--env-file", "A file of NEO4J_ variables, such as Aura's credentials.")
-]
-PasswordFile = Annotated[
-    Path | None, _option("--password-file", "A file with the password. Else NEO4J_PASSWORD.")
-]
+    from graphkin._job.connection import Connection
 
 
 def import_lean_driver() -> None:
@@ -49,12 +31,11 @@ def import_lean_driver() -> None:
 
 
 @contextmanager
-def connected(job: Job) -> Iterator[tuple["neo4j.Driver", "Connection"]]:
-    """A driver for the job's `uri`, `user`, `database`, `env_file` and `password_file`."""
-    from graphkin._connection import resolve
+def connected(server: Server) -> Iterator[tuple["neo4j.Driver", "Connection"]]:
+    from graphkin._job.connection import resolve
 
     at_terminal = sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
-    connection = resolve(job, getpass if at_terminal else None)
+    connection = resolve(server, getpass if at_terminal else None)
     driver = connection.open()
     try:
         yield driver, connection

@@ -9,9 +9,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from graphkin._base.choices import METHODS, RELAXATIONS
-from graphkin._files.metrics import measured
-from graphkin._job import Job, option
+from graphkin._job.job import Job, part, target
+from graphkin._job.option import declared, flag
+from graphkin._job.parts import (
+    Limits,
+    Model,
+    Outputs,
+    Printing,
+    Seeding,
+    Selection,
+    Server,
+    Writing,
+)
+from graphkin._outputs.metrics import measured
 from graphkin.errors import InputError
 from graphkin_cli import connection, terminal
 
@@ -19,95 +29,64 @@ if TYPE_CHECKING:
     import neo4j
 
 Group = dict[str, Any]
+"""Options as typer takes them, by the names of their fields."""
 
-
-def _group(panel: str, **options: tuple[Any, str, str]) -> Group:
-    """Each option is its type, its metavar and its help. `None` stands for "not given"."""
-    declared = {}
-    for name, (kind, metavar, text) in options.items():
-        flag = option(name)
-        declared[name] = Annotated[
-            kind | None,
-            typer.Option(
-                f"{flag}/--no-{flag[2:]}" if kind is bool else flag,
-                metavar=metavar or None,
-                help=text,
-                rich_help_panel=panel,
-                show_default=False,
-            ),
-        ]
-    return declared
-
-
-FILE = _group("Options", job=(Path, "FILE", "A TOML job file. Other options override its keys."))
-SELECTION = _group(
-    "Selection",
-    label=(list[str], "LABEL", "Read the nodes with this label. Repeat for more."),
-    type=(list[str], "TYPE", "Read relationships of this type. Repeat for more. Default: all."),
-    where=(str, "CYPHER", "A predicate on n that narrows the nodes."),
-    param=(list[str], "K=V", "A parameter of your Cypher. V is JSON, or else text."),
-    relationship_query=(str, "CYPHER", "A query that returns source, target and maybe weight."),
-    weight=(str, "PROPERTY", "A numeric relationship property."),
-    seed=(str, "PROPERTY", "The node property that holds the known classes."),
-    seed_label=(list[str], "LABEL", "Instead of --seed: a label that is a class. Repeat it."),
-    key=(str, "PROPERTY", "A unique node property that names nodes and guards the write."),
-    write=(str, "PROPERTY", "The property for the result. Default: community."),
-)
-MODEL = _group(
-    "Method",
-    method=(str, "NAME", f"One of {', '.join(METHODS)}. Default: auto."),
-    noise=(float, "SHARE", "The share of wrong seeds, where it is known."),
-    min_confidence=(float, "SHARE", "Leave less certain nodes unassigned."),
-    tau=(float, "NUMBER", "spectral: the paper's τ."),
-    lambda_=(float, "NUMBER", "spectral: the paper's λ. inf makes the seeds hard constraints."),
-    relaxation=(str, "NAME", f"spectral: one of {', '.join(RELAXATIONS)}."),
-)
-WRITING = _group(
-    "Writing",
-    dry_run=(bool, "", "Write nothing to the database."),
-    overwrite=(bool, "", "Replace values that graphkin did not write."),
-    max_change=(float, "SHARE", "Refuse to move more than this share of the classified nodes."),
-    transaction_size=(int, "NODES", "Write up to so many nodes at once. Default: 250000."),
-    index=(bool, "", "Create an index on the written property."),
-    output=(Path, "FILE", "Save the predictions as .csv or .parquet."),
-    report=(Path, "FILE", "Save an HTML report."),
-    metrics_file=(Path, "FILE", "Save Prometheus metrics, on failure too."),
-)
-LIMITS = _group(
-    "Limits",
-    timeout=(float, "SECONDS", "End a run that takes longer."),
-    max_memory=(str, "SIZE", "Refuse a job that needs more, such as 2GB. Default: all there is."),
-)
-CLUSTER = _group("Limits", scheduler=(str, "ADDRESS", "Hold the graph on this Dask cluster."))
-CONNECTION: Group = {
-    "uri": connection.Uri,
-    "user": connection.User,
-    "database": connection.DatabaseName,
-    "env_file": connection.EnvFile,
-    "password_file": connection.PasswordFile,
+_PANELS = {
+    Selection: "Selection",
+    Seeding: "Seeds",
+    Model: "Method",
+    Writing: "Writing",
+    Outputs: "Files",
+    Limits: "Limits",
+    Server: "Connection",
+    Printing: "Options",
 }
-PRINTING = _group(
-    "Options",
-    json=(bool, "", "Print JSON on standard output."),
-    log_format=(str, "text|json", "The format of messages on standard error."),
-)
-STUDY = (FILE, SELECTION, MODEL, LIMITS, CLUSTER, CONNECTION, PRINTING)
+
+
+def _declare(name: str, parsed: Any, metavar: str, text: str, panel: str) -> Any:
+    """`None` stands for "not given"."""
+    names = flag(name) + (f"/--no-{flag(name)[2:]}" if parsed is bool else "")
+    return Annotated[
+        parsed | None,
+        typer.Option(
+            names, metavar=metavar or None, help=text, rich_help_panel=panel, show_default=False
+        ),
+    ]
+
+
+_ALL: Group = {
+    "job": _declare(
+        "job", Path, "FILE", "A TOML job file. Other options override its keys.", "Options"
+    ),
+    **{
+        name: _declare(name, option.rule.parsed, option.metavar, option.help, panel)
+        for kind, panel in _PANELS.items()
+        for name, option in declared(kind).items()
+    },
+}
+
+Wanted = type | str
+"""All the options of a part of a job, or the one with this name."""
+
+ABOUT: tuple[Wanted, ...] = ("job", Selection, Seeding, "write", Server, Printing)
+"""What says which job a command is about."""
+STUDY: tuple[Wanted, ...] = (*ABOUT, Model, Limits)
 """What a command needs to read and classify a graph."""
-
-
-def pick(group: Group, *names: str) -> Group:
-    return {name: group[name] for name in names}
+RUN: tuple[Wanted, ...] = (*STUDY, Writing, Outputs)
 
 
 def takes_job(
-    *groups: Group, measures: bool = False
+    *wanted: Wanted, measures: bool = False
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command these options, and hand it the job that they make as its first argument.
 
     A command with a parameter `named` also learns which options the user has set. For one that
     `measures`, a faulty job shows in the metrics file.
     """
-    shared = {name: kind for group in groups for name, kind in group.items()}
+    names = {
+        name for item in wanted for name in ([item] if isinstance(item, str) else declared(item))
+    }
+    shared = {name: kind for name, kind in _ALL.items() if name in names}
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         own = dict(list(inspect.signature(command).parameters.items())[1:])
@@ -122,7 +101,8 @@ def takes_job(
             except InputError:
                 if not measures:
                     raise
-                with measured(_for_metrics(flags)):
+                job = _for_metrics(flags)
+                with measured(job.metrics_file, target(job), job.database):
                     raise
             command(job, **given, **({"named": set(options)} if wants_named else {}))
 
@@ -145,7 +125,7 @@ def _merge(flags: dict[str, Any]) -> dict[str, Any]:
     _print_as(flags)
     if (path := flags.pop("job", None)) is None:
         return flags
-    from graphkin._jobfile import read_options
+    from graphkin._job.files import read_options
 
     options = read_options(path)
     if "seed" in flags or "seed_label" in flags:
@@ -158,7 +138,7 @@ def _merge(flags: dict[str, Any]) -> dict[str, Any]:
 
 def _for_metrics(flags: dict[str, Any]) -> Job:
     """As much of a faulty job as it takes to report its failure to the monitoring."""
-    from graphkin._jobfile import read_options
+    from graphkin._job.files import read_options
 
     wanted = ("metrics_file", "label", "write", "database")
     options: dict[str, Any] = {}
@@ -178,5 +158,5 @@ def _print_as(options: dict[str, Any]) -> None:
 @contextmanager
 def opened(job: Job) -> Iterator[tuple["neo4j.Driver", Job]]:
     """A driver, and the job with the settings that the environment added. None is a secret."""
-    with connection.connected(job) as (driver, settings):
+    with connection.connected(part(job, Server)) as (driver, settings):
         yield driver, replace(job, uri=settings.uri, user=settings.user, database=settings.database)

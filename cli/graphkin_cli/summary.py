@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from graphkin._base.wording import count
 from graphkin._db.cypher import browser
-from graphkin._job import Job
+from graphkin._job.parts import Target
 from graphkin_cli.terminal import say, table, visible, warn
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ _SHOWN = 20
 
 
 def print_summary(result: "Result") -> None:
-    from graphkin._pipeline.classes import display_names
+    from graphkin._network.classes import display_names
 
     seconds = result.seconds
     say(
@@ -62,7 +62,7 @@ def _print_ending(result: "Result") -> None:
             f"Wrote {name}, {name}_confidence and, on seeds, {name}_suspect: "
             f"{count(result.changed, 'node')} changed in {result.seconds['write']:.1f} s."
         )
-    sizes = browser.for_job(Job(label=result.label, write=result.write))[0][2]
+    sizes = browser.for_job(Target(result.label, result.write))[0][2]
     say("Look at it with:\n  " + sizes.replace("\n", "\n  "))
 
 

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 from graphkin import errors
 
 if TYPE_CHECKING:
-    from graphkin._inspect.diagnosis import doctor
-    from graphkin._inspect.evaluation import Evaluation, evaluate
-    from graphkin._inspect.explanation import Explanation, explain
-    from graphkin._inspect.history import queries, runs
-    from graphkin._inspect.shortlists import suggest, suspects
-    from graphkin._job import Job
+    from graphkin._job.job import Job
     from graphkin._methods.classify import classify
     from graphkin._methods.prediction import Prediction
-    from graphkin._pipeline.clear import clear
-    from graphkin._pipeline.estimate import Estimate, estimate
-    from graphkin._pipeline.result import Result
-    from graphkin._pipeline.run import run
+    from graphkin._outputs.result import Result
+    from graphkin._tasks.clear import clear
+    from graphkin._tasks.estimate import Estimate, estimate
+    from graphkin._tasks.inspection.diagnosis import doctor
+    from graphkin._tasks.inspection.evaluation import Evaluation, evaluate
+    from graphkin._tasks.inspection.explanation import Explanation, explain
+    from graphkin._tasks.inspection.history import queries, runs
+    from graphkin._tasks.inspection.shortlists import suggest, suspects
+    from graphkin._tasks.run import run
 
 __all__ = [
     "Estimate",
@@ -45,18 +45,18 @@ __all__ = [
 
 # Imported on first use, so that `graphkin --help` loads neither NumPy nor the driver.
 _HOMES = {
-    "_inspect.diagnosis": ("doctor",),
-    "_inspect.evaluation": ("Evaluation", "evaluate"),
-    "_inspect.explanation": ("Explanation", "explain"),
-    "_inspect.history": ("queries", "runs"),
-    "_inspect.shortlists": ("suggest", "suspects"),
-    "_job": ("Job",),
+    "_job.job": ("Job",),
     "_methods.classify": ("classify",),
     "_methods.prediction": ("Prediction",),
-    "_pipeline.clear": ("clear",),
-    "_pipeline.estimate": ("Estimate", "estimate"),
-    "_pipeline.result": ("Result",),
-    "_pipeline.run": ("run",),
+    "_outputs.result": ("Result",),
+    "_tasks.clear": ("clear",),
+    "_tasks.estimate": ("Estimate", "estimate"),
+    "_tasks.inspection.diagnosis": ("doctor",),
+    "_tasks.inspection.evaluation": ("Evaluation", "evaluate"),
+    "_tasks.inspection.explanation": ("Explanation", "explain"),
+    "_tasks.inspection.history": ("queries", "runs"),
+    "_tasks.inspection.shortlists": ("suggest", "suspects"),
+    "_tasks.run": ("run",),
 }
 
 

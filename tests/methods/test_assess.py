@@ -13,7 +13,6 @@ from graphkin._methods.classify import predict
 from graphkin._methods.prediction import Settings
 from graphkin.errors import InputError
 from graphkin.generators import block_model, noisy_seeds
-from tests import shared
 from tests.methods.small_graphs import (
     apart,
     barbell,
@@ -25,6 +24,7 @@ from tests.methods.small_graphs import (
     seeds_at,
     star,
 )
+from tests.support import shared
 
 METHODS = ["auto", "spectral", "poisson", "centered", "spreading", "harmonic"]
 

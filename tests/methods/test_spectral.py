@@ -14,8 +14,8 @@ from graphkin._methods.classify import predict
 from graphkin._methods.prediction import Settings
 from graphkin._methods.spectral import sphere
 from graphkin.generators import block_model, noisy_seeds
-from tests import shared
 from tests.methods.small_graphs import Rounded, apart, barbell, clique, path, seeds_at, star
+from tests.support import shared
 
 
 @pytest.fixture(scope="module")

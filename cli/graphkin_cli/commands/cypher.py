@@ -6,17 +6,18 @@ from typing import Annotated, Any
 import typer
 
 import graphkin
-from graphkin._job import Job
+from graphkin._job.job import Job
+from graphkin._job.parts import Printing, Server
 from graphkin_cli import frames
 from graphkin_cli.commands.inspection import Top
-from graphkin_cli.options import CONNECTION, FILE, LIMITS, PRINTING, SELECTION, opened, takes_job
+from graphkin_cli.options import ABOUT, opened, takes_job
 from graphkin_cli.terminal import emit_json, log, say
 
 
-@takes_job(FILE, SELECTION, CONNECTION, PRINTING)
+@takes_job(*ABOUT)
 def runs(job: Job, named: set[str], top: Top = 20) -> None:
     """List the latest runs: all, or those of --label and --write, or of a job."""
-    from graphkin._inspect.history import list_runs
+    from graphkin._tasks.inspection.history import list_runs
 
     write = job.write if named & {"write", "seed", "seed_label"} else None
     with opened(job) as (driver, job):
@@ -30,7 +31,7 @@ def runs(job: Job, named: set[str], top: Top = 20) -> None:
     frames.answer(found, job.json, "No run is recorded.")
 
 
-@takes_job(FILE, SELECTION, CONNECTION, PRINTING)
+@takes_job(*ABOUT)
 def queries(job: Job) -> None:
     """Print Cypher about this job's result, to paste into Neo4j Browser."""
     found = frames.records(graphkin.queries(job))
@@ -40,7 +41,7 @@ def queries(job: Job) -> None:
         say("\n\n".join(f"// {query['title']}\n{query['cypher']};" for query in found))
 
 
-@takes_job(LIMITS, CONNECTION, PRINTING)
+@takes_job("timeout", "max_memory", Server, Printing)
 def worker(
     job: Job,
     allow_cypher: Annotated[
@@ -52,7 +53,7 @@ def worker(
     ] = 2,
 ) -> None:
     """Run the jobs that are created in Cypher, as GraphkinJob nodes."""
-    from graphkin._pipeline.worker import serve
+    from graphkin._tasks.worker import serve
 
     def settled(ending: Mapping[str, Any]) -> None:
         extra = {"event": "job", "data": ending}

@@ -12,7 +12,7 @@ from graphkin_cli.summary import print_summary
 from graphkin_cli.terminal import say
 
 if TYPE_CHECKING:
-    from graphkin._demo import Score
+    from graphkin._tasks.demo import Score
 
 
 def demo(
@@ -23,7 +23,7 @@ def demo(
     from graphkin._local.java import require_extra
 
     require_extra()
-    from graphkin import _demo
+    from graphkin._tasks import demo as _demo
 
     if not json:
         say(f"{_demo.STORY}\n")

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import graphkin
-from graphkin._job import Job
+from graphkin._job.job import Job
 from graphkin_cli.frames import answer, records, show
-from graphkin_cli.options import STUDY, WRITING, opened, pick, takes_job
+from graphkin_cli.options import STUDY, opened, takes_job
 from graphkin_cli.terminal import emit_json, progress_bars, say, table, visible
 
 Top = Annotated[int, typer.Option("--top", metavar="N", help="How many to list.")]
@@ -104,10 +104,10 @@ def explain(
             show(part)
 
 
-@takes_job(*STUDY, pick(WRITING, "overwrite"))
+@takes_job(*STUDY, "overwrite")
 def doctor(job: Job) -> None:
     """Check the connection, the permissions, the selection and the seeds."""
-    from graphkin._inspect.diagnosis import Findings
+    from graphkin._tasks.inspection.diagnosis import Findings
 
     unconnected, found = Findings(), None
     with unconnected.checking("connection"), ExitStack() as stack:

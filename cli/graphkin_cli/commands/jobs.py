@@ -10,29 +10,29 @@ import typer
 
 import graphkin
 from graphkin._base.wording import count, size
-from graphkin._files.atomic import check_writable, replacing
-from graphkin._job import Job
+from graphkin._job.job import Job
+from graphkin._job.parts import Printing, Server
+from graphkin._outputs.atomic import check_writable, replacing
 from graphkin.errors import InputError
-from graphkin_cli import options
-from graphkin_cli.options import CONNECTION, PRINTING, SELECTION, opened, pick, takes_job
+from graphkin_cli.options import ABOUT, RUN, opened, takes_job
 from graphkin_cli.terminal import emit_json, progress_bars, say
 
 
-@takes_job(pick(SELECTION, "label"), CONNECTION, PRINTING)
+@takes_job("label", Server, Printing)
 def init(
     job: Job,
     file: Annotated[Path, typer.Argument(help="The job file to write.")] = Path("job.toml"),
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Look at the database, and write a commented job file to start from."""
-    from graphkin._pipeline.starter import starter_file
-    from graphkin._pipeline.supervision import supervised
+    from graphkin._tasks.starter import starter_file
+    from graphkin._tasks.supervision import supervised
 
     if os.path.exists(file) and not force:
         raise InputError(f"{file} exists. Name another file, or replace it with --force.")
     check_writable(file, "The job file")
     with opened(job) as (driver, job):
-        text = supervised(driver, job, lambda db: starter_file(db, job))
+        text = supervised(driver, job, lambda db: starter_file(db, job.label))
     with replacing(file, "The job file") as scratch:
         scratch.write_text(text, encoding="utf-8")
     if job.json:
@@ -41,7 +41,7 @@ def init(
         say(f"Wrote {file}. Read it, then: graphkin run --job {shlex.quote(str(file))} --dry-run")
 
 
-@takes_job(*options.STUDY, options.WRITING)
+@takes_job(*RUN)
 def estimate(job: Job) -> None:
     """Count a job's selection, and predict its memory and time."""
     with opened(job) as (driver, job):
@@ -63,14 +63,7 @@ def estimate(job: Job) -> None:
         say("It does not fit, even with a cluster: select fewer nodes, or allow more memory.")
 
 
-@takes_job(
-    options.FILE,
-    SELECTION,
-    pick(options.WRITING, "dry_run", "transaction_size"),
-    pick(options.LIMITS, "timeout"),
-    CONNECTION,
-    PRINTING,
-)
+@takes_job(*ABOUT, "dry_run", "transaction_size", "timeout")
 def clear(
     job: Job,
     history: Annotated[bool, typer.Option("--history", help="Remove the run records too.")] = False,

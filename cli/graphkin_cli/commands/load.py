@@ -7,20 +7,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from graphkin._base.wording import count
-from graphkin._job import Job
+from graphkin._job.job import Job
+from graphkin._job.parts import Server
 from graphkin.errors import InputError
 from graphkin_cli import terminal
-from graphkin_cli.connection import DatabaseName, EnvFile, PasswordFile, Uri, User, connected
+from graphkin_cli.options import opened, takes_job
 
 if TYPE_CHECKING:
-    from graphkin._db.load import Loaded
+    from graphkin._load.writer import Loaded
 
 
 def _format(text: str) -> Any:
     return typer.Option(help=text, rich_help_panel="The files")
 
 
+@takes_job(Server, "json")
 def load(
+    job: Job,
     nodes: Annotated[Path, typer.Argument(help="CSV with a row for each node.", readable=False)],
     label: Annotated[str, typer.Option(help="The label to give the nodes.")],
     edges: Annotated[
@@ -36,29 +39,15 @@ def load(
     encoding: Annotated[str | None, _format("Such as cp1250, where it cannot be told.")] = None,
     separator: Annotated[str | None, _format("One character, or tab, or space.")] = None,
     decimal: Annotated[str | None, _format("point or comma, where it cannot be told.")] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    uri: Uri = None,
-    user: User = None,
-    database: DatabaseName = None,
-    env_file: EnvFile = None,
-    password_file: PasswordFile = None,
 ) -> None:
     """Load nodes and relationships from CSV files. Loading them again changes nothing."""
-    from graphkin._db.load import load as write
     from graphkin._load.network import Format, read_network
-    from graphkin._pipeline.supervision import supervised
+    from graphkin._load.writer import load as write
+    from graphkin._tasks.supervision import supervised
 
     if (edges is None) != (type_ is None):
         raise InputError("An edges file and --type go together. Give both, or neither.")
-    job = Job(
-        label=label,
-        type=() if type_ is None else type_,
-        uri=uri,
-        user=user,
-        database=database,
-        env_file=env_file,
-        password_file=password_file,
-    )
+    job = replace(job, label=label, type=() if type_ is None else type_)
     form = Format(
         key=key,
         source=source,
@@ -71,12 +60,11 @@ def load(
     with terminal.progress_bars() as progress:
         progress("Reading the files", 0, None)
         network = read_network(nodes, edges, form)
-    with connected(job) as (driver, connection), terminal.progress_bars() as progress:
-        job = replace(job, database=connection.database)
+    with opened(job) as (driver, job), terminal.progress_bars() as progress:
         loaded = supervised(driver, job, lambda db: write(db, network, label, type_, progress))
     for warning in loaded.warnings:
         terminal.warn(warning)
-    if json:
+    if job.json:
         terminal.emit_json(asdict(loaded))
     else:
         _print_summary(loaded, label, type_)

@@ -1,22 +1,23 @@
 """`graphkin run`."""
 
-from graphkin._files.metrics import measured
-from graphkin._job import Job, require_seeds
+from graphkin._job.job import Job, part, require_seeds, target
+from graphkin._job.parts import Seeding
+from graphkin._outputs.metrics import measured
 from graphkin_cli import terminal
 from graphkin_cli.connection import import_lean_driver
-from graphkin_cli.options import STUDY, WRITING, opened, takes_job
+from graphkin_cli.options import RUN, opened, takes_job
 from graphkin_cli.summary import print_summary
 
 
-@takes_job(*STUDY, WRITING, measures=True)
+@takes_job(*RUN, measures=True)
 def run(job: Job) -> None:
     """Infer every node's community, and write it to the database."""
     # Measured from here, so that a missing server or password shows in the metrics too.
-    with measured(job) as measurement:
+    with measured(job.metrics_file, target(job), job.database) as measurement:
         import_lean_driver()
-        from graphkin._pipeline.run import run_measured
+        from graphkin._tasks.run import run_measured
 
-        require_seeds(job)
+        require_seeds(part(job, Seeding))
         with opened(job) as (driver, job), terminal.progress_bars() as progress:
             result = run_measured(driver, job, measurement, progress=progress)
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import neo4j
 
-from graphkin._db import heartbeat
 from graphkin._db.cypher import queue as cypher
-from graphkin._db.database import Database, rows
 from graphkin._db.scope import FORMAT
+from graphkin._db.session import heartbeat
+from graphkin._db.session.database import Database, rows
 
 BOOKKEEPING = ("status", "claim", "expires", "attempts", "started", "format")
 """The properties that a claimed job has beside its options."""

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from graphkin._db.database import Database
-from graphkin._job import Job
+from graphkin._db.session.database import Database
+from graphkin._job.parts import Target
 
 FORMAT = 2
 """The version of the layout of every node that graphkin stores."""
 
 
-def scope(db: Database, job: Job) -> dict[str, Any]:
+def scope(db: Database, target: Target) -> dict[str, Any]:
     """The parameters that the statements on graphkin's own nodes have in common."""
-    return {"format": FORMAT, "run": db.tag, "label": sorted(job.label), "write": job.write}
+    return {"format": FORMAT, "run": db.tag, "label": sorted(target.label), "write": target.write}

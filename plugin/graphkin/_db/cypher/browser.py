@@ -1,16 +1,20 @@
 """Statements for people to paste into Neo4j Browser, where no parameters are at hand."""
 
+from collections.abc import Sequence
+
 from graphkin._db.cypher.names import literal, quote
 from graphkin._db.cypher.patterns import any_of, labels
-from graphkin._job import Job, written_properties
+from graphkin._job.parts import Target
 
 
-def for_job(job: Job) -> list[tuple[str, str, str]]:
+def for_job(target: Target, types: Sequence[str] = ()) -> list[tuple[str, str, str]]:
     """A name, a title and a statement for each common question."""
-    community, confidence, suspect = map(quote, written_properties(job))
-    label, kind = labels(job.label), any_of(job.type)
-    key = f"n.{quote(job.key)}" if job.key else "elementId(n)"
-    scope = f"write: {literal(job.write)}, label: [{', '.join(map(literal, sorted(job.label)))}]"
+    community, confidence, suspect = map(quote, target.properties)
+    label, kind = labels(target.label), any_of(types)
+    key = f"n.{quote(target.key)}" if target.key else "elementId(n)"
+    scope = (
+        f"write: {literal(target.write)}, label: [{', '.join(map(literal, sorted(target.label)))}]"
+    )
     return [
         (
             "sizes",

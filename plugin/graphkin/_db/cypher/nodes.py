@@ -4,28 +4,28 @@ from collections.abc import Sequence
 
 from graphkin._db.cypher.names import quote
 from graphkin._db.cypher.patterns import Ids, any_of, labels, predicate
-from graphkin._job import Job
+from graphkin._job.parts import Seeding, Selection
 
 
-def count(job: Job) -> str:
-    where = f"WHERE {predicate(job)}" if job.where else ""
-    return f"MATCH (n{labels(job.label)}) {where} RETURN count(n)"
+def count(selection: Selection) -> str:
+    where = f"WHERE {predicate(selection)}" if selection.where else ""
+    return f"MATCH (n{labels(selection.label)}) {where} RETURN count(n)"
 
 
-def select(job: Job, ids: Ids, split: bool, marks: Sequence[str]) -> str:
+def select(selection: Selection, ids: Ids, split: bool, marks: Sequence[str]) -> str:
     """The selected nodes, and those of them at which any of the `marks` is not null."""
     part = f"{ids.in_part('n')} AND " if split else ""
     marked = f"coalesce({', '.join(marks)}) IS NOT NULL" if marks else "false"
     return f"""
-MATCH (n{labels(job.label)}) WHERE {part}{predicate(job)}
+MATCH (n{labels(selection.label)}) WHERE {part}{predicate(selection)}
 RETURN collect({ids.of("n")}), collect(CASE WHEN {marked} THEN {ids.of("n")} END)"""
 
 
-def still_selected(job: Job, ids: Ids) -> str:
+def still_selected(selection: Selection, ids: Ids) -> str:
     return f"""
 MATCH (n) WHERE {ids.of("n")} IN $graphkin_ids
 WITH n SKIP 0
-WHERE n{labels(job.label)} AND {predicate(job)}
+WHERE n{labels(selection.label)} AND {predicate(selection)}
 RETURN collect({ids.of("n")})"""
 
 
@@ -38,12 +38,12 @@ def has_any(names: Sequence[str]) -> str:
     return f"CASE WHEN n{labels(names)} THEN true END"
 
 
-def seed(job: Job) -> str:
+def seed(seeding: Seeding) -> str:
     """A node's seed: a property's value, or its labels among `$graphkin_seed_labels`."""
-    if job.seed:
-        return value(job.seed)
+    if seeding.seed:
+        return value(seeding.seed)
     return (
-        f"CASE WHEN n{any_of(job.seed_label)} "
+        f"CASE WHEN n{any_of(seeding.seed_label)} "
         "THEN [label IN labels(n) WHERE label IN $graphkin_seed_labels] END"
     )
 
@@ -63,9 +63,9 @@ WHERE {present}
 RETURN {lists}"""
 
 
-def lacking(job: Job, ids: Ids, name: str) -> str:
+def lacking(selection: Selection, ids: Ids, name: str) -> str:
     return f"""
-MATCH (n) WHERE {ids.of("n")} IN $ids AND n{labels(job.label)} AND {value(name)} IS NULL
+MATCH (n) WHERE {ids.of("n")} IN $ids AND n{labels(selection.label)} AND {value(name)} IS NULL
 RETURN elementId(n) LIMIT 1"""
 
 
@@ -73,11 +73,11 @@ def having(names: Sequence[str], ids: Ids, name: str) -> str:
     return f"MATCH (n{labels(names)}) WHERE {value(name)} IS NOT NULL RETURN {ids.of('n')}"
 
 
-def seed_census(job: Job) -> str:
+def seed_census(selection: Selection, seeding: Seeding) -> str:
     """The number of distinct seed values, counted no further than `$graphkin_most`."""
     return f"""
-MATCH (n{labels(job.label)}) WHERE {seed(job)} IS NOT NULL AND {predicate(job)}
-WITH DISTINCT {seed(job)} AS class LIMIT $graphkin_most
+MATCH (n{labels(selection.label)}) WHERE {seed(seeding)} IS NOT NULL AND {predicate(selection)}
+WITH DISTINCT {seed(seeding)} AS class LIMIT $graphkin_most
 RETURN count(class)"""
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from graphkin._db.cypher.names import quote
-from graphkin._job import OWN_LABELS, Job
+from graphkin._job.job import OWN_LABELS
+from graphkin._job.parts import Selection
 
 SHORT_IDS = 2**31 - 1
 """A short id is the number of a node modulo this."""
@@ -53,15 +54,15 @@ def labels(names: Sequence[str]) -> str:
     return any_of(names) or f":!({'|'.join(OWN_LABELS)})"
 
 
-def predicate(job: Job) -> str:
+def predicate(selection: Selection) -> str:
     """The user's predicate on `n`. The line breaks end any comment in it."""
-    return f"(\n{job.where}\n)" if job.where else "true"
+    return f"(\n{selection.where}\n)" if selection.where else "true"
 
 
-def derived(job: Job) -> str:
+def derived(selection: Selection) -> str:
     """The user's relationship query, as a subquery."""
-    return f"CALL () {{\n{bare(job)}\n}}"
+    return f"CALL () {{\n{bare(selection)}\n}}"
 
 
-def bare(job: Job) -> str:
-    return (job.relationship_query or "").strip().rstrip("; \t\r\n")
+def bare(selection: Selection) -> str:
+    return (selection.relationship_query or "").strip().rstrip("; \t\r\n")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from graphkin._db.cypher.names import quote
 from graphkin._db.cypher.patterns import Ids, any_of, bare, derived
-from graphkin._job import Job
+from graphkin._job.parts import Selection
 
 ARROWS = ("-{}->", "<-{}-")
 PACKED_BITS = 32
@@ -30,41 +30,43 @@ def id_bound(type_: str, last: bool) -> str:
     return f"MATCH ()-[r:{quote(type_)}]->() WITH r ORDER BY r {order} LIMIT 1 RETURN id(r)"
 
 
-def by_id(job: Job, ids: Ids, packed: bool) -> str:
+def by_id(selection: Selection, ids: Ids, packed: bool) -> str:
     """A range of relationship ids: the store is read in order, and a hub makes no chunk larger."""
+    typed = f"r{any_of(selection.type)}" if selection.type else None
     return f"""
 MATCH (source)-[r]->(target) WHERE id(r) IN range($graphkin_first, $graphkin_last)
-{_lists(ids, packed, _weight(job), f"r{any_of(job.type)}" if job.type else None)}"""
+{_lists(ids, packed, _weight(selection), typed)}"""
 
 
-def degrees(job: Job, ids: Ids, both_ways: bool) -> str:
+def degrees(selection: Selection, ids: Ids, both_ways: bool) -> str:
+    pattern = f"(n)-[{any_of(selection.type)}]-{'' if both_ways else '>'}()"
     return f"""
 MATCH (n) WHERE {ids.of("n")} IN $ids
-WITH {ids.of("n")} AS node, COUNT {{ (n)-[{any_of(job.type)}]-{"" if both_ways else ">"}() }} AS d
+WITH {ids.of("n")} AS node, COUNT {{ {pattern} }} AS d
 WHERE d > 0
 RETURN collect(node), collect(d)"""
 
 
-def by_node(job: Job, ids: Ids, packed: bool, both_ways: bool, split: bool) -> str:
+def by_node(selection: Selection, ids: Ids, packed: bool, both_ways: bool, split: bool) -> str:
     """The relationships of some nodes. Read both ways, each belongs to its lower end."""
     tests = [f"{ids.of('source')} <= {ids.of('target')}"] if both_ways else []
     tests += [ids.in_part("r")] if split else []
     return f"""
 MATCH (source) WHERE {ids.of("source")} IN $graphkin_ids
 WITH source SKIP 0
-MATCH (source)-[r{any_of(job.type)}]-{"" if both_ways else ">"}(target)
-{_lists(ids, packed, _weight(job), " AND ".join(tests))}"""
+MATCH (source)-[r{any_of(selection.type)}]-{"" if both_ways else ">"}(target)
+{_lists(ids, packed, _weight(selection), " AND ".join(tests))}"""
 
 
-def explain_query(job: Job) -> str:
-    return f"EXPLAIN {bare(job)}"
+def explain_query(selection: Selection) -> str:
+    return f"EXPLAIN {bare(selection)}"
 
 
-def count_query(job: Job) -> str:
-    return f"{derived(job)} RETURN count(*)"
+def count_query(selection: Selection) -> str:
+    return f"{derived(selection)} RETURN count(*)"
 
 
-def by_query(job: Job, ids: Ids, packed: bool, weighted: bool, share: bool) -> str:
+def by_query(selection: Selection, ids: Ids, packed: bool, weighted: bool, share: bool) -> str:
     """One part of the user's query; with `share`, the pairs whose lower end is among some nodes."""
     source, target = ids.of("source"), ids.of("target")
     tests = ["source IS NOT NULL", "target IS NOT NULL", ids.in_part("source")]
@@ -75,7 +77,7 @@ def by_query(job: Job, ids: Ids, packed: bool, weighted: bool, share: bool) -> s
     # Always true of nodes, and a type error for a relationship, whose id would pass for a node's.
     tests.append("labels(source) + labels(target) IS NOT NULL")
     weight = "weight" if weighted else None
-    return f"{derived(job)}\n{_lists(ids, packed, weight, ' AND '.join(tests))}"
+    return f"{derived(selection)}\n{_lists(ids, packed, weight, ' AND '.join(tests))}"
 
 
 def types_between(names: Sequence[str]) -> str:
@@ -86,8 +88,8 @@ MATCH (n)-[r]->({any_of(names)}) WITH r LIMIT $sample
 RETURN type(r) AS type, count(*) AS count ORDER BY count DESC, type"""
 
 
-def _weight(job: Job) -> str | None:
-    return f"r.{quote(job.weight)}" if job.weight else None
+def _weight(selection: Selection) -> str | None:
+    return f"r.{quote(selection.weight)}" if selection.weight else None
 
 
 def _lists(ids: Ids, packed: bool, weight: str | None, test: str | None) -> str:

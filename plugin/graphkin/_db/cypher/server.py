@@ -22,7 +22,7 @@ RETURN transactionId
 TERMINATE = "TERMINATE TRANSACTIONS $ids"
 
 # It touches the store, so that the server really opens a transaction on this database.
-PIN = "MATCH (n) RETURN count(n)"
+KEEP_OPEN = "MATCH (n) RETURN count(n)"
 
 ACCESS = """
 SHOW DATABASES YIELD name, access

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from graphkin._db.cypher.nodes import value
 from graphkin._db.cypher.patterns import Ids, labels
-from graphkin._job import Job, written_properties
+from graphkin._job.parts import Target
 
 
 @dataclass(frozen=True)
@@ -30,16 +30,16 @@ class Shape:
     flagged: bool
 
 
-def lock(job: Job, ids: Ids) -> str:
-    return f"{_locked(job, ids)}\nSET {value(written_properties(job)[1])} = confidence"
+def lock(target: Target, ids: Ids) -> str:
+    return f"{_locked(target, ids)}\nSET {value(target.properties[1])} = confidence"
 
 
-def change(job: Job, ids: Ids, shape: Shape) -> str:
+def change(target: Target, ids: Ids, shape: Shape) -> str:
     """Set the values of parallel lists, where null removes. Returns who passed, unless all did."""
-    community, confidence, suspect = map(value, written_properties(job))
-    guards = [f"n{labels(job.label)}"] if shape.selected else []
-    if job.key:
-        guards.append(_same(value(job.key), "$keys[i]"))
+    community, confidence, suspect = map(value, target.properties)
+    guards = [f"n{labels(target.label)}"] if shape.selected else []
+    if target.key:
+        guards.append(_same(value(target.key), "$keys[i]"))
     if shape.empty:
         guards.append(f"coalesce(confidence, {community}, {suspect}) IS NULL")
     if shape.compared:
@@ -49,7 +49,7 @@ def change(job: Job, ids: Ids, shape: Shape) -> str:
             _same(suspect, "$old_suspects[i]"),
         ]
     flag = f", {suspect} = $suspects[i]" if shape.flagged else ""
-    return f"""{_locked(job, ids)}
+    return f"""{_locked(target, ids)}
 WITH n, i, confidence, {" AND ".join(guards)} AS passed
 SET {confidence} = CASE WHEN passed THEN $confidences[i] ELSE confidence END
 WITH n, i WHERE passed
@@ -58,8 +58,8 @@ WITH collect(i) AS written
 RETURN CASE WHEN size(written) < size($ids) THEN written END"""
 
 
-def _locked(job: Job, ids: Ids) -> str:
-    confidence = value(written_properties(job)[1])
+def _locked(target: Target, ids: Ids) -> str:
+    confidence = value(target.properties[1])
     return f"""
 UNWIND range(0, size($ids) - 1) AS i
 MATCH (n) WHERE {ids.of("n")} = $ids[i]

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.rows import Handles, handles
-from graphkin._db.stored import exact
+from graphkin._db.read.rows import Handles, handles
+from graphkin._db.read.stored import exact
 
 STEPS = 10_000
 """A confidence is written in so many steps from 0 to 1."""

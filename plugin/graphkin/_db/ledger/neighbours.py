@@ -3,12 +3,12 @@
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
-from graphkin._db import nodes
 from graphkin._db.cypher import ledger as cypher
 from graphkin._db.cypher.patterns import SHORT_IDS, Ids
-from graphkin._db.database import Database
 from graphkin._db.ledger.entries import Entries
-from graphkin._db.rows import RowIndex, chunks
+from graphkin._db.read import nodes
+from graphkin._db.read.rows import RowIndex, chunks
+from graphkin._db.session.database import Database
 
 Ends = tuple[Integers, Integers]
 """For each node, its first and its last neighbour, or -1."""

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
-from graphkin._db import nodes
-from graphkin._db.database import Database
 from graphkin._db.ledger.entries import checksums, in_steps, is_round
 from graphkin._db.ledger.neighbours import still_linked
 from graphkin._db.ledger.pages import Ledger
-from graphkin._db.nodes import Seen
-from graphkin._db.rows import Handles, RowIndex
-from graphkin._job import Job
+from graphkin._db.read import nodes
+from graphkin._db.read.nodes import Seen
+from graphkin._db.read.rows import Handles, RowIndex
+from graphkin._db.session.database import Database
+from graphkin._job.parts import Target
 
 
-def recognise(db: Database, job: Job, ledger: Ledger, seen: Seen) -> Mask:
+def recognise(db: Database, target: Target, ledger: Ledger, seen: Seen) -> Mask:
     """The nodes whose values graphkin wrote. An id alone proves nothing, as ids are reused."""
     ours, stored = np.zeros(len(seen.handles), bool), seen.stored
     positions = ledger.entries.find(seen.handles)
@@ -29,7 +29,7 @@ def recognise(db: Database, job: Job, ledger: Ledger, seen: Seen) -> Mask:
     same_class = (community >= 0) & (community == written["community"])
     same_confidence = in_steps(stored.confidence) == written["confidence"]
     signed = same_confidence & ~is_round(stored.confidence)
-    same_key, other_key = _compare_keys(db, job, ledger, seen, written["key"])
+    same_key, other_key = _compare_keys(db, target, ledger, seen, written["key"])
     sure = same_confidence & ledger.verified[positions[rows]]
     sure |= signed & (same_key | same_class & seen.labelled & ~other_key)
 
@@ -48,14 +48,14 @@ def recognise(db: Database, job: Job, ledger: Ledger, seen: Seen) -> Mask:
 
 
 def _compare_keys(
-    db: Database, job: Job, ledger: Ledger, seen: Seen, written: Integers
+    db: Database, target: Target, ledger: Ledger, seen: Seen, written: Integers
 ) -> tuple[Mask, Mask]:
     """Where the key is the one that the ledger has, and where it is another."""
     keyed = written != 0
     if not keyed.any():
         return keyed, keyed
-    if ledger.key != job.key:
-        seen = nodes.read_again(db, job, RowIndex(ledger.ids, seen.handles), (), ledger.key)
+    if ledger.key != target.key:
+        seen = nodes.read_again(db, target, RowIndex(ledger.ids, seen.handles), (), ledger.key)
     assert seen.keys is not None
     same = keyed & (checksums(seen.keys) == written)
     return same, keyed & ~same
@@ -70,7 +70,11 @@ class Leftovers:
 
 
 def leftovers(
-    db: Database, job: Job, ledger: Ledger, listed: Handles, hold_ids: Callable[[], bool] | None
+    db: Database,
+    target: Target,
+    ledger: Ledger,
+    listed: Handles,
+    hold_ids: Callable[[], bool] | None,
 ) -> Leftovers:
     """Look at nodes that the ledger lists and that are not selected.
 
@@ -79,8 +83,8 @@ def leftovers(
     """
     index = RowIndex(ledger.ids, listed)
     while True:
-        seen = nodes.read_again(db, job, index, ledger.labels, job.key)
-        ours = recognise(db, job, ledger, seen)
+        seen = nodes.read_again(db, target, index, ledger.labels, target.key)
+        ours = recognise(db, target, ledger, seen)
         keyless = seen.keys is not None and any(key is None for key in seen.keys[ours])
         if not (keyless and hold_ids and hold_ids()):
             return Leftovers(seen[ours], seen[seen.stored.occupied & ~ours])

@@ -17,12 +17,12 @@ import numpy as np
 from graphkin._base.arrays import Mask
 from graphkin._db.cypher import own
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.database import Database, rows
 from graphkin._db.ledger import recovery
 from graphkin._db.ledger.entries import Entries, joined, latest, overlaid, pack, unpack
-from graphkin._db.rows import Handles, chunks, handles
+from graphkin._db.read.rows import Handles, chunks, handles
 from graphkin._db.scope import FORMAT, scope
-from graphkin._job import Job
+from graphkin._db.session.database import Database, rows
+from graphkin._job.parts import Target
 from graphkin.errors import GuardError
 
 PAGE = 100_000
@@ -64,26 +64,26 @@ class Ledger:
         return self.entries[self.mine & self.entries.live]
 
 
-def read_ledger(db: Database, job: Job, ids: Ids) -> Ledger:
-    found = db.read(own.LEDGERS, scope(db, job))
+def read_ledger(db: Database, target: Target, ids: Ids) -> Ledger:
+    found = db.read(own.LEDGERS, scope(db, target))
     pages = [
         {"sequence": 0, "key": None, **row["page"], **row.data("mine", "at_home")} for row in found
     ]
     if any(page["format"] > FORMAT for page in pages):
         raise GuardError(
-            f"{job.write!r} was written by a later release of graphkin. Upgrade this one."
+            f"{target.write!r} was written by a later release of graphkin. Upgrade this one."
         )
     pages.sort(key=lambda page: (page["sequence"], not page["mine"]))
     try:
-        return _assemble(db, job, ids, pages)
+        return _assemble(db, target, ids, pages)
     except (zlib.error, KeyError, TypeError, ValueError) as error:
         raise GuardError(
-            f"A GraphkinLedger node of {job.write!r} is damaged, so graphkin cannot tell its "
+            f"A GraphkinLedger node of {target.write!r} is damaged, so graphkin cannot tell its "
             "values from yours. Restore it, or delete those nodes and run once with --overwrite."
         ) from error
 
 
-def _assemble(db: Database, job: Job, ids: Ids, pages: list[dict[str, Any]]) -> Ledger:
+def _assemble(db: Database, target: Target, ids: Ids, pages: list[dict[str, Any]]) -> Ledger:
     mine = [page for page in pages if page["mine"]]
     key = next((page["key"] for page in reversed(mine or pages)), None)
     parts = [(page, unpack(page)) for page in pages if _is_native(page, ids)]
@@ -91,7 +91,7 @@ def _assemble(db: Database, job: Job, ids: Ids, pages: list[dict[str, Any]]) -> 
     none = Entries.removals(handles(ids, []))
     if strange:
         known = np.concatenate([none.handles, *(part.handles for _, part in parts)])
-        parts[:0] = recovery.recover(db, job, ids, strange, known)
+        parts[:0] = recovery.recover(db, target, ids, strange, known)
     entries = joined([none, *(p if page["key"] == key else p.but(key=0) for page, p in parts)])
     chosen = latest(entries)
 
@@ -100,7 +100,7 @@ def _assemble(db: Database, job: Job, ids: Ids, pages: list[dict[str, Any]]) -> 
 
     is_mine = each([page["mine"] for page, _ in parts])
     current = all(
-        _is_native(page, ids) and (page["label"], page["key"]) == (sorted(job.label), job.key)
+        _is_native(page, ids) and (page["label"], page["key"]) == (sorted(target.label), target.key)
         for page in mine
     )
     labels = {label for page in mine for label in page["label"]}
@@ -130,8 +130,8 @@ def _is_native(page: dict[str, Any], ids: Ids) -> bool:
 class Pages:
     """Brings a ledger that was read up to date, in the transactions of one write."""
 
-    def __init__(self, db: Database, job: Job, ledger: Ledger) -> None:
-        self._scope, self._key, self._ledger = scope(db, job), job.key, ledger
+    def __init__(self, db: Database, target: Target, ledger: Ledger) -> None:
+        self._scope, self._key, self._ledger = scope(db, target), target.key, ledger
 
     def add(self, tx: neo4j.Transaction, written: Entries, page: str) -> None:
         """Record one batch, in a page with the id `page`."""

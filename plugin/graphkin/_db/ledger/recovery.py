@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
-from graphkin._db import nodes
 from graphkin._db.cypher import ledger as cypher
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.database import Database
 from graphkin._db.ledger.entries import (
     EDITED,
     Entries,
@@ -23,17 +21,21 @@ from graphkin._db.ledger.entries import (
     unpack,
     unpack_ids,
 )
-from graphkin._db.rows import Handles, RowIndex
-from graphkin._job import Job, written_properties
+from graphkin._db.read import nodes
+from graphkin._db.read.rows import Handles, RowIndex
+from graphkin._db.session.database import Database
+from graphkin._job.parts import Target
 
 Page = dict[str, Any]
 
 
 def recover(
-    db: Database, job: Job, ids: Ids, pages: list[Page], known: Handles
+    db: Database, target: Target, ids: Ids, pages: list[Page], known: Handles
 ) -> Iterator[tuple[Page, Entries]]:
     """Each job's entries, with one of its pages. The `known` nodes have later entries."""
-    yield from ((page, _from_format_1(db, job, ids, page)) for page in pages if page["format"] == 1)
+    yield from (
+        (page, _from_format_1(db, target, ids, page)) for page in pages if page["format"] == 1
+    )
 
     def kind(page: Page) -> tuple[list[str], str, bool]:
         return page["label"], page["key"] or "", page["numeric"]
@@ -42,14 +44,14 @@ def recover(
     groups = [list(group) for _, group in groupby(moved, kind)]
     for group in sorted(groups, key=lambda group: group[-1]["sequence"]):
         entries = overlaid(list(map(unpack, group)))
-        yield group[-1], _relocated(db, job, ids, group[-1], entries[entries.live], known)
+        yield group[-1], _relocated(db, target, ids, group[-1], entries[entries.live], known)
 
 
-def _with_confidence(db: Database, job: Job, ids: Ids, page: Page) -> Handles:
-    return nodes.having(db, page["label"], ids, written_properties(job)[1])
+def _with_confidence(db: Database, target: Target, ids: Ids, page: Page) -> Handles:
+    return nodes.having(db, page["label"], ids, target.properties[1])
 
 
-def _from_format_1(db: Database, job: Job, ids: Ids, page: Page) -> Entries:
+def _from_format_1(db: Database, target: Target, ids: Ids, page: Page) -> Entries:
     """Format 1 has ids and classes, but not what each node was given, and it wrote 1 freely.
 
     So a listed node counts if its values have graphkin's form. One with a round confidence or
@@ -58,8 +60,8 @@ def _from_format_1(db: Database, job: Job, ids: Ids, page: Page) -> Entries:
     """
     listed, classes = unpack_ids(page), json.loads(page["classes"])
     valid = page["at_home"] and page["numeric"] == ids.numeric
-    index = RowIndex(ids, listed if valid else _with_confidence(db, job, ids, page))
-    seen = nodes.read_again(db, job, index, page["label"], None)
+    index = RowIndex(ids, listed if valid else _with_confidence(db, target, ids, page))
+    seen = nodes.read_again(db, target, index, page["label"], None)
     stored = seen.stored
     community, steps = stored.among(classes), in_steps(stored.confidence)
     known, signed = community >= 0, ~is_round(stored.confidence)
@@ -81,14 +83,14 @@ def _from_format_1(db: Database, job: Job, ids: Ids, page: Page) -> Entries:
 
 
 def _relocated(
-    db: Database, job: Job, ids: Ids, page: Page, entries: Entries, known: Handles
+    db: Database, target: Target, ids: Ids, page: Page, entries: Entries, known: Handles
 ) -> Entries:
     """A restored backup keeps its ids, and a copy does not: then the values find the nodes.
 
     Where more nodes hold a value than were given it, none of them counts.
     """
-    index = RowIndex(ids, np.setdiff1d(_with_confidence(db, job, ids, page), known))
-    seen = nodes.read_again(db, job, index, page["label"], page["key"])
+    index = RowIndex(ids, np.setdiff1d(_with_confidence(db, target, ids, page), known))
+    seen = nodes.read_again(db, target, index, page["label"], page["key"])
     given = _signs(entries.rows["key" if page["key"] else "community"], entries.rows["confidence"])
     held = _signs(
         seen.stored.among(entries.classes) if seen.keys is None else checksums(seen.keys),

@@ -1,0 +1,1 @@
+"""Reading a selection: its counts, its nodes and its relationships."""

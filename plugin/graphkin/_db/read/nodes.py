@@ -1,0 +1,215 @@
+"""Reading the selected nodes: their ids, seeds, keys and stored predictions."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkin._base.arrays import Mask
+from graphkin._base.progress import Progress, silent
+from graphkin._base.wording import some
+from graphkin._db.cypher import nodes as cypher
+from graphkin._db.cypher import own
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.read.rows import CHUNK, Handles, RowIndex, Rows, chunks, handles
+from graphkin._db.read.stored import Column, Stored, StoredBuilder
+from graphkin._db.session.database import Database, Values
+from graphkin._job.parts import Seeding, Selection, Target
+from graphkin.errors import DataError
+
+IDS_AT_ONCE = {True: 1_000_000, False: 200_000}
+"""Ids in one answer, as numbers and as element ids: some 30 MB of the server's heap."""
+
+
+@dataclass(frozen=True)
+class Seen:
+    """Some nodes as they were read, in the order of their ids."""
+
+    handles: Handles
+    stored: Stored
+    keys: NDArray[np.object_] | None
+    labelled: Mask
+    """Whether each has one of the labels that were asked for."""
+
+    def __getitem__(self, rows: Rows | Mask) -> "Seen":
+        keys = None if self.keys is None else self.keys[rows]
+        return Seen(self.handles[rows], self.stored[rows], keys, self.labelled[rows])
+
+
+@dataclass(frozen=True)
+class Nodes:
+    index: RowIndex
+    seeds: Column
+    keys: NDArray[np.object_] | None
+    stored: Stored
+
+    def names(self, rows: Rows) -> list[Any]:
+        """The nodes' keys, or their element ids where the job has no key."""
+        return self.index.element_ids(rows) if self.keys is None else self.keys[rows].tolist()
+
+    @property
+    def seen(self) -> Seen:
+        return Seen(self.index.handles, self.stored, self.keys, np.ones(len(self.index), bool))
+
+
+def count_nodes(db: Database, selection: Selection) -> int:
+    return db.read(cypher.count(selection), selection.param, option=selection.where and "--where")[
+        0
+    ][0]
+
+
+def select(db: Database, selection: Selection, ids: Ids, expected: int) -> RowIndex:
+    return _scan(db, selection, ids, expected, (), {})[0]
+
+
+def _scan(
+    db: Database, selection: Selection, ids: Ids, expected: int, marks: Sequence[str], given: Values
+) -> tuple[RowIndex, Handles]:
+    """The selected nodes, and those of them that have a value for any of the `marks`."""
+    parts = max(-(-expected // IDS_AT_ONCE[ids.numeric]), 2 if expected > 4 * CHUNK else 1)
+    statement = cypher.select(selection, ids, parts > 1, marks)
+    shared = {**selection.param, **given, "graphkin_parts": parts}
+
+    def read(part: int) -> list[Handles]:
+        values = {**shared, "graphkin_part": part}
+        lists = db.read(statement, values, option=selection.where and "--where")[0]
+        return [handles(ids, found) for found in lists]
+
+    selected, marked = map(np.concatenate, zip(*db.map(read, range(parts)), strict=True))
+    return RowIndex(ids, selected), marked
+
+
+def still_selected(
+    db: Database, selection: Selection, ids: Ids, wanted: Handles
+) -> NDArray[np.bool_]:
+    values = {**selection.param, "graphkin_ids": wanted.tolist()}
+    found = db.read(cypher.still_selected(selection, ids), values, option="--where")[0][0]
+    return np.isin(wanted, handles(ids, found))
+
+
+def having(db: Database, labels: Sequence[str], ids: Ids, name: str) -> Handles:
+    """The nodes with any of the labels and with this property."""
+    statement = cypher.having(labels, ids, name)
+    return handles(ids, db.transact(lambda tx: tx.run(statement).value(), write=False))
+
+
+def read_nodes(
+    db: Database,
+    selection: Selection,
+    seeding: Seeding,
+    target: Target,
+    ids: Ids,
+    expected: int,
+    progress: Progress = silent,
+) -> Nodes:
+    expressions = [*map(cypher.value, target.properties), cypher.seed(seeding)]
+    given = {"graphkin_seed_labels": list(seeding.seed_label)}
+    expressions += [cypher.value(selection.key)] if selection.key else []
+    # Before a first run, and with no key, few nodes have anything to read. The scan finds them.
+    sparse = not selection.key and target.write not in db.read(own.WRITTEN)[0][0]
+    index, marked = _scan(db, selection, ids, expected, expressions if sparse else (), given)
+    wanted = np.unique(marked) if sparse else index.handles
+    stored = StoredBuilder(len(index))
+    keys = np.full(len(index), None) if selection.key else None
+    seed_rows: list[Rows] = [np.empty(0, np.int32)]
+    seed_values: list[Any] = []
+    for done, columns in _columns(db, index, expressions, wanted, given):
+        stored.add(*columns[:3])
+        seed_rows.append(columns[3][0])
+        seed_values += columns[3][1]
+        if keys is not None:
+            keys[columns[4][0]] = _plain_keys(selection, columns[4][1])
+        progress("Reading nodes", done, len(wanted))
+    if keys is not None and (gone := _check_keys(db, selection, index, keys)).any():
+        # A node that was deleted since it was listed: name it by its id; it gets no links.
+        keys[gone] = index.element_ids(np.flatnonzero(gone))
+    return Nodes(index, (np.concatenate(seed_rows), seed_values), keys, stored.build())
+
+
+def read_again(
+    db: Database, target: Target, index: RowIndex, labels: Sequence[str], key: str | None
+) -> Seen:
+    """Whatever nodes have these ids now. One that is gone has no values."""
+    names = [*target.properties, *([key] if key else [])]
+    stored, labelled = StoredBuilder(len(index)), np.zeros(len(index), bool)
+    keys = np.full(len(index), None) if key else None
+    for _, columns in _columns(db, index, [cypher.has_any(labels), *map(cypher.value, names)]):
+        labelled[columns[0][0]] = True
+        stored.add(*columns[1:4])
+        if keys is not None:
+            keys[columns[4][0]] = np.fromiter(columns[4][1], object)
+    return Seen(index.handles, stored.build(), keys, labelled)
+
+
+def passing(
+    db: Database, ids: Ids, statement: str, wanted: Handles, others: Rows | None = None
+) -> Mask:
+    """Which of the nodes `$ids` a statement returns. `$others` has a number for each."""
+
+    def read(chunk: slice) -> Mask:
+        values = {"ids": wanted[chunk].tolist()}
+        if others is not None:
+            values["others"] = others[chunk].tolist()
+        return np.isin(wanted[chunk], handles(ids, db.read(statement, values)[0][0]))
+
+    return np.concatenate([np.empty(0, bool), *db.map(read, chunks(len(wanted)))])
+
+
+def read_property(db: Database, index: RowIndex, name: str) -> Column:
+    parts = [columns[0] for _, columns in _columns(db, index, [cypher.value(name)])]
+    return np.concatenate([rows for rows, _ in parts]), [v for _, values in parts for v in values]
+
+
+def _columns(
+    db: Database,
+    index: RowIndex,
+    expressions: list[str],
+    only: Handles | None = None,
+    given: Values | None = None,
+) -> Iterator[tuple[int, list[Column]]]:
+    wanted = index.handles if only is None else only
+    statement = cypher.columns(index.ids, expressions)
+
+    def read(chunk: slice) -> tuple[int, list[Column]]:
+        values = {"ids": wanted[chunk].tolist(), **(given or {})}
+        lists = list(db.read(statement, values)[0])
+        return chunk.stop, list(zip(map(index.rows, lists[::2]), lists[1::2], strict=True))
+
+    return db.map(read, chunks(len(wanted)))
+
+
+def _plain_keys(selection: Selection, values: list[Any]) -> list[Any]:
+    for value in values:
+        if type(value) not in (str, int) and not (type(value) is float and np.isfinite(value)):
+            raise DataError(
+                f"The key {selection.key!r} holds {value!r}, which cannot name a node. "
+                "Give --key a property of strings or numbers."
+            )
+    return values
+
+
+def _check_keys(
+    db: Database, selection: Selection, index: RowIndex, keys: NDArray[np.object_]
+) -> NDArray[np.bool_]:
+    """Refuse a key that is missing or repeated. Return the nodes that have gone meanwhile."""
+    missing = np.fromiter((key is None for key in keys), bool, len(keys))
+    absent = index.handles[missing]
+    for chunk in chunks(len(absent)):
+        statement = cypher.lacking(selection, index.ids, str(selection.key))
+        for (element,) in db.read(statement, {"ids": absent[chunk].tolist()}):
+            raise DataError(
+                f"The key {selection.key!r} is missing on {len(absent):,} of the selected "
+                f"nodes, such as the one with element id {element}. "
+                "Set it on all of them, or leave out --key."
+            )
+    present = keys[~missing].tolist()
+    if len(set(present)) < len(present):
+        repeated = (key for key, times in Counter(present).items() if times > 1)
+        raise DataError(
+            f"The key {selection.key!r} is not unique: several nodes have {some(repeated)}. "
+            "Give --key a unique property, or leave it out."
+        )
+    return missing

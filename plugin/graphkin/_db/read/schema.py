@@ -1,0 +1,70 @@
+"""What the database is, and whether it has the names that a job uses."""
+
+from collections.abc import Iterable, Sequence
+
+from graphkin._base.wording import near
+from graphkin._db.cypher import server
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.session.database import Database
+from graphkin._job.job import OWN_LABELS
+from graphkin._job.parts import Seeding, Selection
+from graphkin.errors import DataError, InputError
+
+
+def connect(db: Database) -> str:
+    """Make first contact, settle which database the default is, and return its unique id."""
+    identity = db.read(server.IDENTITY)[0]
+    db.name = db.name or identity["name"]
+    return str(identity["id"])
+
+
+def find_ids(db: Database) -> Ids:
+    try:
+        sample = db.read(server.ID_SAMPLE, option="id()")
+    except InputError:
+        return Ids(None)
+    if not sample:
+        return Ids(None)
+    number, element = sample[0]
+    return Ids(element.removesuffix(str(number)) if element.endswith(f":{number}") else None)
+
+
+def labels(db: Database) -> list[str]:
+    return [label for label in db.read(server.LABELS)[0][0] if label not in OWN_LABELS]
+
+
+def types(db: Database) -> list[str]:
+    return [name for name in db.read(server.TYPES)[0][0] if not name.startswith("GRAPHKIN_")]
+
+
+def check_labels(db: Database, names: Sequence[str], option: str = "--label") -> None:
+    if not names:
+        return
+    if not (known := labels(db)):
+        raise DataError(
+            f"There is no node with the label {names[0]!r}: the database {db.name!r} has no "
+            "labelled nodes. Check --database, or fill it with `graphkin load`."
+        )
+    _require(option, "label", names, known)
+
+
+def check_names(db: Database, selection: Selection, seeding: Seeding) -> None:
+    """Refuse a label, type or property that the database does not know."""
+    check_labels(db, selection.label)
+    check_labels(db, seeding.seed_label, "--seed-label")
+    if selection.type and not selection.relationship_query:
+        _require("--type", "relationship type", selection.type, types(db))
+    weight = None if selection.relationship_query else selection.weight
+    check_properties(db, {"--seed": seeding.seed, "--key": selection.key, "--weight": weight})
+
+
+def check_properties(db: Database, wanted: dict[str, str | None]) -> None:
+    known = db.read(server.PROPERTIES)[0][0]
+    for option, name in wanted.items():
+        _require(option, "property", [name] if name else [], known)
+
+
+def _require(option: str, kind: str, names: Iterable[str], known: Sequence[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"{option}: the database has no {kind} {name!r}. {near(name, known)}")

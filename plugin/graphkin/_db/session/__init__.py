@@ -1,0 +1,1 @@
+"""Sessions on a driver: retries, faults, time limits and heartbeats."""

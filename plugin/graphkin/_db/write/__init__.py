@@ -1,0 +1,1 @@
+"""Writing a result: the lease, the guards, the changes and the run's record."""

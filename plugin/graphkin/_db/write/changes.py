@@ -1,0 +1,112 @@
+"""The changes to users' nodes, each made only if its node is still as it was read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._db.cypher import write as cypher
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.ledger.entries import STEPS, Entries
+from graphkin._db.read import nodes
+from graphkin._db.read.nodes import Seen
+from graphkin._db.session.database import Database, rows
+from graphkin._job.parts import Selection, Target
+
+PLACEHOLDER = -1.618033988749895e-300
+"""Stands for "no confidence" while a node is locked and tested. It is never committed."""
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Some nodes as they were read, and as they should be.
+
+    Attributes:
+        selected: Whether they were read as part of the selection, and must still belong to it.
+        forced: Whether their values are replaced whatever they are.
+    """
+
+    before: Seen
+    after: Entries
+    selected: bool = True
+    forced: bool = False
+
+    @classmethod
+    def removing(cls, nodes: Seen) -> "Changes":
+        return cls(nodes, Entries.removals(nodes.handles), selected=False)
+
+    def __len__(self) -> int:
+        return len(self.after)
+
+    def __getitem__(self, chosen: Integers) -> "Changes":
+        return Changes(self.before[chosen], self.after[chosen], self.selected, self.forced)
+
+
+def send(
+    tx: neo4j.Transaction,
+    db: Database,
+    selection: Selection,
+    target: Target,
+    ids: Ids,
+    changes: Changes,
+) -> Mask:
+    """Make the changes, and say which of them passed their tests."""
+    written = np.ones(len(changes), bool)
+    if selection.where and changes.selected:
+        # The user's Cypher never enters a write transaction. So this one holds the locks, and
+        # another one reads.
+        listed = changes.after.handles
+        rows(tx, cypher.lock(target, ids), {"ids": listed.tolist(), "placeholder": PLACEHOLDER})
+        written = nodes.still_selected(db, selection, ids, listed)
+    stored = changes.before.stored
+    kinds = 2 * stored.occupied + ((stored.suspect >= 0) | (changes.after.rows["suspect"] >= 0))
+    for kind in np.unique(kinds[written]).tolist():
+        occupied, flagged = map(bool, divmod(kind, 2))
+        shape = cypher.Shape(
+            selected=changes.selected,
+            empty=not occupied and not changes.forced,
+            compared=occupied and not changes.forced,
+            flagged=flagged or changes.forced,
+        )
+        at = np.flatnonzero(written & (kinds == kind))
+        passed = rows(tx, cypher.change(target, ids, shape), _lists(changes[at], shape))[0][0]
+        if passed is not None:
+            written[np.delete(at, np.array(passed, np.intp))] = False
+    return written
+
+
+def _lists(changes: Changes, shape: cypher.Shape) -> dict[str, Any]:
+    """A class of -1 is the last of the values, which is null."""
+    before, after = changes.before, changes.after
+    lists = {
+        "placeholder": PLACEHOLDER,
+        "ids": after.handles.tolist(),
+        "values": [*after.classes, None],
+        "classes": after.rows["community"].tolist(),
+        "confidences": _numbers(np.where(after.live, after.rows["confidence"] / STEPS, np.nan)),
+    }
+    if before.keys is not None:
+        lists["keys"] = before.keys.tolist()
+    if shape.flagged:
+        lists["suspects"] = _flags(after.rows["suspect"])
+    if shape.compared:
+        stored = before.stored
+        used, classes = np.unique(stored.community, return_inverse=True)
+        lists |= {
+            "old_values": [None if code < 0 else stored.values[code] for code in used],
+            "old_classes": classes.tolist(),
+            "old_confidences": _numbers(stored.confidence),
+            "old_suspects": _flags(stored.suspect),
+        }
+    return lists
+
+
+def _numbers(values: Floats) -> list[float | None]:
+    absent = np.isnan(values)
+    return (np.where(absent, None, values) if absent.any() else values).tolist()  # type: ignore[call-overload]
+
+
+def _flags(values: Integers) -> list[bool | None]:
+    return np.array([False, True, None])[values].tolist()

@@ -1,0 +1,101 @@
+"""The `(:GraphkinRun)` record of a run, and the history of them."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import neo4j
+
+from graphkin._db.cypher import own
+from graphkin._db.scope import FORMAT, scope
+from graphkin._db.session.database import Database, rows
+from graphkin._job.parts import Target
+
+HISTORY = 50
+"""Records kept for each property and set of labels."""
+
+_ORPHANED = {
+    "status": "interrupted",
+    "error": "The process was killed or lost its connection, and its lease has lapsed.",
+}
+
+
+class Record:
+    """Each method adds to a transaction, so the record changes together with what it tells of."""
+
+    def __init__(self, db: Database, target: Target, options: Mapping[str, Any]) -> None:
+        self._scope, self._options = scope(db, target), dict(options)
+
+    def _run(self, tx: neo4j.Transaction, statement: str, **values: Any) -> list[neo4j.Record]:
+        return rows(tx, statement, {**self._scope, **values})
+
+    def open(self, tx: neo4j.Transaction) -> None:
+        start = {"format": FORMAT, "job": self._options, "status": "running", "unfinished": False}
+        self._run(tx, own.OPEN_RUN, fields=_storable({**start, "changed": 0, "warnings": []}))
+
+    def close_orphans(self, tx: neo4j.Transaction) -> None:
+        self._run(tx, own.LOCK_ORPHANS)
+        self._run(tx, own.CLOSE_ORPHANS, fields=_ORPHANED)
+
+    def note(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
+        self._run(tx, own.UPDATE_RUN, fields=_storable(facts))
+
+    def begin_batches(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
+        self.note(tx, {**facts, "status": "writing", "unfinished": True})
+        self._run(tx, own.DROP_COMMUNITIES)  # they no longer describe the nodes
+
+    def count(self, tx: neo4j.Transaction, changed: int) -> None:
+        self._run(tx, own.COUNT_CHANGES, changed=changed)
+
+    def changed(self, tx: neo4j.Transaction) -> int:
+        return sum(row[0] for row in self._run(tx, own.CHANGES))
+
+    def finish(
+        self,
+        tx: neo4j.Transaction,
+        facts: Mapping[str, Any],
+        communities: Sequence[Mapping[str, Any]],
+    ) -> None:
+        ending = {**facts, "unfinished": False, "exit_status": 0}
+        self._run(tx, own.FINISH_RUN, fields=_storable(ending))
+        self._run(tx, own.COMPLETE_EARLIER)
+        self._run(tx, own.DROP_COMMUNITIES)
+        self._run(tx, own.SAVE_COMMUNITIES, communities=list(communities))
+
+    def is_finished(self, tx: neo4j.Transaction) -> bool:
+        self._run(tx, own.LOCK_RUN)  # waits for a commit that is still under way
+        return bool(self._run(tx, own.IS_FINISHED)[0][0])
+
+    def fail(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
+        """Record a failure, unless the run's last transaction was committed after all."""
+        self._run(tx, own.LOCK_RUN)
+        self._run(tx, own.FAIL_RUN, fields=_storable(facts))
+
+    def prune(self, tx: neo4j.Transaction) -> None:
+        self._run(tx, own.PRUNE, keep=HISTORY)
+
+    def drop_history(self, tx: neo4j.Transaction) -> None:
+        self._run(tx, own.DROP_RUNS)
+
+
+def _storable(facts: Mapping[str, Any]) -> dict[str, Any]:
+    """A property cannot hold a map, so a map is stored as JSON."""
+    return {
+        name: json.dumps(value, default=str, ensure_ascii=False)
+        if isinstance(value, dict)
+        else value
+        for name, value in facts.items()
+    }
+
+
+def history(
+    db: Database, labels: Sequence[str], write: str | None, top: int
+) -> list[dict[str, Any]]:
+    """The latest records, newest first. A run whose lease has lapsed shows as interrupted."""
+    found = []
+    for run, orphan in db.read(own.RUNS, {"label": list(labels), "write": write, "top": top}):
+        run |= _ORPHANED if orphan else {}
+        run |= {name: json.loads(run[name]) for name in ("job", "parameters") if name in run}
+        run |= {name: run[name].to_native() for name in ("started", "finished") if name in run}
+        found.append(run)
+    return found

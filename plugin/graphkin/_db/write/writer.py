@@ -1,0 +1,211 @@
+"""A run's life in the database: its record and lease from start to end, and its guarded write."""
+
+import time
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j
+import numpy as np
+
+from graphkin._base.progress import Progress, silent
+from graphkin._base.wording import count
+from graphkin._db.ledger.entries import Entries
+from graphkin._db.ledger.pages import Ledger, Pages
+from graphkin._db.read.rows import Handles, chunks
+from graphkin._db.session.database import Database
+from graphkin._db.write.changes import Changes, send
+from graphkin._db.write.id_guard import IdGuard
+from graphkin._db.write.lease import Lease
+from graphkin._db.write.records import Record
+from graphkin._job.parts import Selection, Target, Writing
+
+BATCH = 20_000
+"""Nodes in one statement, and in one transaction of a write that is too large for just one."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What is stored beside the nodes' values."""
+
+    entries: Entries
+    """All the job's predictions, once every change is made."""
+    facts: Mapping[str, Any]
+    communities: Sequence[Mapping[str, Any]] = ()
+    status: str = "written"
+
+
+@dataclass(frozen=True)
+class Written:
+    changed: int
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class _Sent:
+    """What became of one batch."""
+
+    written: Entries
+    skipped: Handles
+
+
+class Writer:
+    def __init__(
+        self,
+        db: Database,
+        selection: Selection,
+        writing: Writing,
+        options: Mapping[str, Any],
+        *,
+        forget: bool = False,
+    ) -> None:
+        """`options` go in the record. With `forget`, a run that ends well erases all records."""
+        self._db, self._selection, self._forget = db, selection, forget
+        self._target = Target(selection.label, writing.write, selection.key)
+        self._at_once = writing.transaction_size
+        self.lease = Lease(db, selection.label, writing.write)
+        self._record = Record(db, self._target, options)
+        self._id_guard: IdGuard | None = None
+        self._begun = False
+        self._earlier = 0
+
+    def begin(self) -> None:
+        """Open the record and take the lease."""
+        self._begun = True
+        self.lease.acquire(self._record.open, self._keep_alive)
+        self._db.transact(self._record.close_orphans, timeout=self.lease.lifetime)
+
+    def _keep_alive(self) -> None:
+        if guard := self._id_guard:
+            guard.holds()  # so that nothing on the way closes its connection as idle
+
+    def before_reading(self) -> None:
+        """Make sure that the ids about to be read still mean the same nodes at the write."""
+        self._close_id_guard()
+        self._id_guard = None
+        if self._target.key:
+            self._catch_up()
+        else:
+            self.hold_ids()
+
+    def hold_ids(self) -> bool:
+        """Keep the server from reusing ids from now on. False if that was so already."""
+        if self._id_guard:
+            return False
+        self._id_guard = IdGuard(self._db)
+        self._catch_up()
+        return True
+
+    def _catch_up(self) -> None:
+        """A write, whose bookmark makes a cluster's readers see all that came before it."""
+
+        def resume(tx: neo4j.Transaction) -> int:
+            self.lease.confirm(tx)
+            return self._record.changed(tx)
+
+        self._earlier = self._db.transact(resume)
+
+    def note(self, facts: Mapping[str, Any]) -> None:
+        self._db.transact(lambda tx: self._record.note(tx, facts))
+
+    def write(
+        self,
+        changes: Sequence[Changes],
+        ledger: Ledger,
+        outcome: Outcome,
+        progress: Progress = silent,
+    ) -> Written:
+        """Apply the changes and finish the record."""
+        db, target, started = self._db, self._target, time.monotonic()
+        pages, size = Pages(db, target, ledger), min(BATCH, self._at_once)
+        pieces = [(part, chunk) for part in changes for chunk in chunks(len(part), size)]
+
+        def apply(tx: neo4j.Transaction, piece: tuple[Changes, slice]) -> _Sent:
+            part, chunk = piece
+            batch = part[np.arange(chunk.start, chunk.stop)]
+            passed = send(tx, db, self._selection, target, ledger.ids, batch)
+            return _Sent(batch.after[passed], batch.after.handles[~passed])
+
+        def finish(tx: neo4j.Transaction, sent: list[_Sent], *, on_pages: bool) -> Written:
+            skipped = np.concatenate([outcome.entries.handles[:0], *(s.skipped for s in sent)])
+            added = [batch.written for batch in sent if on_pages]
+            pages.settle(tx, outcome.entries, skipped, added)
+            changed = self._earlier + sum(len(batch.written) for batch in sent)
+            warnings = [_SKIPPED.format(count(len(skipped), "node"))] if len(skipped) else []
+            ending = {
+                "status": outcome.status if changed else "unchanged",
+                "changed": changed,
+                "warnings": [*outcome.facts.get("warnings", ()), *warnings],
+                "seconds_write": round(time.monotonic() - started, 3),
+            }
+            self._check(tx)
+            self._record.finish(tx, {**outcome.facts, **ending}, outcome.communities)
+            return Written(changed, warnings)
+
+        def all_at_once(tx: neo4j.Transaction) -> Written:
+            sent = []
+            for piece in pieces:
+                db.control.check()
+                sent.append(apply(tx, piece))
+                progress("Writing", len(sent), len(pieces))
+            return finish(tx, sent, on_pages=False)
+
+        def announce(tx: neo4j.Transaction) -> None:
+            self._check(tx)
+            self._record.begin_batches(tx, outcome.facts)
+
+        def one_batch(piece: tuple[Changes, slice]) -> _Sent:
+            page = str(uuid.uuid4())
+
+            def work(tx: neo4j.Transaction) -> _Sent:
+                sent = apply(tx, piece)
+                pages.add(tx, sent.written, page)
+                self._check(tx)
+                self._record.count(tx, len(sent.written))
+                return sent
+
+            def committed(tx: neo4j.Transaction) -> bool:
+                self.lease.confirm(tx)  # waits for a commit that is still under way
+                return pages.has(tx, page)
+
+            return db.transact(work, committed=committed)
+
+        if sum(map(len, changes)) <= self._at_once:
+            return db.transact(all_at_once, committed=self._record.is_finished)
+        db.transact(announce)
+        sent = []
+        for batch in db.map(one_batch, pieces):
+            sent.append(batch)
+            progress("Writing", len(sent), len(pieces))
+        return db.transact(
+            lambda tx: finish(tx, sent, on_pages=True), committed=self._record.is_finished
+        )
+
+    def _check(self, tx: neo4j.Transaction) -> None:
+        """After a transaction has found its nodes, and before it commits."""
+        if self._id_guard:
+            self._id_guard.check()
+        self.lease.confirm(tx)
+
+    def end(self, failure: Mapping[str, Any] | None = None) -> None:
+        """Record any failure and release the lease. Without a server, the lease lapses itself."""
+
+        def close(tx: neo4j.Transaction) -> None:
+            if failure:
+                self._record.fail(tx, failure)
+            elif self._forget:
+                self._record.drop_history(tx)
+            self._record.prune(tx)
+
+        if self._begun:
+            self.lease.release(close)
+        self._close_id_guard()
+
+    def _close_id_guard(self) -> None:
+        # The closed guard stays in place, so that a straggling batch fails its check.
+        if self._id_guard:
+            self._id_guard.close()
+
+
+_SKIPPED = "Someone changed or deleted {} while graphkin was at work, so it wrote nothing there."

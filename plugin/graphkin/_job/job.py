@@ -1,0 +1,94 @@
+"""A job: every option of a run in one flat form, checked."""
+
+import math
+import os
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
+
+from graphkin._job import rules
+from graphkin._job.option import declared, key
+from graphkin._job.parts import (
+    Limits,
+    Model,
+    Outputs,
+    Printing,
+    Seeding,
+    Selection,
+    Server,
+    Target,
+    Writing,
+)
+from graphkin.errors import InputError
+
+OWN_LABELS = ("GraphkinRun", "GraphkinCommunity", "GraphkinLedger", "GraphkinLease", "GraphkinJob")
+
+Part = TypeVar("Part")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job(Printing, Server, Limits, Outputs, Writing, Model, Seeding, Selection):
+    """What to read, how to classify it and where to write it.
+
+    Each field is the option of `graphkin run` with the same name (`lambda_` is `--lambda`). A
+    repeated option takes one string or several, and is held as a tuple. The fields from `uri` on
+    are for the command line; a function that is given a driver connects through that.
+
+    >>> Job(label="Paper", type="CITES", seed="topic").label
+    ('Paper',)
+    """
+
+    def __post_init__(self) -> None:
+        for spec in fields(self):
+            value = getattr(self, spec.name)
+            if value is not None or spec.default is not None:
+                object.__setattr__(self, spec.name, OPTIONS[spec.name].checked(spec.name, value))
+        _check_together(self)
+
+
+OPTIONS = declared(Job)
+PATHS = tuple(name for name, option in OPTIONS.items() if option.rule is rules.PATH)
+
+
+def part(job: Job, kind: type[Part]) -> Part:
+    """One part of a job, with none of the other options."""
+    return kind(**{name: getattr(job, name) for name in declared(kind)})
+
+
+def target(job: Job) -> Target:
+    return Target(job.label, job.write, job.key)
+
+
+def recorded(job: Job) -> dict[str, Any]:
+    """The options that are set, as the run's record keeps them."""
+    values = {key(name): getattr(job, name) for name, option in OPTIONS.items() if option.recorded}
+    return {
+        name: "inf" if value == math.inf else value  # JSON has no infinity
+        for name, value in values.items()
+        if value not in (None, (), {})
+    }
+
+
+def require_seeds(seeding: Seeding) -> None:
+    if not seeding.seed and not seeding.seed_label:
+        raise InputError(
+            "The job does not say where the known classes are. "
+            "Give --seed with a node property, or --seed-label once for each class."
+        )
+
+
+def _check_together(job: Job) -> None:
+    if job.seed and job.seed_label:
+        raise InputError("--seed and --seed-label both name the known classes. Give one of them.")
+    for name in ("seed", "key"):
+        if getattr(job, name) in target(job).properties:
+            raise InputError(
+                f"--write {job.write!r} would overwrite the {name} property "
+                f"{getattr(job, name)!r}. Choose another name for --write."
+            )
+    for label in {*job.label, *job.seed_label}.intersection(OWN_LABELS):
+        raise InputError(f"The label {label!r} marks graphkin's own nodes. Select one of yours.")
+    if job.output and job.output.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(f"--output {job.output} has no known format. End it in .csv or .parquet.")
+    paths = [os.path.realpath(path) for name in PATHS if (path := getattr(job, name))]
+    if len(set(paths)) < len(paths):
+        raise InputError("Two options name the same file. Give each a file of its own.")

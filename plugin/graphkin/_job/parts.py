@@ -1,0 +1,167 @@
+"""Every option, in the part of a job that it belongs to. To add an option, add its field here."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from graphkin._base.choices import METHODS, RELAXATIONS
+from graphkin._job import rules
+from graphkin._job.option import option
+from graphkin._job.rules import FLAG, NAMES, PATH, SHARE, TEXT
+
+_open = partial(option, queued="accepted")
+_cypher = partial(option, queued="cypher")
+_private = partial(option, recorded=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Which nodes and relationships are read."""
+
+    label: Sequence[str] = _open(
+        NAMES, "LABEL", "Read the nodes with this label. Repeat for more.", default=()
+    )
+    type: Sequence[str] = _open(
+        NAMES, "TYPE", "Read relationships of this type. Repeat for more. Default: all.", default=()
+    )
+    where: str | None = _cypher(TEXT, "CYPHER", "A predicate on n that narrows the nodes.")
+    param: Mapping[str, Any] = _cypher(
+        rules.PARAMETERS, "K=V", "A parameter of your Cypher. V is JSON, or else text.", default={}
+    )
+    relationship_query: str | None = _cypher(
+        TEXT, "CYPHER", "A query that returns source, target and maybe weight."
+    )
+    weight: str | None = _open(TEXT, "PROPERTY", "A numeric relationship property.")
+    key: str | None = _open(
+        TEXT, "PROPERTY", "A unique node property that names nodes and guards the write."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Seeding:
+    """Where the known classes are."""
+
+    seed: str | None = _open(TEXT, "PROPERTY", "The node property that holds the known classes.")
+    seed_label: Sequence[str] = _open(
+        NAMES, "LABEL", "Instead of --seed: a label that is a class. Repeat it.", default=()
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """How the nodes are classified."""
+
+    method: str = _open(
+        rules.choice(METHODS),
+        "NAME",
+        f"One of {', '.join(METHODS)}. Default: auto.",
+        default="auto",
+    )
+    noise: float | None = _open(
+        rules.number("the share of wrong seeds, at least 0 and below 1", lambda x: 0 <= x < 1),
+        "SHARE",
+        "The share of wrong seeds, where it is known.",
+    )
+    min_confidence: float = _open(
+        SHARE, "SHARE", "Leave less certain nodes unassigned.", default=0.0
+    )
+    tau: float | None = _open(rules.NOT_NEGATIVE, "NUMBER", "spectral: the paper's τ.")
+    lambda_: float | None = _open(
+        rules.number("a number above 0, or inf", lambda x: x > 0),
+        "NUMBER",
+        "spectral: the paper's λ. inf makes the seeds hard constraints.",
+    )
+    relaxation: str = _open(
+        rules.choice(RELAXATIONS),
+        "NAME",
+        f"spectral: one of {', '.join(RELAXATIONS)}.",
+        default="normalized",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Writing:
+    """What is written to the database, and how."""
+
+    write: str = _open(
+        TEXT, "PROPERTY", "The property for the result. Default: community.", default="community"
+    )
+    dry_run: bool = _open(FLAG, "", "Write nothing to the database.", default=False)
+    overwrite: bool = option(FLAG, "", "Replace values that graphkin did not write.", default=False)
+    max_change: float | None = _open(
+        SHARE, "SHARE", "Refuse to move more than this share of the classified nodes."
+    )
+    transaction_size: int = option(
+        rules.COUNT, "NODES", "Write up to so many nodes at once. Default: 250000.", default=250_000
+    )
+    index: bool = _open(FLAG, "", "Create an index on the written property.", default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    """The files that a run saves."""
+
+    output: Path | None = _private(PATH, "FILE", "Save the predictions as .csv or .parquet.")
+    report: Path | None = _private(PATH, "FILE", "Save an HTML report.")
+    metrics_file: Path | None = _private(PATH, "FILE", "Save Prometheus metrics, on failure too.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """The time, the memory and the machines that a job may use."""
+
+    timeout: float | None = _open(
+        rules.number("a number of seconds above 0", lambda x: 0 < x < math.inf),
+        "SECONDS",
+        "End a run that takes longer.",
+    )
+    max_memory: int | str | None = option(
+        rules.BYTES, "SIZE", "Refuse a job that needs more, such as 2GB. Default: all there is."
+    )
+    scheduler: str | None = _private(TEXT, "ADDRESS", "Hold the graph on this Dask cluster.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Server:
+    """Where the database is. A function that is given a driver uses only `database`."""
+
+    database: str | None = option(TEXT, "NAME", "The database. Else NEO4J_DATABASE.")
+    uri: str | None = _private(
+        TEXT, "URI", "The server. Else NEO4J_URI, else the local server.", secret=True
+    )
+    user: str | None = _private(TEXT, "NAME", "The user. Else NEO4J_USERNAME, else neo4j.")
+    env_file: Path | None = _private(
+        PATH, "FILE", "A file of NEO4J_ variables, such as Aura's credentials."
+    )
+    password_file: Path | None = _private(
+        PATH, "FILE", "A file with the password. Else NEO4J_PASSWORD."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Printing:
+    """How the command line prints."""
+
+    json: bool = _private(FLAG, "", "Print JSON on standard output.", default=False)
+    log_format: str = _private(
+        rules.choice(("text", "json")),
+        "text|json",
+        "The format of messages on standard error.",
+        default="text",
+    )
+
+
+@dataclass(frozen=True)
+class Target:
+    """The property that a job writes, on which labels, and the key that names its nodes."""
+
+    label: Sequence[str]
+    write: str
+    key: str | None = None
+
+    @property
+    def properties(self) -> tuple[str, str, str]:
+        return self.write, f"{self.write}_confidence", f"{self.write}_suspect"

@@ -1,0 +1,168 @@
+"""The client's side of the blocks: placing them, calling them, and waiting within bounds."""
+
+import concurrent.futures
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from distributed import Client, Future, KilledWorker
+
+from graphkin._base.control import Control
+from graphkin._base.progress import Progress
+from graphkin._base.wording import count, size
+from graphkin._db.read import schema
+from graphkin._db.read.relationships import LinkReader
+from graphkin._job.connection import uri_of
+from graphkin._job.parts import Server
+from graphkin._network import memory
+from graphkin._network.cluster import tasks
+from graphkin.errors import AccessError, GuardError, InputError
+
+CONNECT_SECONDS = 10
+WORKERLESS_SECONDS = 60
+"""How long a cluster may be without any worker, as while a dead one is replaced."""
+INLINE_BYTES = 200_000
+"""A smaller argument travels with each task, which saves a round trip."""
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Client]:
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="graphkin")
+    except ValueError as error:
+        raise InputError(f"--scheduler: {error}. Write it as tcp://HOST:8786.") from error
+    except (OSError, RuntimeError) as error:
+        raise AccessError(
+            f"Cannot reach the Dask scheduler at {address}. Check --scheduler, and that it runs."
+        ) from error
+    try:
+        yield client
+    finally:
+        with suppress(OSError):
+            client.close(timeout=2)
+
+
+class Blocks:
+    """One block for each worker. Dask reads a block again when its worker has died."""
+
+    def __init__(self, client: Client, control: Control) -> None:
+        self._client, self._control = client, control
+        self._blocks: list[Future[Any]] = []
+        self._passing: list[Future[Any]] = []
+        self._homes: list[str] = []
+        self.facts: list[tasks.Facts] = []
+
+    def read(self, reader: LinkReader, server: Server, progress: Progress) -> None:
+        with _translated():
+            workers = self._workers()
+            _require_room(reader, workers)
+            self._homes = sorted(workers)
+            order = _order(reader, server, len(workers))
+            for share, home in enumerate(self._homes):
+                self._blocks.append(self._submit(tasks.read_block, home, order, share))
+            self._passing = [
+                self._submit(tasks.facts, home, block)
+                for block, home in zip(self._blocks, self._homes, strict=True)
+            ]
+            for future in self._passing:
+                self.facts.append(self._result(future))
+                progress("Reading relationships", len(self.facts), len(workers))
+
+    def call(self, method: str, *arguments: Any) -> Iterator[Any]:
+        """A method's result on each block, in order, fetched one at a time."""
+        self._release_passing()
+        with _translated():
+            held = [
+                self._submit(tasks.hold, None, array) if array.nbytes > INLINE_BYTES else array
+                for array in arguments
+            ]
+            calls = [
+                self._submit(tasks.apply, home, block, facts.digest, method, *held)
+                for block, facts, home in zip(self._blocks, self.facts, self._homes, strict=True)
+            ]
+            self._passing = [task for task in (*held, *calls) if isinstance(task, Future)]
+            yield from map(self._result, calls)
+
+    def release(self) -> None:
+        self._passing += self._blocks
+        self._blocks = []
+        self._release_passing()
+
+    def _release_passing(self) -> None:
+        # Not left to the collector: the traceback of a timed-out wait can keep a future alive.
+        while self._passing:
+            self._passing.pop().release()
+
+    def _submit(self, task: Callable[..., Any], home: str | None, *arguments: Any) -> Future[Any]:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # a vector is meant to travel
+            return self._client.submit(
+                task,
+                *arguments,
+                key=f"graphkin-{task.__name__}-{uuid.uuid4().hex}",
+                workers=[home] if home else None,
+                allow_other_workers=home is not None,
+            )
+
+    def _result(self, future: Future[Any]) -> Any:
+        while True:
+            self._control.check()
+            try:
+                return future.result(timeout=0.5)
+            except TimeoutError:
+                self._workers()
+
+    def _workers(self) -> dict[str, Any]:
+        deadline = time.monotonic() + WORKERLESS_SECONDS
+        while not self._client.nthreads():
+            if time.monotonic() > deadline:
+                raise AccessError(
+                    f"The Dask cluster has had no worker for {WORKERLESS_SECONDS} seconds. "
+                    "Start some with `dask worker`."
+                )
+            self._control.sleep(0.5)
+        return self._client.scheduler_info(n_workers=-1)["workers"]
+
+
+@contextmanager
+def _translated() -> Iterator[None]:
+    try:
+        yield
+    except KilledWorker as error:
+        raise AccessError(
+            "Dask workers died again and again on the same block, most likely for want of memory. "
+            "Add workers, or raise their memory limit."
+        ) from error
+    except ImportError as error:
+        raise AccessError(
+            f"The Dask cluster lacks a module ({error}). "
+            "Install this release of graphkin on the scheduler and on each worker."
+        ) from error
+    except (OSError, concurrent.futures.CancelledError) as error:
+        raise AccessError(
+            "The connection to the Dask scheduler was lost, or the run's tasks were cancelled. "
+            "Check the cluster, then run again."
+        ) from error
+
+
+def _order(reader: LinkReader, server: Server, shares: int) -> tasks.Order:
+    db = reader.db
+    server = Server(uri=server.uri or uri_of(db.driver), user=server.user, database=db.name)
+    identity, bookmarks = schema.connect(db), list(db.bookmarks.get_bookmarks())
+    return tasks.Order(
+        server, reader.selection, identity, db.tag, bookmarks, reader.index, reader.census, shares
+    )
+
+
+def _require_room(reader: LinkReader, workers: dict[str, Any]) -> None:
+    """Dask would pause an overfull worker, and the run would wait for ever."""
+    limit = min(filter(None, (worker["memory_limit"] for worker in workers.values())), default=0)
+    needed = memory.worker_bytes(reader.census, len(workers)) / memory.WORKER_SHARE
+    if 0 < limit < needed:
+        raise GuardError(
+            f"With {count(len(workers), 'Dask worker')}, each needs a memory limit of about "
+            f"{size(needed)}, and one has {size(limit)}. Add workers, or raise their limit."
+        )

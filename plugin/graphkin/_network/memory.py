@@ -1,0 +1,100 @@
+"""What a job will need, and what this process may use."""
+
+import math
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from graphkin._base.wording import count, size
+from graphkin._db.read.census import Census
+from graphkin._job.parts import Limits, Selection
+from graphkin.errors import GuardError
+
+# Bytes, fitted to the peaks that the benchmark measures; see docs/performance.md.
+BASE = 100e6
+NODE = 120
+KEY = 90
+NODE_CLASS = 60
+SCRATCH_NODE_CLASS, MOST_SCRATCH = 2500, 100e6  # a small graph gets more folds and steps
+PAIR_HELD = 16
+PAIR_PEAK = {False: 40, True: 64}
+WORKER_BASE = 200e6
+WORKER_NODE = 60
+WORKER_PAIR = {False: 20, True: 52}
+WORKER_SHARE = 0.7
+"""Dask starts to spill and to pause a worker above this share of its memory limit."""
+
+
+def client_bytes(
+    selection: Selection, census: Census, classes: int, *, cluster: bool = False
+) -> int:
+    """The peak of this process: while it builds the matrix, or while it solves."""
+    relationships = 0 if cluster else census.relationships
+    building = relationships * PAIR_PEAK[census.weighted]
+    cells = census.nodes * classes
+    scratch = min(cells * SCRATCH_NODE_CLASS, MOST_SCRATCH)
+    solving = relationships * PAIR_HELD + cells * NODE_CLASS + scratch
+    return int(
+        BASE + census.nodes * (NODE + (KEY if selection.key else 0)) + max(building, solving)
+    )
+
+
+def worker_bytes(census: Census, workers: float) -> int:
+    """The peak of one of so many Dask workers."""
+    share = census.relationships * WORKER_PAIR[census.weighted] / workers
+    return int(WORKER_BASE + census.nodes * WORKER_NODE + share)
+
+
+def workers_needed(selection: Selection, census: Census, classes: int, limit: int) -> int | None:
+    """How many workers of `limit` bytes hold the relationships; `None` if the nodes do not fit."""
+    room = WORKER_SHARE * limit - worker_bytes(census, math.inf)
+    if room <= 0 or client_bytes(selection, census, classes, cluster=True) > limit:
+        return None
+    return max(1, math.ceil(census.relationships * WORKER_PAIR[census.weighted] / room))
+
+
+def allowed(limits: Limits) -> int:
+    """`max_memory`, or else the least of the machine's memory and the container's limit."""
+    return int(limits.max_memory) if limits.max_memory else min([_physical(), *_cgroup_limits()])
+
+
+def require_room(
+    selection: Selection, limits: Limits, census: Census, classes: int, *, cluster: bool
+) -> None:
+    needed = client_bytes(selection, census, classes, cluster=cluster)
+    limit = allowed(limits)
+    if needed <= limit:
+        return
+    workers = None if cluster else workers_needed(selection, census, classes, limit)
+    way_out = f", or use --scheduler with {count(workers, 'Dask worker')}" if workers else ""
+    raise GuardError(
+        f"The job needs about {size(needed)} of memory for {count(census.nodes, 'node')} and "
+        f"{count(census.relationships, 'relationship')}, and may use {size(limit)}. "
+        f"Narrow the selection, raise --max-memory{way_out}."
+    )
+
+
+def _physical() -> int:
+    if hasattr(os, "sysconf"):
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    import psutil
+
+    return psutil.virtual_memory().total
+
+
+def _cgroup_limits(
+    membership: Path = Path("/proc/self/cgroup"), root: Path = Path("/sys/fs/cgroup")
+) -> list[int]:
+    """The limits of this process's control group and of those above it, in version 1 or 2."""
+    limits = []
+    with suppress(OSError):
+        for line in membership.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if controllers and "memory" not in controllers.split(","):
+                continue
+            top, name = (root / "memory", "limit_in_bytes") if controllers else (root, "max")
+            group = Path(path.lstrip("/"))
+            for folder in (group, *group.parents):
+                with suppress(OSError, ValueError):  # absent, or "max"
+                    limits.append(int((top / folder / f"memory.{name}").read_text()))
+    return limits

@@ -1,0 +1,58 @@
+"""Predictions as CSV or Parquet."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from graphkin._outputs.atomic import replacing
+from graphkin.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def check_format(path: Path) -> None:
+    if path.suffix.lower() == ".parquet" and not find_spec("pyarrow"):
+        raise InputError(
+            "--output needs pyarrow for Parquet. Install graphkin with its `parquet` extra, "
+            "or save as .csv."
+        )
+
+
+def save_predictions(table: "pd.DataFrame", path: Path) -> None:
+    text = [name for name in table if table[name].dtype.kind == "O"]
+    with replacing(path, "--output") as scratch:
+        if path.suffix.lower() == ".parquet":
+            table.assign(**{str(n): _one_type(table[n]) for n in text}).to_parquet(
+                scratch, index=False
+            )
+        else:
+            safe = table.assign(**{str(n): _each(table[n], _inert) for n in text})
+            # With CRLF as the line end, a cell with either character in it is quoted.
+            safe.to_csv(scratch, index=False, lineterminator="\r\n")
+
+
+def _inert(value: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from taking text for a formula."""
+    if isinstance(value, str) and (
+        value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r"))
+    ):
+        return "'" + value
+    return value
+
+
+def _one_type(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """A Parquet column has one type, so values of several are saved as text."""
+    kinds = {type(value) for value in column if value is not None}
+    if kinds == {int}:
+        return column.astype("Int64")  # or pandas would read them as floats, if one is missing
+    if len(kinds) <= 1:
+        return column
+    return _each(column, lambda value: None if value is None else str(value))
+
+
+def _each(column: "pd.Series[Any]", change: Any) -> "pd.Series[Any]":
+    """Like `map`, which would turn integers beside a missing value into floats."""
+    return type(column)([change(value) for value in column], index=column.index, dtype=object)

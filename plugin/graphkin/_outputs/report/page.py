@@ -1,0 +1,87 @@
+"""Fill the page's template."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from graphkin._base.wording import count
+from graphkin._outputs.report import tables
+from graphkin._outputs.report.data import ReportData
+from graphkin._outputs.report.drawing import COLOURS, draw
+
+LONGEST_NAME = 120
+
+
+def render(data: ReportData) -> str:
+    """The report as one HTML page, which runs no script and loads nothing."""
+    drawing = draw(data)
+    inferred = tables.inferred(data)
+    confidence = data.confidence[inferred]
+    uncertain = tables.least_certain(data, inferred).tolist()
+    suspects = data.suspects[: tables.SUSPECTS].tolist()
+    shown = sorted({*uncertain, *suspects, *(mark.row for mark in drawing.marks)})
+    style = files(__package__).joinpath("templates", "style.css").read_text("utf-8")
+    page = _environment().get_template("report.html")
+    return page.render(
+        data=data,
+        style=Markup(style),
+        style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
+        keys=dict(zip(shown, data.name(np.array(shown)), strict=True)),
+        rank={index: place + 1 for place, index in enumerate(data.by_size.tolist())},
+        colours=COLOURS,
+        nodes=len(data.labels),
+        seeds=int((data.given >= 0).sum()),
+        unassigned=int((data.labels < 0).sum()),
+        drawing=drawing,
+        communities=tables.communities(data),
+        links=tables.links(data),
+        histogram=tables.histogram(confidence),
+        mean_confidence=float(confidence.mean(dtype=np.float64)) if len(inferred) else None,
+        uncertain=uncertain,
+        suspects=suspects,
+        changes=tables.changes(data),
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("graphkin._outputs.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        text=_text, name=_name, number="{:,}".format, percent=_percent, weight=_weight, of=count
+    )
+    return environment
+
+
+def _text(value: object) -> str:
+    """Text in which controls, direction overrides and lone surrogates are spelled out."""
+    joiners = "\u200c\u200d"  # Some scripts and emoji need these.
+    return "".join(
+        char if char.isprintable() or char in joiners else ascii(char)[1:-1] for char in str(value)
+    )
+
+
+def _name(value: object) -> str:
+    name = str(value)
+    return _text(name if len(name) <= LONGEST_NAME else name[:LONGEST_NAME] + "…")
+
+
+def _percent(share: float | None) -> str:
+    """A whole percentage that claims neither all nor none unless it is so."""
+    if share is None:
+        return "–"
+    if 0 < share < 0.01:
+        return "<1%"
+    return ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def _weight(weight: float) -> str:
+    return f"{weight:,.0f}" if 100 <= weight < 1e12 else f"{weight:.3g}"

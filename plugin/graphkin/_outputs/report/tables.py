@@ -1,0 +1,116 @@
+"""The figures of the report's tables and charts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._outputs.report.data import GONE, NONE, ReportData
+
+LINKED, BINS, LEAST_CERTAIN, SUSPECTS, MOVES = 10, 20, 10, 25, 12
+"""How many communities, bars, nodes, seeds and kinds of change are shown."""
+
+
+@dataclass(frozen=True)
+class Community:
+    index: int
+    size: int
+    seeds: int
+    suspects: int
+    confidence: float | None
+    inside: float | None
+    """The share of its nodes' links, by weight, that lead to another of its nodes."""
+
+
+@dataclass(frozen=True)
+class Links:
+    """Weights between the largest communities. `None` among the `classes` is all the others."""
+
+    classes: list[int | None]
+    weights: Floats
+    shares: Floats
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Counts of nodes, and the commonest `moves` as (class before, class now, nodes)."""
+
+    kept: int
+    moved: int
+    gained: int
+    lost: int
+    moves: list[tuple[int, int, int]]
+    other_moves: int
+
+
+def communities(data: ReportData) -> list[Community]:
+    count, assigned = len(data.classes), data.labels >= 0
+    seeds = np.bincount(data.given[data.given >= 0], minlength=count)
+    suspects = np.bincount(data.given[data.suspects], minlength=count)
+    confidence = np.bincount(data.labels[assigned], data.confidence[assigned], count)
+    inside = _shares(data.links).diagonal()
+    return [
+        Community(
+            index,
+            int(data.sizes[index]),
+            int(seeds[index]),
+            int(suspects[index]),
+            confidence[index] / data.sizes[index] if data.sizes[index] else None,
+            inside[index] if data.links[index].any() else None,
+        )
+        for index in data.by_size.tolist()
+    ]
+
+
+def links(data: ReportData) -> Links:
+    order, classes = data.by_size, data.by_size.tolist()
+    weights = data.links[np.ix_(order, order)].astype(np.float64)
+    if len(order) > LINKED:
+        last = LINKED - 1
+        classes, among = [*classes[:last], None], np.triu(weights[last:, last:]).sum()
+        for axis in (0, 1):
+            weights = np.add.reduceat(weights, np.arange(LINKED), axis)
+        weights[last, last] = among
+    return Links(classes, weights, _shares(weights))
+
+
+def _shares(weights: Floats) -> Floats:
+    """Where the links of each row's nodes lead. A link inside counts at both of its ends."""
+    ends = weights + np.diag(weights.diagonal())
+    totals = ends.sum(axis=1, keepdims=True)
+    return ends / np.where(totals > 0, totals, 1)
+
+
+def inferred(data: ReportData) -> Integers:
+    """The rows that got a community and are not seeds."""
+    return np.flatnonzero((data.labels >= 0) & (data.given < 0))
+
+
+def histogram(confidence: Floats) -> list[int]:
+    bins = np.clip((confidence * BINS).astype(int), 0, BINS - 1)
+    return np.bincount(bins, minlength=BINS).tolist()
+
+
+def least_certain(data: ReportData, rows: Integers) -> Integers:
+    if len(rows) > LEAST_CERTAIN:
+        rows = rows[np.argpartition(data.confidence[rows], LEAST_CERTAIN)[:LEAST_CERTAIN]]
+    return rows[np.lexsort((rows, data.confidence[rows]))]
+
+
+def changes(data: ReportData) -> Changes | None:
+    if data.previous is None:
+        return None
+    before, now = data.previous, data.labels
+    differs, span = before != now, len(data.classes) - GONE
+    pairs = (before[differs].astype(np.int64) - GONE) * span + now[differs] - GONE
+    counts = np.bincount(pairs)
+    commonest = np.argsort(-counts, kind="stable")[: min(MOVES, np.count_nonzero(counts))].tolist()
+    moves = [(pair // span + GONE, pair % span + GONE, int(counts[pair])) for pair in commonest]
+    return Changes(
+        kept=int((~differs & (now != NONE)).sum()),
+        moved=int((differs & (before != NONE) & (now != NONE)).sum()),
+        gained=int((differs & (before == NONE)).sum()),
+        lost=int((differs & (now == NONE)).sum()),
+        moves=moves,
+        other_moves=len(pairs) - sum(move[2] for move in moves),
+    )

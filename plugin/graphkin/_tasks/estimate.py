@@ -1,0 +1,86 @@
+"""Predicting a job's memory and time, and refusing one that will not fit."""
+
+import math
+from dataclasses import dataclass
+
+import neo4j
+
+from graphkin._db.read import census as counting
+from graphkin._db.read import nodes, schema
+from graphkin._db.read.census import Census
+from graphkin._db.session.database import Database
+from graphkin._job.files import JobLike, as_job
+from graphkin._job.job import Job, part
+from graphkin._job.parts import Limits, Seeding, Selection
+from graphkin._network import memory
+from graphkin._network.selection import recount
+from graphkin._tasks.supervision import supervised
+
+# Seconds, fitted on the benchmark's machine: two cores, which also run the server.
+START = 0.8
+READ_NODE, WRITE_NODE = 1e-6, 4e-6
+READ_LINK = {False: 0.4e-6, True: 0.65e-6}
+SOLVE_LINK_CLASS = 0.12e-6
+
+_MOST_CLASSES = 1000
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a job is expected to need.
+
+    Attributes:
+        nodes: The selected nodes.
+        relationships: An upper bound on those between the selected nodes.
+        classes: The distinct seed values.
+        memory_bytes: The peak memory of a run in one process.
+        max_memory_bytes: What one process may use.
+        fits: Whether a run in one process stays within that.
+        workers: The Dask workers of that size that the job needs: 0 if it fits, and `None` if
+            no number would do, because the nodes alone are too many.
+        seconds: A rough time for a first run in one process.
+    """
+
+    nodes: int
+    relationships: int
+    classes: int
+    memory_bytes: int
+    max_memory_bytes: int
+    fits: bool
+    workers: int | None
+    seconds: float
+
+
+def estimate(driver: neo4j.Driver, job: JobLike) -> Estimate:
+    """Count a job's selection, and predict its memory and time. It changes nothing."""
+    job = as_job(job)
+
+    def work(db: Database) -> Estimate:
+        selection, seeding = part(job, Selection), part(job, Seeding)
+        schema.check_names(db, selection, seeding)
+        census = counting.take_census(db, selection)
+        if job.where:
+            index = nodes.select(db, selection, schema.find_ids(db), census.nodes)
+            census = recount(db, selection, index, census)
+        seeded = job.seed or job.seed_label
+        classes = counting.count_classes(db, selection, seeding, _MOST_CLASSES) if seeded else 2
+        return predict_needs(job, census, classes)
+
+    return supervised(driver, job, work)
+
+
+def predict_needs(job: Job, census: Census, classes: int) -> Estimate:
+    selection, limit = part(job, Selection), memory.allowed(part(job, Limits))
+    needed = memory.client_bytes(selection, census, max(classes, 2))
+    seconds = START + census.nodes * (READ_NODE + (0 if job.dry_run else WRITE_NODE))
+    seconds += census.relationships * (READ_LINK[census.weighted] + classes * SOLVE_LINK_CLASS)
+    return Estimate(
+        nodes=census.nodes,
+        relationships=census.relationships,
+        classes=classes,
+        memory_bytes=needed,
+        max_memory_bytes=limit,
+        fits=needed <= limit,
+        workers=0 if needed <= limit else memory.workers_needed(selection, census, classes, limit),
+        seconds=math.ceil(seconds * 10) / 10,
+    )

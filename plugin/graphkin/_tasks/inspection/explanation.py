@@ -1,0 +1,128 @@
+"""Why a node is in its community."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j
+import numpy as np
+import pandas as pd
+
+from graphkin._base.progress import Progress, silent
+from graphkin._base.wording import some
+from graphkin._db.session.database import Database
+from graphkin._graph.paths import shortest_paths
+from graphkin._job.files import JobLike, as_job
+from graphkin._job.job import part
+from graphkin._job.parts import Model
+from graphkin._methods.assess.influence import influence
+from graphkin._methods.prediction import Prediction
+from graphkin._network.reading import Network
+from graphkin._outputs.result import class_column, key_column
+from graphkin._tasks import stages
+from graphkin._tasks.inspection.study import check_top, study
+from graphkin.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """One node's prediction, and what it rests on.
+
+    Attributes:
+        summary: `key`, `community`, `confidence`, and for a seed its `given` class and `suspicion`.
+        probabilities: `community` and `probability`, likeliest first; empty if no seed reaches it.
+        neighbours: For each `community` among its neighbours, their `count` and `share` of weight.
+        seeds: The other seeds that weigh most on it: `key`, `given`, `weight` (their share of all
+            such seeds' absolute weight, with its sign) and a shortest `path` of keys from the node.
+    """
+
+    summary: "pd.Series[Any]"
+    probabilities: pd.DataFrame
+    neighbours: pd.DataFrame
+    seeds: pd.DataFrame
+
+
+def explain(
+    driver: neo4j.Driver, job: JobLike, node: Any, top: int = 5, *, progress: Progress = silent
+) -> Explanation:
+    """Explain the node whose key is `node`, or whose element id it is if the job has no key."""
+    check_top(top)
+    checked = as_job(job)
+
+    def answer(db: Database, network: Network, prediction: Prediction) -> Explanation:
+        row, classes = _find(network, checked.key, node), network.classes
+        label, given = prediction.labels[row], classes.given[row]
+        components = network.graph.links.components
+        reached = components[row] in components[classes.given >= 0]
+        order = np.argsort(-prediction.probabilities[row], kind="stable")[: None if reached else 0]
+        summary = {
+            "key": network.nodes.names(np.array([row]))[0],
+            "community": classes.values[label] if label >= 0 else None,
+            "confidence": float(prediction.probabilities[row, label]) if label >= 0 else None,
+            "given": classes.values[given] if given >= 0 else None,
+            "suspicion": float(prediction.suspicion[row]) if given >= 0 else None,
+        }
+        probabilities = {
+            "community": class_column(classes.values, order),
+            "probability": prediction.probabilities[row, order].astype(float),
+        }
+        return Explanation(
+            pd.Series(summary, dtype=object),
+            pd.DataFrame(probabilities),
+            _neighbours(network, prediction, row),
+            _seeds(network, prediction, part(checked, Model), row, top if reached else 0),
+        )
+
+    return study(driver, checked, answer, progress)
+
+
+def _find(network: Network, key: str | None, node: Any) -> int:
+    """The exact key, or else the one that reads the same: a command line has only text."""
+    names = network.nodes.names(np.arange(network.graph.links.size))
+    for candidates, wanted in ((names, node), (list(map(str, names)), str(node))):
+        if wanted in candidates:
+            return candidates.index(wanted)
+    named_by = f"{key} " if key else "element id "
+    remedy = "" if key else " To name it by a property, give --key."
+    raise InputError(
+        f"No selected node has the {named_by}{node!r}. They have such as {some(names, 3)}.{remedy}"
+    )
+
+
+def _neighbours(network: Network, prediction: Prediction, row: int) -> pd.DataFrame:
+    unit = np.zeros(network.graph.links.size)
+    unit[row] = 1
+    weights = network.graph.links.product(unit)
+    around = np.flatnonzero(weights)
+    found, group, counts = np.unique(
+        prediction.labels[around], return_inverse=True, return_counts=True
+    )
+    totals = np.bincount(group, weights[around], len(found))
+    order = np.argsort(-totals, kind="stable")
+    return pd.DataFrame(
+        {
+            "community": class_column(network.classes.values, found[order]),
+            "count": counts[order],
+            "share": totals[order] / totals.sum(),
+        }
+    )
+
+
+def _seeds(
+    network: Network, prediction: Prediction, model: Model, row: int, top: int
+) -> pd.DataFrame:
+    graph, classes = network.graph.links, network.classes
+    weights = np.zeros(graph.size)
+    if top:
+        weights += influence(graph, classes.given, prediction, stages.settings_of(model), row)
+    weights[(np.arange(graph.size) == row) | (graph.components != graph.components[row])] = 0
+    rows = np.argsort(-np.abs(weights), kind="stable")[:top]
+    rows = rows[weights[rows] != 0]
+    paths = shortest_paths(graph, network.pairs, row, rows)
+    return pd.DataFrame(
+        {
+            "key": key_column(network.nodes, rows),
+            "given": class_column(classes.values, classes.given[rows]),
+            "weight": weights[rows] / np.abs(weights).sum(),
+            "path": pd.Series([network.nodes.names(np.array(p)) for p in paths], dtype=object),
+        }
+    )

@@ -1,0 +1,45 @@
+"""What the inspections share: reading a job's graph, and checking their own arguments."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import neo4j
+
+from graphkin._base.progress import Progress
+from graphkin._db.session.database import Database, log
+from graphkin._job.job import Job, part, require_seeds
+from graphkin._job.parts import Model, Seeding
+from graphkin._methods.prediction import Prediction
+from graphkin._network.reading import Network
+from graphkin._tasks import stages
+from graphkin._tasks.supervision import supervised
+from graphkin.errors import InputError
+
+T = TypeVar("T")
+
+
+def study(
+    driver: neo4j.Driver,
+    job: Job,
+    question: Callable[[Database, Network, Prediction], T],
+    progress: Progress,
+) -> T:
+    """Read and classify the job's graph as a run would, and ask a question of it."""
+    require_seeds(part(job, Seeding))
+
+    def work(db: Database) -> T:
+        selected = stages.select(db, job, progress=progress)
+        with stages.link(db, job, selected, progress=progress) as network:
+            progress("Classifying", 0, None)
+            prediction = stages.classify(network, part(job, Model))
+            answer = question(db, network, prediction)
+            for warning in (*network.warnings, *prediction.warnings):
+                log.warning("%s", warning)
+            return answer
+
+    return supervised(driver, job, work)
+
+
+def check_top(top: int) -> None:
+    if isinstance(top, bool) or not hasattr(top, "__index__") or not 1 <= top < 2**63:
+        raise InputError(f"top (--top) must be a whole number above 0, not {top!r}.")

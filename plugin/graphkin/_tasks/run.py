@@ -1,0 +1,201 @@
+"""The main job: selection, graph and seeds, prediction, written result."""
+
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import neo4j
+import numpy as np
+
+from graphkin._base.progress import Progress, silent
+from graphkin._db.ledger.ownership import leftovers, recognise
+from graphkin._db.ledger.pages import read_ledger
+from graphkin._db.ledger.refusals import check_ownership, describe_doubts
+from graphkin._db.session.database import Database, log
+from graphkin._db.write.indexes import create_indexes
+from graphkin._db.write.writer import Outcome, Writer
+from graphkin._graph.communities import links_between
+from graphkin._job.files import JobLike, as_job
+from graphkin._job.job import Job, part, recorded, require_seeds, target
+from graphkin._job.parts import Model, Outputs, Seeding, Selection, Target, Writing
+from graphkin._methods.prediction import Prediction
+from graphkin._network.cluster import require_extra
+from graphkin._network.reading import Network
+from graphkin._outputs import files as outputs
+from graphkin._outputs.metrics import Measurement, measured
+from graphkin._outputs.result import Result, describe_communities, node_table
+from graphkin._outputs.values import Values, values_of
+from graphkin._tasks import stages
+from graphkin._tasks.plan import Plan, check_change, make_plan
+from graphkin._tasks.supervision import open_database, supervise
+from graphkin.errors import InputError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def run(
+    driver: neo4j.Driver,
+    job: JobLike,
+    *,
+    client: "Client | None" = None,
+    progress: Progress = silent,
+) -> Result:
+    """Run a whole job on the caller's driver, which stays open.
+
+    Args:
+        driver: An open driver.
+        job: A `Job`, a mapping of its options, or the path of a job file.
+        client: A Dask client whose workers are to hold the relationships.
+        progress: Called with a stage's name, the units done, and their total or `None`.
+
+    Raises:
+        graphkin.errors.GraphkinError: With the cause and the remedy.
+    """
+    job = as_job(job)
+    with measured(job.metrics_file, target(job), job.database) as measurement:
+        return run_measured(driver, job, measurement, client, progress)
+
+
+def run_measured(
+    driver: neo4j.Driver,
+    job: Job,
+    measurement: Measurement,
+    client: "Client | None" = None,
+    progress: Progress = silent,
+) -> Result:
+    db = open_database(driver, job)
+    try:
+        measurement.result = execute(db, job, client, progress)
+    finally:
+        measurement.database = db.name
+    return measurement.result
+
+
+def execute(
+    db: Database, job: Job, client: "Client | None" = None, progress: Progress = silent
+) -> Result:
+    require_seeds(part(job, Seeding))
+    if job.index and not job.label:
+        raise InputError("--index needs a label to index. Give --label.")
+    if job.scheduler:
+        require_extra()
+    outputs.check_targets(part(job, Outputs))
+    writer = (
+        None if job.dry_run else Writer(db, part(job, Selection), part(job, Writing), recorded(job))
+    )
+    return supervise(db, writer, _Attempt(db, job, writer, client, progress))
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    db: Database
+    job: Job
+    writer: Writer | None
+    client: "Client | None"
+    progress: Progress
+
+    def __call__(self) -> Result:
+        db, job, seconds = self.db, self.job, dict[str, float]()
+        lap = _stopwatch(db, seconds)
+        aim, writing = target(job), part(job, Writing)
+        selected = stages.select(db, job, self.client, self.progress)
+        index = selected.nodes.index
+        ledger = read_ledger(db, aim, index.ids)
+        ours = recognise(db, aim, ledger, selected.nodes.seen)
+        warnings = check_ownership(writing, selected.nodes, ledger, ours)
+        listed = ledger.own.handles
+        hold_ids = self.writer.hold_ids if self.writer else None
+        left = leftovers(db, aim, ledger, listed[index.rows(listed) < 0], hold_ids)
+        warnings += describe_doubts(writing, ledger, left)
+
+        with stages.link(db, job, selected, self.client, self.progress) as network:
+            lap("read")
+            self.progress("Classifying", 0, None)
+            prediction = stages.classify(network, part(job, Model))
+            values = values_of(prediction)
+            links = links_between(
+                network.graph.links, values.community, len(network.classes.values)
+            )
+            lap("solve")
+
+            plan = make_plan(writing, network, values, ledger, ours, left.ours)
+            communities = describe_communities(network.classes, values, links)
+            result = _result(aim, network, prediction, values, plan, communities, warnings, seconds)
+            if self.writer and job.max_change is not None:
+                self.writer.note(_facts(result))  # so that a refusal's record has the counts
+            result.warnings.extend(check_change(writing, plan))
+            # Whatever reads the graph comes before the write: a cluster may yet lose a block.
+            report, previous = None, plan.previous if plan.classified else None
+            if job.report:
+                report = outputs.prepare_report(
+                    writing, network, prediction, values, previous, plan.departed, links, result
+                )
+
+        if self.writer:
+            if job.index:
+                create_indexes(db, aim)
+            outcome = Outcome(plan.entries, _facts(result), communities)
+            done = self.writer.write(plan.changes, ledger, outcome, self.progress)
+            status = "written" if done.changed else "unchanged"
+            result = replace(result, status=status, run=db.tag, changed=done.changed, pending=0)
+            result.warnings.extend(done.warnings)
+        lap("write")
+        outputs.save(part(job, Outputs), result, report)
+        return result
+
+
+def _stopwatch(db: Database, seconds: dict[str, float]) -> Callable[[str], None]:
+    marks = [time.monotonic()]
+
+    def lap(stage: str) -> None:
+        marks.append(time.monotonic())
+        seconds[stage] = round(marks[-1] - marks[-2], 3)
+        data = {"run": db.tag, "seconds": seconds[stage]}
+        log.debug("The %s step is done.", stage, extra={"event": stage, "data": data})
+
+    return lap
+
+
+def _result(
+    aim: Target,
+    network: Network,
+    prediction: Prediction,
+    values: Values,
+    plan: Plan,
+    communities: list[dict[str, Any]],
+    warnings: tuple[str, ...],
+    seconds: dict[str, float],
+) -> Result:
+    """The result as it stands before anything is written."""
+    return Result(
+        status="dry-run",
+        run=None,
+        label=list(aim.label),
+        write=aim.write,
+        nodes=len(values.community),
+        relationships=network.tally.relationships,
+        **asdict(network.tally),
+        seeds=int(np.sum(network.classes.given >= 0)),
+        suspects=int(np.sum(values.suspect == 1)),
+        unassigned=int(np.sum(values.community < 0)),
+        changed=0,
+        pending=plan.pending,
+        moved=plan.moved,
+        communities=communities,
+        method=prediction.method,
+        noise=float(prediction.noise),
+        parameters=dict(prediction.parameters),
+        seconds=seconds,
+        warnings=[*network.warnings, *prediction.warnings, *warnings],
+        _table=partial(node_table, network.nodes, network.classes, values),
+    )
+
+
+def _facts(result: Result) -> dict[str, Any]:
+    """What the run's record keeps of a result; the writer adds the status and the changes."""
+    apart = ("status", "run", "label", "write", "changed", "pending", "communities", "seconds")
+    facts = {name: value for name, value in result.to_dict().items() if name not in apart}
+    return facts | {f"seconds_{stage}": value for stage, value in result.seconds.items()}

@@ -1,0 +1,91 @@
+"""A commented job file, guessed from what is in the database."""
+
+import json
+from collections.abc import Sequence
+
+from graphkin._base.wording import count
+from graphkin._db.read import schema
+from graphkin._db.read.survey import Label, Property, survey
+from graphkin._db.session.database import Database
+from graphkin.errors import DataError
+
+_MOST_CLASSES = 256
+
+_TAIL = """
+# Write nothing if more than this share of the classified nodes would move.
+# max_change = 0.2
+
+# For a scheduled job: a time limit in seconds, and figures for Prometheus.
+# timeout = 3600
+# metrics_file = "graphkin.prom"
+
+# The connection comes from the NEO4J_ variables, or from a file of them.
+# env_file = "neo4j.env"
+"""
+
+
+def starter_file(db: Database, names: Sequence[str]) -> str:
+    schema.check_labels(db, names)
+    labels = survey(db, list(names))
+    if not labels:
+        raise DataError(
+            f"The database {db.name!r} has no labelled nodes. "
+            "Check --database, or fill it with `graphkin load`."
+        )
+    label = max(labels, key=lambda x: (bool(x.types), any(_is_sparse(x, p) for p in _seeds(x))))
+    seeds = _seeds(label)
+    keys = [p for p in label.properties if p.values == label.sampled]
+    keys.sort(
+        key=lambda p: (p.name.lower() not in ("id", "key"), not p.name.lower().endswith("id"))
+    )
+    taken = {p.name for p in label.properties}
+    write = "graphkin_community" if "community" in taken else "community"
+    others = [label, *(other for other in labels if other is not label)]
+    lines = [
+        "# A job for `graphkin run --job FILE`. Try it with --dry-run first.",
+        "# Each option of `graphkin run` is a key. The commented lines are other choices.",
+        *_choices("The nodes.", "label", [(x.name, count(x.nodes, "node")) for x in others]),
+        *_choices(
+            "The relationships between them. With no type, all types are read.",
+            "type",
+            [(name, "") for name in label.types],
+        ),
+        *_choices(
+            "The property with the known classes." if seeds else "No property looks like a class.",
+            "seed",
+            [(p.name, f"{p.values} classes, on {p.filled:,} of {label.sampled:,}") for p in seeds],
+        ),
+        *_choices(
+            "A unique property, which names nodes in output and guards the write.",
+            "key",
+            [(p.name, "") for p in keys],
+            sure=label.sampled == label.nodes,
+        ),
+        *_choices("The property to write.", "write", [(write, "")]),
+    ]
+    return "\n".join(lines) + "\n" + _TAIL
+
+
+def _is_sparse(label: Label, candidate: Property) -> bool:
+    return candidate.filled < label.sampled
+
+
+def _seeds(label: Label) -> list[Property]:
+    """Properties with a few repeated values; the most sparsely filled first."""
+    few = [p for p in label.properties if 2 <= p.values <= _MOST_CLASSES]
+    likely = [p for p in few if p.values < p.filled or _is_sparse(label, p)]
+    return sorted(likely, key=lambda p: (p.values == p.filled, p.filled))
+
+
+def _choices(
+    comment: str, key: str, choices: list[tuple[str, str]], sure: bool = True
+) -> list[str]:
+    """The first choice as a setting, and the next few as comments."""
+    lines = [f"{key} = {_toml(name)}{note and '  # ' + note}" for name, note in choices[:6]]
+    lines = [line if sure and i == 0 else f"# {line}" for i, line in enumerate(lines)]
+    return ["", f"# {comment}", *(lines or [f'# {key} = "…"'])]
+
+
+def _toml(text: str) -> str:
+    """JSON's strings are TOML's too, except that TOML forbids a bare DEL."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

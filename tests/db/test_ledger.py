@@ -1,0 +1,53 @@
+"""The ledger's table and its stored form."""
+
+import zlib
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.ledger import entries
+from graphkin._db.ledger.entries import Entries
+from graphkin._db.read.rows import handles
+
+IDS = st.integers(0, 40) | st.integers(0, 2**62)
+CLASSES = st.sampled_from([None, 1, True, "1", "a"])
+PAGES = st.lists(st.dictionaries(IDS, st.tuples(CLASSES, st.integers(0, 10_000))), min_size=1)
+
+
+@given(PAGES, st.booleans())
+def test_each_node_has_its_latest_entry_after_storing(pages, numeric):
+    ids, kind = Ids("4:db:" if numeric else None), int if numeric else str
+    parts, expected = [], {}
+    for page in pages:
+        classes = [value for value, _ in page.values()]
+        part = Entries.removals(handles(ids, list(map(kind, page)))).but(
+            classes,
+            community=[-1 if value is None else i for i, value in enumerate(classes)],
+            confidence=[steps for _, steps in page.values()],
+        )
+        parts.append(entries.unpack(entries.pack(part, ids)))
+        expected |= {kind(node): entry for node, entry in page.items()}
+    found = entries.overlaid(parts)
+    values = [*found.classes, None]
+    rows = [(values[row["community"]], int(row["confidence"])) for row in found.rows]
+    assert found.handles.tolist() == sorted(expected)
+    assert repr(rows) == repr([expected[node] for node in sorted(expected)])
+
+
+def test_the_ids_of_format_1_open():
+    gaps = zlib.compress(bytes([3, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0]))
+    assert entries.unpack_ids({"numeric": True, "ids": gaps}).tolist() == [3, 260]
+    text = zlib.compress(b'["4:db:3"]')
+    assert entries.unpack_ids({"numeric": False, "ids": text}).tolist() == ["4:db:3"]
+
+
+def test_a_written_confidence_is_close_has_four_decimals_and_is_never_round():
+    probabilities = np.linspace(0, 1, 100_001)
+    written = entries.distinctive(probabilities)
+    assert np.abs(written - probabilities).max() < 0.00021
+    assert written.tolist() == [round(value, 4) for value in written.tolist()]
+    assert (entries.in_steps(written) > 0).all()
+    assert not entries.is_round(written).any()
+    assert entries.is_round(np.array([0, 0.5, 0.95, 0.995, 0.9999, 1, 7])).all()

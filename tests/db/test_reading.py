@@ -1,0 +1,110 @@
+"""Every way of reading gives the same matrix."""
+
+import numpy as np
+import pytest
+
+import graphkin
+from graphkin._db.cypher import relationships as statements
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.read import nodes, relationships, schema
+from graphkin._db.session.database import Database
+from graphkin._graph.assembly import upper_triangle
+from graphkin._tasks.stages import select
+from tests.support import accounts
+from tests.support.accounts import JOB, cypher
+
+SIZE = 30
+QUERY = "MATCH (source)-[r:A|B]->(target) RETURN source, target, r.w AS weight // the end\n;"
+
+
+@pytest.fixture
+def tangle(driver):
+    """Random relationships: parallel, looped, of other types, to other nodes, and at a hub."""
+    rng = np.random.default_rng(1)
+    ends = rng.integers(SIZE + 5, size=(400, 2))
+    ends[:60, 0] = 3
+    kinds, weights = rng.choice(list("ABC"), 400), rng.integers(4, size=400)
+    cypher(driver, "UNWIND range(0, 34) AS i CREATE (:N {id: i, seed: [0, 1][i]})")
+    cypher(driver, "MATCH (n) WHERE n.id >= $size REMOVE n:N SET n:Other", size=SIZE)
+    for kind in "ABC":
+        cypher(
+            driver,
+            "UNWIND $rows AS row MATCH (a {id: row[0]}), (b {id: row[1]}) "
+            f"CREATE (a)-[:{kind} {{w: row[2]}}]->(b)",
+            rows=np.c_[ends, weights][kinds == kind].tolist(),
+        )
+    wanted = (kinds != "C") & (ends < SIZE).all(axis=1)
+    return ends[wanted], weights[wanted]
+
+
+def read(driver, job, shares):
+    db = Database(driver)
+    selection = select(db, job)
+    reader = relationships.LinkReader(db, job, selection.nodes.index, selection.census)
+    owners = [np.arange(k, SIZE, shares) for k in range(shares)] if shares else [None]
+    parts = [upper_triangle(SIZE, reader.read(rows)) for rows in owners]
+    upper = sum(part[0] for part in parts).toarray()
+    order = np.argsort(selection.nodes.keys)
+    return (upper + upper.T)[np.ix_(order, order)], sum((p[1] for p in parts[1:]), parts[0][1])
+
+
+@pytest.mark.parametrize("way", ["by id", "by node", "unpacked", "element ids"])
+def test_every_way_of_reading_gives_the_same_matrix(driver, tangle, monkeypatch, way):
+    monkeypatch.setattr(relationships, "CHUNK", 25)
+    monkeypatch.setattr(relationships, "QUERY_CHUNK", 100)
+    monkeypatch.setattr(relationships, "SCAN_SHARE", 0 if way == "by id" else np.inf)
+    monkeypatch.setattr(nodes, "IDS_AT_ONCE", {True: 8, False: 8})
+    if way == "unpacked":
+        monkeypatch.setattr(statements, "PACKED_LIMIT", 1)
+    if way == "element ids":
+        monkeypatch.setattr(schema, "find_ids", lambda db: Ids(None))
+    ends, weights = tangle
+    summed, linked = np.zeros((2, SIZE, SIZE))
+    for pair in (tuple(ends.T), tuple(ends.T[::-1])):
+        np.add.at(summed, pair, weights)
+        linked[pair] = 1
+    np.fill_diagonal(summed, 0)
+    np.fill_diagonal(linked, 0)
+
+    for options, expected in (
+        ({"type": ["A", "B"]}, linked),
+        ({"type": ["A", "B"], "weight": "w"}, summed),
+        ({"relationship_query": QUERY}, summed),
+    ):
+        for shares in (0, 2):
+            job = graphkin.Job(label="N", seed="seed", key="id", **options)
+            matrix, tally = read(driver, job, shares)
+            assert np.array_equal(matrix, expected)
+            assert tally.relationships == len(ends)
+            assert tally.self_loops == np.sum(ends[:, 0] == ends[:, 1])
+            assert tally.pairs == np.count_nonzero(expected) // 2
+
+
+def test_a_job_goes_on_when_the_server_loses_numeric_ids(driver, monkeypatch):
+    accounts.create(driver)
+    graphkin.run(driver, JOB)
+    monkeypatch.setattr(schema, "find_ids", lambda db: Ids(None))
+    assert graphkin.run(driver, JOB).status == "unchanged"
+    accounts.swap_seeds(driver)
+    assert graphkin.run(driver, JOB | {"where": "n.id < 190"}).changed == 200
+    assert accounts.predicted(driver) == set(range(190))
+
+
+def test_labels_add_up_and_where_narrows_them(driver, cli):
+    accounts.create(driver)
+    cypher(driver, "MATCH (n) WHERE n.id % 2 = 0 REMOVE n:Account SET n:Firm")
+    outcome = cli(
+        *("run", "--label", "Account", "--label", "Firm", "--seed", "risk", "--json"),
+        *("--where", "n.id >= $low AND n.truth <> $text // a comment"),
+        *("--param", "low=10", "--param", "text=007"),
+    )
+    assert outcome.json["nodes"] == 190
+    assert accounts.predicted(driver) | accounts.predicted(driver, "Firm") == set(range(10, 200))
+
+
+def test_a_relationship_query_derives_a_graph(driver):
+    accounts.create(driver)
+    cypher(driver, "MATCH (a)-[r]->(b) CREATE (a)-[:BUYS]->(:Item)<-[:BUYS]-(b) DELETE r")
+    query = "MATCH (a)-[:BUYS]->()<-[:BUYS]-(b) RETURN a AS source, b AS target"
+    graphkin.run(driver, {"label": "Account", "seed": "risk", "relationship_query": query})
+    assert all(node["community"] == node["truth"] for node in accounts.state(driver).values())

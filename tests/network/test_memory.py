@@ -1,0 +1,26 @@
+"""What a job needs, and what it may use."""
+
+from graphkin import Job
+from graphkin._db.read.census import Census
+from graphkin._network import memory
+from graphkin._tasks.estimate import predict_needs
+
+
+def test_the_memory_limit_of_a_container_is_found(tmp_path):
+    for name, text in {
+        "own": "0::/pod/job\n5:cpu,memory:/old\n3:pids:/pod\n",
+        "pod/job/memory.max": "max\n",
+        "pod/memory.max": "2000\n",
+        "memory/memory.limit_in_bytes": "3000\n",
+    }.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert memory._cgroup_limits(tmp_path / "own", tmp_path) == [2000, 3000]
+
+
+def test_a_job_that_is_too_large_is_told_its_workers():
+    census, job = Census(10**6, 10**9, False), Job(max_memory="4GB")
+    workers = predict_needs(job, census, 2).workers
+    room = 4e9 * memory.WORKER_SHARE
+    assert memory.worker_bytes(census, workers) <= room < memory.worker_bytes(census, workers - 1)
+    assert predict_needs(job, Census(10**9, 10**9, False), 2).workers is None

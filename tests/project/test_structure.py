@@ -1,0 +1,21 @@
+"""What start-up may import. The layers' own rules are in pyproject.toml."""
+
+import subprocess
+import sys
+
+import pytest
+
+import graphkin
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["run", "--help"]])
+def test_help_imports_nothing_heavy(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "graphkin_cli", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "scipy", "pandas", "neo4j"}
+
+
+def test_each_public_name_exists_and_is_documented():
+    assert all(getattr(graphkin, name).__doc__ for name in graphkin.__all__)
