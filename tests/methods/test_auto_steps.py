@@ -46,11 +46,11 @@ def test_a_basis_that_is_not_kept_is_made_again_exactly(pieces, monkeypatch, kep
 
 def test_the_scores_without_a_fold_do_not_hear_its_seeds():
     graph = MatrixOperator(apart(clique(5), clique(5), clique(5)))
-    seeds = Seeds(np.array([0, 1, 5, 6, 10]), np.array([0, 0, 1, 1, 1]), 2)
+    seeds = Seeds(np.array([0, 1, 2, 5, 6, 7, 10]), np.array([0, 0, 0, 1, 1, 1, 1]), 2)
     effort = plan(graph, seeds)
     dealt = folds.make_folds(graph, seeds, effort)
     without = spreading.fit(graph, seeds, dealt, effort, None)[1]
-    assert dealt.testable.tolist() == [True] * 4 + [False]
+    assert dealt.testable.tolist() == [True] * 6 + [False]
     assert [scores[10:].any() for scores in without] == [
         fold != dealt.of[-1] for fold in range(dealt.count)
     ]

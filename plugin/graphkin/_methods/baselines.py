@@ -92,12 +92,30 @@ def spreading(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
 
 def harmonic(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """The harmonic function (Zhu et al. 2003): `X = Y` on the seeds, and `(D − A)X = 0` on `u`."""
-    links = graph.links
-    free = _free(links, seeds)
-    inverse, smooth = _normalized(links)
-    inflow = free * inverse * links.product(_one_hot(links, seeds))
-    scores, converged = _solve(lambda x: x - free * smooth(x), inflow)
-    return _solution(links, seeds, settings, inverse * scores, converged, clamp=True)
+    scores, converged = harmonic_function(graph.links, seeds)
+    return _solution(graph.links, seeds, settings, scores, converged, clamp=True)
+
+
+def harmonic_function(graph: Operator, seeds: Seeds) -> tuple[Floats, bool]:
+    """`X` on `u` and 0 on the seeds, and whether the solve converged."""
+    return _absorb(graph, seeds, graph.product(_one_hot(graph, seeds)))
+
+
+def first_visits(graph: Operator, seeds: Seeds, node: int) -> Floats:
+    """The chance that a random walk from `node` meets each seed first."""
+    unit = np.zeros((graph.size, 1), graph.dtype)
+    unit[node] = 1
+    if node in seeds.nodes:
+        return unit[seeds.nodes, 0]
+    return graph.product(_absorb(graph, seeds, unit)[0])[seeds.nodes, 0]
+
+
+def _absorb(graph: Operator, seeds: Seeds, inflow: Floats) -> tuple[Floats, bool]:
+    """Solve `(D − A)X = inflow` on `u`."""
+    free = _free(graph, seeds)
+    inverse, smooth = _normalized(graph)
+    scores, converged = _solve(lambda x: x - free * smooth(x), free * inverse * inflow)
+    return inverse * scores, converged
 
 
 def _one_hot(graph: Operator, seeds: Seeds) -> Floats:

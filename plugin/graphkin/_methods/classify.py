@@ -1,5 +1,6 @@
 """The common call of every method."""
 
+from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
@@ -8,9 +9,9 @@ import numpy as np
 from graphkin._base.arrays import Integers
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods.components import restrict
 from graphkin._methods.inputs import as_matrix, as_seeds, check_seeds, check_settings
 from graphkin._methods.prediction import Method, Prediction, Seeds, Settings
+from graphkin._methods.problem import pose
 
 __all__ = ["check_seeds", "check_settings", "classify", "find_method", "predict"]
 
@@ -28,6 +29,8 @@ def classify(
     lambda_: float | None = None,
     relaxation: str = "normalized",
     min_confidence: float = 0.0,
+    rest: int | None = None,
+    share: Mapping[int, float] | None = None,
 ) -> Prediction:
     """Infer every node's class from a graph and a few seeds, some of which may be wrong.
 
@@ -44,7 +47,7 @@ def classify(
             dropped. Direction is ignored: where all weights are equal, a linked pair counts once;
             otherwise its two directions add up. Only the ratios of the weights matter.
         seeds: An integer for each node: its class, or -1 where that is unknown. There must be from
-            2 to 256 classes; their numbers need not be consecutive.
+            2 to 256 classes, `rest` among them; their numbers need not be consecutive.
         method: "auto", the paper's "spectral", or one of the baselines "poisson", "centered",
             "spreading" and "harmonic".
         noise: The share of wrong seeds, where it is known: at least 0, and below 1 - 1/K for K
@@ -55,12 +58,15 @@ def classify(
         relaxation: For "spectral": "normalized", "standard" or "degree".
         min_confidence: A node whose largest probability is below this stays unassigned, as does
             one that no seed can reach.
+        rest: For "auto": the class of every node that belongs to none of the other classes. With
+            it, one seeded class is enough. Seeds that have this class are known non-members.
+        share: For "auto": from a class to its share of all the nodes, where that is known.
 
     Raises:
         graphkin.errors.InputError: An option is wrong, or an argument has the wrong type or shape.
         graphkin.errors.DataError: There are no seeds, one class or too many, or a bad weight.
     """
-    settings = Settings(noise, tau, lambda_, relaxation)
+    settings = Settings(noise, tau, lambda_, relaxation, rest, {} if share is None else share)
     check_settings(method, settings, min_confidence)
     given = as_seeds(seeds)
     check_seeds(given, settings)
@@ -81,25 +87,25 @@ def predict(
     """Solve on the components that have a seed, and leave the others unassigned."""
     check_settings(method, settings, min_confidence)
     check_seeds(given, settings)
-    links = graph.links
-    seeded = np.flatnonzero(given >= 0)
-    classes, numbered = np.unique(given[seeded].astype(np.int64), return_inverse=True)
-    has_seed = np.zeros(links.components.max() + 1, bool)
-    has_seed[links.components[seeded]] = True
-    part, seeds, reached = restrict(links, Seeds(seeded, numbered, len(classes)), has_seed)
-    solution = find_method(method)(graph if part is links else Graph(part), seeds, settings)
+    links, problem = graph.links, pose(graph.links, given, settings)
+    seeds, classes, whole = problem.seeds, problem.classes, problem.graph is links
+    part = graph if whole else Graph(problem.graph)
+    solution = find_method(method)(part, seeds, problem.settings)
 
     probabilities = solution.probabilities.astype(links.dtype, copy=False)
     columns = solution.probabilities.argmax(axis=1)
     labels = np.full(links.size, -1, np.int64)
-    labels[reached] = classes[columns]
+    labels[problem.rows] = classes[columns]
+    if not whole:
+        probabilities = np.empty((links.size, len(classes)), links.dtype)
+        probabilities[problem.rows] = solution.probabilities
+    labels[~problem.reached], probabilities[~problem.reached] = -1, 1 / len(classes)
     if min_confidence > 0:
-        labels[reached[probabilities.max(axis=1) < min_confidence]] = -1
-    if part is not links:
-        probabilities = np.full((links.size, len(classes)), 1 / len(classes), links.dtype)
-        probabilities[reached] = solution.probabilities
+        labels[probabilities.max(axis=1) < min_confidence] = -1
     suspicion = np.full(links.size, np.nan)
-    suspicion[seeded] = solution.suspicion
+    suspicion[given >= 0] = solution.suspicion
+    # A rest, or a class of known size, may well hold nearly all the nodes.
+    collapse = () if settings.rest is not None or settings.share else _collapse(columns, seeds)
     return Prediction(
         labels,
         probabilities,
@@ -108,7 +114,7 @@ def predict(
         float(solution.noise),
         method,
         {name: _plain(value) for name, value in solution.parameters.items()},
-        (*solution.warnings, *_collapse(columns, seeds)),
+        (*solution.warnings, *collapse),
     )
 
 

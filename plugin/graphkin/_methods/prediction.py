@@ -11,7 +11,10 @@ Parameters = Mapping[str, float | int | str | bool | None]
 
 @dataclass(frozen=True)
 class Seeds:
-    """The seeds' rows, in rising order, and their classes, numbered from 0 to `count` - 1."""
+    """The seeds' rows, in rising order, and their classes, numbered from 0 to `count` - 1.
+
+    Every class has a seed, except perhaps the rest.
+    """
 
     nodes: Integers
     classes: Integers
@@ -20,17 +23,24 @@ class Seeds:
 
 @dataclass(frozen=True)
 class Settings:
-    """What the user chose. `None` leaves a choice to the method."""
+    """What the user chose. `None` leaves a choice to the method.
+
+    Attributes:
+        rest: The class of the nodes that belong to no other. It may have seeds or none.
+        share: For some classes, their share of all the nodes.
+    """
 
     noise: float | None = None
     tau: float | None = None
     lambda_: float | None = None
     relaxation: str = "normalized"
+    rest: int | None = None
+    share: Mapping[int, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A method's answer on a graph in which every node is connected to some seed."""
+    """A method's answer. Every node is connected to some seed, unless there is a rest."""
 
     probabilities: Floats
     suspicion: Floats
@@ -53,7 +63,7 @@ class Prediction:
         labels: Each node's class, as numbered in the seeds; -1 where it is unassigned.
         probabilities: A row a node and a column a class. A node that no seed reaches has an
             even row.
-        classes: The class of each column: the distinct seed values, in rising order.
+        classes: The class of each column: the distinct seed values and `rest`, in rising order.
         suspicion: For a seed, the probability that its given class is wrong; NaN elsewhere.
         noise: The share of wrong seeds, as given, estimated or assumed.
         method: The method's name.

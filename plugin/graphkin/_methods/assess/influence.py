@@ -12,13 +12,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
-from graphkin._methods.auto.effort import plan
-from graphkin._methods.auto.folds import make_folds
-from graphkin._methods.auto.spreading import fit
-from graphkin._methods.baselines import SPREADING_ALPHA
+from graphkin._methods.auto.method import estimate
+from graphkin._methods.baselines import SPREADING_ALPHA, first_visits
 from graphkin._methods.components import restrict
 from graphkin._methods.lanczos import MAX_STEPS
 from graphkin._methods.prediction import Prediction, Seeds, Settings
+from graphkin._methods.problem import pose
 from graphkin._methods.spectral.method import MINOR
 from graphkin._methods.spectral.relaxation import LEAST_DEGREE, Relaxation
 
@@ -28,31 +27,22 @@ def influence(
 ) -> Floats:
     """For each seed, what it adds to `node`'s score for the seed's own class; 0 elsewhere.
 
-    Only the ratios have a meaning. For `auto` these are the scores that belief propagation starts
-    from. Seeds in other components get 0: they act only through the class sizes.
+    Only the ratios have a meaning. For `auto` these are the scores before the neighbours refine
+    them. Seeds in other components get 0: they act only through the class sizes.
     """
     nodes, home = np.flatnonzero(given >= 0), graph.components[node]
-    seeded = np.bincount(graph.components, given >= 0) > 0
     weights = np.zeros(graph.size)
-    if seeded[home]:
-        seeds = Seeds(nodes, given[nodes], len(prediction.classes))
-        part, seeds, rows = restrict(graph, seeds, seeded)
-        row = int(np.searchsorted(rows, node))
+    if home in graph.components[nodes]:
+        problem = pose(graph, given, settings)
+        part, seeds, row = problem.graph, problem.seeds, int(np.searchsorted(problem.rows, node))
         if prediction.method == "auto":
-            weights[nodes] = _auto(part, seeds, row, settings)
+            # The fit is deterministic, so fitting again gives the prediction's own model.
+            weights[nodes] = estimate(part, seeds, problem.settings).influence(row)
         elif prediction.method == "spectral":
             weights[nodes] = _spectral(part, seeds, row, prediction, node)
         else:
             weights[nodes] = _BASELINES[prediction.method](part, seeds, row, prediction)
     return np.where(graph.components == home, weights, 0)
-
-
-def _auto(graph: Operator, seeds: Seeds, node: int, settings: Settings) -> Floats:
-    """The fit is deterministic, so fitting again gives the prediction's own filter and sources."""
-    effort = plan(graph, seeds)
-    model = fit(graph, seeds, make_folds(graph, seeds, effort), effort, settings.noise)[0]
-    kernel = model.apply(np.array([node]), np.ones((1, 1)))[seeds.nodes, 0]
-    return kernel * model.sources[seeds.classes, np.arange(len(kernel))]
 
 
 def _spectral(graph: Operator, seeds: Seeds, node: int, prediction: Prediction, row: int) -> Floats:
@@ -117,12 +107,7 @@ def _spreading(graph: Operator, seeds: Seeds, node: int, prediction: Prediction)
 
 
 def _harmonic(graph: Operator, seeds: Seeds, node: int, prediction: Prediction) -> Floats:
-    """The chance that a random walk from the node meets each seed first."""
-    unit, free, inverse = _unit(graph, node), _free(graph, seeds), _degrees(graph) ** -0.5
-    if not free[node]:
-        return unit[seeds.nodes]
-    solved = _solve(lambda x: x - free * inverse * graph.product(inverse * x), inverse * unit)
-    return graph.product(inverse * solved)[seeds.nodes]
+    return first_visits(graph, seeds, node)
 
 
 _BASELINES = {

@@ -100,21 +100,28 @@ def calibrate(
         # The median, which the end of the range at 0 does not push up as it does the mean.
         noise = float(np.interp(0.5, np.cumsum(chances) - chances / 2, rates))
     sizes = np.bincount(classes, minlength=count)
-    evidence, doubt = 0.0, NULL_ODDS[0]
+    evidence, tested = 0.0, 0
     if np.count_nonzero(sizes) > 1:
         # Chance guesses each seed's class from the other seeds' classes.
         chance = float(np.log(sizes[classes] / (len(classes) - 1 + count)).sum())
-        evidence = total - chance - min(THRESHOLD[0] * len(classes), THRESHOLD[1])
-        evidence *= min(max(2 * len(classes) / AMPLE_SEEDS, 1), 2)
-        doubt = min(max(NULL_ODDS[1] * len(classes), doubt), 1)
+        evidence, tested = total - chance, len(classes)
     return Calibration(
         math.exp(joint.sum(axis=(1, 2)) @ np.log(BELIEF_WEIGHTS)),
         math.exp(joint.sum(axis=(0, 2)) @ np.log(SCORE_WEIGHTS)),
         noise,
         math.sqrt(chances @ (rates - chances @ rates) ** 2),
-        evidence >= 0,
-        1 / (1 + doubt * math.exp(-max(evidence, -10))),
+        *trust(evidence, tested),
     )
+
+
+def trust(evidence: float, tested: int) -> tuple[bool, float]:
+    """Whether these log-odds on so many seeds beat chance, and the probability that they do."""
+    if not tested:
+        return True, 1 / (1 + NULL_ODDS[0])
+    evidence -= min(THRESHOLD[0] * tested, THRESHOLD[1])
+    evidence *= min(max(2 * tested / AMPLE_SEEDS, 1), 2)
+    against = min(max(NULL_ODDS[1] * tested, NULL_ODDS[0]), 1)
+    return evidence >= 0, 1 / (1 + against * math.exp(-max(evidence, -10)))
 
 
 def _prior(count: int, homophily: float, undecided: float) -> Floats:

@@ -28,6 +28,7 @@ class Effort:
         hops: How far classes are carried beyond the walk's reach.
         sample: The most validation seeds, and the most nodes that are sampled. 2,000 give the
             noise to 0.01; with many classes there are fewer, since each has a score a class.
+        bands: The most products that measure the cuts of one ranking.
     """
 
     folds: int
@@ -35,6 +36,7 @@ class Effort:
     steps: tuple[int, int]
     hops: int
     sample: int
+    bands: int
 
 
 def plan(graph: Operator, seeds: Seeds) -> Effort:
@@ -48,4 +50,5 @@ def plan(graph: Operator, seeds: Seeds) -> Effort:
         steps=(24 if spare >= 1 else 4, int(min(max(64 * spare, 64), 256))),
         hops=int(max(64 * BUDGET / work, 512)),
         sample=min(max(100_000 // seeds.count, 500), 2000),
+        bands=16 if spare >= 1 else 6,
     )

@@ -9,6 +9,7 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
 from graphkin._methods.auto.effort import Effort
 from graphkin._methods.prediction import Seeds
+from graphkin._methods.scores import votes
 
 LATTICE_HOPS = 100
 """Nodes that look alike and are further than this from every seed count as ties."""
@@ -22,7 +23,9 @@ class Folds:
         count: The number of folds.
         of: Each seed's fold.
         testable: For each seed, whether the other folds have a seed of its class and a seed in its
-            component. If not, they could not confirm it, however right it is.
+            component. If not, they could not confirm it, however right it is. Nor could they in
+            a component with two seeds, or with one a class: there, seeds that differ may just mark
+            a boundary.
         validation: The testable seeds that score the fit, as positions among the seeds.
         sample: Nodes that stand for the whole graph.
     """
@@ -38,7 +41,9 @@ def make_folds(graph: Operator, seeds: Seeds, effort: Effort) -> Folds:
     prints = fingerprints(graph, seeds, thorough=effort.cheap)
     own = prints[seeds.nodes]
     fold = deal(own, seeds.classes, effort.folds)
-    testable = _shared(seeds.classes, fold) & _shared(graph.components[seeds.nodes], fold)
+    homes, counts = graph.components[seeds.nodes], votes(graph, seeds)
+    comparable = (counts.sum(axis=1) > 2) & (counts.max(axis=1) > 1)
+    testable = shared(seeds.classes, fold) & shared(homes, fold) & comparable[homes]
     ranked = np.flatnonzero(testable)[np.argsort(own[testable], kind="stable")]
     taken = min(effort.sample, len(ranked))
     validation = ranked[np.arange(taken) * len(ranked) // max(taken, 1)]
@@ -80,7 +85,7 @@ def deal(prints: Floats, classes: Integers, count: int) -> Integers:
     return fold
 
 
-def _shared(group: Integers, fold: Integers) -> NDArray[np.bool_]:
+def shared(group: Integers, fold: Integers) -> NDArray[np.bool_]:
     """For each seed, whether its group has a seed in another fold."""
     some = np.zeros(group.max() + 1, fold.dtype)
     some[group] = fold

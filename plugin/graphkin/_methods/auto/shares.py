@@ -1,0 +1,48 @@
+"""Classes of known size: their odds are scaled until each leads on its share of the nodes."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers
+
+ROUNDS = 20
+"""Each class's factor is set in turn, which disturbs the others less with each round."""
+
+MOST_SHIFT = 30.0
+
+
+def completed(share: Mapping[int, float], count: int) -> dict[int, float]:
+    """With the share of the last class, where all the others have one."""
+    missing = set(range(count)) - set(share)
+    if len(missing) != 1:
+        return dict(share)
+    return {**share, missing.pop(): max(1 - sum(share.values()), 0.0)}
+
+
+def factors(probabilities: Floats, nodes: Integers, wanted: Mapping[int, float]) -> Floats:
+    """A factor for each class, with which it leads on so many of `nodes` as are `wanted`."""
+    logs = np.log(np.maximum(probabilities[:, nodes], 1e-30), dtype=np.float64)
+    shifts = np.zeros(len(logs))
+    for _ in range(ROUNDS if len(nodes) else 0):
+        before = shifts.copy()
+        for own, count in wanted.items():
+            rivals = np.delete(logs + shifts[:, None], own, axis=0).max(axis=0)
+            shifts[own] = _threshold(rivals - logs[own], round(count), shifts[own])
+        if np.abs(shifts - before).max() < 1e-3:
+            break
+    return np.exp(np.clip(shifts - shifts.max(), -MOST_SHIFT, 0))
+
+
+def _threshold(deficits: Floats, count: int, held: float) -> float:
+    """A shift that makes up for about `count` of the `deficits`. It does not part equal ones."""
+    values, repeats = np.unique(deficits.round(5), return_counts=True)
+    below = int(np.abs(np.r_[0, np.cumsum(repeats)] - count).argmin())
+    low, high = np.r_[values[0] - 1, values, values[-1] + 1][below : below + 2]
+    return (
+        held
+        if low < held < high
+        or (below == 0 and held < high)
+        or (below == len(values) and held > low)
+        else float(low + high) / 2
+    )
