@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.suggest import suggest
-from graphkin._methods.assess.validation import cross_validate
+from graphkin._methods.assess.validation import Reference, hold_out
 from graphkin._methods.classify import predict
 from graphkin._methods.prediction import Prediction, Settings
 from graphkin.generators import noisy_seeds
@@ -40,7 +40,8 @@ def inspect(graph: MatrixOperator, truth: np.ndarray, draw: int) -> dict[str, fl
     seeds = noisy_seeds(truth, 400, 0.2, rng=draw)
     prediction, accuracy = solve(graph, truth, seeds)
     suspects = np.argsort(-np.nan_to_num(prediction.suspicion))[:40]
-    validation = cross_validate(graph, seeds, "auto", Settings())
+    held_out = hold_out(Graph(graph), seeds, "auto", Settings())
+    validation = Reference(seeds, prediction, held_out, None).assess(prediction.labels, held_out)
     return {
         "wrong among the top 40 suspects": 100 * float(np.mean((seeds != truth)[suspects])),
         "accuracy": accuracy,
@@ -56,7 +57,7 @@ def add_seeds(graph: MatrixOperator, truth: np.ndarray, count: int, draw: int) -
     seeds = noisy_seeds(truth, count, 0.1, rng=rng)
     prediction, before = solve(graph, truth, seeds)
     choices = {
-        "suggested": suggest(graph, seeds, prediction, ADDED)[0],
+        "suggested": suggest(Graph(graph), seeds, prediction, ADDED)[0],
         "random": rng.choice(np.flatnonzero(seeds < 0), ADDED, replace=False),
     }
     row = {"before": before}

@@ -13,11 +13,13 @@ import typer
 from graphkin.errors import GraphkinError
 from graphkin_cli import terminal
 from graphkin_cli.commands import cypher, demo, inspection, jobs, load, local, run
+from graphkin_cli.help import Command, Group
 
 app = typer.Typer(
     name="graphkin",
     help="Infer every node's community in a Neo4j graph from a few seeds, some of them wrong.",
     no_args_is_help=True,
+    cls=Group,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
@@ -25,7 +27,7 @@ app = typer.Typer(
 
 def _register(panel: str, *commands: Callable[..., None]) -> None:
     for command in commands:
-        app.command(rich_help_panel=panel)(command)
+        app.command(cls=Command, rich_help_panel=panel)(command)
 
 
 _register("Classify", run.run, jobs.estimate, jobs.init, jobs.clear)

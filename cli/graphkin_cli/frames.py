@@ -1,12 +1,16 @@
 """pandas objects as JSON values and as tables."""
 
 import math
+from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
+from graphkin._base.spelling import spelled
 from graphkin_cli import terminal
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_NAMES = ("key", "community", "given", "predicted")
 
 
 def plain(value: Any) -> Any:
@@ -22,7 +26,12 @@ def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
 
 def show(frame: "pd.DataFrame") -> None:
     headers = [str(name).replace("_", " ") for name in frame.columns]
-    terminal.table(headers, [list(row.values()) for row in records(frame)])
+    terminal.table(headers, [list(starmap(_shown, row.items())) for row in records(frame)])
+
+
+def _shown(column: str, value: Any) -> Any:
+    """A key or a class is a name, even if it is a number."""
+    return spelled(value) if value is not None and column in _NAMES else value
 
 
 def answer(frame: "pd.DataFrame", as_json: bool, if_empty: str) -> None:

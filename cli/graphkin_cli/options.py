@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from graphkin._job.job import Job, part, target
+from graphkin._job.job import Job, check_files_differ, files_of, part, target
 from graphkin._job.option import declared, flag
 from graphkin._job.parts import (
     Limits,
@@ -21,7 +21,7 @@ from graphkin._job.parts import (
     Server,
     Writing,
 )
-from graphkin._outputs.metrics import measured
+from graphkin._outputs.metrics import is_metrics_or_absent, measured
 from graphkin.errors import InputError
 from graphkin_cli import connection, terminal
 
@@ -98,6 +98,9 @@ def takes_job(
             try:
                 options = _merge(dict(flags))
                 job = Job(**options)
+                files = {"--job": flags.get("job"), **files_of(job)}
+                saved = given.get("output") or given.get("file")
+                check_files_differ({"The file to save": saved, **files})
             except InputError:
                 if not measures:
                     raise
@@ -145,7 +148,10 @@ def _for_metrics(flags: dict[str, Any]) -> Job:
     with suppress(InputError):
         options |= read_options(flags["job"], only=wanted) if "job" in flags else {}
     with suppress(InputError):
-        return Job(**options | {name: flags[name] for name in wanted if name in flags})
+        job = Job(**options | {name: flags[name] for name in wanted if name in flags})
+        # The fault may be that it names one of the user's other files.
+        if job.metrics_file and is_metrics_or_absent(job.metrics_file):
+            return job
     return Job()
 
 

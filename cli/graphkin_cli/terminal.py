@@ -10,9 +10,11 @@ from datetime import UTC, datetime
 from typing import Any
 
 from graphkin._base.progress import Progress, silent
+from graphkin._base.spelling import spelled
 
 log = logging.getLogger("graphkin")
 
+_LONGEST = 1000
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
 
@@ -35,6 +37,12 @@ def configure(*, json_output: bool = False, log_format: str = "text") -> None:
 def visible(text: object) -> str:
     """One line of text, with the characters that could steer a terminal spelled out."""
     return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(text)).replace("\n", "\\n")
+
+
+def name(value: object) -> str:
+    """A key or a class as it is stored, unless it would flood the screen."""
+    text = spelled(value)
+    return visible(text if len(text) <= _LONGEST else text[:_LONGEST] + "…")
 
 
 def say(text: str = "") -> None:
@@ -83,7 +91,7 @@ def _cell(value: object) -> str:
         return "-"
     if type(value) is float:
         return f"{value:.3f}"
-    return f"{value:,}" if type(value) is int else visible(value)
+    return f"{value:,}" if type(value) is int else name(value)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from graphkin._methods.prediction import Prediction
     from graphkin._outputs.result import Result
     from graphkin._tasks.clear import clear
+    from graphkin._tasks.connect import connect
     from graphkin._tasks.estimate import Estimate, estimate
     from graphkin._tasks.inspection.diagnosis import doctor
     from graphkin._tasks.inspection.evaluation import Evaluation, evaluate
@@ -31,6 +32,7 @@ __all__ = [
     "Result",
     "classify",
     "clear",
+    "connect",
     "doctor",
     "errors",
     "estimate",
@@ -50,6 +52,7 @@ _HOMES = {
     "_methods.prediction": ("Prediction",),
     "_outputs.result": ("Result",),
     "_tasks.clear": ("clear",),
+    "_tasks.connect": ("connect",),
     "_tasks.estimate": ("Estimate", "estimate"),
     "_tasks.inspection.diagnosis": ("doctor",),
     "_tasks.inspection.evaluation": ("Evaluation", "evaluate"),

@@ -1,7 +1,9 @@
 """Questions about a job: `evaluate`, `suspects`, `suggest`, `explain` and `doctor`."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,8 +11,14 @@ import graphkin
 from graphkin._job.job import Job
 from graphkin_cli.frames import answer, records, show
 from graphkin_cli.options import STUDY, opened, takes_job
-from graphkin_cli.terminal import emit_json, progress_bars, say, table, visible
+from graphkin_cli.terminal import emit_json, name, progress_bars, say, table, visible
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Output = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also save the list, as .csv or .parquet.")
+]
 Top = Annotated[int, typer.Option("--top", metavar="N", help="How many to list.")]
 
 
@@ -29,11 +37,18 @@ def evaluate(
     if job.json:
         emit_json(facts | {"classes": records(found.classes), "methods": records(found.methods)})
         return
-    say(
-        f"{facts['method']} agrees with {facts['agreement']:.1%} of {facts['seeds']:,} held-out "
-        f"seeds, of which about {facts['noise']:.0%} are wrong themselves."
-    )
-    say(f"Estimated accuracy: {facts['estimated_accuracy']:.1%} ({_span(facts['interval'])}).")
+    if facts["agreement"] is not None:
+        say(
+            f"{facts['method']} agrees with {facts['agreement']:.1%} of the {facts['seeds']:,} "
+            "seeds when each is hidden in turn."
+        )
+    if facts["reason"]:
+        say(f"The accuracy cannot be estimated. {facts['reason']}")
+    else:
+        say(
+            f"Estimated accuracy: {facts['estimated_accuracy']:.1%} ({_span(facts['interval'])}), "
+            f"allowing for about {facts['noise']:.0%} wrong seeds."
+        )
     say(f"Always naming the largest class: {facts['majority_baseline']:.1%}.")
     if truth:
         say(
@@ -41,30 +56,43 @@ def evaluate(
             f"{facts['accuracy']:.1%} right, {facts['balanced_accuracy']:.1%} balanced."
         )
     say()
-    show(found.classes)
+    show(found.classes.drop(columns=["seed_precision", "seed_recall"]))
     if compare:
         say()
         show(found.methods.assign(interval=found.methods["interval"].map(_span)))
 
 
-def _span(interval: list[float]) -> str:
-    return f"{interval[0]:.1%} to {interval[1]:.1%}"
+def _span(interval: list[float] | None) -> str | None:
+    return f"{interval[0]:.1%} to {interval[1]:.1%}" if interval else None
 
 
 @takes_job(*STUDY)
-def suspects(job: Job, top: Top = 20) -> None:
+def suspects(job: Job, top: Top = 20, output: Output = None) -> None:
     """List the seeds that are most likely to be wrong."""
-    with opened(job) as (driver, job), progress_bars() as progress:
-        found = graphkin.suspects(driver, job, top, progress=progress)
-    answer(found, job.json, "There are no seeds.")
+    _shortlist(graphkin.suspects, job, top, output, "There are no seeds.")
 
 
 @takes_job(*STUDY)
-def suggest(job: Job, top: Top = 20) -> None:
+def suggest(job: Job, top: Top = 20, output: Output = None) -> None:
     """List the nodes whose class would help most if someone checked it."""
+    _shortlist(graphkin.suggest, job, top, output, "Every selected node is a seed already.")
+
+
+def _shortlist(
+    find: "Callable[..., pd.DataFrame]", job: Job, top: int, output: Path | None, if_empty: str
+) -> None:
+    """`output` is the command's own: that of a job file is for the run's predictions."""
+    from graphkin._outputs.predictions import check_table, save_table
+
+    if output:
+        check_table(output)
     with opened(job) as (driver, job), progress_bars() as progress:
-        found = graphkin.suggest(driver, job, top, progress=progress)
-    answer(found, job.json, "Every selected node is a seed already.")
+        found = find(driver, job, top, progress=progress)
+    if output:
+        save_table(found, output)
+    answer(found, job.json, if_empty)
+    if output and not job.json:
+        say(f"Saved {output}.")
 
 
 @takes_job(*STUDY)
@@ -77,23 +105,21 @@ def explain(
     with opened(job) as (driver, job), progress_bars() as progress:
         found = graphkin.explain(driver, job, node, top, progress=progress)
     facts = found.summary.to_dict()
-    parts = {name: getattr(found, name) for name in ("probabilities", "neighbours", "seeds")}
+    parts = {part: getattr(found, part) for part in ("probabilities", "neighbours", "seeds")}
     if job.json:
-        emit_json(facts | {name: records(part) for name, part in parts.items()})
+        emit_json(facts | {title: records(part) for title, part in parts.items()})
         return
-    key = visible(facts["key"])
+    key = name(facts["key"])
     if facts["community"] is not None:
-        say(
-            f"{key} is in {visible(facts['community'])}, with confidence {facts['confidence']:.3f}."
-        )
+        say(f"{key} is in {name(facts['community'])}, with confidence {facts['confidence']:.3f}.")
     elif found.probabilities.empty:
         say(f"{key} is unassigned: no seed reaches it.")
     else:
         say(f"{key} is unassigned: no class reaches --min-confidence.")
     if facts["given"] is not None:
-        given = visible(facts["given"])
+        given = name(facts["given"])
         say(f"It is a seed of {given}, which is wrong with probability {facts['suspicion']:.3f}.")
-    paths = [" - ".join(map(str, path)) for path in found.seeds["path"]]
+    paths = [" - ".join(map(name, path)) for path in found.seeds["path"]]
     for title, part in (
         ("Probabilities", found.probabilities.head(10)),
         ("Neighbours", found.neighbours.head(10)),

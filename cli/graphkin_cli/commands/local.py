@@ -6,6 +6,7 @@ import typer
 
 from graphkin.errors import AccessError
 from graphkin_cli import terminal
+from graphkin_cli.help import Command, Group
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -13,14 +14,16 @@ if TYPE_CHECKING:
     from graphkin._local import Address
 
 app = typer.Typer(
-    help="Run a Neo4j server on this machine, with neither Docker nor Java.", no_args_is_help=True
+    help="Run a Neo4j server on this machine, with neither Docker nor Java.",
+    no_args_is_help=True,
+    cls=Group,
 )
 
 _Demo = Annotated[bool, typer.Option("--demo", help="The server of `graphkin demo`, not your own.")]
 _Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
-@app.command()
+@app.command(cls=Command)
 def start(
     neo4j: Annotated[
         str | None, typer.Option(help="The Neo4j release for a new database, such as 2026.08.1.")
@@ -41,7 +44,7 @@ def start(
     _report(address, server.home, json)
 
 
-@app.command()
+@app.command(cls=Command)
 def status(demo: _Demo = False, json: _Json = False) -> None:
     """Say where the server listens. Exits with 3 if it is not running."""
     from graphkin._local import LocalServer
@@ -54,7 +57,7 @@ def status(demo: _Demo = False, json: _Json = False) -> None:
     _report(address, server.home, json)
 
 
-@app.command()
+@app.command(cls=Command)
 def stop(demo: _Demo = False, json: _Json = False) -> None:
     """Stop the server. Its data stays."""
     from graphkin._local import LocalServer

@@ -28,6 +28,6 @@ def run(job: Job) -> None:
             terminal.warn(warning)
         terminal.emit_json(fields)
         return
-    print_summary(result)
+    print_summary(result, verbose=job.verbose)
     for path in filter(None, (job.output, job.report)):
         terminal.say(f"Saved {path}.")

@@ -2,3 +2,6 @@
 
 METHODS = ("auto", "spectral", "poisson", "centered", "spreading", "harmonic")
 RELAXATIONS = ("normalized", "standard", "degree")
+
+PLACEHOLDERS = ("unknown", "n/a", "#n/a", "null", "nan", "?")
+"""The seed values that mean "not known", unless `--unknown` names others."""

@@ -32,7 +32,11 @@ class Connection:
         auth = None if self.password is None else (self.user, self.password)
         try:
             return neo4j.GraphDatabase.driver(
-                self.uri, auth=auth, connection_timeout=10, telemetry_disabled=True
+                self.uri,
+                auth=auth,
+                database=self.database,
+                connection_timeout=10,
+                telemetry_disabled=True,
             )
         except (neo4j.exceptions.ConfigurationError, ValueError) as error:
             raise InputError(f"The URI cannot be used: {error}. Correct --uri.") from error

@@ -2,11 +2,14 @@
 
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from itertools import combinations
+from pathlib import Path
 from typing import Any, TypeVar
 
 from graphkin._job import rules
-from graphkin._job.option import declared, key
+from graphkin._job.option import declared, flag, key
 from graphkin._job.parts import (
     Limits,
     Model,
@@ -87,8 +90,30 @@ def _check_together(job: Job) -> None:
             )
     for label in {*job.label, *job.seed_label}.intersection(OWN_LABELS):
         raise InputError(f"The label {label!r} marks graphkin's own nodes. Select one of yours.")
-    if job.output and job.output.suffix.lower() not in (".csv", ".parquet"):
-        raise InputError(f"--output {job.output} has no known format. End it in .csv or .parquet.")
-    paths = [os.path.realpath(path) for name in PATHS if (path := getattr(job, name))]
-    if len(set(paths)) < len(paths):
-        raise InputError("Two options name the same file. Give each a file of its own.")
+    if job.output:
+        check_table_name(job.output)
+    check_files_differ(files_of(job))
+
+
+def check_table_name(path: Path) -> None:
+    if path.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(f"--output {path} has no known format. End it in .csv or .parquet.")
+
+
+def check_files_differ(named: Mapping[str, Path | None]) -> None:
+    """So that no output replaces an input or another output, under any of its names."""
+    given = [(what, path) for what, path in named.items() if path]
+    for (first, one), (second, other) in combinations(given, 2):
+        both_exist = os.path.exists(one) and os.path.exists(other)
+        if (
+            os.path.samefile(one, other)
+            if both_exist
+            else os.path.realpath(one) == os.path.realpath(other)
+        ):
+            raise InputError(
+                f"{first} and {second} name the same file, {other}. Give each a file of its own."
+            )
+
+
+def files_of(job: Job) -> dict[str, Path | None]:
+    return {flag(name): getattr(job, name) for name in PATHS}

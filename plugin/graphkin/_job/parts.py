@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from graphkin._base.choices import METHODS, RELAXATIONS
+from graphkin._base.choices import METHODS, PLACEHOLDERS, RELAXATIONS
 from graphkin._job import rules
 from graphkin._job.option import option
 from graphkin._job.rules import FLAG, NAMES, PATH, SHARE, TEXT
@@ -47,6 +47,20 @@ class Seeding:
     seed: str | None = _open(TEXT, "PROPERTY", "The node property that holds the known classes.")
     seed_label: Sequence[str] = _open(
         NAMES, "LABEL", "Instead of --seed: a label that is a class. Repeat it.", default=()
+    )
+    unknown: Sequence[Any] | None = _open(
+        rules.CLASSES,
+        "VALUE",
+        f"A seed value that means: not known. Repeat it. Default: {', '.join(PLACEHOLDERS)}.",
+    )
+    merge: Sequence[str] = _open(
+        rules.MERGES, "FROM=TO", "Read the class FROM as TO. Repeat for more.", default=()
+    )
+    rest: Any = _open(
+        rules.REST, "VALUE", "The class of all other nodes. With it, one seeded class is enough."
+    )
+    share: Mapping[Any, float] = _open(
+        rules.SHARES, "CLASS=SHARE", "A class's share of all the nodes, if known.", default={}
     )
 
 
@@ -105,6 +119,9 @@ class Outputs:
     """The files that a run saves."""
 
     output: Path | None = _private(PATH, "FILE", "Save the predictions as .csv or .parquet.")
+    probabilities: bool = _private(
+        FLAG, "", "Add each class's probability to --output.", default=False
+    )
     report: Path | None = _private(PATH, "FILE", "Save an HTML report.")
     metrics_file: Path | None = _private(PATH, "FILE", "Save Prometheus metrics, on failure too.")
 
@@ -146,6 +163,7 @@ class Printing:
     """How the command line prints."""
 
     json: bool = _private(FLAG, "", "Print JSON on standard output.", default=False)
+    verbose: bool = _private(FLAG, "", "Also print the method's parameters.", default=False)
     log_format: str = _private(
         rules.choice(("text", "json")),
         "text|json",

@@ -4,11 +4,16 @@ import math
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from graphkin._base.spelling import spelled
 from graphkin._base.wording import near
+
+MOST_NESTING = 32
+_NESTING = f"nested at most {MOST_NESTING} deep"
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,8 @@ class Rule:
 
     check: Callable[[Any], Any]
     parsed: Any = str
+    table: bool = False
+    """Whether a job file may give it as a table."""
 
 
 class Expected(Exception):
@@ -53,9 +60,10 @@ def _path(value: Any) -> Path:
 def _number(wanted: str, holds: Callable[[float], bool]) -> Callable[[Any], float]:
     def rule(value: Any) -> float:
         is_number = not isinstance(value, bool) and hasattr(value, "__float__")
-        if not (is_number and holds(value)):
-            raise Expected(wanted)
-        return float(value)
+        with suppress(OverflowError):  # an integer of hundreds of digits
+            if is_number and holds(value):
+                return float(value)
+        raise Expected(wanted)
 
     return rule
 
@@ -76,7 +84,9 @@ def _choice(choices: Sequence[str]) -> Callable[[Any], str]:
 
 
 def _bytes(value: Any) -> int:
-    found = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?\s*", str(value), re.IGNORECASE)
+    found = re.fullmatch(
+        r"\s*(\d{1,20}(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?\s*", str(value), re.IGNORECASE
+    )
     if found:
         number, unit, binary = found.groups()
         power = " kmgt".index((unit or " ").lower())
@@ -94,7 +104,20 @@ def _parameters(value: Any) -> dict[str, Any]:
         value = {name.strip(): _literal(text) for name, text in (p.split("=", 1) for p in pairs)}
     if not all(isinstance(name, str) and name[:9] not in ("", "graphkin_") for name in value):
         raise Expected("named, with names that do not begin with graphkin_")
+    _check_sendable(value, 0)
     return dict(value)
+
+
+def _check_sendable(value: Any, depth: int) -> None:
+    if depth > MOST_NESTING:
+        raise Expected(_NESTING)
+    if isinstance(value, Mapping | list | tuple):
+        for item in [*value, *value.values()] if isinstance(value, Mapping) else value:
+            _check_sendable(item, depth + 1)
+    elif isinstance(value, int) and not -(2**63) <= value < 2**63:
+        raise Expected("within Neo4j's 64-bit integers (put a longer number in quotes)")
+    elif isinstance(value, str) and re.search("[\ud800-\udfff]", value):
+        raise Expected("valid Unicode text")
 
 
 def _literal(text: str) -> Any:
@@ -107,6 +130,49 @@ def _literal(text: str) -> Any:
         return json.loads(text, parse_constant=str, parse_int=integer)
     except ValueError:
         return text
+    except RecursionError:
+        raise Expected(_NESTING) from None
+
+
+def _class(value: Any) -> str:
+    """A class as the command line would give it. The seeds decide its type."""
+    if type(value) not in (str, int, float, bool):
+        raise Expected("a class: text, a number, true or false")
+    return _text(spelled(value)) if value != "" else ""
+
+
+def _rest(value: Any) -> str:
+    if not (text := _class(value)).strip():
+        raise Expected("a class that is not blank")
+    return text
+
+
+def _classes(value: Any) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(_class, value if isinstance(value, list | tuple) else [value])))
+
+
+def _pairs(value: Any, form: str) -> tuple[str, ...]:
+    """`A=B` strings, from those or from a table."""
+    if isinstance(value, Mapping):
+        value = [f"{_class(left)}={_class(right)}" for left, right in value.items()]
+    pairs = _classes(value)
+    if not all(re.search(r"\S\s*=\s*\S", pair) for pair in pairs):
+        raise Expected(form)
+    return pairs
+
+
+def _shares(value: Any) -> dict[str, float]:
+    form = "CLASS=SHARE, with a share above 0 and below 1, such as fraud=0.03"
+    try:
+        pairs = [pair.rpartition("=") for pair in _pairs(value, form)]
+        shares = {name: float(share) for name, _, share in pairs}
+    except ValueError:
+        raise Expected(form) from None
+    if not all(0 < share < 1 for share in shares.values()):
+        raise Expected(form)
+    if len(shares) < len(pairs) or sum(shares.values()) > 1 + 1e-6:
+        raise Expected("one share for a class, and at most 1 in all")
+    return shares
 
 
 def number(wanted: str, holds: Callable[[float], bool]) -> Rule:
@@ -123,6 +189,12 @@ FLAG = Rule(_flag, bool)
 PATH = Rule(_path, Path)
 COUNT = Rule(_count, int)
 BYTES = Rule(_bytes)
-PARAMETERS = Rule(_parameters, list[str])
+PARAMETERS = Rule(_parameters, list[str], table=True)
+REST = Rule(_rest)
+CLASSES = Rule(_classes, list[str])
+MERGES = Rule(
+    lambda value: _pairs(value, "FROM=TO, with a class on each side"), list[str], table=True
+)
+SHARES = Rule(_shares, list[str], table=True)
 SHARE = number("a number from 0 to 1", lambda x: 0 <= x <= 1)
 NOT_NEGATIVE = number("a number that is not negative", lambda x: 0 <= x < math.inf)

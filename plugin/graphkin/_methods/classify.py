@@ -10,7 +10,7 @@ from graphkin._base.arrays import Integers
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.inputs import as_matrix, as_seeds, check_seeds, check_settings
-from graphkin._methods.prediction import Method, Prediction, Seeds, Settings
+from graphkin._methods.prediction import Inference, Method, Prediction, Seeds, Settings
 from graphkin._methods.problem import pose
 
 __all__ = ["check_seeds", "check_settings", "classify", "find_method", "predict"]
@@ -83,7 +83,7 @@ def find_method(name: str) -> Method:
 
 def predict(
     graph: Graph, given: Integers, method: str, settings: Settings, min_confidence: float = 0.0
-) -> Prediction:
+) -> Inference:
     """Solve on the components that have a seed, and leave the others unassigned."""
     check_settings(method, settings, min_confidence)
     check_seeds(given, settings)
@@ -106,7 +106,7 @@ def predict(
     suspicion[given >= 0] = solution.suspicion
     # A rest, or a class of known size, may well hold nearly all the nodes.
     collapse = () if settings.rest is not None or settings.share else _collapse(columns, seeds)
-    return Prediction(
+    return Inference(
         labels,
         probabilities,
         classes,
@@ -115,6 +115,7 @@ def predict(
         method,
         {name: _plain(value) for name, value in solution.parameters.items()},
         (*solution.warnings, *collapse),
+        reached=problem.reached,
     )
 
 

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Parameters = Mapping[str, float | int | str | bool | None]
 
@@ -69,6 +73,7 @@ class Prediction:
         method: The method's name.
         parameters: What the method chose or was given.
         warnings: Sentences for the user.
+        evidence: On a property graph, each type's and feature's share of the result, largest first.
     """
 
     labels: Integers
@@ -79,3 +84,24 @@ class Prediction:
     method: str
     parameters: Parameters
     warnings: tuple[str, ...]
+    evidence: list[dict[str, Any]] = field(default_factory=list)
+    _table: Callable[["Prediction", bool], "pd.DataFrame"] | None = field(default=None, repr=False)
+
+    def to_dataframe(self, probabilities: bool = False) -> "pd.DataFrame":
+        """A row a node: `key`, `community`, `confidence`, `seed` and `suspect`.
+
+        With `probabilities`, also a column `probability_CLASS` for each class.
+        """
+        assert self._table, "only `classify` knows the nodes' names"
+        return self._table(self, probabilities)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Inference(Prediction):
+    """A prediction with what the tasks need beside it.
+
+    Attributes:
+        reached: The nodes about which there is any evidence.
+    """
+
+    reached: Mask

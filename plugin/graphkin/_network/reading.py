@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, cast
+
+import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.progress import Progress, silent
@@ -37,6 +39,12 @@ class Network:
     """The short ids by which the ledger knows each node again."""
     tally: Tally
     warnings: tuple[str, ...]
+
+    @cached_property
+    def given(self) -> Integers:
+        """The class of each of the graph's nodes, or -1."""
+        given = self.classes.given.astype(np.int64)
+        return np.pad(given, (0, self.graph.links.size - len(given)), constant_values=-1)
 
 
 @contextmanager

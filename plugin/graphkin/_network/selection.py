@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphkin._base.progress import Progress, silent
-from graphkin._base.wording import count
+from graphkin._base.wording import count, some
 from graphkin._db.read import nodes as reading
 from graphkin._db.read import schema
 from graphkin._db.read.census import Census, take_census
@@ -25,6 +25,10 @@ class Selected:
     classes: Classes
     census: Census
 
+    @property
+    def index(self) -> RowIndex:
+        return self.nodes.index
+
 
 def read_selection(
     db: Database,
@@ -43,7 +47,7 @@ def read_selection(
     memory.require_room(selection, limits, census, 2, cluster=cluster or bool(selection.where))
     ids = schema.find_ids(db)
     nodes = reading.read_nodes(db, selection, seeding, target, ids, census.nodes, progress)
-    classes = number_classes(len(nodes.index), nodes.seeds, seeding.seed)
+    classes = number_classes(len(nodes.index), *nodes.seeds, seeding, nodes.name)
     _check_classes(seeding, classes)
     if selection.where and 4 * memory.client_bytes(selection, census, 2) > memory.allowed(limits):
         census = recount(db, selection, nodes.index, census)
@@ -60,14 +64,16 @@ def recount(db: Database, selection: Selection, index: RowIndex, census: Census)
 
 
 def _check_classes(seeding: Seeding, classes: Classes) -> None:
-    source = f"a value in {seeding.seed!r}" if seeding.seed else "just one of the seed labels"
+    source = f"a class in {seeding.seed!r}" if seeding.seed else "just one of the seed labels"
+    hints = "".join(f" {warning}" for warning in classes.warnings)
     if not classes.values:
         raise DataError(
             f"There are no seeds: none of the {count(len(classes.given), 'selected node')} has "
-            f"{source}. Give a few nodes of each class their class, or check the selection."
+            f"{source}. Give a few nodes of each class their class, or check the selection.{hints}"
         )
-    if len(classes.values) == 1:
+    if len(classes.values) == 1 and classes.rest is None:
         raise DataError(
-            f"All seeds have one class, {classes.values[0]!r}, so there is nothing to tell apart. "
-            "Add seeds of at least one other class."
+            f"All seeds have one class, {some(classes.values)}, so there is nothing to tell apart. "
+            "To find its other members, name the class of everyone else with --rest; or add seeds "
+            f"of another class.{hints}"
         )

@@ -1,14 +1,16 @@
 """The files of a run: its predictions and its report."""
 
+from datetime import datetime
+
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._job.parts import Outputs, Writing
-from graphkin._methods.prediction import Prediction
-from graphkin._network.classes import display_names
+from graphkin._base.spelling import display_names, spelled
+from graphkin._job.parts import Outputs, Seeding, Writing
+from graphkin._methods.prediction import Inference
 from graphkin._network.reading import Network
 from graphkin._outputs.atomic import check_writable, replacing
-from graphkin._outputs.predictions import check_format, save_predictions
+from graphkin._outputs.predictions import check_table, save_table
 from graphkin._outputs.result import Result
 from graphkin._outputs.values import Values
 from graphkin.errors import InputError
@@ -17,16 +19,16 @@ from graphkin.errors import InputError
 def check_targets(outputs: Outputs) -> None:
     """Find out before the work, not after it, that a file cannot be saved."""
     if outputs.output:
-        check_format(outputs.output)
-        check_writable(outputs.output, "--output")
+        check_table(outputs.output)
     if outputs.report:
         check_writable(outputs.report, "--report")
 
 
 def prepare_report(
     writing: Writing,
+    seeding: Seeding,
     network: Network,
-    prediction: Prediction,
+    prediction: Inference,
     values: Values,
     previous: Integers | None,
     removed: int,
@@ -39,10 +41,12 @@ def prepare_report(
     between = links[:-1, :-1] * network.graph.links.scale
     between[np.diag_indices_from(between)] /= 2
     facts = {
+        "Date": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}",
+        "Seeds from": seeding.seed or "the labels " + ", ".join(seeding.seed_label),
         "Relationships": f"{result.relationships:,}",
         "Method": result.method,
-        "Noise": f"{result.noise:.0%}",
-        "Property": writing.write + (" (dry run)" if writing.dry_run else ""),
+        "Wrong seeds": f"{result.noise:.0%}",
+        "Written to": writing.write + (" (dry run)" if writing.dry_run else ""),
     }
     data = ReportData(
         title=f"Communities of {', '.join(result.label) or 'all'} nodes",
@@ -52,12 +56,15 @@ def prepare_report(
         labels=values.community,
         confidence=values.confidence,
         given=network.classes.given,
-        suspicion=prediction.suspicion,
+        suspicion=prediction.suspicion[: result.nodes],
         links=between,
         previous=previous,
         removed=removed,
-        name=lambda rows: list(map(str, network.nodes.names(rows))),
+        name=lambda rows: list(map(spelled, network.nodes.names(rows))),
         neighbours=network.pairs,
+        expected_accuracy=result.expected_accuracy,
+        unreached=result.unreached,
+        evidence=result.evidence,
     )
     return render(data)
 
@@ -65,7 +72,7 @@ def prepare_report(
 def save(outputs: Outputs, result: Result, report: str | None) -> None:
     try:
         if outputs.output:
-            save_predictions(result.to_dataframe(), outputs.output)
+            save_table(result.to_dataframe(outputs.probabilities), outputs.output)
         if outputs.report and report:
             with replacing(outputs.report, "--report") as path:
                 path.write_text(report, encoding="utf-8")

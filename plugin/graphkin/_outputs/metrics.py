@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from graphkin._outputs.result import Result
 
 _LAST_SUCCESS = "last_success_timestamp_seconds"
+_OPENING = b"# HELP graphkin_"
 _COUNTS = ("nodes", "relationships", "seeds", "suspects", "unassigned", "changed", "moved", "noise")
 _HELP = {
     "success": "1 if the last run ended well, else 0.",
@@ -91,6 +92,14 @@ def _figures(
         if result.status != "dry-run":
             figures[_LAST_SUCCESS] = now
     return figures
+
+
+def is_metrics_or_absent(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_OPENING)) in (b"", _OPENING)
+    except OSError:
+        return True
 
 
 def _earlier(path: Path) -> tuple[float, str]:

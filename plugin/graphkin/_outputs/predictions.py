@@ -1,10 +1,11 @@
-"""Predictions as CSV or Parquet."""
+"""Tables of nodes as CSV or Parquet."""
 
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from graphkin._outputs.atomic import replacing
+from graphkin._job.job import check_table_name
+from graphkin._outputs.atomic import check_writable, replacing
 from graphkin.errors import InputError
 
 if TYPE_CHECKING:
@@ -13,15 +14,18 @@ if TYPE_CHECKING:
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def check_format(path: Path) -> None:
+def check_table(path: Path) -> None:
+    """Find out before the work, not after it, that a table cannot be saved."""
+    check_table_name(path)
     if path.suffix.lower() == ".parquet" and not find_spec("pyarrow"):
         raise InputError(
             "--output needs pyarrow for Parquet. Install graphkin with its `parquet` extra, "
             "or save as .csv."
         )
+    check_writable(path, "--output")
 
 
-def save_predictions(table: "pd.DataFrame", path: Path) -> None:
+def save_table(table: "pd.DataFrame", path: Path) -> None:
     text = [name for name in table if table[name].dtype.kind == "O"]
     with replacing(path, "--output") as scratch:
         if path.suffix.lower() == ".parquet":

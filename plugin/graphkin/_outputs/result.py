@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats
 from graphkin._db.read.nodes import Nodes
 from graphkin._graph.communities import conductance
-from graphkin._network.classes import Class, Classes
+from graphkin._network.classes import Classes
+from graphkin._outputs.table import node_table
 from graphkin._outputs.values import Values
 
 if TYPE_CHECKING:
@@ -42,15 +43,22 @@ class Result:
     parameters: Mapping[str, Any]
     seconds: Mapping[str, float]
     warnings: list[str]
-    _table: Callable[[], "pd.DataFrame"] = field(repr=False)
+    through: int
+    unreached: int
+    expected_accuracy: float | None
+    evidence: list[dict[str, Any]]
+    _table: Callable[[bool], "pd.DataFrame"] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object of the run."""
         return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "_table"}
 
-    def to_dataframe(self) -> "pd.DataFrame":
-        """A row a selected node: `key`, `community`, `confidence`, `seed` and `suspect`."""
-        return self._table()
+    def to_dataframe(self, probabilities: bool = False) -> "pd.DataFrame":
+        """A row a selected node: `key`, `community`, `confidence`, `seed` and `suspect`.
+
+        With `probabilities`, also a column `probability_CLASS` for each class.
+        """
+        return self._table(probabilities)
 
 
 def describe_communities(classes: Classes, values: Values, links: Floats) -> list[dict[str, Any]]:
@@ -72,30 +80,11 @@ def describe_communities(classes: Classes, values: Values, links: Floats) -> lis
     ]
 
 
-def class_column(classes: list[Class], numbers: Integers) -> "pd.Series[Any]":
-    """The classes in their own type, with a missing value for -1."""
-    import pandas as pd
-
-    return pd.Series(np.array([*classes, None], dtype=object)[numbers], dtype=object)
-
-
-def node_table(nodes: Nodes, classes: Classes, values: Values) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame(
-        {
-            "key": key_column(nodes, np.arange(len(nodes.index))),
-            "community": class_column(classes.values, values.community),
-            "confidence": values.confidence,
-            "seed": class_column(classes.values, classes.given),
-            "suspect": pd.arrays.BooleanArray(values.suspect == 1, values.suspect < 0),
-        }
+def table_of(
+    nodes: Nodes, classes: Classes, values: Values, chances: Floats, probabilities: bool
+) -> "pd.DataFrame":
+    keys = nodes.names(np.arange(len(nodes.index)))
+    columns = values.community, values.confidence, values.suspect
+    return node_table(
+        keys, classes.values, classes.given, columns, chances if probabilities else None
     )
-
-
-def key_column(nodes: Nodes, rows: Integers) -> "pd.Series[Any]":
-    """Keys of several types stay as they are: pandas would turn integers into floats."""
-    import pandas as pd
-
-    names = nodes.names(rows)
-    return pd.Series(names, dtype=None if len(set(map(type, names))) == 1 else object)

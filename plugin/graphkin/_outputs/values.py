@@ -21,10 +21,10 @@ class Values:
     """1 or 0 on an assigned seed, and -1 elsewhere."""
 
 
-def values_of(prediction: Prediction) -> Values:
-    assigned = prediction.labels >= 0
-    chosen = prediction.probabilities[np.arange(len(assigned)), prediction.labels]
-    confidence = np.where(assigned, distinctive(chosen), np.nan)
-    flagged = assigned & ~np.isnan(prediction.suspicion)
-    suspect = np.where(flagged, prediction.suspicion > 0.5, -1).astype(np.int8)
-    return Values(prediction.labels, confidence, suspect)
+def values_of(prediction: Prediction, size: int) -> Values:
+    """Of the first `size` nodes, which are the selected ones."""
+    labels, suspicion = prediction.labels[:size], prediction.suspicion[:size]
+    chosen = prediction.probabilities[np.arange(size), labels]
+    confidence = np.where(labels >= 0, distinctive(chosen), np.nan)
+    flagged = (labels >= 0) & ~np.isnan(suspicion)
+    return Values(labels, confidence, np.where(flagged, suspicion > 0.5, -1).astype(np.int8))

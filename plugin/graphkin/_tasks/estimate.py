@@ -1,12 +1,12 @@
 """Predicting a job's memory and time, and refusing one that will not fit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import neo4j
 
 from graphkin._db.read import census as counting
-from graphkin._db.read import nodes, schema
+from graphkin._db.read import schema
 from graphkin._db.read.census import Census
 from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
@@ -14,6 +14,8 @@ from graphkin._job.job import Job, part
 from graphkin._job.parts import Limits, Seeding, Selection
 from graphkin._network import memory
 from graphkin._network.selection import recount
+from graphkin._tasks import stages
+from graphkin._tasks.preflight import preflight
 from graphkin._tasks.supervision import supervised
 
 # Seconds, fitted on the benchmark's machine: two cores, which also run the server.
@@ -52,19 +54,27 @@ class Estimate:
 
 
 def estimate(driver: neo4j.Driver, job: JobLike) -> Estimate:
-    """Count a job's selection, and predict its memory and time. It changes nothing."""
+    """Count a job's selection, and predict its memory and time.
+
+    It changes nothing, and refuses what a run would refuse before it reads the relationships.
+    """
     job = as_job(job)
+    preflight(job)
 
     def work(db: Database) -> Estimate:
         selection, seeding = part(job, Selection), part(job, Seeding)
         schema.check_names(db, selection, seeding)
         census = counting.take_census(db, selection)
+        # What does not fit is this task's answer, and no ground for a refusal.
+        unlimited = replace(job, max_memory=2**62)
+        if memory.client_bytes(selection, census, 2, cluster=True) > memory.allowed(Limits()):
+            classes = counting.count_classes(db, selection, seeding, _MOST_CLASSES)
+            return predict_needs(job, census, classes)
+        selected = stages.select(db, unlimited)
+        stages.check_stored(db, job, selected)
         if job.where:
-            index = nodes.select(db, selection, schema.find_ids(db), census.nodes)
-            census = recount(db, selection, index, census)
-        seeded = job.seed or job.seed_label
-        classes = counting.count_classes(db, selection, seeding, _MOST_CLASSES) if seeded else 2
-        return predict_needs(job, census, classes)
+            census = recount(db, selection, selected.index, census)
+        return predict_needs(job, census, len(selected.classes.values))
 
     return supervised(driver, job, work)
 

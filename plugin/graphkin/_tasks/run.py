@@ -9,28 +9,27 @@ from typing import TYPE_CHECKING, Any
 import neo4j
 import numpy as np
 
+from graphkin._base.arrays import Integers
 from graphkin._base.progress import Progress, silent
-from graphkin._db.ledger.ownership import leftovers, recognise
-from graphkin._db.ledger.pages import read_ledger
-from graphkin._db.ledger.refusals import check_ownership, describe_doubts
+from graphkin._db.ledger.ownership import leftovers
+from graphkin._db.ledger.refusals import describe_doubts
 from graphkin._db.session.database import Database, log
 from graphkin._db.write.indexes import create_indexes
 from graphkin._db.write.writer import Outcome, Writer
 from graphkin._graph.communities import links_between
 from graphkin._job.files import JobLike, as_job
-from graphkin._job.job import Job, part, recorded, require_seeds, target
+from graphkin._job.job import Job, part, recorded, target
 from graphkin._job.parts import Model, Outputs, Seeding, Selection, Target, Writing
-from graphkin._methods.prediction import Prediction
-from graphkin._network.cluster import require_extra
+from graphkin._methods.prediction import Inference
 from graphkin._network.reading import Network
 from graphkin._outputs import files as outputs
 from graphkin._outputs.metrics import Measurement, measured
-from graphkin._outputs.result import Result, describe_communities, node_table
+from graphkin._outputs.result import Result, describe_communities, table_of
 from graphkin._outputs.values import Values, values_of
 from graphkin._tasks import stages
 from graphkin._tasks.plan import Plan, check_change, make_plan
+from graphkin._tasks.preflight import preflight
 from graphkin._tasks.supervision import open_database, supervise
-from graphkin.errors import InputError
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -77,12 +76,7 @@ def run_measured(
 def execute(
     db: Database, job: Job, client: "Client | None" = None, progress: Progress = silent
 ) -> Result:
-    require_seeds(part(job, Seeding))
-    if job.index and not job.label:
-        raise InputError("--index needs a label to index. Give --label.")
-    if job.scheduler:
-        require_extra()
-    outputs.check_targets(part(job, Outputs))
+    preflight(job)
     writer = (
         None if job.dry_run else Writer(db, part(job, Selection), part(job, Writing), recorded(job))
     )
@@ -103,9 +97,7 @@ class _Attempt:
         aim, writing = target(job), part(job, Writing)
         selected = stages.select(db, job, self.client, self.progress)
         index = selected.nodes.index
-        ledger = read_ledger(db, aim, index.ids)
-        ours = recognise(db, aim, ledger, selected.nodes.seen)
-        warnings = check_ownership(writing, selected.nodes, ledger, ours)
+        ledger, ours, warnings = stages.check_stored(db, job, selected)
         listed = ledger.own.handles
         hold_ids = self.writer.hold_ids if self.writer else None
         left = leftovers(db, aim, ledger, listed[index.rows(listed) < 0], hold_ids)
@@ -115,9 +107,9 @@ class _Attempt:
             lap("read")
             self.progress("Classifying", 0, None)
             prediction = stages.classify(network, part(job, Model))
-            values = values_of(prediction)
+            values = values_of(prediction, len(index))
             links = links_between(
-                network.graph.links, values.community, len(network.classes.values)
+                network.graph.links, _everyones(prediction, len(index)), len(network.classes.values)
             )
             lap("solve")
 
@@ -131,7 +123,15 @@ class _Attempt:
             report, previous = None, plan.previous if plan.classified else None
             if job.report:
                 report = outputs.prepare_report(
-                    writing, network, prediction, values, previous, plan.departed, links, result
+                    writing,
+                    part(job, Seeding),
+                    network,
+                    prediction,
+                    values,
+                    previous,
+                    plan.departed,
+                    links,
+                    result,
                 )
 
         if self.writer:
@@ -145,6 +145,13 @@ class _Attempt:
         lap("write")
         outputs.save(part(job, Outputs), result, report)
         return result
+
+
+def _everyones(prediction: Inference, size: int) -> Integers:
+    """The classes of the `size` selected nodes, and for a linking node that of its surroundings."""
+    linking = prediction.probabilities[size:]
+    around = np.where(np.ptp(linking, axis=1) > 0, linking.argmax(axis=1), -1)
+    return np.concatenate([prediction.labels[:size], around])
 
 
 def _stopwatch(db: Database, seconds: dict[str, float]) -> Callable[[str], None]:
@@ -162,7 +169,7 @@ def _stopwatch(db: Database, seconds: dict[str, float]) -> Callable[[str], None]
 def _result(
     aim: Target,
     network: Network,
-    prediction: Prediction,
+    prediction: Inference,
     values: Values,
     plan: Plan,
     communities: list[dict[str, Any]],
@@ -170,12 +177,17 @@ def _result(
     seconds: dict[str, float],
 ) -> Result:
     """The result as it stands before anything is written."""
+    size = len(values.community)
+    inferred = values.confidence[(values.community >= 0) & (network.classes.given < 0)]
+    # Only auto's confidence is calibrated.
+    known = prediction.method == "auto" and len(inferred)
+    chances = prediction.probabilities[:size]
     return Result(
         status="dry-run",
         run=None,
         label=list(aim.label),
         write=aim.write,
-        nodes=len(values.community),
+        nodes=size,
         relationships=network.tally.relationships,
         **asdict(network.tally),
         seeds=int(np.sum(network.classes.given >= 0)),
@@ -190,7 +202,11 @@ def _result(
         parameters=dict(prediction.parameters),
         seconds=seconds,
         warnings=[*network.warnings, *prediction.warnings, *warnings],
-        _table=partial(node_table, network.nodes, network.classes, values),
+        through=len(network.given) - size,
+        unreached=int(np.sum(~prediction.reached[:size])),
+        expected_accuracy=round(float(inferred.mean()), 4) if known else None,
+        evidence=prediction.evidence,
+        _table=partial(table_of, network.nodes, network.classes, values, chances),
     )
 
 

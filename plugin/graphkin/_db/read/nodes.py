@@ -50,6 +50,9 @@ class Nodes:
         """The nodes' keys, or their element ids where the job has no key."""
         return self.index.element_ids(rows) if self.keys is None else self.keys[rows].tolist()
 
+    def name(self, row: int) -> Any:
+        return self.names(np.array([row]))[0]
+
     @property
     def seen(self) -> Seen:
         return Seen(self.index.handles, self.stored, self.keys, np.ones(len(self.index), bool))
@@ -59,10 +62,6 @@ def count_nodes(db: Database, selection: Selection) -> int:
     return db.read(cypher.count(selection), selection.param, option=selection.where and "--where")[
         0
     ][0]
-
-
-def select(db: Database, selection: Selection, ids: Ids, expected: int) -> RowIndex:
-    return _scan(db, selection, ids, expected, (), {})[0]
 
 
 def _scan(

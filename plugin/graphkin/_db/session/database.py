@@ -71,7 +71,8 @@ class Database:
 
     def session(self, *, write: bool) -> neo4j.Session:
         return self.driver.session(
-            database=self.name,
+            # With no name, the driver's own default stands.
+            **({"database": self.name} if self.name else {}),  # type: ignore[arg-type]
             default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
             bookmark_manager=self.bookmarks,
             notifications_min_severity="OFF",

@@ -14,6 +14,7 @@ from graphkin._job.parts import Target
 HISTORY = 50
 """Records kept for each property and set of labels."""
 
+_JSON = ("job", "parameters", "evidence")
 _ORPHANED = {
     "status": "interrupted",
     "error": "The process was killed or lost its connection, and its lease has lapsed.",
@@ -79,11 +80,9 @@ class Record:
 
 
 def _storable(facts: Mapping[str, Any]) -> dict[str, Any]:
-    """A property cannot hold a map, so a map is stored as JSON."""
+    """A property cannot hold a map, so those that have one are stored as JSON."""
     return {
-        name: json.dumps(value, default=str, ensure_ascii=False)
-        if isinstance(value, dict)
-        else value
+        name: json.dumps(value, default=str, ensure_ascii=False) if name in _JSON else value
         for name, value in facts.items()
     }
 
@@ -95,7 +94,7 @@ def history(
     found = []
     for run, orphan in db.read(own.RUNS, {"label": list(labels), "write": write, "top": top}):
         run |= _ORPHANED if orphan else {}
-        run |= {name: json.loads(run[name]) for name in ("job", "parameters") if name in run}
+        run |= {name: json.loads(run[name]) for name in _JSON if name in run}
         run |= {name: run[name].to_native() for name in ("started", "finished") if name in run}
         found.append(run)
     return found

@@ -7,8 +7,8 @@ chosen one by one, and each takes away the doubt that it speaks for, which sprea
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.operator import Operator
-from graphkin._methods.prediction import Prediction
+from graphkin._graph.graph import Graph
+from graphkin._methods.prediction import Inference
 
 STEPS = 4
 """The walk's length: about the range within which one seed outweighs the others."""
@@ -30,9 +30,12 @@ chosen node settles is scaled up by the excess."""
 LEFT = 0.25
 """The share of the doubt that is left in a component once it has its first seed."""
 
+ALONE = 1e-12
+"""A node with no links settles nothing but itself, so it comes after all that have some."""
+
 
 def suggest(
-    graph: Operator, given: Integers, prediction: Prediction, top: int
+    graph: Graph, given: Integers, prediction: Inference, top: int
 ) -> tuple[Integers, Floats]:
     """Up to `top` nodes that are no seeds, best first, and scores that only rank them."""
     doubt = _Doubt(graph, given, prediction)
@@ -71,13 +74,15 @@ def _best(gains: Floats, count: int) -> Integers:
 class _Doubt:
     """Each node's chance of being wrong, less what the nodes chosen so far will settle."""
 
-    def __init__(self, graph: Operator, given: Integers, prediction: Prediction) -> None:
-        self._graph, self.free = graph, given < 0
+    def __init__(self, whole: Graph, given: Integers, prediction: Inference) -> None:
+        graph, targets = whole.links, True if whole.targets is None else whole.targets
+        self._graph, self.free = graph, (given < 0) & targets
         self._inverse = (1 / np.where(graph.degrees > 0, graph.degrees, 1)).astype(graph.dtype)
         self._crowd = np.maximum(graph.neighbours / SPARSE, 1).astype(graph.dtype)
-        self._seedless = np.bincount(graph.components, ~self.free) == 0
+        self._seedless = np.bincount(graph.components, prediction.reached) == 0
         wrong = np.maximum(1 - prediction.probabilities.max(axis=1), 1e-6)
         self._doubt = np.where(self._seedless[graph.components], 1, wrong).astype(graph.dtype)
+        self._doubt *= targets
 
     def gains(self) -> Floats:
         """The doubt that each node speaks for; -1 for the seeds and the chosen."""
@@ -89,9 +94,10 @@ class _Doubt:
         if self._seedless.any():
             # Any first seed classifies its whole component, so the best node there gains it all.
             peaks = np.zeros(len(self._seedless), total.dtype)
-            np.maximum.at(peaks, graph.components, total)
+            np.maximum.at(peaks, graph.components, total * self.free)
             whole = (1 - LEFT) * np.bincount(graph.components, self._doubt)
             total *= np.where(self._seedless, whole / np.maximum(peaks, 1e-30), 1)[graph.components]
+        total[graph.neighbours == 0] *= ALONE
         return np.where(self.free, total, -1)
 
     def visits(self, nodes: Integers) -> Floats:

@@ -1,20 +1,37 @@
-"""Cross-validation on the seeds, corrected for the wrong ones among them."""
+"""Cross-validation on the seeds, read as a statement about the whole graph.
+
+The held-out seeds show how often a method finds a member of each class. They are neither all right
+nor a fair sample, so a reference prediction (`auto`'s) supplies what they cannot: each seed's true
+class, and the classes' sizes.
+"""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
-from graphkin._graph.operator import Operator
 from graphkin._methods.auto.folds import deal, fingerprints
-from graphkin._methods.classify import check_seeds, check_settings, predict
-from graphkin._methods.prediction import Seeds, Settings
+from graphkin._methods.classify import predict
+from graphkin._methods.prediction import Prediction, Seeds, Settings
+from graphkin._methods.problem import classes_of
 from graphkin.errors import InputError
 
 Z = 1.96
 """The standard deviations on each side of a 95% interval."""
+
+SIGNIFICANT = 2.33
+"""The standard deviations by which the held-out seeds must beat chance: one time in a hundred."""
+
+PRIOR_SEEDS = 5
+"""The reference's own view of a class's precision counts as so many seeds."""
+
+_ONE_SEED = "No class has two seeds, so no seed can be predicted from another of its class."
+_CHANCE = (
+    "The held-out seeds are predicted no better than by chance. There are too few of them, or "
+    "they have nothing to do with this graph."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,89 +39,155 @@ class Validation:
     """What the held-out seeds say of a method. A node that is left unassigned counts as wrong.
 
     Attributes:
-        held_out: For each seed, the class predicted without it; -1 if no other seed reaches it,
-            and for the nodes that are no seeds.
-        agreement: The share of the seeds whose given class that is.
-        estimated_accuracy: The share whose true class that is, if the wrong seeds are wrong at
-            random. It holds for the other nodes as far as the seeds are a fair sample of them.
+        held_out: For each seed, the class predicted without it; -1 if there is none, and for the
+            nodes that are no seeds.
+        agreement: The share of the seeds whose given class that is, but for a class's only seed.
+        reason: Why the seeds cannot tell how good the method is. The figures below are then `None`.
+        estimated_accuracy: The share of all nodes that get their true class.
         interval: A 95% interval for it, from the number of seeds and the doubt about the noise.
-        noise: The share of wrong seeds, as given or as `auto` estimates it.
-        majority: The estimated accuracy of giving every node the commonest class.
+        precision, recall: By class, for all nodes. NaN where there is nothing to divide by.
     """
 
     held_out: Integers
-    agreement: float
-    estimated_accuracy: float
-    interval: tuple[float, float]
-    noise: float
-    majority: float
+    agreement: float | None
+    reason: str | None = None
+    estimated_accuracy: float | None = None
+    interval: tuple[float, float] | None = None
+    precision: Floats | None = None
+    recall: Floats | None = None
+
+    @property
+    def f1(self) -> float | None:
+        """The mean over the classes, so that a rare one counts as much as a common one."""
+        if self.precision is None or self.recall is None:
+            return None
+        return mean_f1(self.precision, self.recall)
 
 
-def cross_validate(
-    graph: Operator, given: Integers, method: str, settings: Settings, folds: int = 5
-) -> Validation:
-    """Hold out each of `folds` groups of seeds in turn. `given` numbers the classes from 0."""
-    check_settings(method, settings, 0.0)
-    check_seeds(given, settings)
+def mean_f1(precision: Floats, recall: Floats) -> float:
+    """Over the classes that have a recall."""
+    precision, recall = np.nan_to_num(precision[~np.isnan(recall)]), recall[~np.isnan(recall)]
+    return float(np.mean(2 * precision * recall / np.maximum(precision + recall, 1e-12)))
+
+
+def hold_out(
+    graph: Graph, given: Integers, method: str, settings: Settings, folds: int = 5
+) -> Integers:
+    """Hide each of `folds` groups of seeds in turn. `given` numbers the classes from 0."""
     if folds < 2:
         raise InputError(f"folds must be at least 2, not {folds}.")
     nodes = np.flatnonzero(given >= 0)
     seeds = Seeds(nodes, given[nodes], int(given.max()) + 1)
-    fold = deal(fingerprints(graph, seeds, thorough=True)[nodes], seeds.classes, folds)
-    held_out = np.full(graph.size, -1)
+    fold = deal(fingerprints(graph.links, seeds, thorough=True)[nodes], seeds.classes, folds)
+    held_out = np.full(len(given), -1)
     for number in range(min(folds, len(nodes))):
-        rest, rows = given.copy(), nodes[fold == number]
-        rest[rows] = -1
-        held_out[rows] = _labels(graph, rest, method, settings)[rows]
-
-    noise, deviation = _noise(graph, given, settings)
-    agreement = float(np.mean(held_out[nodes] == seeds.classes))
-    reached = float(np.mean(held_out[nodes] >= 0))
-    estimate = corrected(agreement, noise, seeds.count, reached)
-    # The two doubts are taken as independent, so their effects add in squares.
-    ends = []
-    for sign, bound in zip((-1, 1), wilson(agreement, len(nodes)), strict=True):
-        by_sampling = corrected(bound, noise, seeds.count, reached) - estimate
-        rate = max(noise + sign * Z * deviation, 0)
-        by_noise = corrected(agreement, rate, seeds.count, reached) - estimate
-        ends.append(_share(estimate + sign * math.hypot(by_sampling, by_noise)))
-    estimate = min(_share(estimate), reached)
-    commonest = float(np.bincount(seeds.classes).max() / len(nodes))
-    majority = _share(corrected(commonest, noise, seeds.count))
-    interval = min(ends[0], estimate), max(ends[1], estimate)
-    return Validation(held_out, agreement, estimate, interval, noise, majority)
+        kept, rows = given.copy(), nodes[fold == number]
+        kept[rows] = -1
+        held_out[rows] = _labels(graph, kept, method, settings)[rows]
+    return held_out
 
 
-def corrected(agreement: float, noise: float, classes: int, reached: float = 1.0) -> float:
-    """The accuracy `a` in `agreement = a(1 − noise) + (reached − a) · noise/(classes − 1)`."""
+def _labels(graph: Graph, given: Integers, method: str, settings: Settings) -> Integers:
+    """A prediction from seeds that may have lost classes, even all but one."""
+    present = set(classes_of(given, settings).tolist())
+    if len(present) < 2 or not (given >= 0).any():
+        components = graph.links.components
+        return np.where(np.isin(components, components[given >= 0]), max(present, default=-1), -1)
+    if settings.noise is not None and settings.noise >= (useless := 1 - 1 / len(present)):
+        settings = replace(settings, noise=0.99 * useless)
+    if not present >= settings.share.keys() or len(present) == len(settings.share):
+        kept = [own for own in settings.share if own in present][: len(present) - 1]
+        settings = replace(settings, share={own: settings.share[own] for own in kept})
+    return predict(graph, given, method, settings).labels
+
+
+class Reference:
+    """What `auto` holds to be true. It is the same for every method, so that they compare."""
+
+    def __init__(
+        self, given: Integers, prediction: Prediction, held_out: Integers, targets: Mask | None
+    ) -> None:
+        self._nodes = np.arange(len(given)) if targets is None else np.flatnonzero(targets)
+        self._given, self._count = given, len(prediction.classes)
+        seeds = np.flatnonzero(given >= 0)
+        sizes = np.bincount(given[seeds], minlength=self._count)
+        self._seeds = seeds[sizes[given[seeds]] > 1]
+        self.noise = prediction.noise
+        self._deviation = float(prediction.parameters.get("noise_deviation") or 0)
+        self._truth = prediction.probabilities.astype(np.float64)
+        assigned = self._nodes[prediction.labels[self._nodes] >= 0]
+        self._shares = self._truth[assigned].mean(axis=0)
+        self._truth[prediction.labels < 0] = self._shares
+        self.reason = self._doubt(prediction.labels, held_out)
+        # A seed counts as given. Without a usable model, the seeds are all there is to go by.
+        others = self._truth[self._nodes[given[self._nodes] < 0]].sum(axis=0)
+        counts = sizes if self.reason else sizes + others
+        self.majority = float(counts.max() / counts.sum())
+
+    def _doubt(self, labels: Integers, held_out: Integers) -> str | None:
+        if not len(self._seeds):
+            return _ONE_SEED
+        given, found = self._given[self._seeds], held_out[self._seeds]
+        drawn = self._share_of(given)
+        guesses = found if np.count_nonzero(drawn) > 1 else labels[self._nodes]
+        rates = self._share_of(guesses)
+        chance = float(drawn @ rates)
+        deviation = math.sqrt(drawn @ (rates * (1 - rates)) / len(given))
+        return None if np.mean(given == found) - chance > SIGNIFICANT * deviation else _CHANCE
+
+    def _share_of(self, classes: Integers) -> Floats:
+        return np.bincount(classes[classes >= 0], minlength=self._count) / len(classes)
+
+    def assess(self, labels: Integers, held_out: Integers) -> Validation:
+        """A method, by its `labels` with all the seeds and its `held_out` ones."""
+        seeds, count = self._seeds, self._count
+        agreement = float(np.mean(held_out[seeds] == self._given[seeds])) if len(seeds) else None
+        if self.reason or agreement is None:
+            return Validation(held_out, agreement, self.reason)
+        # A row is a predicted class, the last of them none, and a column a true one.
+        on_seeds, on_graph = np.zeros((2, count + 1, count))
+        np.add.at(on_seeds, held_out[seeds], self._truth[seeds])
+        np.add.at(on_graph, labels[self._nodes], self._truth[self._nodes])
+        sampled = np.bincount(self._given[seeds], minlength=count) > 0
+        members = np.where(sampled, on_seeds.sum(axis=0), 0)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            table = np.where(sampled, on_seeds / members, on_graph / on_graph.sum(axis=0))
+            recall = table.diagonal()
+            table = np.nan_to_num(table) * self._shares
+            # One seed of a thinly sampled class can stand for more nodes than a rare class has.
+            # So the seeds count by how many of those would fit among the nodes in question.
+            found = on_graph.sum(axis=1)[:-1]
+            weight = found / len(self._nodes) * np.nanmin(members / self._shares)
+            by_seeds = table.diagonal() / table.sum(axis=1)[:-1]
+            by_graph = on_graph.diagonal() / found
+            by_seeds = np.where(np.isnan(by_seeds), by_graph, by_seeds)
+            precision = (weight * by_seeds + PRIOR_SEEDS * by_graph) / (weight + PRIOR_SEEDS)
+        accuracy = float(np.trace(table))
+        effective = self._shares[sampled].sum() ** 2 / np.sum(
+            self._shares[sampled] ** 2 / np.maximum(members[sampled], 1)
+        )
+        interval = self._interval(accuracy, agreement, float(effective))
+        return Validation(held_out, agreement, None, accuracy, interval, precision, recall)
+
+    def _interval(self, accuracy: float, agreement: float, seeds: float) -> tuple[float, float]:
+        """The doubts from sampling and about the noise are independent, and add in squares."""
+        middle, ends = corrected(agreement, self.noise, self._count), []
+        for sign, bound in zip((-1, 1), wilson(agreement, seeds), strict=True):
+            by_sampling = corrected(bound, self.noise, self._count) - middle
+            rate = max(self.noise + sign * Z * self._deviation, 0)
+            by_noise = corrected(agreement, rate, self._count) - middle
+            ends.append(min(max(accuracy + sign * math.hypot(by_sampling, by_noise), 0.0), 1.0))
+        return ends[0], ends[1]
+
+
+def corrected(agreement: float, noise: float, classes: int) -> float:
+    """The accuracy `a` in `agreement = a(1 − noise) + (1 − a) · noise/(classes − 1)`."""
     stray = noise / (classes - 1)
-    return (agreement - reached * stray) / max(1 - noise - stray, 1e-3)
+    return (agreement - stray) / max(1 - noise - stray, 1e-3)
 
 
-def wilson(share: float, count: int) -> tuple[float, float]:
+def wilson(share: float, count: float) -> tuple[float, float]:
     """Wilson's interval for a share, which holds for few trials and near 0 and 1."""
     extra = Z**2 / count
     half = math.sqrt(extra * share * (1 - share) + extra**2 / 4)
     return (share + extra / 2 - half) / (1 + extra), (share + extra / 2 + half) / (1 + extra)
-
-
-def _labels(graph: Operator, given: Integers, method: str, settings: Settings) -> Integers:
-    """A prediction from seeds that may have lost classes, even all but one."""
-    present = np.unique(given[given >= 0])
-    if len(present) == 1:
-        return np.where(np.isin(graph.components, graph.components[given >= 0]), present[0], -1)
-    if settings.noise is not None and settings.noise >= (useless := 1 - 1 / len(present)):
-        settings = replace(settings, noise=0.99 * useless)
-    return predict(Graph(graph), given, method, settings).labels
-
-
-def _noise(graph: Operator, given: Integers, settings: Settings) -> tuple[float, float]:
-    """The rate and its standard deviation. It is the same for every method, so they compare."""
-    if settings.noise is not None:
-        return float(settings.noise), 0.0
-    prediction = predict(Graph(graph), given, "auto", Settings())
-    return prediction.noise, float(prediction.parameters["noise_deviation"] or 0)
-
-
-def _share(value: float) -> float:
-    return min(max(value, 0.0), 1.0)

@@ -5,9 +5,8 @@ That is done twice. The first time weighs the walk's lengths, and finds the wron
 weighs what a node's neighbours and its degree add to the walk from the right ones.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 
 import numpy as np

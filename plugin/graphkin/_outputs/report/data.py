@@ -1,8 +1,9 @@
 """What the report is made from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,10 @@ class ReportData:
         name: Gives the keys of some rows. It is called once, for the rows that are shown.
         neighbours: Gives all (row, neighbour) pairs of some rows. It is called a few times, for
             a few thousand rows in all.
+        expected_accuracy: The share of the inferred nodes that should be right, where known.
+        unreached: The unassigned nodes that no seed reaches. The others were too uncertain.
+        evidence: As in the run's JSON.
+        class_links: For each type, the links from each class (a row) to each class.
     """
 
     title: str
@@ -48,6 +53,10 @@ class ReportData:
     removed: int
     name: Callable[[Integers], list[str]]
     neighbours: Callable[[Integers], tuple[Integers, Integers]]
+    expected_accuracy: float | None = None
+    unreached: int = 0
+    evidence: Sequence[Mapping[str, Any]] = ()
+    class_links: Mapping[str, Floats] = field(default_factory=dict)
 
     @cached_property
     def sizes(self) -> Integers:

@@ -39,6 +39,7 @@ def render(data: ReportData) -> str:
         drawing=drawing,
         communities=tables.communities(data),
         links=tables.links(data),
+        typed_links=tables.typed_links(data),
         histogram=tables.histogram(confidence),
         mean_confidence=float(confidence.mean(dtype=np.float64)) if len(inferred) else None,
         uncertain=uncertain,

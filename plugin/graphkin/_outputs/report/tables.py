@@ -7,8 +7,8 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers
 from graphkin._outputs.report.data import GONE, NONE, ReportData
 
-LINKED, BINS, LEAST_CERTAIN, SUSPECTS, MOVES = 10, 20, 10, 25, 12
-"""How many communities, bars, nodes, seeds and kinds of change are shown."""
+LINKED, BINS, LEAST_CERTAIN, SUSPECTS, MOVES, TYPES = 10, 20, 10, 25, 12, 8
+"""How many communities, bars, nodes, seeds, kinds of change and types are shown."""
 
 
 @dataclass(frozen=True)
@@ -63,15 +63,33 @@ def communities(data: ReportData) -> list[Community]:
 
 
 def links(data: ReportData) -> Links:
+    # Above the diagonal only, so that the links among the grouped communities count once.
+    classes, half = _largest(data, np.triu(data.links))
+    weights = half + half.T - np.diag(half.diagonal())
+    return Links(classes, weights, _shares(weights))
+
+
+def typed_links(data: ReportData) -> dict[str, Links]:
+    """For the types that counted most."""
+    ranked = [part["source"] for part in data.evidence if part["kind"] == "relationship"]
+    found = {}
+    for name in [name for name in ranked if np.any(data.class_links.get(name))][:TYPES]:
+        classes, weights = _largest(data, data.class_links[name])
+        found[name] = Links(
+            classes, weights, weights / weights.sum(axis=1, keepdims=True).clip(1e-9)
+        )
+    return found
+
+
+def _largest(data: ReportData, weights: Floats) -> tuple[list[int | None], Floats]:
+    """In the order of size, with all but the largest communities as one."""
     order, classes = data.by_size, data.by_size.tolist()
-    weights = data.links[np.ix_(order, order)].astype(np.float64)
+    weights = weights[np.ix_(order, order)].astype(np.float64)
     if len(order) > LINKED:
-        last = LINKED - 1
-        classes, among = [*classes[:last], None], np.triu(weights[last:, last:]).sum()
+        classes = [*classes[: LINKED - 1], None]
         for axis in (0, 1):
             weights = np.add.reduceat(weights, np.arange(LINKED), axis)
-        weights[last, last] = among
-    return Links(classes, weights, _shares(weights))
+    return classes, weights
 
 
 def _shares(weights: Floats) -> Floats:

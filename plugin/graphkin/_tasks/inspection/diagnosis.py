@@ -11,17 +11,15 @@ import pandas as pd
 
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count, some
-from graphkin._db.ledger.ownership import recognise
-from graphkin._db.ledger.pages import read_ledger
-from graphkin._db.ledger.refusals import check_ownership
 from graphkin._db.read import schema, survey
 from graphkin._db.read.census import take_census
 from graphkin._db.session.database import Database
 from graphkin._db.write import records
 from graphkin._db.write.lease import Lease
 from graphkin._job.files import JobLike, as_job
-from graphkin._job.job import Job, part, target
-from graphkin._job.parts import Model, Seeding, Selection, Writing
+from graphkin._job.job import Job, part
+from graphkin._job.parts import Model, Seeding, Selection
+from graphkin._methods.prediction import Inference
 from graphkin._network.reading import Network
 from graphkin._network.selection import Selected
 from graphkin._tasks import stages
@@ -101,8 +99,8 @@ def _job(db: Database, job: Job, findings: Findings, progress: Progress) -> None
     with findings.checking("write"):
         _write(db, job, selected, findings)
     with findings.checking("graph"), stages.link(db, job, selected, progress=progress) as network:
-        _graph(network, findings)
         prediction = stages.classify(network, part(job, Model))
+        _graph(network, prediction, findings)
         suspects = count(int(np.sum(prediction.suspicion > 0.5)), "suspect")
         findings.add("model", f"Noise {prediction.noise:.0%} ({prediction.method}); {suspects}.")
         for warning in prediction.warnings:
@@ -115,17 +113,13 @@ def _seeds(selected: Selected, findings: Findings) -> None:
     findings.add("seeds", f"{count(int(sizes.sum()), 'seed')} in {len(sizes)} classes.")
     for warning in classes.warnings:
         findings.add("seeds", warning, ok=False)
-    if thin := [classes.values[k] for k in np.flatnonzero(sizes < FEW_SEEDS)]:
+    if thin := [classes.values[k] for k in np.flatnonzero(sizes < FEW_SEEDS) if k != classes.rest]:
         advice = "Check the spelling, or add seeds."
         findings.add("seeds", f"Under {FEW_SEEDS} seeds for {some(thin)}. {advice}", ok=False)
 
 
 def _write(db: Database, job: Job, selected: Selected, findings: Findings) -> None:
-    ledger = read_ledger(db, target(job), selected.nodes.index.ids)
-    ours = recognise(db, target(job), ledger, selected.nodes.seen)
-    warnings = list(
-        check_ownership(replace(part(job, Writing), dry_run=False), selected.nodes, ledger, ours)
-    )
+    warnings = list(stages.check_stored(db, replace(job, dry_run=False), selected)[2])
     if Lease(db, job.label, job.write).is_taken():
         warnings.append(f"A run is writing {job.write!r} now.")
     elif any(r["unfinished"] for r in records.history(db, job.label, job.write, records.HISTORY)):
@@ -136,7 +130,7 @@ def _write(db: Database, job: Job, selected: Selected, findings: Findings) -> No
         findings.add("write", f"{job.write!r} can be written.")
 
 
-def _graph(network: Network, findings: Findings) -> None:
+def _graph(network: Network, prediction: Inference, findings: Findings) -> None:
     tally, components = network.tally, network.graph.links.components
     pieces = count(int(components.max()) + 1, "component")
     findings.add(
@@ -144,9 +138,9 @@ def _graph(network: Network, findings: Findings) -> None:
         f"{count(tally.relationships, 'relationship')} ({tally.parallel:,} parallel, "
         f"{count(tally.self_loops, 'self-loop')}) in {pieces}.",
     )
-    seeded = network.classes.given >= 0
-    if unreached := int(np.sum(~np.isin(components, components[seeded]))):
+    if unreached := int(np.sum(~prediction.reached[: len(network.nodes.index)])):
         advice = "`graphkin suggest` says where seeds would help."
         findings.add("graph", f"No seed reaches {count(unreached, 'node')}. {advice}", ok=False)
-    if alone := int(np.sum(network.graph.links.neighbours[seeded] == 0)):
+    alone = int(np.sum(network.graph.links.neighbours[network.given >= 0] == 0))
+    if alone and not network.graph.features:
         findings.add("graph", f"{count(alone, 'seed')} with no link: they tell nothing.", ok=False)

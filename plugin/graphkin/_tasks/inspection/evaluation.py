@@ -1,5 +1,6 @@
 """How good a job's prediction is."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,17 +11,20 @@ import pandas as pd
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.choices import METHODS
 from graphkin._base.progress import Progress, silent
+from graphkin._base.spelling import identity
 from graphkin._db.read import schema
 from graphkin._db.read.nodes import read_property
-from graphkin._db.session.database import Database
+from graphkin._db.session.database import Database, log
+from graphkin._graph.graph import Graph
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import part
 from graphkin._job.parts import Model
-from graphkin._methods.assess.validation import Validation, cross_validate
-from graphkin._methods.prediction import Prediction
-from graphkin._network.classes import identity
+from graphkin._methods.assess.validation import Reference, Validation, hold_out, mean_f1
+from graphkin._methods.classify import predict
+from graphkin._methods.prediction import Inference, Settings
+from graphkin._network.classes import identities
 from graphkin._network.reading import Network
-from graphkin._outputs.result import class_column
+from graphkin._outputs.table import class_column
 from graphkin._tasks import stages
 from graphkin._tasks.inspection.study import study
 from graphkin.errors import DataError
@@ -28,20 +32,30 @@ from graphkin.errors import DataError
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Cross-validation on the seeds. All figures are shares from 0 to 1.
+    """Cross-validation on the seeds. A figure is a share from 0 to 1, or missing if unknowable.
 
     Attributes:
         summary: `method`, `seeds`, `noise`, `agreement` with the held-out seeds,
-            `estimated_accuracy` with its 95% `interval`, and `majority_baseline`. With a truth,
-            also `accuracy` and `balanced_accuracy` on the `truth_nodes` that are no seeds.
-        classes: For each `community`: `seeds`, and `precision` and `recall` on the held-out seeds.
-            With a truth, also `truth_precision` and `truth_recall`.
-        methods: A row a method, best first; only the job's own unless they were compared.
+            `estimated_accuracy` with its 95% `interval`, `estimated_f1`, the `reason` why those are
+            missing, and `majority_baseline`. With a truth, also `accuracy`, `balanced_accuracy` and
+            `f1` on the `truth_nodes` that are no seeds.
+        classes: For each `community`: `seeds`, the `precision` and `recall` expected on the whole
+            graph, and `seed_precision` and `seed_recall` against the held-out seeds as given. With
+            a truth, also `truth_precision` and `truth_recall`.
+        methods: A row a method, best F1 first; only the job's own unless they were compared.
     """
 
     summary: "pd.Series[Any]"
     classes: pd.DataFrame
     methods: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    name: str
+    graph: Graph
+    method: str
+    settings: Settings
 
 
 def evaluate(
@@ -55,74 +69,123 @@ def evaluate(
     """Estimate a job's accuracy; score it against the property `truth`; `compare` all methods."""
     checked = as_job(job)
 
-    def answer(db: Database, network: Network, prediction: Prediction) -> Evaluation:
+    def answer(db: Database, network: Network, prediction: Inference) -> Evaluation:
         known = _read_truth(db, network, truth) if truth else None
-        return _evaluate(part(checked, Model), network, prediction, known, compare, progress)
+        candidates = list(_candidates(part(checked, Model), network, compare))
+        return _evaluate(candidates, network, prediction, known, compare, progress)
 
     return study(driver, checked, answer, progress)
 
 
+def _candidates(model: Model, network: Network, compare: bool) -> Iterator[_Candidate]:
+    """The job's own method first. `auto` is always among them, as it is the reference."""
+    graph, own = network.graph, stages.settings_of(model, network.classes)
+    yield _Candidate(model.method, graph, model.method, own)
+    bare = Settings(own.noise)
+    if model.method != "auto":
+        yield _Candidate("auto", graph, "auto", bare)
+    if not compare:
+        return
+    if graph.relations or graph.features:
+        yield _Candidate(
+            "plain",
+            replace(graph, relations={}, features={}),
+            "auto",
+            replace(bare, rest=own.rest, share=own.share),
+        )
+    if own.rest is not None and own.rest not in network.given:
+        log.warning("Only auto can find a rest that has no seeds, so no other method is compared.")
+        return
+    others = [method for method in METHODS if method not in ("auto", model.method)]
+    yield from (_Candidate(method, graph, method, bare) for method in others)
+
+
 def _evaluate(
-    model: Model,
+    candidates: list[_Candidate],
     network: Network,
-    prediction: Prediction,
+    prediction: Inference,
     truth: Integers | None,
     compare: bool,
     progress: Progress,
 ) -> Evaluation:
-    given, count = network.classes.given, len(network.classes.values)
-    plain = replace(model, tau=None, lambda_=None, relaxation="normalized")
-    models = [model, *(replace(plain, method=m) for m in METHODS if compare and m != model.method)]
-    validations, rows = [], []
-    for done, each in enumerate(models):
-        progress("Cross-validating", done, len(models))
-        validations.append(
-            cross_validate(network.graph.links, given, each.method, stages.settings_of(each))
-        )
-        rows.append({"method": each.method, **_figures(validations[-1])})
-        if truth is not None:
-            labels = (prediction if each is model else stages.classify(network, each)).labels
-            rows[-1] |= _score(truth, labels)
-
-    own = validations[0]
-    summary = {"seeds": int(np.sum(given >= 0)), "noise": float(own.noise)}
-    summary |= {"majority_baseline": float(own.majority)}
-    precision, recall = _precision_recall(given, own.held_out, count)
-    classes = {
-        "community": class_column(network.classes.values, np.arange(count)),
-        "seeds": np.bincount(given[given >= 0], minlength=count),
-        "precision": precision,
-        "recall": recall,
-    }
+    given, outcomes = network.given, {}
+    for done, each in enumerate(candidates):
+        progress("Cross-validating", done, len(candidates))
+        problem = each.graph, given, each.method, each.settings
+        full, held_out = predict(*problem) if done else prediction, hold_out(*problem)
+        outcomes[each.name] = full.labels, held_out
+        if each.name == "auto":
+            reference = Reference(given, full, held_out, network.graph.targets)
+    listed = list(outcomes)[: None if compare else 1]
+    validations = [reference.assess(*outcomes[name]) for name in listed]
+    rows = [
+        {"method": name, **_figures(validation), **_score(truth, outcomes[name][0])}
+        for name, validation in zip(listed, validations, strict=True)
+    ]
+    summary = {"seeds": int(np.sum(given >= 0)), "noise": float(reference.noise)}
+    facts = (
+        rows[0] | summary | {"reason": reference.reason, "majority_baseline": reference.majority}
+    )
     if truth is not None:
-        summary["truth_nodes"] = int(np.sum(truth >= 0))
-        precision, recall = _precision_recall(truth, prediction.labels, count)
-        classes |= {"truth_precision": precision, "truth_recall": recall}
-    ranking = ["accuracy"] if truth is not None else ["estimated_accuracy", "agreement"]
+        facts["truth_nodes"] = int(np.sum(truth >= 0))
+    ranking = ["f1"] if truth is not None else ["estimated_f1", "agreement"]
     methods = pd.DataFrame(rows).sort_values(
         ranking, ascending=False, kind="stable", ignore_index=True
     )
-    return Evaluation(pd.Series(rows[0] | summary, dtype=object), pd.DataFrame(classes), methods)
+    classes = _classes(network, prediction, validations[0], truth)
+    return Evaluation(pd.Series(facts, dtype=object), classes, methods)
 
 
 def _figures(validation: Validation) -> dict[str, Any]:
     return {
-        "agreement": float(validation.agreement),
-        "estimated_accuracy": float(validation.estimated_accuracy),
-        "interval": [float(end) for end in validation.interval],
+        "agreement": validation.agreement,
+        "estimated_accuracy": validation.estimated_accuracy,
+        "interval": validation.interval and list(validation.interval),
+        "estimated_f1": validation.f1,
     }
 
 
+def _classes(
+    network: Network, prediction: Inference, validation: Validation, truth: Integers | None
+) -> pd.DataFrame:
+    given, count = network.given, len(network.classes.values)
+    sizes, unknown = np.bincount(given[given >= 0], minlength=count), np.full(count, np.nan)
+    # A class's only seed cannot be predicted, so it says nothing of the method.
+    judged = np.where(sizes[given] > 1, given, -1)
+    columns = {
+        "community": class_column(network.classes.values, np.arange(count)),
+        "seeds": sizes,
+        "precision": unknown if validation.precision is None else validation.precision,
+        "recall": unknown if validation.recall is None else validation.recall,
+    }
+    for name, known, found in (
+        ("seed", judged, validation.held_out),
+        ("truth", truth, prediction.labels),
+    ):
+        if known is not None:
+            precision, recall = _precision_recall(known, found, count)
+            columns |= {f"{name}_precision": precision, f"{name}_recall": recall}
+    return pd.DataFrame(columns)
+
+
 def _read_truth(db: Database, network: Network, name: str) -> Integers:
-    """The true class of the nodes that are no seeds, or -1. Unseeded classes get new numbers."""
+    """The true class of the nodes that are no seeds, or -1.
+
+    A class that no seed has is the rest, if there is one, and else gets a new number.
+    """
     schema.check_properties(db, {"--truth": name})
+    classes = network.classes
     rows, values = read_property(db, network.nodes.index, name)
-    numbers = {identity(value, name): k for k, value in enumerate(network.classes.values)}
-    keys = [identity(value, name) for value in values]
-    truth = np.full(network.graph.links.size, -1)
-    truth[rows] = [-1 if key is None else numbers.setdefault(key, len(numbers)) for key in keys]
-    truth[network.classes.given >= 0] = -1
-    if not np.any((truth >= 0) & (truth < len(network.classes.values))):
+    numbers = {identity(value): k for k, value in enumerate(classes.values)}
+    truth = np.full(len(network.given), -1)
+    for row, key in zip(rows, identities(rows, values, name, network.nodes.name), strict=True):
+        key = classes.meaning.get(key, key)
+        if key in numbers or (key is not None and key not in classes.unknown):
+            truth[row] = numbers.setdefault(
+                key, len(numbers) if classes.rest is None else classes.rest
+            )
+    truth[network.given >= 0] = -1
+    if not np.any((truth >= 0) & (truth < len(classes.values))):
         raise DataError(
             f"No selected node besides the seeds has one of the seeds' classes in {name!r}. "
             "Give --truth a property with the same values, in the same type, as the seeds."
@@ -130,12 +193,15 @@ def _read_truth(db: Database, network: Network, name: str) -> Integers:
     return truth
 
 
-def _score(truth: Integers, labels: Integers) -> dict[str, float]:
+def _score(truth: Integers | None, labels: Integers) -> dict[str, float]:
     """An unassigned node counts as wrong."""
-    recall = _precision_recall(truth, labels, int(max(truth.max(), labels.max())) + 1)[1]
+    if truth is None:
+        return {}
+    precision, recall = _precision_recall(truth, labels, int(max(truth.max(), labels.max())) + 1)
     return {
         "accuracy": float(np.mean((labels == truth)[truth >= 0])),
         "balanced_accuracy": float(np.nanmean(recall)),
+        "f1": mean_f1(precision, recall),
     }
 
 

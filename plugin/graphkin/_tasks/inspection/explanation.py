@@ -15,9 +15,9 @@ from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import part
 from graphkin._job.parts import Model
 from graphkin._methods.assess.influence import influence
-from graphkin._methods.prediction import Prediction
+from graphkin._methods.prediction import Inference
 from graphkin._network.reading import Network
-from graphkin._outputs.result import class_column, key_column
+from graphkin._outputs.table import class_column, key_column
 from graphkin._tasks import stages
 from graphkin._tasks.inspection.study import check_top, study
 from graphkin.errors import InputError
@@ -48,11 +48,10 @@ def explain(
     check_top(top)
     checked = as_job(job)
 
-    def answer(db: Database, network: Network, prediction: Prediction) -> Explanation:
+    def answer(db: Database, network: Network, prediction: Inference) -> Explanation:
         row, classes = _find(network, checked.key, node), network.classes
         label, given = prediction.labels[row], classes.given[row]
-        components = network.graph.links.components
-        reached = components[row] in components[classes.given >= 0]
+        reached = prediction.reached[row]
         order = np.argsort(-prediction.probabilities[row], kind="stable")[: None if reached else 0]
         summary = {
             "key": network.nodes.names(np.array([row]))[0],
@@ -77,18 +76,19 @@ def explain(
 
 def _find(network: Network, key: str | None, node: Any) -> int:
     """The exact key, or else the one that reads the same: a command line has only text."""
-    names = network.nodes.names(np.arange(network.graph.links.size))
+    names = network.nodes.names(np.arange(len(network.nodes.index)))
     for candidates, wanted in ((names, node), (list(map(str, names)), str(node))):
         if wanted in candidates:
             return candidates.index(wanted)
     named_by = f"{key} " if key else "element id "
     remedy = "" if key else " To name it by a property, give --key."
     raise InputError(
-        f"No selected node has the {named_by}{node!r}. They have such as {some(names, 3)}.{remedy}"
+        f"No selected node has the {named_by}{some([node])}. "
+        f"They have such as {some(names, 3)}.{remedy}"
     )
 
 
-def _neighbours(network: Network, prediction: Prediction, row: int) -> pd.DataFrame:
+def _neighbours(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
     unit = np.zeros(network.graph.links.size)
     unit[row] = 1
     weights = network.graph.links.product(unit)
@@ -108,19 +108,21 @@ def _neighbours(network: Network, prediction: Prediction, row: int) -> pd.DataFr
 
 
 def _seeds(
-    network: Network, prediction: Prediction, model: Model, row: int, top: int
+    network: Network, prediction: Inference, model: Model, row: int, top: int
 ) -> pd.DataFrame:
     graph, classes = network.graph.links, network.classes
     weights = np.zeros(graph.size)
     if top:
-        weights += influence(graph, classes.given, prediction, stages.settings_of(model), row)
+        weights += influence(
+            graph, network.given, prediction, stages.settings_of(model, classes), row
+        )
     weights[(np.arange(graph.size) == row) | (graph.components != graph.components[row])] = 0
     rows = np.argsort(-np.abs(weights), kind="stable")[:top]
     rows = rows[weights[rows] != 0]
     paths = shortest_paths(graph, network.pairs, row, rows)
     return pd.DataFrame(
         {
-            "key": key_column(network.nodes, rows),
+            "key": key_column(network.nodes.names(rows)),
             "given": class_column(classes.values, classes.given[rows]),
             "weight": weights[rows] / np.abs(weights).sum(),
             "path": pd.Series([network.nodes.names(np.array(p)) for p in paths], dtype=object),

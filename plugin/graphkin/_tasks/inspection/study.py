@@ -9,7 +9,7 @@ from graphkin._base.progress import Progress
 from graphkin._db.session.database import Database, log
 from graphkin._job.job import Job, part, require_seeds
 from graphkin._job.parts import Model, Seeding
-from graphkin._methods.prediction import Prediction
+from graphkin._methods.prediction import Inference
 from graphkin._network.reading import Network
 from graphkin._tasks import stages
 from graphkin._tasks.supervision import supervised
@@ -21,7 +21,7 @@ T = TypeVar("T")
 def study(
     driver: neo4j.Driver,
     job: Job,
-    question: Callable[[Database, Network, Prediction], T],
+    question: Callable[[Database, Network, Inference], T],
     progress: Progress,
 ) -> T:
     """Read and classify the job's graph as a run would, and ask a question of it."""

@@ -1,0 +1,50 @@
+"""Nodes and their classes as pandas objects, in the types in which they are stored."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._base.spelling import display_names
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def class_column(classes: Sequence[Any], numbers: Integers) -> "pd.Series[Any]":
+    """The classes in their own type, with a missing value for -1."""
+    import pandas as pd
+
+    return pd.Series(np.fromiter([*classes, None], object)[numbers], dtype=object)
+
+
+def key_column(keys: Sequence[Any]) -> "pd.Series[Any]":
+    """Keys of several types stay as they are: pandas would turn integers into floats."""
+    import pandas as pd
+
+    return pd.Series(keys, dtype=None if len(set(map(type, keys))) == 1 else object)
+
+
+def node_table(
+    keys: Sequence[Any],
+    classes: Sequence[Any],
+    given: Integers,
+    values: "tuple[Integers, Floats, Integers]",
+    probabilities: Floats | None,
+) -> "pd.DataFrame":
+    """`values` are each node's community, confidence and suspect flag, with -1 for none."""
+    import pandas as pd
+
+    community, confidence, suspect = values
+    columns = {
+        "key": key_column(keys),
+        "community": class_column(classes, community),
+        "confidence": confidence,
+        "seed": class_column(classes, given),
+        "suspect": pd.arrays.BooleanArray(suspect == 1, suspect < 0),
+    }
+    if probabilities is not None:
+        names = (f"probability_{name}" for name in display_names(classes))
+        columns |= dict(zip(names, probabilities.astype(np.float64).round(6).T, strict=True))
+    return pd.DataFrame(columns)
