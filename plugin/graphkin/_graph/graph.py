@@ -6,18 +6,35 @@ from typing import Protocol
 
 import scipy.sparse as sp
 
-from graphkin._base.arrays import Floats, Mask
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
 
 
 class Relation(Protocol):
-    """The links of one type, as a non-negative matrix `R` with a row a source, held anywhere."""
+    """The links of one type, as a non-negative matrix `R` with a row a source, held anywhere.
+
+    `R` has an empty diagonal, and one entry for each linked pair in each direction. Only the ratios
+    of its weights matter; the largest should be near 1, so that single precision holds them.
+    """
+
+    @property
+    def counts(self) -> tuple[Integers, Integers]:
+        """Each node's number of links outwards, and inwards."""
 
     def forward(self, x: Floats) -> Floats:
         """`R @ x`: for each node, the sum over the nodes that it points to."""
 
     def backward(self, x: Floats) -> Floats:
         """`Rᵀ @ x`: for each node, the sum over the nodes that point to it."""
+
+    def rows(self, nodes: Integers) -> sp.csr_array:
+        """`R[nodes]`: the links out of some distinct nodes."""
+
+    def columns(self, nodes: Integers) -> sp.csr_array:
+        """`Rᵀ[nodes]`: the links into some distinct nodes."""
+
+    def sample(self, share: float) -> tuple[Integers, Integers]:
+        """The sources and targets of the links that `relation.drawn` picks, in any order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +44,8 @@ class Graph:
     Attributes:
         links: All the links as one symmetric matrix, with no types and no direction.
         relations: The same links by type and with their direction, where those were read.
-        features: For each property's name, its values as a matrix.
+        features: For each property's name, its values as a matrix. A missing value is a row of
+            NaN in a dense matrix, and an empty row in a sparse one.
         targets: The nodes to classify; the others only link them. `None` stands for all.
     """
 

@@ -1,0 +1,171 @@
+"""From a property's values to a feature: a matrix with a row a node.
+
+Numbers, booleans, dates and embeddings are dense, with NaN where a node has no value. Categories,
+tags and words are sparse, with a column for each distinct one and an empty row for no value.
+"""
+
+import datetime as dt
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from itertools import chain
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin.errors import DataError
+
+Feature = Floats | sp.csr_array
+
+_KINDS: dict[str, tuple[type, ...]] = {
+    "a boolean": (bool, np.bool_),
+    "a duration": (dt.timedelta, np.timedelta64),
+    "a number": (Real, Decimal),
+    "a string": (str,),
+    "a date": (dt.date, np.datetime64),
+    "a list": (list, tuple, set, frozenset, np.ndarray),
+}
+_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
+_ONE_TYPE = "Give it one type on every node."
+_FINITE = "Correct the value, or remove it: a feature may be missing."
+
+
+class FeatureError(DataError):
+    """A value cannot be used. `row` is its node's row, and `at` words the error for that node."""
+
+    def __init__(self, name: str, row: int, fault: str, remedy: str) -> None:
+        super().__init__(name, int(row), fault, remedy)
+        self.name, self.row, self._fault, self._remedy = name, int(row), fault, remedy
+
+    def at(self, node: str) -> str:
+        return f"The feature {self.name!r} {self._fault} on {node}. {self._remedy}"
+
+    def __str__(self) -> str:
+        return self.at(f"the node in row {self.row}")
+
+
+def encode(name: str, rows: Integers, values: Sequence[Any] | Floats, size: int) -> Feature:
+    """The feature of a property that the nodes in `rows`, of `size` in all, have as `values`.
+
+    `None` and an empty list are missing values. An array of numbers, with one value or one row for
+    each of `rows`, is taken without a pass in Python.
+
+    >>> encode("tags", np.array([0, 2]), [["b", "a"], ["b"]], 3).toarray().tolist()
+    [[1.0, 1.0], [0.0, 0.0], [0.0, 1.0]]
+    """
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        return _dense(name, rows, values, size)
+    rows, given = _kept(rows, values, lambda value: value is not None)
+    kind = _common_kind(name, given, rows.__getitem__, "is")
+    if kind == "a list":
+        return _lists(name, *_kept(rows, given, len), size)
+    if kind == "a string":
+        return _indicators(rows, given, size)
+    if kind in ("a date", "a duration"):
+        given = [_seconds(value) for value in given]
+    return _dense(name, rows, np.array(given, np.float64), size)
+
+
+def encode_text(name: str, rows: Integers, values: Sequence[Any], size: int) -> sp.csr_array:
+    """The counts of the words in free text, whatever their case and accents."""
+    from sklearn.feature_extraction.text import CountVectorizer
+
+    rows, texts = _kept(rows, values, lambda value: value is not None)
+    for row, text in zip(rows, texts, strict=True):
+        if not isinstance(text, str):
+            remedy = "A text feature must be a string; give other values as a plain feature."
+            raise FeatureError(name, row, f"is {_kind(type(text))}", remedy)
+    # Chinese and Japanese put no spaces between words, so each of their signs counts as one.
+    signs = r"\u3040-\u30ff\u3400-\u9fff"
+    reader = CountVectorizer(strip_accents="unicode", token_pattern=rf"[{signs}]|[^\W{signs}]+")
+    if not any(map(reader.build_analyzer(), texts)):
+        return sp.csr_array((size, 0), dtype=np.float32)
+    counts = reader.fit_transform(texts).tocoo()
+    entries = counts.data.astype(np.float32), (rows[counts.row], counts.col)
+    return sp.csr_array(entries, shape=(size, counts.shape[1]))
+
+
+def _kept(
+    rows: Integers, values: Iterable[Any], keep: Callable[[Any], Any]
+) -> tuple[Integers, list[Any]]:
+    given = list(values)
+    kept = np.fromiter(map(keep, given), bool, len(given))
+    return np.asarray(rows, np.intp)[kept], [given[i] for i in np.flatnonzero(kept).tolist()]
+
+
+def _kind(cls: type) -> str:
+    known = (kind for kind, types in _KINDS.items() if issubclass(cls, types))
+    return next(known, f"a value of type {cls.__name__}")
+
+
+def _common_kind(name: str, values: list[Any], row_of: Callable[[int], Any], verb: str) -> str:
+    """The one kind of all the values. An error points to a value of the rarer kind."""
+    kinds = {cls: _kind(cls) for cls in set(map(type, values))}
+    distinct = set(kinds.values())
+    if len(distinct) <= 1 and distinct <= _KINDS.keys():
+        return next(iter(distinct), "a number")
+    each = [kinds[type(value)] for value in values]
+    if unknown := distinct - _KINDS.keys():
+        odd = min(unknown)
+        remedy = "Give numbers, booleans, dates, strings, or lists of strings or of numbers."
+        raise FeatureError(name, row_of(each.index(odd)), f"{verb} {odd}", remedy)
+    usual, *_, odd = sorted(dict.fromkeys(each), key=each.count, reverse=True)
+    fault = f"{verb} {usual} elsewhere, but {odd}"
+    raise FeatureError(name, row_of(each.index(odd)), fault, _ONE_TYPE)
+
+
+def _lists(name: str, rows: Integers, lists: list[Any], size: int) -> Feature:
+    lengths = np.fromiter(map(len, lists), np.intp, len(lists))
+    ends = np.cumsum(lengths)
+    types = set(map(type, chain.from_iterable(lists)))
+    if {_kind(cls) for cls in types} not in ({"a number"}, {"a boolean"}, set()):
+        items = list(chain.from_iterable(lists))
+        kind = _common_kind(name, items, lambda i: rows[np.searchsorted(ends, i, "right")], "holds")
+        if kind != "a string":
+            raise FeatureError(
+                name, rows[0], f"holds {kind}", "A list must hold strings or numbers."
+            )
+        return _indicators(np.repeat(rows, lengths), items, size)
+    usual = np.bincount(lengths, minlength=1).argmax()
+    if (uneven := np.flatnonzero(lengths != usual)).size:
+        fault = f"has {usual} numbers elsewhere, but {lengths[uneven[0]]}"
+        remedy = "An embedding must have one length on every node; give tags as strings."
+        raise FeatureError(name, rows[uneven[0]], fault, remedy)
+    numbers = np.fromiter(chain.from_iterable(lists), np.float64, lengths.sum())
+    return _dense(name, rows, numbers.reshape(len(lists), usual), size)
+
+
+def _indicators(rows: Integers, words: list[str], size: int) -> sp.csr_array:
+    column = {word: index for index, word in enumerate(sorted(set(words)))}
+    columns = np.fromiter(map(column.__getitem__, words), np.int32, len(words))
+    ones = np.ones(len(words), np.float32)
+    matrix = sp.csr_array((ones, (rows, columns)), shape=(size, len(column)))
+    matrix.data[:] = 1
+    return matrix
+
+
+def _dense(name: str, rows: Integers, numbers: Floats, size: int) -> Floats:
+    table = numbers[:, None] if numbers.ndim == 1 else numbers
+    if not (finite := np.isfinite(table)).all():
+        row, column = np.argwhere(~finite)[0]
+        raise FeatureError(name, rows[row], f"has the value {table[row, column]}", _FINITE)
+    # One number may be a time or an amount that needs every digit. An embedding does not.
+    single = table.shape[1] > 1 and max(table.max(initial=0), -float(table.min(initial=0))) < 1e6
+    feature = np.full((size, table.shape[1]), np.nan, np.float32 if single else np.float64)
+    feature[rows] = table
+    return feature
+
+
+def _seconds(value: Any) -> float:
+    """The length of a duration, or the time since 1970. A time with no zone is taken as UTC."""
+    if isinstance(value, np.datetime64):
+        value = value - np.datetime64(0, "s")
+    if isinstance(value, np.timedelta64):
+        return float(value / np.timedelta64(1, "s"))
+    if isinstance(value, dt.timedelta):
+        return value.total_seconds()
+    if not isinstance(value, dt.datetime):
+        value = dt.datetime(value.year, value.month, value.day)
+    return (value if value.tzinfo else value.replace(tzinfo=dt.UTC)).timestamp()

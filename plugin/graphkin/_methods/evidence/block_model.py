@@ -1,0 +1,163 @@
+"""Belief propagation on a degree-corrected block model, with a directed affinity for each type.
+
+A link of a type from class `a` to class `b` is `C[a, b]` times as likely as chance makes it. A node
+with the beliefs `p` tells the nodes that point to it `log(C p)`, and those it points to `log(Cᵀ p)`.
+All its neighbours hear the same, so a round is two products a type. `C` is learned as the rounds
+go, by expectation-maximisation on a sample of the links.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.graph import Graph
+from graphkin._methods.evidence import odds
+from graphkin._methods.evidence.channels import Channel, inverse, merged, one_way
+from graphkin._methods.evidence.discriminant import Discriminant
+from graphkin._methods.evidence.experts import Folds, Opinion, Parts, add_part, credit_to_type
+
+INERTIA = 0.3
+"""The share of its beliefs that a node keeps. All nodes move at once, and would swing without."""
+
+SETTLED = 0.003
+"""The rounds end when the beliefs move by less than this, on average."""
+
+FAINTEST = 0.02
+"""No link makes a class more than fifty times less likely."""
+
+
+@dataclass(frozen=True)
+class _Type:
+    """A type's two channels, its sample of links, and what turns sums of weights into counts."""
+
+    ways: tuple[Channel, Channel]
+    sample: tuple[Integers, Integers]
+    attention: tuple[Floats, Floats]
+    shares: Floats
+    """Each node's share of the links, outwards and inwards."""
+
+
+class BlockModel:
+    """The rounds on one graph. `features` adds what a node's own features say."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        samples: dict[str, tuple[Integers, Integers]],
+        targets: Mask,
+        features: Discriminant | None,
+    ) -> None:
+        self._whole, self._targets, self._features = merged(graph.links), targets, features
+        # A pair with several links, as in both directions, is still one piece of evidence.
+        links = sum(np.add(*relation.counts) for relation in graph.relations.values())
+        self._once = (graph.links.neighbours / np.maximum(links, 1)).astype(np.float32)[:, None]
+        # Targets and linking nodes have class sizes of their own.
+        self._groups = np.array([targets, ~targets], np.float32)
+        self._types = []
+        for name, sample in samples.items():
+            ways = one_way(name, graph.relations[name])
+            out, back = ((w.counts * inverse(w.degrees)).astype(np.float32)[:, None] for w in ways)
+            shares = np.array([way.counts / way.counts.sum() for way in ways], np.float32)
+            self._types.append(_Type(ways, sample, (out, back), shares))
+
+    def opinion(self, starts: list[Floats], folds: Folds, noise: float, rounds: int) -> Opinion:
+        """From each run's first guess at the log-odds."""
+        nodes = folds.seeds.nodes
+        held_out = np.zeros((len(nodes), folds.seeds.count))
+        parts: Parts = {}
+        for start, kept in zip(starts, folds.runs(), strict=True):
+            rows, seen = folds.seen(kept, noise)
+            logits = self._run(start, rows, seen, rounds, parts if kept.all() else None)
+            held_out[~kept] = logits[nodes[~kept]]
+        return Opinion(logits, held_out, parts)
+
+    def _run(
+        self, start: Floats, rows: Integers, seen: Floats, rounds: int, parts: Parts | None
+    ) -> Floats:
+        beliefs = with_linking_nodes(_believe(start, rows, seen), self._whole, self._targets)
+        affinities = self._first_affinities(beliefs)
+        for done in range(rounds - 1):
+            update = _believe(self._listen(beliefs, affinities, None), rows, seen)
+            update -= beliefs
+            update *= 1 - INERTIA
+            before, beliefs = beliefs, beliefs + update
+            affinities = [
+                self._learn(kind, affinity, before, beliefs)
+                for kind, affinity in zip(self._types, affinities, strict=True)
+            ]
+            if done > 1 and np.abs(update).sum() / len(update) < SETTLED:
+                break
+        return self._listen(beliefs, affinities, parts)
+
+    def _first_affinities(self, beliefs: Floats) -> list[Floats]:
+        """A first guess is faint, so the pattern that it shows is scaled up."""
+        patterns = []
+        for kind in self._types:
+            table = (beliefs.T @ kind.ways[0].product(beliefs)).astype(np.float64)
+            # A cell of a few links could show any pattern, so it is drawn towards none.
+            table *= kind.ways[0].counts.sum() / table.sum()
+            expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+            patterns.append((table - expected) / (expected + 10))
+        top = max(np.abs(pattern).max() for pattern in patterns) + 1e-9
+        affinities = []
+        for kind, pattern in zip(self._types, patterns, strict=True):
+            affinity, (sending, receiving) = np.exp(pattern / top), kind.shares @ beliefs
+            for _ in range(5):
+                affinity /= (affinity @ receiving)[:, None]
+                affinity /= sending @ affinity
+            affinities.append(affinity.astype(np.float32))
+        return affinities
+
+    def _listen(self, beliefs: Floats, affinities: list[Floats], parts: Parts | None) -> Floats:
+        """Each node's log-odds from its neighbours, its features and the classes' sizes."""
+        logits = np.zeros_like(beliefs)
+        for kind, affinity in zip(self._types, affinities, strict=True):
+            volumes, heard = kind.shares @ beliefs, np.zeros_like(beliefs)
+            for side, table in enumerate((affinity, affinity.T)):
+                messages = np.log(beliefs @ np.ascontiguousarray(table.T))
+                # The links that a node lacks speak too, and keep one class from taking all.
+                messages -= table @ volumes[1 - side] - 1
+                sums = kind.ways[side].product(messages)
+                sums *= kind.attention[side]
+                heard += sums
+            heard *= self._once
+            logits += heard
+            if parts is not None:
+                add_part(parts, credit_to_type(kind.ways[0].name), heard)
+        if (features := self._features) is not None:
+            logits += features.apply(features.learn(beliefs[features.rows]), parts)
+        sizes = self._groups @ beliefs
+        logits += self._groups.T @ np.log(sizes / (sizes.sum(axis=1, keepdims=True) + 1) + 1e-6)
+        return logits
+
+    def _learn(self, kind: _Type, affinity: Floats, before: Floats, beliefs: Floats) -> Floats:
+        """One step of EM. Each end of a link is taken without what the other end told it."""
+        sources, targets = kind.sample
+
+        def without(own: Integers, other: Integers, table: Floats) -> Floats:
+            echo = before.take(other, axis=0) @ np.ascontiguousarray(table)
+            echo = np.exp(np.log(echo) * -self._once.take(own, axis=0))
+            return echo * beliefs.take(own, axis=0)
+
+        first, second = without(sources, targets, affinity.T), without(targets, sources, affinity)
+        first /= np.einsum("lk,lk->l", first @ affinity, second)[:, None]
+        table = affinity * (first.T @ second) + 1
+        expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+        return np.maximum(table / expected, FAINTEST)
+
+
+def with_linking_nodes(beliefs: Floats, whole: Channel, targets: Mask) -> Floats:
+    """Give each linking node the mean beliefs of the targets next to it, in place."""
+    if not targets.all():
+        usual = beliefs[targets].mean(axis=0)
+        beliefs[~targets] = usual
+        beliefs[~targets] = (0.99 * whole.mean(beliefs - usual) + usual)[~targets]
+    return beliefs
+
+
+def _believe(logits: Floats, rows: Integers, seen: Floats) -> Floats:
+    beliefs = odds.softmax(logits)
+    beliefs[rows] = odds.softmax(logits[rows] + seen)
+    # A floor spares the arithmetic from numbers too small for single precision.
+    return np.maximum(beliefs, 1e-9, out=beliefs)

@@ -1,0 +1,99 @@
+"""Linear discriminant analysis of the features, learned from the beliefs about all the nodes.
+
+The seeds only have to point the way. The thousands of other nodes then show where the classes lie
+among the features, which a few noisy seeds cannot.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._methods.evidence import odds
+from graphkin._methods.evidence.experts import Credit, Folds, Opinion, Parts, add_part
+
+RIDGE = 0.2
+"""The share of the mean variance that is added in every direction."""
+
+MOST_EXPLAINED = 0.98
+"""The classes explain at most this share of the variance in any direction."""
+
+ROUNDS, TRUST = 4, 0.5
+"""The rounds of self-training, and the discriminant's weight against the first guess in each.
+Alone, it would drift to the features' own clusters, whatever the seeds say."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Log-likelihoods `x @ weights + bias`, and those of the sample without each node's own say."""
+
+    weights: Floats
+    bias: Floats
+    sample: Floats
+
+
+class Discriminant:
+    """Gaussian classes with one covariance, on `inputs` side by side, learned on `rows`."""
+
+    def __init__(self, inputs: list[tuple[Credit, Floats]], rows: Integers) -> None:
+        self.rows, self._inputs = rows, inputs
+        sample = np.hstack([values[rows] for _, values in inputs])
+        self._centre = sample.mean(axis=0)
+        sample -= self._centre
+        # Each input gets the same variance a column, so that the ridge weighs on all alike.
+        self._cuts = np.cumsum([values.shape[1] for _, values in inputs])[:-1]
+        variances = np.split(np.square(sample).mean(axis=0), self._cuts)
+        scale = np.concatenate([np.full(len(v), (v.mean() + 1e-12) ** -0.5) for v in variances])
+        covariance = (sample.T @ sample) * np.outer(scale, scale) / len(rows)
+        values, vectors = np.linalg.eigh(covariance)
+        self._whitening = (scale[:, None] * vectors / np.sqrt(values + RIDGE)).astype(np.float32)
+        self._white = sample @ self._whitening
+        self._leverage = np.square(self._white).sum(axis=1, keepdims=True) / len(rows)
+
+    def learn(self, beliefs: Floats) -> Rule:
+        """From the beliefs about the sample."""
+        shares = beliefs.mean(axis=0)
+        excess = beliefs - shares
+        slopes = self._white.T @ excess / len(beliefs)
+        fitted = (self._white @ slopes - self._leverage * excess) / (1 - self._leverage)
+        # Woodbury's identity turns this regression into the discriminant, in K dimensions.
+        roots = np.sqrt(shares + 1e-4)
+        between = excess.T @ fitted / len(beliefs) / np.outer(roots, roots)
+        explained, axes = np.linalg.eigh((between + between.T) / 2)
+        explained, axes = np.clip(explained, 0, MOST_EXPLAINED), axes / roots[:, None]
+        gain = (axes / (1 - explained)) @ axes.T
+        bias = -np.square(axes) @ (explained / (1 - explained)) / 2
+        weights = self._whitening @ slopes @ gain
+        return Rule(weights, bias - self._centre @ weights, fitted @ gain + bias)
+
+    def apply(self, rule: Rule, parts: Parts | None = None) -> Floats:
+        """Every node's log-likelihoods. They are also added to `parts`, by source."""
+        logits = np.tile(rule.bias, (len(self._inputs[0][1]), 1))
+        pieces = np.split(rule.weights, self._cuts)
+        for (credit, values), weights in zip(self._inputs, pieces, strict=True):
+            term = values @ weights
+            logits += term
+            if parts is not None:
+                add_part(parts, credit, term)
+        logits[self.rows] = rule.sample
+        return logits
+
+
+def self_train(model: Discriminant, starts: list[Floats], folds: Folds, noise: float) -> Opinion:
+    """From each run's first guess at the log-odds."""
+    nodes = folds.seeds.nodes
+    held_out = np.zeros((len(nodes), folds.seeds.count))
+    parts: Parts = {}
+    for start, kept in zip(starts, folds.runs(), strict=True):
+        rows, seen = folds.seen(kept, noise)
+        inside = np.isin(rows, model.rows)
+        known = np.zeros((len(model.rows), start.shape[1]), np.float32)
+        known[np.searchsorted(model.rows, rows[inside])] = seen[inside]
+        current = first = start[model.rows]
+        for _ in range(ROUNDS):
+            beliefs = odds.softmax(current + known)
+            rule, prior = model.learn(beliefs), np.log(beliefs.mean(axis=0) + 1e-4)
+            current = TRUST * (rule.sample + prior) + (1 - TRUST) * first
+        logits = model.apply(rule, parts if kept.all() else None) + prior
+        held_out[~kept] = logits[nodes[~kept]]
+    return Opinion(logits, held_out, parts)

@@ -1,0 +1,56 @@
+"""How much work a graph gets. The method is the same at every size; only these numbers change."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphkin._base.arrays import Integers
+from graphkin._graph.graph import Graph
+from graphkin._methods.prediction import Seeds
+
+NODE_COST = 10
+"""The dense work on a node costs about as much as this many entries of a product."""
+
+BUDGET = 1e8
+"""Entries times columns: the work of one product that takes about a twentieth of a second."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The limits for one graph.
+
+    Attributes:
+        cheap: Whether the graph is so small that no work is saved on it.
+        folds: The number of groups in which the seeds are held out.
+        link_rank: The number of leading directions of a channel of links.
+        feature_rank: The number of leading directions of words or of an embedding.
+        steps: The length of the walk that spreads the features.
+        rounds: The most rounds of belief propagation.
+    """
+
+    cheap: bool
+    folds: int
+    link_rank: int
+    feature_rank: int
+    steps: int
+    rounds: int
+
+
+def plan(graph: Graph, seeds: Seeds) -> Effort:
+    links = graph.links
+    columns = BUDGET / (int(links.neighbours.sum()) + NODE_COST * links.size)
+    return Effort(
+        cheap=columns >= 128,
+        folds=int(np.clip(columns / seeds.count, 2, 5)),
+        link_rank=int(np.clip(columns, 6, 32)),
+        feature_rank=int(np.clip(4 * columns, 32, 128)),
+        steps=int(np.clip(columns / 2, 4, 20)),
+        rounds=int(np.clip(columns, 12, 20)),
+    )
+
+
+def at_most(count: int, items: Integers) -> Integers:
+    """A sample of the items in their order, and the same one on every run."""
+    if len(items) <= count:
+        return items
+    return items[np.sort(np.random.default_rng(0).choice(len(items), count, replace=False))]

@@ -1,0 +1,75 @@
+"""What the experts are given, and what each of them answers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._methods.evidence import odds
+from graphkin._methods.prediction import Seeds
+
+Kind = Literal["relationship", "feature"]
+
+
+class Source(NamedTuple):
+    """A type or a property. The relationship with no name is the merged links."""
+
+    name: str | None
+    kind: Kind
+
+
+MERGED = Source(None, "relationship")
+
+Credit = tuple[tuple[Source, float], ...]
+"""The sources of some log-odds, with shares that add up to 1."""
+
+Parts = dict[Credit, Floats]
+"""Log-odds by their sources. They only explain a result, so they are in half precision."""
+
+
+def credit_to_type(name: str | None) -> Credit:
+    return ((Source(name, "relationship"), 1.0),)
+
+
+def add_part(parts: Parts, credit: Credit, logits: Floats) -> None:
+    parts[credit] = np.clip(logits + parts.get(credit, 0), -1e4, 1e4).astype(np.float16)
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """An expert's log-odds: on every node, on each seed without its fold, and by source."""
+
+    logits: Floats
+    held_out: Floats
+    parts: Parts
+
+
+@dataclass(frozen=True)
+class Folds:
+    """The seeds, dealt class by class. Each expert runs without each fold, and last with all."""
+
+    seeds: Seeds
+    count: int
+    of: Integers
+
+    @classmethod
+    def deal(cls, seeds: Seeds, count: int) -> "Folds":
+        count = min(count, len(seeds.nodes))
+        lots = np.random.default_rng(0).random(len(seeds.nodes))
+        # A class goes by its first seed, so that the classes' numbers do not matter.
+        first = np.full(seeds.count, len(lots))
+        np.minimum.at(first, seeds.classes, np.arange(len(lots)))
+        fold = np.empty(len(lots), np.intp)
+        fold[np.lexsort((lots, first[seeds.classes]))] = np.arange(len(lots)) % count
+        return cls(seeds, count, fold)
+
+    def runs(self) -> Iterator[Mask]:
+        """For each run, the seeds that it may see."""
+        return (self.of != fold for fold in range(self.count + 1))
+
+    def seen(self, kept: Mask, noise: float) -> tuple[Integers, Floats]:
+        """The rows of the `kept` seeds, and the log-likelihoods of their given classes."""
+        chances = odds.likelihoods(self.seeds.classes[kept], self.seeds.count, max(noise, 0.01))
+        return self.seeds.nodes[kept], np.log(chances).astype(np.float32)

@@ -1,0 +1,84 @@
+"""Steps 2 and 3: ask every expert for its opinion."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphkin._base.arrays import Integers, Mask
+from graphkin._graph.graph import Graph
+from graphkin._methods.evidence import odds
+from graphkin._methods.evidence.block_model import BlockModel
+from graphkin._methods.evidence.channels import channels, merged
+from graphkin._methods.evidence.discriminant import Discriminant, self_train
+from graphkin._methods.evidence.effort import Effort, at_most
+from graphkin._methods.evidence.experts import Folds, Opinion
+from graphkin._methods.evidence.feature_views import carried, describe, feature_views
+from graphkin._methods.evidence.features import SAMPLE, Block
+from graphkin._methods.evidence.link_views import link_views
+from graphkin._methods.evidence.pooling import fit_pool
+from graphkin._methods.evidence.regression import regress
+from graphkin._methods.prediction import Seeds
+
+REFERENCE = 2_000
+"""So many targets set the centre and the scale of a view."""
+
+SHARPNESS = 2.0, 0.7
+"""The prior on the factor that turns the regression's scores into log-odds."""
+
+KNEE = 4.0
+"""A model's log-odds count in full up to about this, and by their logarithm beyond. It takes its
+inputs to be independent, so its certainty grows too fast."""
+
+
+def consult(
+    graph: Graph,
+    seeds: Seeds,
+    targets: Mask,
+    blocks: list[Block],
+    samples: dict[str, tuple[Integers, Integers]],
+    effort: Effort,
+    noise: float | None,
+) -> dict[str, Opinion]:
+    """The opinions by the expert's name. `samples` has some links of each type that is to count."""
+    folds, whole = Folds.deal(seeds, effort.folds), merged(graph.links)
+    ways = list(channels(graph, list(samples), targets))
+    reference = at_most(REFERENCE, np.flatnonzero(targets))
+    views = list(link_views(ways, whole, targets, reference, effort.link_rank))
+    features = [describe(block, seeds, whole, effort.steps) for block in blocks]
+    for feature in features:
+        views += feature_views(feature, ways, targets, reference)
+    if not views:
+        return {}
+    scores = regress(views, folds, graph.links.size)
+    del views, ways
+
+    starts = scores.runs
+    held_out = np.zeros((len(seeds.nodes), seeds.count))
+    for start, kept in zip(starts, folds.runs(), strict=True):
+        held_out[~kept] = start[seeds.nodes[~kept]]
+    first = fit_pool({"views": held_out}, seeds.classes, {"views": SHARPNESS}, noise)
+    sharpness = first.weights["views"]
+    for logits in (*starts, held_out, *scores.parts.values()):
+        logits *= sharpness
+    opinions = {"views": Opinion(starts[-1].copy(), held_out, scores.parts)}
+
+    own = [(feature.credit, feature.block.values) for feature in features]
+    rows = np.union1d(at_most(SAMPLE, np.flatnonzero(targets)), at_most(SAMPLE, seeds.nodes))
+    if features:
+        near = [(carried(f.credit, None), f.spread[0]) for f in features if f.spread]
+        found = self_train(Discriminant(own + near, rows), starts, folds, first.noise)
+        opinions["discriminant"] = _tempered(found)
+        del near, feature
+    del features
+    if samples:
+        model = BlockModel(graph, samples, targets, Discriminant(own, rows) if own else None)
+        opinions["blocks"] = _tempered(model.opinion(starts, folds, first.noise, effort.rounds))
+    return opinions
+
+
+def _tempered(opinion: Opinion) -> Opinion:
+    logits = odds.compress(opinion.logits, KNEE)
+    before, after = (np.linalg.norm(x, axis=1) for x in (odds.centred(opinion.logits), logits))
+    for part in opinion.parts.values():
+        part *= (after / np.maximum(before, 1e-6))[:, None]
+    return replace(opinion, logits=logits, held_out=odds.compress(opinion.held_out, KNEE))
