@@ -10,9 +10,9 @@ from graphkin import errors
 
 if TYPE_CHECKING:
     from graphkin._job.job import Job
-    from graphkin._methods.classify import classify
     from graphkin._methods.prediction import Prediction
     from graphkin._outputs.result import Result
+    from graphkin._tasks.classify import classify
     from graphkin._tasks.clear import clear
     from graphkin._tasks.connect import connect
     from graphkin._tasks.estimate import Estimate, estimate
@@ -48,9 +48,9 @@ __all__ = [
 # Imported on first use, so that `graphkin --help` loads neither NumPy nor the driver.
 _HOMES = {
     "_job.job": ("Job",),
-    "_methods.classify": ("classify",),
     "_methods.prediction": ("Prediction",),
     "_outputs.result": ("Result",),
+    "_tasks.classify": ("classify",),
     "_tasks.clear": ("clear",),
     "_tasks.connect": ("connect",),
     "_tasks.estimate": ("Estimate", "estimate"),

@@ -1,5 +1,7 @@
 """Every way of reading gives the same matrix."""
 
+from itertools import chain
+
 import numpy as np
 import pytest
 
@@ -8,13 +10,13 @@ from graphkin._db.cypher import relationships as statements
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read import nodes, relationships, schema
 from graphkin._db.session.database import Database
-from graphkin._graph.assembly import upper_triangle
+from graphkin._graph.assembly import by_type, upper_triangle
 from graphkin._tasks.stages import select
 from tests.support import accounts
 from tests.support.accounts import JOB, cypher
 
 SIZE = 30
-QUERY = "MATCH (source)-[r:A|B]->(target) RETURN source, target, r.w AS weight // the end\n;"
+QUERY = "MATCH (source)-[r:A|B]->(target) RETURN source, target, r.w AS weight, type(r) AS type // the end\n;"
 
 
 @pytest.fixture
@@ -34,7 +36,7 @@ def tangle(driver):
             rows=np.c_[ends, weights][kinds == kind].tolist(),
         )
     wanted = (kinds != "C") & (ends < SIZE).all(axis=1)
-    return ends[wanted], weights[wanted]
+    return ends[wanted], weights[wanted], kinds[wanted]
 
 
 def read(driver, job, shares):
@@ -42,10 +44,14 @@ def read(driver, job, shares):
     selection = select(db, job)
     reader = relationships.LinkReader(db, job, selection.nodes.index, selection.census)
     owners = [np.arange(k, SIZE, shares) for k in range(shares)] if shares else [None]
-    parts = [upper_triangle(SIZE, reader.read(rows)) for rows in owners]
+    chunks = [list(reader.read(rows)) for rows in owners]
+    parts = [upper_triangle(SIZE, (links for _, links in share)) for share in chunks]
+    typed = by_type(SIZE, chain.from_iterable(chunks))[0]
     upper = sum(part[0] for part in parts).toarray()
     order = np.argsort(selection.nodes.keys)
-    return (upper + upper.T)[np.ix_(order, order)], sum((p[1] for p in parts[1:]), parts[0][1])
+    directed = {name: matrix.toarray()[np.ix_(order, order)] > 0 for name, matrix in typed.items()}
+    tally = sum((p[1] for p in parts[1:]), parts[0][1])
+    return (upper + upper.T)[np.ix_(order, order)], directed, tally
 
 
 @pytest.mark.parametrize("way", ["by id", "by node", "unpacked", "element ids"])
@@ -58,7 +64,7 @@ def test_every_way_of_reading_gives_the_same_matrix(driver, tangle, monkeypatch,
         monkeypatch.setattr(statements, "PACKED_LIMIT", 1)
     if way == "element ids":
         monkeypatch.setattr(schema, "find_ids", lambda db: Ids(None))
-    ends, weights = tangle
+    ends, weights, kinds = tangle
     summed, linked = np.zeros((2, SIZE, SIZE))
     for pair in (tuple(ends.T), tuple(ends.T[::-1])):
         np.add.at(summed, pair, weights)
@@ -73,8 +79,17 @@ def test_every_way_of_reading_gives_the_same_matrix(driver, tangle, monkeypatch,
     ):
         for shares in (0, 2):
             job = graphkin.Job(label="N", seed="seed", key="id", **options)
-            matrix, tally = read(driver, job, shares)
+            matrix, directed, tally = read(driver, job, shares)
             assert np.array_equal(matrix, expected)
+            for kind in "AB":
+                kept = (
+                    (kinds == kind)
+                    & (ends[:, 0] != ends[:, 1])
+                    & (expected is linked or weights > 0)
+                )
+                assert set(zip(*directed[kind].nonzero(), strict=True)) == set(
+                    map(tuple, ends[kept])
+                )
             assert tally.relationships == len(ends)
             assert tally.self_loops == np.sum(ends[:, 0] == ends[:, 1])
             assert tally.pairs == np.count_nonzero(expected) // 2

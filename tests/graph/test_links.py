@@ -20,7 +20,7 @@ def test_a_block_answers_like_the_whole_matrix(links):
     upper, tally = upper_triangle(12, [(source, target, weight.astype(float))])
     assert tally.relationships == len(links)
     whole = MatrixOperator(sp.csr_array(upper + upper.T))
-    block = make_block(upper, tally, whole.dtype)
+    block = make_block(upper, tally, whole.dtype, {})
     x = np.arange(24.0).reshape(12, 2)
     assert block.product(x) == pytest.approx(whole.product(x))
     assert block.unweighted_product(x) == pytest.approx(whole.unweighted_product(x))

@@ -136,3 +136,21 @@ def test_no_message_repeats_a_password(offline_cli, tmp_path):
 def test_a_drivers_address_keeps_its_scheme(scheme, tls):
     with neo4j.GraphDatabase.driver(uri := f"{scheme}{tls}://127.0.0.1:1") as unconnected:
         assert uri_of(unconnected) == uri
+
+
+@pytest.mark.parametrize(
+    "value", [10**40, [1, {"a": -(2**63) - 1}], 10**5000], ids=["long", "nested", "vast"]
+)
+def test_a_parameter_that_neo4j_cannot_hold_is_refused(value):
+    with pytest.raises(InputError, match="64-bit"):
+        Job(param={"x": value})
+
+
+def test_a_job_file_has_tables_and_values_of_any_type_for_the_seeds(tmp_path):
+    text = 'unknown = [false, -1]\nrest = false\nmerge = {Fraud = "fraud"}\n[share]\ntrue = 0.03'
+    (tmp_path / "job.toml").write_text(text)
+    expected = Job(unknown=["false", "-1"], rest="false", merge="Fraud=fraud", share="true=0.03")
+    assert as_job(tmp_path / "job.toml") == expected
+    (tmp_path / "job.toml").write_text('report = "job.toml"')
+    with pytest.raises(InputError, match="same file"):
+        as_job(tmp_path / "job.toml")

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import graphkin
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.assess.suggest import suggest
-from graphkin._methods.assess.validation import corrected, cross_validate, wilson
+from graphkin._methods.assess.validation import Reference, corrected, hold_out, wilson
 from graphkin._methods.classify import predict
 from graphkin._methods.prediction import Settings
 from graphkin.errors import InputError
@@ -35,38 +36,84 @@ def blocks():
     return MatrixOperator(adjacency), truth, noisy_seeds(truth, 300, 0.2, rng=0)
 
 
-@pytest.mark.parametrize("method", ["auto", "poisson"])
-@pytest.mark.parametrize("noise", [None, 0.2])
+def validate(graph, given, method="auto", settings=None):
+    """The reference, what it says of the method, and the method's own classes."""
+    graph, settings = Graph(graph), settings or Settings()
+    auto, held_out = (
+        predict(graph, given, "auto", settings),
+        hold_out(graph, given, "auto", settings),
+    )
+    reference, labels = Reference(given, auto, held_out, None), auto.labels
+    if method != "auto":
+        labels = predict(graph, given, method, settings).labels
+        held_out = hold_out(graph, given, method, settings)
+    return reference, reference.assess(labels, held_out), labels
+
+
+@pytest.mark.parametrize(("method", "noise"), [("auto", None), ("poisson", 0.2)])
 def test_the_estimate_allows_for_the_wrong_seeds(blocks, method, noise):
     graph, truth, given = blocks
-    found = cross_validate(graph, given, method, Settings(noise))
+    reference, found, _ = validate(graph, given, method, Settings(noise))
     actual = np.mean((found.held_out == truth)[given >= 0])
     assert found.agreement == np.mean((found.held_out == given)[given >= 0]) < actual - 0.08
     assert found.estimated_accuracy == pytest.approx(actual, abs=0.06)
     assert found.interval[0] < actual < found.interval[1]
-    assert found.majority == pytest.approx(0.6, abs=0.08)
+    assert reference.majority == pytest.approx(0.6, abs=0.08)
     assert (found.held_out[given < 0] == -1).all()
+
+
+def test_a_rare_class_is_judged_on_the_graph_and_not_on_its_seeds():
+    adjacency, truth = block_model([970, 30], 0.008, 0.002, rng=1)
+    adjacency = adjacency + sp.block_diag(
+        [sp.csr_array((970, 970)), block_model([30], 0.3, 0.3, rng=1)[0]]
+    )
+    given = seeds_at(1000, {**dict.fromkeys(range(15), 0), **dict.fromkeys(range(985, 1000), 1)})
+    graph, scores = MatrixOperator(sp.csr_array(adjacency)), {}
+    for method in ("auto", "centered"):
+        reference, found, labels = validate(graph, given, method)
+        assert found.precision[1] == pytest.approx(np.mean(truth[labels == 1]), abs=0.15)
+        assert found.recall[1] == pytest.approx(np.mean(labels[truth == 1] == 1), abs=0.15)
+        scores[method] = found.f1
+    assert reference.majority == pytest.approx(0.97, abs=0.02)
+    assert scores["auto"] > scores["centered"] + 0.2
+
+
+@pytest.mark.parametrize("draw", range(3))
+def test_seeds_that_have_nothing_to_do_with_the_graph_get_no_estimate(draw):
+    adjacency, truth = block_model([100, 100], 0.14, 0.01, rng=draw)
+    given = np.random.default_rng(draw).permutation(noisy_seeds(truth, 40, 0, rng=draw))
+    reference, found, _ = validate(MatrixOperator(adjacency), given)
+    assert (found.estimated_accuracy, found.interval, found.f1) == (None, None, None)
+    assert "chance" in found.reason
+    assert reference.majority == np.bincount(given[given >= 0]).max() / 40
 
 
 def test_the_formulas_give_the_worked_values():
     assert corrected(0.9 * 0.8 + 0.1 * 0.05, 0.2, 5) == pytest.approx(0.9)
-    assert corrected(0.5 * 0.8, 0.2, 2, reached=0.5) == pytest.approx(0.5)
     assert wilson(0.8, 10) == pytest.approx((0.490, 0.943), abs=1e-3)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_classes_of_one_seed_and_seeds_that_nothing_reaches(method):
     graph = MatrixOperator(apart(barbell(4), path(2)))
-    two = cross_validate(graph, seeds_at(10, {0: 0, 7: 1}), method, Settings())
+    two = validate(graph, seeds_at(10, {0: 0, 7: 1}), method)[1]
     assert two.held_out[[0, 7]].tolist() == [1, 0]
-    assert two.estimated_accuracy == 0 < two.interval[1]
+    assert (two.agreement, two.estimated_accuracy) == (None, None)
+    assert "two seeds" in two.reason
     given = seeds_at(10, {0: 0, 1: 0, 6: 1, 7: 1, 8: 2})
-    assert cross_validate(graph, given, method, Settings(0.6)).held_out[8] == -1
+    assert hold_out(Graph(graph), given, method, Settings(0.6))[8] == -1
 
 
 def test_one_fold_is_refused(blocks):
     with pytest.raises(InputError, match="at least 2"):
-        cross_validate(blocks[0], blocks[2], "auto", Settings(), folds=1)
+        hold_out(Graph(blocks[0]), blocks[2], "auto", Settings(), folds=1)
+
+
+def test_suggestions_end_with_the_nodes_that_have_no_links():
+    graph = Graph(MatrixOperator(apart(barbell(6), sp.csr_array((3, 3)))))
+    given = seeds_at(15, {0: 0, 1: 0, 10: 1, 11: 1})
+    nodes = suggest(graph, given, predict(graph, given, "auto", Settings()), 11)[0]
+    assert set(nodes[-3:]) == {12, 13, 14}
 
 
 def test_the_suspects_on_cora_are_mostly_wrong_seeds():
@@ -79,7 +126,9 @@ def test_the_suspects_on_cora_are_mostly_wrong_seeds():
 def test_suggestions_give_each_seedless_component_its_hub_largest_first():
     graph = MatrixOperator(apart(barbell(6), star(20), star(40), star(10)))
     given = seeds_at(82, {0: 0, 1: 0, 10: 1, 11: 1})
-    nodes, scores = suggest(graph, given, predict(Graph(graph), given, "auto", Settings()), 3)
+    nodes, scores = suggest(
+        Graph(graph), given, predict(Graph(graph), given, "auto", Settings()), 3
+    )
     assert nodes.tolist() == [32, 12, 72]
     assert scores[0] > scores[1] > scores[2] > 0
 
@@ -88,7 +137,7 @@ def test_suggestions_give_each_seedless_component_its_hub_largest_first():
 def test_suggestions_are_distinct_nodes_that_are_no_seeds(blocks, top):
     graph, _, given = blocks
     nodes, scores = suggest(
-        graph, given, predict(Graph(graph), given, "spreading", Settings()), top
+        Graph(graph), given, predict(Graph(graph), given, "spreading", Settings()), top
     )
     assert len(set(nodes)) == len(scores) == min(top, 700)
     assert (given[nodes] < 0).all()
@@ -99,7 +148,7 @@ def test_suggestions_find_the_communities_that_have_no_seed():
     adjacency, groups = block_model([60] * 12, 0.25, 0.001, rng=0)
     given = np.where(groups < 6, noisy_seeds(groups % 2, 120, 0, rng=0), -1)
     graph = MatrixOperator(adjacency)
-    nodes = suggest(graph, given, predict(Graph(graph), given, "auto", Settings()), 10)[0]
+    nodes = suggest(Graph(graph), given, predict(Graph(graph), given, "auto", Settings()), 10)[0]
     assert len(set(groups[nodes]) & set(range(6, 12))) >= 5
 
 

@@ -15,7 +15,7 @@ from graphkin import generators
 from graphkin._network.cluster import blocks
 from graphkin._network.cluster.operator import ClusterOperator
 from graphkin.errors import AccessError, GraphkinError
-from tests.support import accounts, shared
+from tests.support import accounts, papers, shared
 from tests.support.accounts import JOB, OPTIONS, cypher
 from tests.support.pausing import paused, wait_until
 
@@ -79,6 +79,24 @@ def test_the_same_counts_record_and_report_from_the_command_line(
         assert spread.json[name] == single[name]
     assert [record["status"] for record in accounts.records(driver)] == ["written", "unchanged"]
     assert cli("explain", *OPTIONS, *scheduler, "--key", "id", "--node", 1).code == 0
+
+
+def test_the_same_answer_on_a_property_graph(driver, client):
+    papers.create(driver)
+    cypher(driver, "MATCH ()-[r]->() SET r.weight = 1 + id(r) % 2")
+    job = papers.JOB | {"through": "Author", "feature": "year", "weight": "weight", "dry_run": True}
+    single, spread = graphkin.run(driver, job), graphkin.run(driver, job, client=client)
+    assert (agreement(single, spread), spread.parallel) == (1, single.parallel)
+    assert [part["source"] for part in spread.evidence][:2] == ["CITES", "WROTE"]
+    assert [part["share"] for part in spread.evidence] == pytest.approx(
+        [part["share"] for part in single.evidence], abs=0.01
+    )
+
+
+def test_the_same_answer_with_one_class_and_a_rest(driver, client):
+    accounts.create(driver)
+    job = DRY | {"unknown": "safe", "rest": "safe"}
+    assert agreement(graphkin.run(driver, job), graphkin.run(driver, job, client=client)) == 1
 
 
 def before_third_product(monkeypatch, action):

@@ -1,51 +1,65 @@
 """The commands, queries and programs in the docs run as they stand."""
 
-import os
+import re
+import shlex
 import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-from graphkin._job.connection import resolve
-from graphkin._job.job import Job
-from graphkin._local import LocalServer
 from tests.support import accounts
 from tests.support.manual import PAGES, ROOT, blocks
 
-TUTORIAL = ROOT / "docs" / "tutorial.md"
+GUIDES = [ROOT / "docs" / "tutorial.md", *sorted((ROOT / "docs" / "guides").glob("*.md"))]
+NUMBER = re.compile(r"\d[\d,]*(\.\d+)?")
 
 
-@pytest.mark.server
-def test_the_tutorial(tmp_path):
-    shutil.copytree(TUTORIAL.with_suffix(""), tmp_path, dirs_exist_ok=True)
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+def follow(page, driver, cli):
+    """Run a page's commands and queries. What it shows as printed must be, but for the numbers."""
     printed = ""
-    try:
-        for language, text in blocks(TUTORIAL, "console", "cypher"):
-            if language == "cypher":
-                with resolve(Job()).open() as driver:
-                    found = driver.execute_query(text)
-                assert found.records or found.summary.counters.nodes_created, text
-                continue
-            done = subprocess.run(
-                ["sh", "-ec", text], cwd=tmp_path, env=env, capture_output=True, text=True
-            )
-            assert done.returncode == 0, text + done.stderr
-            printed += done.stdout
-        assert LocalServer().status() is None
-    finally:
-        LocalServer().stop()
-    assert "Unchanged: community is up to date" in printed
+    for language, text in blocks(page, "console", "cypher", "output"):
+        if language == "cypher":
+            found = driver.execute_query(text)
+            assert found.records or found.summary.counters.nodes_created, text
+        elif language == "output":
+            shown, real = (NUMBER.sub("0", part).split() for part in (text, printed))
+            assert set(shown) - {"…"} <= set(real), printed
+        else:
+            printed = "".join(_run(line, cli) for line in text.replace("\\\n", "").splitlines())
+
+
+def _run(line, cli):
+    words = shlex.split(line, comments=True)
+    if words[0] != "graphkin":
+        return subprocess.run(line, shell=True, check=True, capture_output=True, text=True).stdout
+    if words[1] == "local":  # the tests' own server is running, and tests/local tries these
+        return cli(*words[1:], "--help").out
+    outcome = cli(*words[1:])
+    assert outcome.code == 0, line + outcome.err
+    return outcome.out + outcome.err
+
+
+def test_the_tutorial(driver, cli, tmp_path, monkeypatch):
+    shutil.copytree(GUIDES[0].with_suffix(""), tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    follow(GUIDES[0], driver, cli)
+    assert [record["status"] for record in accounts.records(driver)][:2] == ["written", "unchanged"]
     assert (tmp_path / "report.html").exists()
     assert "graphkin_success" in (tmp_path / "graphkin.prom").read_text()
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *GUIDES[1:]], ids=lambda page: page.name)
+def test_the_readme_and_the_guides(driver, cli, tmp_path, monkeypatch, page):
+    shutil.copytree(ROOT / "docs", tmp_path / "docs")
+    monkeypatch.chdir(tmp_path if page.name == "README.md" else tmp_path / "docs" / "guides")
+    follow(page, driver, cli)
+    assert accounts.records(driver)[-1]["status"] == "written"
 
 
 def test_each_query_in_the_docs(driver, cli):
     accounts.create(driver)
     cli("run", *accounts.OPTIONS)
-    queries = [text for page in PAGES if page != TUTORIAL for _, text in blocks(page, "cypher")]
+    queries = [text for page in PAGES if page not in GUIDES for _, text in blocks(page, "cypher")]
     assert queries
     for text in queries:
         found = driver.execute_query(text)

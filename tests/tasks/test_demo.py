@@ -37,6 +37,9 @@ def test_the_demo_keeps_to_its_own_server_and_leaves_nothing_unless_asked(
     score = kept["score"]
     assert (kept["seeds"], score["wrong_seeds"], score["others"]) == (150, 30, 4850)
     assert score["others_right"] > 0.97 * score["others"]
+    assert score["others_right"] > score["plain_right"] + 0.05 * score["others"]
+    assert {part["source"] for part in kept["evidence"][:2]} == {"FOLLOWS", "bio"}
+    assert "types and features gained" in again.out
     assert kept["server"]["browser_url"] == address.browser_url
     assert f"{score['others_right']:,} of the 4,850" in again.out
     assert "5,000 nodes changed" in again.out

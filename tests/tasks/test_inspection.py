@@ -33,7 +33,9 @@ def test_suspects_are_the_wrong_seeds(nodes, cli):
         node = nodes[row["key"]]
         assert (row["given"], row["predicted"]) == (node["risk"], node["truth"])
         assert row["probability"] > 0.5
-    assert cli("suspects", *KEYED).out.split()[:4] == ["key", "given", "predicted", "probability"]
+    header, *rows = (line.split() for line in cli("suspects", *KEYED).out.splitlines())
+    assert header == ["key", "given", "predicted", "probability", "suspect"]
+    assert [row[-1] for row in rows] == ["true"] * 3 + ["false"] * 17
     assert cli("suspects", *KEYED, "--top", 0).code == 2
 
 
@@ -54,9 +56,10 @@ def test_evaluate_sees_through_the_noise(nodes, cli):
     assert found["interval"][0] <= found["estimated_accuracy"] <= found["interval"][1]
     assert (found["accuracy"], found["truth_nodes"]) == (1, 170)
     assert [row["truth_recall"] for row in found["classes"]] == [1, 1]
-    assert sum(row["recall"] * row["seeds"] for row in found["classes"]) == pytest.approx(27)
-    scores = [row["accuracy"] for row in found["methods"]]
-    assert (len(scores), scores) == (6, sorted(scores, reverse=True))
+    assert sum(row["seed_recall"] * row["seeds"] for row in found["classes"]) == pytest.approx(27)
+    assert all(row["recall"] > 0.95 < row["precision"] for row in found["classes"])
+    scores = [row["f1"] for row in found["methods"]]
+    assert (len(scores), scores) == (7, sorted(scores, reverse=True))
     assert "poisson" in cli("evaluate", *options).out
     assert "Did you mean 'truth'" in cli("evaluate", *OPTIONS, "--truth", "truht").err
 

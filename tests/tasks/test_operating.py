@@ -120,6 +120,37 @@ def test_estimate_counts_and_agrees_with_the_refusal(driver, cli):
     assert cli("run", *OPTIONS, "--max-memory", found["memory_bytes"]).code == 0
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--label", "Account"),
+        ("--seed", "risk", "--index"),
+        (*OPTIONS, "--tau", 1),
+        (*OPTIONS, "--method", "poisson", "--rest", "x"),
+        (*OPTIONS, "--report", "/no/such/folder/a.html"),
+        (*OPTIONS, "--key", "truth"),
+        (*OPTIONS, "--unknown", "safe"),
+        (*OPTIONS, "--write", "truth"),
+    ],
+)
+def test_estimate_refuses_what_run_refuses(driver, cli, options):
+    accounts.create(driver, size=20)
+    refusal = cli("run", *options)
+    assert refusal.code > 1
+    assert cli("estimate", *options) == refusal
+
+
+def test_connect_finds_the_server_and_its_database(driver, cli, monkeypatch):
+    accounts.create(driver, size=20)
+    with graphkin.connect() as found:
+        assert graphkin.estimate(found, JOB).nodes == 40
+    monkeypatch.setenv("NEO4J_DATABASE", "nowhere")
+    with graphkin.connect() as found, pytest.raises(graphkin.errors.AccessError, match="nowhere"):
+        graphkin.estimate(found, JOB)
+    with graphkin.connect(database="neo4j") as found:
+        assert graphkin.estimate(found, JOB).nodes == 40
+
+
 def test_a_dry_run_opens_only_read_transactions(driver, monkeypatch):
     """So a user who may only read can use it, and a cluster sends it to a reader."""
     accounts.create(driver)

@@ -53,6 +53,8 @@ def _print_score(score: "Score") -> None:
         "\nRead back from the database, against the truth:\n"
         f"  {score.others_right:,} of the {score.others:,} members who stated no sport came out "
         f"right ({score.others_right / score.others:.1%}).\n"
+        f"  With --plain and no features it is {score.plain_right / score.others:.1%}: the types and "
+        f"features gained {100 * (score.others_right - score.plain_right) / score.others:.1f} points.\n"
         f"  {score.corrected} of the {score.wrong_seeds} wrong seeds were corrected.\n"
         f"  {score.suspects} seeds are marked as suspect, and {score.suspects_wrong} of them are "
         "indeed wrong."

@@ -16,6 +16,7 @@ from graphkin_cli.terminal import emit_json, name, progress_bars, say, table, vi
 if TYPE_CHECKING:
     import pandas as pd
 
+_EXPLAINED = ("probabilities", "neighbours", "seeds", "evidence", "links")
 Output = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also save the list, as .csv or .parquet.")
 ]
@@ -105,7 +106,7 @@ def explain(
     with opened(job) as (driver, job), progress_bars() as progress:
         found = graphkin.explain(driver, job, node, top, progress=progress)
     facts = found.summary.to_dict()
-    parts = {part: getattr(found, part) for part in ("probabilities", "neighbours", "seeds")}
+    parts = {part: getattr(found, part) for part in _EXPLAINED}
     if job.json:
         emit_json(facts | {title: records(part) for title, part in parts.items()})
         return
@@ -122,7 +123,8 @@ def explain(
     paths = [" - ".join(map(name, path)) for path in found.seeds["path"]]
     for title, part in (
         ("Probabilities", found.probabilities.head(10)),
-        ("Neighbours", found.neighbours.head(10)),
+        ("What decided it", found.evidence.head(10)),
+        ("Neighbours", (found.neighbours if found.links.empty else found.links).head(10)),
         ("The seeds that weigh most", found.seeds.assign(path=paths)),
     ):
         if not part.empty:

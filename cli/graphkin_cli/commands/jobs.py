@@ -53,6 +53,11 @@ def estimate(job: Job) -> None:
         f"{count(needs.nodes, 'node')}, up to {count(needs.relationships, 'relationship')} and "
         f"{count(needs.classes, 'class', 'classes')}."
     )
+    if needs.through or needs.features:
+        say(
+            f"{count(needs.through, 'linking node')}, and features of about "
+            f"{count(needs.features, 'value')} a node."
+        )
     say(f"Memory: about {size(needs.memory_bytes)}, of {size(needs.max_memory_bytes)} allowed.")
     say(f"Time: roughly {needs.seconds:,.0f} s, on two cores shared with the server.")
     if needs.fits:

@@ -11,3 +11,6 @@ Mask = NDArray[np.bool_]
 
 Links = tuple[Integers, Integers, Floats | None]
 """The rows of the sources and of the targets, and the weights, of some relationships."""
+
+Typed = tuple[str, Links]
+"""Some relationships of one type."""

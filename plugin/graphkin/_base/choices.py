@@ -5,3 +5,6 @@ RELAXATIONS = ("normalized", "standard", "degree")
 
 PLACEHOLDERS = ("unknown", "n/a", "#n/a", "null", "nan", "?")
 """The seed values that mean "not known", unless `--unknown` names others."""
+
+UNTYPED = "links"
+"""What relationships are called where they have no type."""

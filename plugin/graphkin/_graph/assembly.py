@@ -1,12 +1,15 @@
-"""From a stream of directed relationships to an undirected matrix."""
+"""From a stream of directed relationships to matrices."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
+from functools import reduce
+from operator import add
 
 import numpy as np
 import scipy.sparse as sp
 
-from graphkin._base.arrays import Floats, Integers, Links
+from graphkin._base.arrays import Floats, Integers, Links, Typed
 from graphkin.errors import DataError
 
 
@@ -23,27 +26,74 @@ class Tally:
     def relationships(self) -> int:
         return sum(astuple(self))
 
+    def with_pairs(self, pairs: int) -> "Tally":
+        """Once types and directions are merged into so many pairs."""
+        return Tally(pairs, self.pairs + self.parallel - pairs, self.self_loops, self.zero_weight)
+
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
 
 
-def upper_triangle(size: int, chunks: Iterable[Links]) -> tuple[sp.csr_array, Tally]:
-    """Each linked pair once, above the diagonal: as 1, or as the sum of its weights."""
-    pairs, weights, loops, zeros = [np.empty(0, np.int64)], [], 0, 0
-    for source, target, weight in chunks:
+class _Pile:
+    """Relationships on their way into one matrix."""
+
+    def __init__(self) -> None:
+        self._pairs: list[Integers] = [np.empty(0, np.int64)]
+        self._weights: list[Floats] = []
+        self._loops = self._zeros = 0
+
+    def add(self, source: Integers, target: Integers, weight: Floats | None) -> None:
         keep = source != target
-        loops += len(keep) - int(keep.sum())
+        self._loops += len(keep) - int(keep.sum())
         if weight is not None:
-            zeros += int((keep & (weight == 0)).sum())
+            self._zeros += int((keep & (weight == 0)).sum())
             keep &= weight > 0
-            weights.append(weight[keep])
-        low, high = np.minimum(source, target)[keep], np.maximum(source, target)[keep]
-        pairs.append(low.astype(np.int64) << 32 | high)
-    packed = np.concatenate(pairs)
-    del pairs
-    kept = len(packed)
-    upper = _summed(size, packed, np.concatenate(weights)) if weights else _once(size, packed)
-    return upper, Tally(upper.nnz, kept - upper.nnz, loops, zeros)
+            self._weights.append(weight[keep])
+        self._pairs.append(source[keep].astype(np.int64) << 32 | target[keep])
+
+    def matrix(self, size: int) -> tuple[sp.csr_array, Tally]:
+        """Each pair once: as 1, or as the sum of its weights. It empties the pile."""
+        packed, self._pairs = np.concatenate(self._pairs), []
+        kept = len(packed)
+        if self._weights:
+            weights, self._weights = np.concatenate(self._weights), []
+            matrix = _summed(size, packed, weights)
+        else:
+            matrix = _once(size, packed)
+        return matrix, Tally(matrix.nnz, kept - matrix.nnz, self._loops, self._zeros)
+
+
+def upper_triangle(size: int, chunks: Iterable[Links]) -> tuple[sp.csr_array, Tally]:
+    """Each linked pair once, above the diagonal."""
+    pile = _Pile()
+    for source, target, weight in chunks:
+        pile.add(np.minimum(source, target), np.maximum(source, target), weight)
+    return pile.matrix(size)
+
+
+def by_type(size: int, chunks: Iterable[Typed]) -> tuple[dict[str, sp.csr_array], Tally]:
+    """A directed matrix for each type that has links. The tally's pairs are their entries."""
+    piles: defaultdict[str, _Pile] = defaultdict(_Pile)
+    for name, links in chunks:
+        piles[name].add(*links)
+    built = {name: piles[name].matrix(size) for name in sorted(piles)}
+    matrices = {name: matrix for name, (matrix, _) in built.items() if matrix.nnz}
+    return matrices, sum((tally for _, tally in built.values()), Tally())
+
+
+def merged(size: int, matrices: Iterable[sp.csr_array], weighted: bool) -> sp.csr_array:
+    """One symmetric matrix, in which a pair counts once or with the sum of its weights."""
+    total = reduce(add, list(matrices) or [sp.csr_array((size, size), dtype=np.float32)])
+    total = total + total.T
+    if not weighted:
+        total.data.fill(1)
+    return _finite(total)
+
+
+def entries(matrices: Iterable[sp.csr_array], weighted: bool) -> Iterator[Links]:
+    for matrix in matrices:
+        found = matrix.tocoo(copy=False)
+        yield found.row, found.col, found.data if weighted else None
 
 
 def _once(size: int, packed: Integers) -> sp.csr_array:
@@ -61,12 +111,15 @@ def _once(size: int, packed: Integers) -> sp.csr_array:
 
 def _summed(size: int, packed: Integers, weights: Floats) -> sp.csr_array:
     ends = (packed >> 32).astype(np.int32), packed.astype(np.int32)
-    upper = sp.csr_array((weights, ends), shape=(size, size))
-    if not np.isfinite(upper.data).all():
+    return _finite(sp.csr_array((weights, ends), shape=(size, size)))
+
+
+def _finite(matrix: sp.csr_array) -> sp.csr_array:
+    if not np.isfinite(matrix.data.max(initial=0)):
         raise DataError(
             "The weights of some parallel relationships add up to infinity. Scale them down."
         )
-    return upper
+    return matrix
 
 
 def pairs_of(matrix: sp.csr_array, rows: Integers) -> tuple[Integers, Integers]:

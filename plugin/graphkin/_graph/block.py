@@ -1,8 +1,10 @@
 """A share of a graph's linked pairs, and what can be computed from it alone."""
 
 import hashlib
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.assembly import Tally, pairs_of
 from graphkin._graph.matrix import NARROW, rescale
+from graphkin._graph.relation import MatrixRelation
 
 _PIECE = 500_000
 
@@ -27,9 +30,20 @@ class Block:
     scale: float
     tally: Tally
     digest: str
+    relations: Mapping[str, MatrixRelation]
+    type_scales: Mapping[str, float]
+    """The same pairs by type and direction, each type divided by its own scale."""
 
     def __sizeof__(self) -> int:
-        return self.upper.data.nbytes + self.upper.indices.nbytes + self.upper.indptr.nbytes
+        matrices = [self.upper, *(relation.matrix for relation in self.relations.values())]
+        return sum(m.data.nbytes + m.indices.nbytes + m.indptr.nbytes for m in matrices)
+
+    def of_type(self, name: str, question: str, *arguments: Any) -> Any:
+        """What a `Relation` answers, or `None` if this block has no link of that type."""
+        if name not in self.relations:
+            return None
+        found = getattr(self.relations[name], question)
+        return found(*arguments) if arguments else found
 
     def product(self, x: Floats) -> Floats:
         return _both_ways(self.upper, x)
@@ -74,13 +88,22 @@ def _both_ways(upper: sp.csr_array, x: Floats) -> Floats:
     return result
 
 
-def make_block(upper: sp.csr_array, tally: Tally, dtype: np.dtype[np.floating]) -> Block:
-    scale = float(upper.data.max(initial=0))
-    upper.data = rescale(upper.data, scale or 1.0, dtype)
-    digest = hashlib.sha256(repr(scale).encode())
-    for array in (upper.indptr, upper.indices, upper.data):
-        digest.update(np.ascontiguousarray(array).data)
-    return Block(upper, scale, tally, digest.hexdigest())
+def make_block(
+    upper: sp.csr_array,
+    tally: Tally,
+    dtype: np.dtype[np.floating],
+    typed: Mapping[str, sp.csr_array],
+) -> Block:
+    """The matrices are rescaled in place."""
+    scales, digest = [], hashlib.sha256(repr(list(typed)).encode())
+    for matrix in (upper, *typed.values()):
+        scales.append(float(matrix.data.max(initial=0)))
+        matrix.data = rescale(matrix.data, scales[-1] or 1.0, dtype)
+        for array in (scales[-1], matrix.indptr, matrix.indices, matrix.data):
+            digest.update(np.ascontiguousarray(array).data)
+    relations = {name: MatrixRelation(matrix) for name, matrix in typed.items()}
+    type_scales = dict(zip(typed, scales[1:], strict=True))
+    return Block(upper, scales[0], tally, digest.hexdigest(), relations, type_scales)
 
 
 def join(labels: Integers, first: Integers, second: Integers) -> Integers:

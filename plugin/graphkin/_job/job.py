@@ -88,7 +88,18 @@ def _check_together(job: Job) -> None:
                 f"--write {job.write!r} would overwrite the {name} property "
                 f"{getattr(job, name)!r}. Choose another name for --write."
             )
-    for label in {*job.label, *job.seed_label}.intersection(OWN_LABELS):
+    for name in (*job.feature, *job.text_feature):
+        if name == job.seed or name in target(job).properties:
+            holds = "the seeds" if name == job.seed else "the result"
+            raise InputError(
+                f"{name!r} holds {holds}, so as a feature it would give the answer away. "
+                "Leave it out."
+            )
+        if name in job.feature and name in job.text_feature:
+            raise InputError(f"{name!r} is both a --feature and a --text-feature. Choose one.")
+    if job.through and not job.label:
+        raise InputError("--through needs --label, to say which nodes are to be classified.")
+    for label in {*job.label, *job.seed_label, *job.through}.intersection(OWN_LABELS):
         raise InputError(f"The label {label!r} marks graphkin's own nodes. Select one of yours.")
     if job.output:
         check_table_name(job.output)

@@ -32,9 +32,22 @@ class Selection:
         rules.PARAMETERS, "K=V", "A parameter of your Cypher. V is JSON, or else text.", default={}
     )
     relationship_query: str | None = _cypher(
-        TEXT, "CYPHER", "A query that returns source, target and maybe weight."
+        TEXT, "CYPHER", "A query that returns source, target and maybe weight and type."
     )
     weight: str | None = _open(TEXT, "PROPERTY", "A numeric relationship property.")
+    through: Sequence[str] = _open(
+        NAMES, "LABEL", "Nodes that only link the selected ones. Repeat for more.", default=()
+    )
+    feature: Sequence[str] = _open(
+        NAMES,
+        "PROPERTY",
+        "A node property that may help: a number, date, category, tags or embedding. Repeat it.",
+        default=(),
+    )
+    text_feature: Sequence[str] = _open(
+        NAMES, "PROPERTY", "A node property of free text. Repeat for more.", default=()
+    )
+    plain: bool = _open(FLAG, "", "Ignore the relationships' types and direction.", default=False)
     key: str | None = _open(
         TEXT, "PROPERTY", "A unique node property that names nodes and guards the write."
     )

@@ -1,77 +1,24 @@
 """The common call of every method."""
 
-from collections.abc import Mapping
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Integers, Mask
 from graphkin._graph.graph import Graph
-from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods.inputs import as_matrix, as_seeds, check_seeds, check_settings
-from graphkin._methods.prediction import Inference, Method, Prediction, Seeds, Settings
+from graphkin._methods.inputs import check_seeds, check_settings
+from graphkin._methods.prediction import Inference, Method, Settings, Solution
 from graphkin._methods.problem import pose
+from graphkin.errors import DataError
 
-__all__ = ["check_seeds", "check_settings", "classify", "find_method", "predict"]
+if TYPE_CHECKING:
+    from graphkin._methods.evidence import Contribution
+
+__all__ = ["check_seeds", "check_settings", "find_method", "predict"]
 
 COLLAPSED = 0.99
 """A result has collapsed when one community takes this share of the nodes that are not seeds."""
-
-
-def classify(
-    adjacency: Any,
-    seeds: Any,
-    method: str = "auto",
-    noise: float | None = None,
-    *,
-    tau: float | None = None,
-    lambda_: float | None = None,
-    relaxation: str = "normalized",
-    min_confidence: float = 0.0,
-    rest: int | None = None,
-    share: Mapping[int, float] | None = None,
-) -> Prediction:
-    """Infer every node's class from a graph and a few seeds, some of which may be wrong.
-
-    >>> from graphkin.generators import block_model, noisy_seeds
-    >>> adjacency, truth = block_model([500, 500], 0.05, 0.01, rng=0)
-    >>> seeds = noisy_seeds(truth, 40, 0.1, rng=0)
-    >>> result = classify(adjacency, seeds)
-    >>> bool((result.labels == truth).mean() > 0.95)
-    True
-
-    Args:
-        adjacency: A square SciPy sparse matrix of any format, with weights that are finite and not
-            negative; it is not changed. Duplicate entries add up, and zeros and self-loops are
-            dropped. Direction is ignored: where all weights are equal, a linked pair counts once;
-            otherwise its two directions add up. Only the ratios of the weights matter.
-        seeds: An integer for each node: its class, or -1 where that is unknown. There must be from
-            2 to 256 classes, `rest` among them; their numbers need not be consecutive.
-        method: "auto", the paper's "spectral", or one of the baselines "poisson", "centered",
-            "spreading" and "harmonic".
-        noise: The share of wrong seeds, where it is known: at least 0, and below 1 - 1/K for K
-            classes. Without it, "auto" estimates it and "spectral" assumes 0.1.
-        tau: For "spectral": the penalty on unequal classes, in units of the largest weight.
-        lambda_: For "spectral": the weight of a seed, in units of the largest weight. Infinity
-            makes the seeds hard constraints.
-        relaxation: For "spectral": "normalized", "standard" or "degree".
-        min_confidence: A node whose largest probability is below this stays unassigned, as does
-            one that no seed can reach.
-        rest: For "auto": the class of every node that belongs to none of the other classes. With
-            it, one seeded class is enough. Seeds that have this class are known non-members.
-        share: For "auto": from a class to its share of all the nodes, where that is known.
-
-    Raises:
-        graphkin.errors.InputError: An option is wrong, or an argument has the wrong type or shape.
-        graphkin.errors.DataError: There are no seeds, one class or too many, or a bad weight.
-    """
-    settings = Settings(noise, tau, lambda_, relaxation, rest, {} if share is None else share)
-    check_settings(method, settings, min_confidence)
-    given = as_seeds(seeds)
-    check_seeds(given, settings)
-    graph = Graph(MatrixOperator(as_matrix(adjacency, len(given))))
-    return predict(graph, given, method, settings, min_confidence)
 
 
 def find_method(name: str) -> Method:
@@ -84,28 +31,46 @@ def find_method(name: str) -> Method:
 def predict(
     graph: Graph, given: Integers, method: str, settings: Settings, min_confidence: float = 0.0
 ) -> Inference:
-    """Solve on the components that have a seed, and leave the others unassigned."""
+    """A node about which there is no evidence, or that is no target, stays unassigned."""
     check_settings(method, settings, min_confidence)
     check_seeds(given, settings)
-    links, problem = graph.links, pose(graph.links, given, settings)
-    seeds, classes, whole = problem.seeds, problem.classes, problem.graph is links
-    part = graph if whole else Graph(problem.graph)
-    solution = find_method(method)(part, seeds, problem.settings)
+    links, targets = graph.links, graph.targets
+    if targets is not None and (strays := np.flatnonzero((given >= 0) & ~targets)).size:
+        raise DataError(
+            f"The node in row {strays[0]} is a seed but not a target. "
+            "Make it a target, or give it no class."
+        )
+    weighs = method == "auto" and bool(graph.relations or graph.features)
+    problem, sources = pose(links, given, settings, whole=weighs, targets=targets), None
+    classes, reached = problem.classes, problem.reached
+    solution: Solution
+    if weighs:
+        from graphkin._methods import evidence
+
+        solution = evidence.solve(graph, problem.seeds, problem.settings)
+        reached, sources = solution.known, solution.evidence
+    else:
+        solution = find_method(method)(Graph(problem.graph), problem.seeds, problem.settings)
 
     probabilities = solution.probabilities.astype(links.dtype, copy=False)
-    columns = solution.probabilities.argmax(axis=1)
-    labels = np.full(links.size, -1, np.int64)
-    labels[problem.rows] = classes[columns]
-    if not whole:
+    if problem.graph is not links:
         probabilities = np.empty((links.size, len(classes)), links.dtype)
         probabilities[problem.rows] = solution.probabilities
-    labels[~problem.reached], probabilities[~problem.reached] = -1, 1 / len(classes)
+    unreached = ~reached if targets is None else ~reached & (targets | ~problem.reached)
+    probabilities[unreached] = 1 / len(classes)
+    reached = reached if targets is None else reached & targets
+    columns = probabilities.argmax(axis=1)
+    labels = np.where(reached, classes[columns], -1)
     if min_confidence > 0:
         labels[probabilities.max(axis=1) < min_confidence] = -1
     suspicion = np.full(links.size, np.nan)
     suspicion[given >= 0] = solution.suspicion
+    warnings = solution.warnings
     # A rest, or a class of known size, may well hold nearly all the nodes.
-    collapse = () if settings.rest is not None or settings.share else _collapse(columns, seeds)
+    if settings.rest is None and not settings.share:
+        warnings += _collapse(columns[reached], given[reached] >= 0)
+    if graph.features and not weighs:
+        warnings += (f"The method {method!r} ignores features. Only 'auto' uses them.",)
     return Inference(
         labels,
         probabilities,
@@ -114,9 +79,17 @@ def predict(
         float(solution.noise),
         method,
         {name: _plain(value) for name, value in solution.parameters.items()},
-        (*solution.warnings, *collapse),
-        reached=problem.reached,
+        warnings,
+        [as_record(part) for part in sources.overall] if sources else [],
+        reached=reached,
+        sources=sources,
+        targets=targets,
+        by_merged_links=getattr(solution, "plain", True),
     )
+
+
+def as_record(part: "Contribution") -> dict[str, Any]:
+    return {"source": part.source, "kind": part.kind, "share": round(part.share, 4)}
 
 
 def _plain(value: Any) -> float | int | str | bool | None:
@@ -126,9 +99,9 @@ def _plain(value: Any) -> float | int | str | bool | None:
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
-def _collapse(columns: Integers, seeds: Seeds) -> tuple[str, ...]:
+def _collapse(columns: Integers, seeded: Mask) -> tuple[str, ...]:
     """Warn where one community takes nearly all. A handful of nodes may agree by right."""
-    inferred = np.delete(columns, seeds.nodes)
+    inferred = columns[~seeded]
     judged, which = (inferred, " that are not seeds") if len(inferred) >= 5 else (columns, "")
     share = np.bincount(judged).max() / len(judged)
     if share < COLLAPSED:

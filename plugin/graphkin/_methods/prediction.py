@@ -2,13 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from graphkin._methods.evidence import Evidence
 
 Parameters = Mapping[str, float | int | str | bool | None]
 
@@ -64,7 +69,8 @@ class Prediction:
     """Every node's class.
 
     Attributes:
-        labels: Each node's class, as numbered in the seeds; -1 where it is unassigned.
+        labels: Each node's class, as the seeds have it. An unassigned node has -1, or `None` where
+            the classes are not all integers from 0 up.
         probabilities: A row a node and a column a class. A node that no seed reaches has an
             even row.
         classes: The class of each column: the distinct seed values and `rest`, in rising order.
@@ -85,7 +91,7 @@ class Prediction:
     parameters: Parameters
     warnings: tuple[str, ...]
     evidence: list[dict[str, Any]] = field(default_factory=list)
-    _table: Callable[["Prediction", bool], "pd.DataFrame"] | None = field(default=None, repr=False)
+    _table: Callable[[bool], "pd.DataFrame"] | None = field(default=None, repr=False)
 
     def to_dataframe(self, probabilities: bool = False) -> "pd.DataFrame":
         """A row a node: `key`, `community`, `confidence`, `seed` and `suspect`.
@@ -93,7 +99,7 @@ class Prediction:
         With `probabilities`, also a column `probability_CLASS` for each class.
         """
         assert self._table, "only `classify` knows the nodes' names"
-        return self._table(self, probabilities)
+        return self._table(probabilities)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,6 +108,20 @@ class Inference(Prediction):
 
     Attributes:
         reached: The nodes about which there is any evidence.
+        sources: What counted, where types and features were weighed.
+        by_merged_links: Whether the answer is that of the links with no types and no direction.
     """
 
     reached: Mask
+    sources: "Evidence | None"
+    by_merged_links: bool
+    targets: Mask | None
+
+    @cached_property
+    def everyones(self) -> Integers:
+        """`labels`, but a linking node has the class of its surroundings."""
+        if self.targets is None:
+            return self.labels
+        known = np.ptp(self.probabilities, axis=1) > 0
+        around = np.where(known, self.classes[self.probabilities.argmax(axis=1)], -1)
+        return np.where(self.targets, self.labels, around)

@@ -35,16 +35,24 @@ def classes_of(given: Integers, settings: Settings) -> Integers:
     return np.union1d(given[given >= 0].astype(np.int64), rest)
 
 
-def pose(graph: Operator, given: Integers, settings: Settings) -> Problem:
+def pose(
+    graph: Operator,
+    given: Integers,
+    settings: Settings,
+    *,
+    whole: bool = False,
+    targets: Mask | None = None,
+) -> Problem:
     """Keep the components that have a seed. With a rest keep all: a class stands out from them."""
     seeded, classes = np.flatnonzero(given >= 0), classes_of(given, settings)
     seeds = Seeds(seeded, np.searchsorted(classes, given[seeded]), len(classes))
     has_seed = np.zeros(graph.components.max() + 1, bool)
     has_seed[graph.components[seeded]] = True
     rest = None if settings.rest is None else int(np.searchsorted(classes, settings.rest))
-    part, seeds, rows = restrict(graph, seeds, has_seed | (rest is not None))
+    part, seeds, rows = restrict(graph, seeds, has_seed | (whole or rest is not None))
     share = {int(np.searchsorted(classes, own)): float(x) for own, x in settings.share.items()}
-    settings = replace(settings, rest=rest, share=_within(share, part.size / graph.size))
+    kept = len(rows) / graph.size if targets is None else targets[rows].sum() / targets.sum()
+    settings = replace(settings, rest=rest, share=_within(share, kept))
     return Problem(part, seeds, settings, classes, rows, has_seed[graph.components])
 
 

@@ -18,9 +18,12 @@ NODE_CLASS = 60
 SCRATCH_NODE_CLASS, MOST_SCRATCH = 2500, 100e6  # a small graph gets more folds and steps
 PAIR_HELD = 16
 PAIR_PEAK = {False: 40, True: 64}
+VIEWS_BASE, VIEWS_NODE = 100e6, 1000  # where types, linking nodes or features are weighed
+ITEM = 16  # a number, tag or word of a feature
 WORKER_BASE = 200e6
 WORKER_NODE = 60
 WORKER_PAIR = {False: 20, True: 52}
+WORKER_TYPED, WORKER_TYPE_NODE = 16, 12
 WORKER_SHARE = 0.7
 """Dask starts to spill and to pause a worker above this share of its memory limit."""
 
@@ -29,20 +32,28 @@ def client_bytes(
     selection: Selection, census: Census, classes: int, *, cluster: bool = False
 ) -> int:
     """The peak of this process: while it builds the matrix, or while it solves."""
-    relationships = 0 if cluster else census.relationships
+    relationships, nodes = 0 if cluster else census.relationships, census.nodes + census.through
     building = relationships * PAIR_PEAK[census.weighted]
-    cells = census.nodes * classes
+    cells = nodes * classes
     scratch = min(cells * SCRATCH_NODE_CLASS, MOST_SCRATCH)
     solving = relationships * PAIR_HELD + cells * NODE_CLASS + scratch
+    if census.widths or len(census.types) > 1 or census.through:
+        solving += (
+            VIEWS_BASE + nodes * VIEWS_NODE + census.nodes * sum(census.widths.values()) * ITEM
+        )
     return int(
-        BASE + census.nodes * (NODE + (KEY if selection.key else 0)) + max(building, solving)
+        BASE + nodes * NODE + census.nodes * (KEY if selection.key else 0) + max(building, solving)
     )
 
 
 def worker_bytes(census: Census, workers: float) -> int:
     """The peak of one of so many Dask workers."""
-    share = census.relationships * WORKER_PAIR[census.weighted] / workers
-    return int(WORKER_BASE + census.nodes * WORKER_NODE + share)
+    nodes = (census.nodes + census.through) * (WORKER_NODE + WORKER_TYPE_NODE * len(census.types))
+    return int(WORKER_BASE + nodes + _links_bytes(census) / workers)
+
+
+def _links_bytes(census: Census) -> int:
+    return census.relationships * (WORKER_PAIR[census.weighted] + WORKER_TYPED * bool(census.types))
 
 
 def workers_needed(selection: Selection, census: Census, classes: int, limit: int) -> int | None:
@@ -50,7 +61,7 @@ def workers_needed(selection: Selection, census: Census, classes: int, limit: in
     room = WORKER_SHARE * limit - worker_bytes(census, math.inf)
     if room <= 0 or client_bytes(selection, census, classes, cluster=True) > limit:
         return None
-    return max(1, math.ceil(census.relationships * WORKER_PAIR[census.weighted] / room))
+    return max(1, math.ceil(_links_bytes(census) / room))
 
 
 def allowed(limits: Limits) -> int:

@@ -1,30 +1,42 @@
 """The graph on the selected nodes, read into this process or onto a cluster."""
 
-from collections.abc import Callable, Iterator
+import shlex
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Integers
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count
 from graphkin._db.ledger import neighbours
 from graphkin._db.read.nodes import Nodes
 from graphkin._db.read.relationships import LinkReader
+from graphkin._db.read.rows import RowIndex
+from graphkin._db.read.survey import labels_around
 from graphkin._db.session.database import Database
-from graphkin._graph.assembly import Tally, first_and_last, pairs_of, upper_triangle
-from graphkin._graph.graph import Graph
-from graphkin._graph.matrix import MatrixOperator
+from graphkin._graph.assembly import (
+    Tally,
+    by_type,
+    first_and_last,
+    merged,
+    pairs_of,
+)
+from graphkin._graph.graph import Graph, Relation
+from graphkin._graph.matrix import MatrixOperator, rescale
 from graphkin._graph.operator import Operator
+from graphkin._graph.relation import MatrixRelation
 from graphkin._job.parts import Selection
 from graphkin._network.classes import Classes
 from graphkin._network.cluster import Cluster, spread
+from graphkin._network.features import read_features
 from graphkin._network.selection import Selected
 from graphkin.errors import DataError
 
+T = TypeVar("T")
 Pairs = Callable[[Integers], tuple[Integers, Integers]]
 """For some rows, each of their links as a row and its neighbour."""
 
@@ -32,6 +44,8 @@ Pairs = Callable[[Integers], tuple[Integers, Integers]]
 @dataclass(frozen=True)
 class Network:
     nodes: Nodes
+    index: RowIndex
+    """The graph's rows: the selected nodes, and after them the linking ones."""
     classes: Classes
     graph: Graph
     pairs: Pairs
@@ -46,6 +60,14 @@ class Network:
         given = self.classes.given.astype(np.int64)
         return np.pad(given, (0, self.graph.links.size - len(given)), constant_values=-1)
 
+    def names(self, rows: Integers) -> list[Any]:
+        """A linking node has no key, and goes by its element id."""
+        size = len(self.nodes.index)
+        return [
+            self.nodes.name(row) if row < size else self.index.element_ids(np.array([row]))[0]
+            for row in rows.tolist()
+        ]
+
 
 @contextmanager
 def read_network(
@@ -55,57 +77,86 @@ def read_network(
     cluster: Cluster | None = None,
     progress: Progress = silent,
 ) -> Iterator[Network]:
-    index = selected.nodes.index
+    index, size = selected.index, len(selected.nodes.index)
+    features = read_features(db, selection, selected, progress)
     reader = LinkReader(db, selection, index, selected.census)
-    ends = partial(neighbours.from_database, db, index)
+    ends = partial(neighbours.from_database, db, selected.nodes.index)
 
-    def network(links: Operator, pairs: Pairs, tally: Tally) -> Network:
-        warnings = selected.classes.warnings + _check_links(selection, len(index), tally)
-        graph = Graph(cast(Operator, _Watched(links, db.control.check)))
-        return Network(selected.nodes, selected.classes, graph, pairs, ends, tally, warnings)
+    def network(
+        links: Operator, relations: Mapping[str, Relation], pairs: Pairs, tally: Tally
+    ) -> Network:
+        warnings = selected.classes.warnings
+        if not links.neighbours[:size].any():
+            warnings += _refuse_unlinked(db, selection, size, tally)
+        if selection.relationship_query and selection.type:
+            warnings += ("--type has no effect beside --relationship-query.",)
+        graph = Graph(
+            _watched(links, db.control.check),
+            {name: _watched(relation, db.control.check) for name, relation in relations.items()},
+            features,
+            np.arange(len(index)) < size if len(index) > size else None,
+        )
+        return Network(selected.nodes, index, selected.classes, graph, pairs, ends, tally, warnings)
 
     progress("Reading relationships", 0, None)
     if cluster:
         with spread(reader, cluster, progress) as held:
-            yield network(held, held.pairs, held.tally)
+            yield network(held, held.relations, held.pairs, held.tally)
     else:
-        upper, tally = upper_triangle(len(index), reader.read(progress=progress))
-        matrix = upper + upper.T
-        del upper
-        links = MatrixOperator(matrix)
-        del matrix
+        links, relations, tally = _in_process(reader, progress)
         if index.ids.numeric and not selection.relationship_query:
-            ends = partial(neighbours.from_rows, index, first_and_last(links.matrix))
-        yield network(links, partial(pairs_of, links.matrix), tally)
+            first, last = first_and_last(links.matrix)
+            ends = partial(neighbours.from_rows, index, (first[:size], last[:size]))
+        yield network(links, relations, partial(pairs_of, links.matrix), tally)
 
 
-def _check_links(selection: Selection, size: int, tally: Tally) -> tuple[str, ...]:
-    """Refuse a graph with no links. Returns warnings."""
-    if tally.pairs == 0:
+def _in_process(
+    reader: LinkReader, progress: Progress
+) -> tuple[MatrixOperator, dict[str, MatrixRelation], Tally]:
+    size, census = len(reader.index), reader.census
+    typed, tally = by_type(size, reader.read(progress=progress))
+    links = MatrixOperator(merged(size, typed.values(), census.weighted))
+    relations = {}
+    for name, matrix in typed.items() if census.types else ():
+        if census.weighted:
+            matrix.data = rescale(matrix.data, float(matrix.data.max()), links.dtype)
+        else:
+            matrix.data = links.matrix.data[: matrix.nnz]  # all ones, so they can be shared
+        relations[name] = MatrixRelation(matrix)
+    return links, relations, tally.with_pairs(links.matrix.nnz // 2)
+
+
+def _refuse_unlinked(
+    db: Database, selection: Selection, size: int, tally: Tally
+) -> tuple[str, ...]:
+    """With features the nodes can still be classified, and this is only a warning."""
+    fault = (
+        f"No relationship links two of the {count(size, 'selected node')}"
+        f"{' with a weight above 0' if tally.zero_weight else ''}."
+    )
+    around = [] if selection.relationship_query else labels_around(db, selection.label)
+    if around := [label for label in around if label not in selection.through][:5]:
+        options = " ".join(f"--through {shlex.quote(label)}" for label in around)
+        advice = f" They are linked through other nodes: give {options}"
+        advice += ", and check --type." if selection.type else "."
+    else:
         option = "--relationship-query" if selection.relationship_query else "--type"
-        raise DataError(
-            f"No relationship links two of the {count(size, 'selected node')}"
-            f"{' with a weight above 0' if tally.zero_weight else ''}. Check {option}, and that "
-            "--label covers both ends; for links through other nodes, use --relationship-query."
-        )
-    if selection.relationship_query and selection.type:
-        return ("--type has no effect beside --relationship-query.",)
-    return ()
+        advice = f" Check {option}, and that --label covers both ends."
+    if not (selection.feature or selection.text_feature):
+        raise DataError(fault + advice)
+    return (f"{fault} Only their features were used.{advice if around else ''}",)
+
+
+def _watched(thing: T, check: Callable[[], None]) -> T:
+    return cast(T, _Watched(thing, check))
 
 
 class _Watched:
-    """An operator that asks before each product whether the run has been stopped."""
+    """An operator or a relation that asks at each use whether the run has been stopped."""
 
-    def __init__(self, graph: Operator, check: Callable[[], None]) -> None:
-        self._graph, self._check = graph, check
+    def __init__(self, thing: object, check: Callable[[], None]) -> None:
+        self._thing, self._check = thing, check
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._graph, name)
-
-    def product(self, x: Floats) -> Floats:
         self._check()
-        return self._graph.product(x)
-
-    def unweighted_product(self, x: Floats) -> Floats:
-        self._check()
-        return self._graph.unweighted_product(x)
+        return getattr(self._thing, name)

@@ -11,7 +11,7 @@ from graphkin._db.read import schema
 from graphkin._db.read.census import Census, take_census
 from graphkin._db.read.nodes import Nodes
 from graphkin._db.read.relationships import LinkReader
-from graphkin._db.read.rows import RowIndex
+from graphkin._db.read.rows import Extended, RowIndex
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Limits, Seeding, Selection, Target
 from graphkin._network import memory
@@ -24,10 +24,8 @@ class Selected:
     nodes: Nodes
     classes: Classes
     census: Census
-
-    @property
-    def index(self) -> RowIndex:
-        return self.nodes.index
+    index: RowIndex
+    """The graph's rows: the selected nodes, and after them the linking ones."""
 
 
 def read_selection(
@@ -49,10 +47,14 @@ def read_selection(
     nodes = reading.read_nodes(db, selection, seeding, target, ids, census.nodes, progress)
     classes = number_classes(len(nodes.index), *nodes.seeds, seeding, nodes.name)
     _check_classes(seeding, classes)
+    index = nodes.index
+    if selection.through:
+        linking = reading.select(db, Selection(label=selection.through), ids, census.through)
+        index = Extended(index, linking)
     if selection.where and 4 * memory.client_bytes(selection, census, 2) > memory.allowed(limits):
-        census = recount(db, selection, nodes.index, census)
+        census = recount(db, selection, index, census)
     memory.require_room(selection, limits, census, len(classes.values), cluster=cluster)
-    return Selected(nodes, classes, census)
+    return Selected(nodes, classes, census, index)
 
 
 def recount(db: Database, selection: Selection, index: RowIndex, census: Census) -> Census:

@@ -1,6 +1,7 @@
 """The files of a run: its predictions and its report."""
 
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
@@ -37,6 +38,7 @@ def prepare_report(
 ) -> str:
     from graphkin._outputs.report import render
     from graphkin._outputs.report.data import ReportData
+    from graphkin._outputs.report.linking import through_linking_nodes
 
     between = links[:-1, :-1] * network.graph.links.scale
     between[np.diag_indices_from(between)] /= 2
@@ -61,7 +63,12 @@ def prepare_report(
         previous=previous,
         removed=removed,
         name=lambda rows: list(map(spelled, network.nodes.names(rows))),
-        neighbours=network.pairs,
+        neighbours=partial(
+            through_linking_nodes, network.pairs, network.graph.links.neighbours, result.nodes
+        )
+        if result.through
+        else network.pairs,
+        class_links=prediction.sources.class_links if prediction.sources else {},
         expected_accuracy=result.expected_accuracy,
         unreached=result.unreached,
         evidence=result.evidence,

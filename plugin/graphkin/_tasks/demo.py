@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -25,15 +26,25 @@ _MEMBERS = {"cycling": 2000, "climbing": 1700, "sailing": 1300}
 _SEEDS = 150
 _NOISE = 0.2
 
+_WORDS = {
+    "cycling": "gravel saddle pedal sprint peloton",
+    "climbing": "crag rope boulder belay granite",
+    "sailing": "harbour keel regatta tide mast",
+    None: "weekend friends coffee sunrise travel photos family music summer outdoors",
+}
+
 STORY = (
-    f"An outdoor club has {sum(_MEMBERS.values()):,} members, who follow each other's trip "
-    "reports. Each is mainly into\n"
-    f"cycling, climbing or sailing. Only {_SEEDS} have stated their sport, and a fifth of those "
-    "have since\nswitched to another. What does everyone do? (The network is generated, so the "
-    "truth is known.)"
+    f"An outdoor club has {sum(_MEMBERS.values()):,} members. Each is mainly into cycling, climbing "
+    "or sailing.\nThey follow some members, view the profiles of many, and some have written a "
+    f"short bio.\nOnly {_SEEDS} have stated their sport, and a fifth of those have since switched "
+    "to another.\nWhat does everyone do? (The network is generated, so the truth is known.)"
 )
-JOB = Job(label="Member", type="FOLLOWS", seed="stated_sport", key="id", write="sport")
-COMMAND = "graphkin run --label Member --type FOLLOWS --seed stated_sport --key id --write sport"
+PLAIN = Job(label="Member", seed="stated_sport", key="id", write="sport", plain=True)
+JOB = replace(PLAIN, plain=False, text_feature="bio", feature="age")
+COMMAND = (
+    "graphkin run --label Member --seed stated_sport --text-feature bio --feature age "
+    "--key id --write sport"
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +57,8 @@ class Score:
     corrected: int
     suspects: int
     suspects_wrong: int
+    plain_right: int
+    """`others_right` with `--plain` and no features."""
 
 
 @contextmanager
@@ -75,35 +88,53 @@ def own_server(progress: Progress, *, keep: bool) -> Iterator[Address]:
         lock.release()
 
 
-def club() -> Network:
-    """Members with 16 links each on average, four in five of them inside their sport."""
-    rng = np.random.default_rng(7)
-    adjacency, truth = block_model(
-        list(_MEMBERS.values()), 0.0075, 0.001, degrees="pareto", rng=rng
-    )
+def club() -> dict[str, Network]:
+    """The members with each type of link. Only following and the bios have to do with the sport."""
+    rng, sizes = np.random.default_rng(7), list(_MEMBERS.values())
+    follows, truth = block_model(sizes, 0.0042, 0.0005, degrees="pareto", rng=rng)
+    viewed = block_model([len(truth)], 0.0024, 0.0024, degrees="pareto", rng=rng)[0]
     seeds = noisy_seeds(truth, _SEEDS, _NOISE, rng=rng)
     sports = [*_MEMBERS, None]
-    links = sp.triu(adjacency).tocoo()
-    turned = rng.random(links.nnz) < 0.5
-    return Network(
-        key="id",
-        keys=[str(number + 1) for number in range(len(truth))],
-        integer_keys=True,
-        node_properties={
-            "stated_sport": [sports[k] for k in seeds],
-            "true_sport": [sports[k] for k in truth],
-        },
-        sources=np.where(turned, links.col, links.row),
-        targets=np.where(turned, links.row, links.col),
-    )
+
+    def bio(sport: str | None) -> str | None:
+        topics = (
+            sports[k] if rng.random() < 0.1 else sport if rng.random() < 0.25 else None
+            for k in rng.integers(3, size=8)
+        )
+        return " ".join(rng.choice(_WORDS[topic].split()) for topic in topics)
+
+    members: dict[str, Any] = {
+        "stated_sport": [sports[k] for k in seeds],
+        "true_sport": [sports[k] for k in truth],
+        "bio": [bio(sports[k]) if rng.random() < 0.7 else None for k in truth],
+        "age": rng.integers(18, 80, len(truth)).tolist(),
+    }
+
+    def network(adjacency: sp.csr_array, properties: dict[str, Any]) -> Network:
+        links = sp.triu(adjacency).tocoo()
+        turned = rng.random(links.nnz) < 0.5
+        return Network(
+            key="id",
+            keys=[str(number + 1) for number in range(len(truth))],
+            integer_keys=True,
+            node_properties=properties,
+            sources=np.where(turned, links.col, links.row),
+            targets=np.where(turned, links.row, links.col),
+        )
+
+    return {"FOLLOWS": network(follows, members), "VIEWED": network(viewed, {})}
 
 
 def play(address: Address, progress: Progress) -> tuple[Result, Score]:
     """Load the club in place of what an earlier demo left, run the job, and score it."""
     with Connection(address.uri, address.user, None, address.password).open() as driver:
-        database = Database(driver)
+        database, networks = Database(driver), club()
         while database.write(cypher.DELETE_SOME)[0][0]:
             progress("Removing the last demo", 0, None)
-        load(database, club(), JOB.label[0], JOB.type[0], progress)
+        for kind, network in networks.items():
+            load(database, network, JOB.label[0], kind, progress)
+        plain = run(driver, replace(PLAIN, dry_run=True), progress=progress).to_dataframe()
+        truth = np.array(networks["FOLLOWS"].node_properties["true_sport"])[plain["key"] - 1]
+        plain_right = int((plain["seed"].isna() & (plain["community"] == truth)).sum())
         result = run(driver, JOB, progress=progress)
-        return result, Score(**database.read(cypher.SCORE)[0])
+        return result, Score(**database.read(cypher.SCORE)[0], plain_right=plain_right)

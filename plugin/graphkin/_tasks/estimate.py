@@ -23,6 +23,7 @@ START = 0.8
 READ_NODE, WRITE_NODE = 1e-6, 4e-6
 READ_LINK = {False: 0.4e-6, True: 0.65e-6}
 SOLVE_LINK_CLASS = 0.12e-6
+FEATURE_ITEM = 1.5e-6
 
 _MOST_CLASSES = 1000
 
@@ -41,6 +42,8 @@ class Estimate:
         workers: The Dask workers of that size that the job needs: 0 if it fits, and `None` if
             no number would do, because the nodes alone are too many.
         seconds: A rough time for a first run in one process.
+        through: The linking nodes.
+        features: About how many numbers, tags and words describe a node.
     """
 
     nodes: int
@@ -51,6 +54,8 @@ class Estimate:
     fits: bool
     workers: int | None
     seconds: float
+    through: int = 0
+    features: int = 0
 
 
 def estimate(driver: neo4j.Driver, job: JobLike) -> Estimate:
@@ -84,6 +89,8 @@ def predict_needs(job: Job, census: Census, classes: int) -> Estimate:
     needed = memory.client_bytes(selection, census, max(classes, 2))
     seconds = START + census.nodes * (READ_NODE + (0 if job.dry_run else WRITE_NODE))
     seconds += census.relationships * (READ_LINK[census.weighted] + classes * SOLVE_LINK_CLASS)
+    items = sum(census.widths.values())
+    seconds += census.through * READ_NODE + census.nodes * items * FEATURE_ITEM
     return Estimate(
         nodes=census.nodes,
         relationships=census.relationships,
@@ -93,4 +100,6 @@ def predict_needs(job: Job, census: Census, classes: int) -> Estimate:
         fits=needed <= limit,
         workers=0 if needed <= limit else memory.workers_needed(selection, census, classes, limit),
         seconds=math.ceil(seconds * 10) / 10,
+        through=census.through,
+        features=items,
     )

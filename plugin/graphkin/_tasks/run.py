@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import neo4j
 import numpy as np
 
-from graphkin._base.arrays import Integers
 from graphkin._base.progress import Progress, silent
 from graphkin._db.ledger.ownership import leftovers
 from graphkin._db.ledger.refusals import describe_doubts
@@ -109,7 +108,7 @@ class _Attempt:
             prediction = stages.classify(network, part(job, Model))
             values = values_of(prediction, len(index))
             links = links_between(
-                network.graph.links, _everyones(prediction, len(index)), len(network.classes.values)
+                network.graph.links, prediction.everyones, len(network.classes.values)
             )
             lap("solve")
 
@@ -145,13 +144,6 @@ class _Attempt:
         lap("write")
         outputs.save(part(job, Outputs), result, report)
         return result
-
-
-def _everyones(prediction: Inference, size: int) -> Integers:
-    """The classes of the `size` selected nodes, and for a linking node that of its surroundings."""
-    linking = prediction.probabilities[size:]
-    around = np.where(np.ptp(linking, axis=1) > 0, linking.argmax(axis=1), -1)
-    return np.concatenate([prediction.labels[:size], around])
 
 
 def _stopwatch(db: Database, seconds: dict[str, float]) -> Callable[[str], None]:

@@ -10,6 +10,8 @@ from graphkin._db.session.database import Database
 from graphkin.errors import DataError
 
 _MOST_CLASSES = 256
+_PROSE = 3
+"""Strings of so many words on average are free text."""
 
 _TAIL = """
 # Write nothing if more than this share of the classified nodes would move.
@@ -32,9 +34,9 @@ def starter_file(db: Database, names: Sequence[str]) -> str:
             f"The database {db.name!r} has no labelled nodes. "
             "Check --database, or fill it with `graphkin load`."
         )
-    label = max(labels, key=lambda x: (bool(x.types), any(_is_sparse(x, p) for p in _seeds(x))))
+    label = max(labels, key=_promise)
     seeds = _seeds(label)
-    keys = [p for p in label.properties if p.values == label.sampled]
+    keys = [p for p in label.properties if p.values == label.sampled and (p.words or 0) < _PROSE]
     keys.sort(
         key=lambda p: (p.name.lower() not in ("id", "key"), not p.name.lower().endswith("id"))
     )
@@ -49,7 +51,10 @@ def starter_file(db: Database, names: Sequence[str]) -> str:
             "The relationships between them. With no type, all types are read.",
             "type",
             [(name, "") for name in label.types],
+            # The linking nodes have types of their own.
+            sure=not label.around,
         ),
+        *_several("Nodes that only link them.", "through", label.around[:5], []),
         *_choices(
             "The property with the known classes." if seeds else "No property looks like a class.",
             "seed",
@@ -61,9 +66,38 @@ def starter_file(db: Database, names: Sequence[str]) -> str:
             [(p.name, "") for p in keys],
             sure=label.sampled == label.nodes,
         ),
+        *_features(label, [p.name for p in (*seeds[:1], *keys)]),
         *_choices("The property to write.", "write", [(write, "")]),
     ]
     return "\n".join(lines) + "\n" + _TAIL
+
+
+def _promise(label: Label) -> tuple[bool, ...]:
+    seeded = any(_is_sparse(label, candidate) for candidate in _seeds(label))
+    return bool(label.types or label.around) and seeded, bool(label.types), seeded
+
+
+def _features(label: Label, taken: list[str]) -> list[str]:
+    """A few distinct values may be another copy of the classes, so those are only offered."""
+    usable = [p for p in label.properties if p.name not in taken and len(p.kinds) == 1]
+    texts = [p.name for p in usable if (p.words or 0) >= _PROSE and p.values > p.filled / 2]
+    others = [p for p in usable if p.name not in texts and p.values != 1]
+    # Strings that are nearly all different are names.
+    others = [p for p in others if p.words is None or p.values <= p.filled / 2]
+    few = [p.name for p in others if 0 < p.values <= _MOST_CLASSES]
+    safe = [p.name for p in others if p.name not in few]
+    return [
+        *_several("Properties that may help. None may give the class away.", "feature", safe, few),
+        *_several("Properties of free text.", "text_feature", texts, []),
+    ]
+
+
+def _several(comment: str, key: str, chosen: list[str], offered: list[str]) -> list[str]:
+    """A list as a setting, and a longer one as a comment."""
+    lines = [f"{key} = [{', '.join(map(_toml, chosen))}]"] if chosen else []
+    if offered:
+        lines.append(f"# {key} = [{', '.join(map(_toml, chosen + offered))}]")
+    return ["", f"# {comment}", *lines] if lines else []
 
 
 def _is_sparse(label: Label, candidate: Property) -> bool:

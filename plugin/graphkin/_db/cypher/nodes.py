@@ -73,6 +73,13 @@ def having(names: Sequence[str], ids: Ids, name: str) -> str:
     return f"MATCH (n{labels(names)}) WHERE {value(name)} IS NOT NULL RETURN {ids.of('n')}"
 
 
+def some_values(names: Sequence[str], name: str) -> str:
+    return f"""
+MATCH (n{labels(names)}) WHERE {value(name)} IS NOT NULL
+WITH n LIMIT $sample
+RETURN collect({value(name)})"""
+
+
 def seed_census(selection: Selection, seeding: Seeding) -> str:
     """The number of distinct seed values, counted no further than `$graphkin_most`."""
     return f"""
@@ -82,11 +89,14 @@ RETURN count(class)"""
 
 
 def property_census(names: Sequence[str]) -> str:
-    """How the properties of a sample of nodes are filled."""
+    """How the properties of a sample of nodes are filled: with names, or with what describes."""
     return f"""
 MATCH (n{labels(names)}) WITH n LIMIT $sample
 UNWIND keys(n) AS name
 WITH name, n[name] AS value
-WHERE value IS :: STRING | INTEGER | BOOLEAN AND trim(toString(value)) <> ''
-RETURN name, count(*) AS filled, count(DISTINCT value) AS values
+WITH name, value, CASE WHEN value IS :: STRING | INTEGER | BOOLEAN THEN value END AS plain
+WHERE plain IS NULL OR trim(toString(plain)) <> ''
+RETURN name, count(*) AS filled, count(DISTINCT plain) AS values,
+       avg(CASE WHEN plain IS :: STRING NOT NULL THEN size(split(plain, ' ')) END) AS words,
+       collect(DISTINCT split(valueType(value), ' ')[0]) AS kinds
 ORDER BY name"""

@@ -4,15 +4,33 @@ Each returns a few long lists, because Bolt's cost is per record and per value.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
+from graphkin._base.choices import UNTYPED
 from graphkin._db.cypher.names import quote
-from graphkin._db.cypher.patterns import Ids, any_of, bare, derived
+from graphkin._db.cypher.patterns import Ids, any_of, bare, derived, labels
+from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Selection
 
 ARROWS = ("-{}->", "<-{}-")
 PACKED_BITS = 32
 PACKED_LIMIT = 2**31
 """Both ends of a relationship fit in one integer while their ids are below this."""
+_QUERY_TYPE = f"coalesce(toStringOrNull(type), '{UNTYPED}')"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The form of an answer: lists of the ends, and then of any weights.
+
+    Attributes:
+        packed: One list holds both ends.
+        by_type: There is a record for each type, with its name last.
+    """
+
+    ids: Ids
+    packed: bool
+    by_type: bool
 
 
 def stored_count(label: str, type_: str, arrow: str) -> str:
@@ -30,12 +48,12 @@ def id_bound(type_: str, last: bool) -> str:
     return f"MATCH ()-[r:{quote(type_)}]->() WITH r ORDER BY r {order} LIMIT 1 RETURN id(r)"
 
 
-def by_id(selection: Selection, ids: Ids, packed: bool) -> str:
+def by_id(selection: Selection, answer: Answer) -> str:
     """A range of relationship ids: the store is read in order, and a hub makes no chunk larger."""
-    typed = f"r{any_of(selection.type)}" if selection.type else None
+    typed = [f"r{any_of(selection.type)}"] if selection.type else []
     return f"""
 MATCH (source)-[r]->(target) WHERE id(r) IN range($graphkin_first, $graphkin_last)
-{_lists(ids, packed, _weight(selection), typed)}"""
+{_lists(answer, typed, _weight(selection), "type(r)")}"""
 
 
 def degrees(selection: Selection, ids: Ids, both_ways: bool) -> str:
@@ -47,27 +65,35 @@ WHERE d > 0
 RETURN collect(node), collect(d)"""
 
 
-def by_node(selection: Selection, ids: Ids, packed: bool, both_ways: bool, split: bool) -> str:
+def by_node(selection: Selection, answer: Answer, both_ways: bool, split: bool) -> str:
     """The relationships of some nodes. Read both ways, each belongs to its lower end."""
-    tests = [f"{ids.of('source')} <= {ids.of('target')}"] if both_ways else []
-    tests += [ids.in_part("r")] if split else []
+    ids, kind = answer.ids, any_of(selection.type)
+    expand = f"MATCH (n)-[r{kind}]->(target) WITH n AS source, r, target"
+    if both_ways:
+        expand = f"""MATCH (n)-[r{kind}]-(m) WHERE {ids.of("n")} <= {ids.of("m")}
+WITH startNode(r) AS source, r, endNode(r) AS target"""
     return f"""
-MATCH (source) WHERE {ids.of("source")} IN $graphkin_ids
-WITH source SKIP 0
-MATCH (source)-[r{any_of(selection.type)}]-{"" if both_ways else ">"}(target)
-{_lists(ids, packed, _weight(selection), " AND ".join(tests))}"""
+MATCH (n) WHERE {ids.of("n")} IN $graphkin_ids
+WITH n SKIP 0
+{expand}
+{_lists(answer, [ids.in_part("r")] if split else [], _weight(selection), "type(r)")}"""
 
 
 def explain_query(selection: Selection) -> str:
     return f"EXPLAIN {bare(selection)}"
 
 
-def count_query(selection: Selection) -> str:
-    return f"{derived(selection)} RETURN count(*)"
+def count_query(selection: Selection, typed: bool) -> str:
+    """The number of rows, and the commonest types."""
+    kind = _QUERY_TYPE if typed else f"'{UNTYPED}'"
+    return f"""{derived(selection)}
+WITH {kind} AS kind, count(*) AS found ORDER BY found DESC, kind
+RETURN sum(found), collect(kind)[..$graphkin_most]"""
 
 
-def by_query(selection: Selection, ids: Ids, packed: bool, weighted: bool, share: bool) -> str:
+def by_query(selection: Selection, answer: Answer, weighted: bool, share: bool) -> str:
     """One part of the user's query; with `share`, the pairs whose lower end is among some nodes."""
+    ids = answer.ids
     source, target = ids.of("source"), ids.of("target")
     tests = ["source IS NOT NULL", "target IS NOT NULL", ids.in_part("source")]
     if share:
@@ -77,7 +103,18 @@ def by_query(selection: Selection, ids: Ids, packed: bool, weighted: bool, share
     # Always true of nodes, and a type error for a relationship, whose id would pass for a node's.
     tests.append("labels(source) + labels(target) IS NOT NULL")
     weight = "weight" if weighted else None
-    return f"{derived(selection)}\n{_lists(ids, packed, weight, ' AND '.join(tests))}"
+    return f"{derived(selection)}\n{_lists(answer, tests, weight, _QUERY_TYPE)}"
+
+
+def labels_around(names: Sequence[str]) -> str:
+    """The other labels that join two or more nodes of these, in a sample; the most used first."""
+    return f"""
+MATCH (n{labels(names)}) WITH n LIMIT $sample
+MATCH (n)--(m:!({any_of([*names, *OWN_LABELS])[1:]})) WITH n, m LIMIT $sample
+WITH m, count(DISTINCT n) AS members WHERE members > 1
+UNWIND labels(m) AS label
+WITH label, sum(members) AS links ORDER BY links DESC, label
+RETURN collect(label)"""
 
 
 def types_between(names: Sequence[str]) -> str:
@@ -92,15 +129,15 @@ def _weight(selection: Selection) -> str | None:
     return f"r.{quote(selection.weight)}" if selection.weight else None
 
 
-def _lists(ids: Ids, packed: bool, weight: str | None, test: str | None) -> str:
-    source, target = ids.of("source"), ids.of("target")
-    tests = [test] if test else []
+def _lists(answer: Answer, tests: list[str], weight: str | None, kind: str) -> str:
+    source, target = answer.ids.of("source"), answer.ids.of("target")
     lists = [source, target]
-    if packed:
+    if answer.packed:
         # An end beyond the limit is outside the selection, and would spill into the other end.
-        tests += [f"{source} < {PACKED_LIMIT}", f"{target} < {PACKED_LIMIT}"]
+        tests = [*tests, f"{source} < {PACKED_LIMIT}", f"{target} < {PACKED_LIMIT}"]
         lists = [f"{source} * {2**PACKED_BITS} + {target}"]
     if weight:
         lists.append(f"coalesce({weight}, [])")  # collect() would drop a null, and shift the rest
+    columns = [f"collect({item})" for item in lists] + [kind] * answer.by_type
     where = f"WITH * WHERE {' AND '.join(tests)}\n" if tests else ""
-    return where + "RETURN " + ", ".join(f"collect({item})" for item in lists)
+    return where + "RETURN " + ", ".join(columns)

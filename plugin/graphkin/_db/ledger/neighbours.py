@@ -16,7 +16,7 @@ Ends = tuple[Integers, Integers]
 
 def from_rows(index: RowIndex, rows: Ends) -> Ends:
     """Short ids, from the rows of a graph that is at hand. The index must be numeric."""
-    first, last = (np.where(at < 0, -1, index.handles[at] % SHORT_IDS) for at in rows)
+    first, last = (np.where(at < 0, -1, index.handles.take(at) % SHORT_IDS) for at in rows)
     return first, last
 
 

@@ -1,19 +1,23 @@
 """Counting a selection before it is read."""
 
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import neo4j
 
 from graphkin._base.wording import some
 from graphkin._db.cypher import nodes as node_cypher
 from graphkin._db.cypher import relationships as cypher
+from graphkin._db.read import schema
+from graphkin._db.read.features import width
 from graphkin._db.read.nodes import count_nodes
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Seeding, Selection
 from graphkin.errors import DataError, InputError
 
 _QUERY = "--relationship-query"
+OTHER_TYPES = "(other types)"
+MOST_TYPES = 32
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,11 @@ class Census:
     """Those that leave the labels or those that enter them, whichever are fewer; with `where`, a
     share of that in proportion to the nodes."""
     weighted: bool
+    types: Sequence[str] = ()
+    """The types that are told apart; none for a plain graph. Rarer ones count as `OTHER_TYPES`."""
+    through: int = 0
+    widths: Mapping[str, int] = field(default_factory=dict)
+    """For each feature, about how many numbers, tags or words a node has."""
 
 
 def take_census(db: Database, selection: Selection) -> Census:
@@ -30,19 +39,36 @@ def take_census(db: Database, selection: Selection) -> Census:
     if nodes == 0:
         cause = "--where matches no node" if selection.where else "there are no such nodes"
         raise DataError(f"The selection is empty: {cause}. Check --label, --where and --param.")
+    through = count_nodes(db, Selection(label=selection.through)) if selection.through else 0
+    widths = {
+        name: width(db, selection, name) for name in (*selection.feature, *selection.text_feature)
+    }
     if selection.relationship_query:
-        weighted = "weight" in _query_columns(db, selection)
-        found = db.read(cypher.count_query(selection), selection.param, option=_QUERY)[0][0]
-        return Census(nodes, found, weighted)
-    names = list(product(selection.label or [""], selection.type or [""]))
-    relationships = min(
-        sum(db.read(cypher.stored_count(label, kind, arrow))[0][0] for label, kind in names)
-        for arrow in cypher.ARROWS
-    )
-    if selection.where:
-        labelled = count_nodes(db, Selection(label=selection.label))
-        relationships = relationships * nodes // max(labelled, nodes)
-    return Census(nodes, relationships, selection.weight is not None)
+        columns = _query_columns(db, selection)
+        statement = cypher.count_query(selection, "type" in columns)
+        values = {**selection.param, "graphkin_most": MOST_TYPES}
+        relationships, types = db.read(statement, values, option=_QUERY)[0]
+        weighted = "weight" in columns
+    else:
+        labels = [*selection.label, *selection.through] or [""]
+        relationships = min(
+            sum(_stored(db, labels, kind, arrow) for kind in selection.type or [""])
+            for arrow in cypher.ARROWS
+        )
+        if selection.where and not through:
+            labelled = count_nodes(db, Selection(label=selection.label))
+            relationships = relationships * nodes // max(labelled, nodes)
+        weighted, types = selection.weight is not None, selection.type or schema.types(db)
+        if len(types) > MOST_TYPES and not selection.plain:
+            types = sorted(
+                types, key=lambda kind: (-_stored(db, labels, kind, cypher.ARROWS[0]), kind)
+            )
+    types = () if selection.plain else tuple(types[:MOST_TYPES])
+    return Census(nodes, relationships, weighted, types, through, widths)
+
+
+def _stored(db: Database, labels: Sequence[str], kind: str, arrow: str) -> int:
+    return sum(db.read(cypher.stored_count(label, kind, arrow))[0][0] for label in labels)
 
 
 def count_classes(db: Database, selection: Selection, seeding: Seeding, most: int) -> int:
@@ -67,7 +93,7 @@ def _query_columns(db: Database, selection: Selection) -> list[str]:
     if not {"source", "target"} <= set(columns):
         raise InputError(
             f"{_QUERY} returns {some(columns) or 'nothing'}. "
-            "End it with RETURN a AS source, b AS target, and optionally a weight."
+            "End it with RETURN a AS source, b AS target, and optionally a weight and a type."
         )
     if selection.weight and "weight" not in columns:
         raise InputError(

@@ -64,6 +64,10 @@ def count_nodes(db: Database, selection: Selection) -> int:
     ][0]
 
 
+def select(db: Database, selection: Selection, ids: Ids, expected: int) -> RowIndex:
+    return _scan(db, selection, ids, expected, (), {})[0]
+
+
 def _scan(
     db: Database, selection: Selection, ids: Ids, expected: int, marks: Sequence[str], given: Values
 ) -> tuple[RowIndex, Handles]:
@@ -115,7 +119,7 @@ def read_nodes(
     keys = np.full(len(index), None) if selection.key else None
     seed_rows: list[Rows] = [np.empty(0, np.int32)]
     seed_values: list[Any] = []
-    for done, columns in _columns(db, index, expressions, wanted, given):
+    for done, columns in read_columns(db, index, expressions, wanted, given):
         stored.add(*columns[:3])
         seed_rows.append(columns[3][0])
         seed_values += columns[3][1]
@@ -135,7 +139,7 @@ def read_again(
     names = [*target.properties, *([key] if key else [])]
     stored, labelled = StoredBuilder(len(index)), np.zeros(len(index), bool)
     keys = np.full(len(index), None) if key else None
-    for _, columns in _columns(db, index, [cypher.has_any(labels), *map(cypher.value, names)]):
+    for _, columns in read_columns(db, index, [cypher.has_any(labels), *map(cypher.value, names)]):
         labelled[columns[0][0]] = True
         stored.add(*columns[1:4])
         if keys is not None:
@@ -158,17 +162,19 @@ def passing(
 
 
 def read_property(db: Database, index: RowIndex, name: str) -> Column:
-    parts = [columns[0] for _, columns in _columns(db, index, [cypher.value(name)])]
+    parts = [columns[0] for _, columns in read_columns(db, index, [cypher.value(name)])]
     return np.concatenate([rows for rows, _ in parts]), [v for _, values in parts for v in values]
 
 
-def _columns(
+def read_columns(
     db: Database,
     index: RowIndex,
     expressions: list[str],
     only: Handles | None = None,
     given: Values | None = None,
+    size: int = CHUNK,
 ) -> Iterator[tuple[int, list[Column]]]:
+    """For each chunk, the nodes done so far and a column for each expression."""
     wanted = index.handles if only is None else only
     statement = cypher.columns(index.ids, expressions)
 
@@ -177,7 +183,7 @@ def _columns(
         lists = list(db.read(statement, values)[0])
         return chunk.stop, list(zip(map(index.rows, lists[::2]), lists[1::2], strict=True))
 
-    return db.map(read, chunks(len(wanted)))
+    return db.map(read, chunks(len(wanted), size))
 
 
 def _plain_keys(selection: Selection, values: list[Any]) -> list[Any]:

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkin._base.arrays import Links
+from graphkin._base.arrays import Links, Typed
+from graphkin._base.choices import UNTYPED
 from graphkin._base.progress import Progress, silent
+from graphkin._base.wording import some
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.read import schema
-from graphkin._db.read.census import Census
+from graphkin._db.read.census import OTHER_TYPES, Census
 from graphkin._db.read.rows import RowIndex, Rows, chunks
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Selection
@@ -25,6 +28,8 @@ SCAN_SHARE = 0.25
 """Reading ids in order beats following each node's links when this share of them is wanted."""
 
 Request = tuple[str, dict[str, Any]]
+Faults = dict[tuple[int, int], Any]
+"""Bad weights, by the rows of their ends."""
 
 
 @dataclass(frozen=True)
@@ -34,19 +39,21 @@ class LinkReader:
     index: RowIndex
     census: Census
 
-    def read(self, owners: Rows | None = None, progress: Progress = silent) -> Iterator[Links]:
+    def read(self, owners: Rows | None = None, progress: Progress = silent) -> Iterator[Typed]:
         """All relationships, or those whose end with the lower id is among `owners`."""
         if self.selection.relationship_query:
             requests = self._by_query(owners)
         else:
             requests = (self._by_id() if owners is None else []) or self._by_node(owners)
-        for done, links in enumerate(self.db.map(self._fetch, requests), 1):
+        for done, found in enumerate(self.db.map(self._fetch, requests), 1):
             progress("Reading relationships", done, len(requests))
-            yield links
+            yield from found
 
-    @property
-    def _packed(self) -> bool:
-        return self.index.ids.numeric and bool(self.index.handles[-1] < cypher.PACKED_LIMIT)
+    @cached_property
+    def _answer(self) -> cypher.Answer:
+        ids = self.index.ids
+        packed = ids.numeric and bool(self.index.handles.max() < cypher.PACKED_LIMIT)
+        return cypher.Answer(ids, packed, by_type=len(self.census.types) > 1)
 
     def _by_id(self) -> list[Request]:
         """Ranges of relationship ids, or nothing where that is the slower way."""
@@ -58,7 +65,7 @@ class LinkReader:
         bounds = [row[0] for found in self.db.map(self.db.read, statements) for row in found]
         if not bounds or wanted < SCAN_SHARE * (max(bounds) - min(bounds)):
             return []
-        statement = cypher.by_id(self.selection, self.index.ids, self._packed)
+        statement = cypher.by_id(self.selection, self._answer)
         return [
             (statement, {"graphkin_first": first, "graphkin_last": first + CHUNK - 1})
             for first in range(min(bounds), max(bounds) + 1, CHUNK)
@@ -72,7 +79,7 @@ class LinkReader:
         rows, degrees = rows[degrees > 0], degrees[degrees > 0]
         is_hub = degrees > CHUNK
         whole, split = (
-            cypher.by_node(self.selection, self.index.ids, self._packed, both_ways, in_parts)
+            cypher.by_node(self.selection, self._answer, both_ways, in_parts)
             for in_parts in (False, True)
         )
         cuts = np.flatnonzero(np.diff(np.cumsum(degrees[~is_hub]) // CHUNK)) + 1
@@ -87,9 +94,7 @@ class LinkReader:
         share, values = owners is not None, dict(self.selection.param)
         if owners is not None:
             values["graphkin_ids"] = self.index.handles[owners]
-        statement = cypher.by_query(
-            self.selection, self.index.ids, self._packed, self.census.weighted, share
-        )
+        statement = cypher.by_query(self.selection, self._answer, self.census.weighted, share)
         portion = 1 if owners is None else len(owners) / len(self.index)
         return _in_parts(statement, values, int(self.census.relationships * portion), QUERY_CHUNK)
 
@@ -102,24 +107,33 @@ class LinkReader:
             degrees[self.index.rows(found[0][0])] = found[0][1]
         return degrees[rows]
 
-    def _fetch(self, request: Request) -> Links:
+    def _fetch(self, request: Request) -> list[Typed]:
         # A relationship that is deleted while it is read seems to have no weight. So a bad
         # weight counts only if a second reading finds it on the same pair.
-        links, first = self._decode(request)
+        found, first = self._read(request)
         if first:
-            links, second = self._decode(request)
+            found, second = self._read(request)
             for pair in sorted(first.keys() & second.keys()):
                 raise self._bad_weight(pair, second[pair])
-        return links
+        return found
 
-    def _decode(self, request: Request) -> tuple[Links, dict[tuple[int, int], Any]]:
-        """The sound relationships within the selection, and the bad weights by pair."""
+    def _read(self, request: Request) -> tuple[list[Typed], Faults]:
         statement, values = request
         if "graphkin_ids" in values:
             values = {**values, "graphkin_ids": values["graphkin_ids"].tolist()}
         option = self.selection.relationship_query and "--relationship-query"
-        lists = list(self.db.read(statement, values, option=option)[0])
-        if self._packed:
+        types, found, faults = self.census.types, [], Faults()
+        for record in self.db.read(statement, values, option=option):
+            lists = list(record)
+            kind = lists.pop() if self._answer.by_type else next(iter(types), UNTYPED)
+            links, bad = self._decode(lists)
+            found.append((OTHER_TYPES if types and kind not in types else kind, links))
+            faults |= bad
+        return found, faults
+
+    def _decode(self, lists: list[Any]) -> tuple[Links, Faults]:
+        """The sound relationships within the selection, and the bad weights."""
+        if self._answer.packed:
             both = np.fromiter(lists[0], np.int64, len(lists[0]))
             ends = [both >> cypher.PACKED_BITS, both & (2**cypher.PACKED_BITS - 1)]
         else:
@@ -138,7 +152,7 @@ class LinkReader:
         if value == []:
             fault = "missing"
         elif type(value) not in (int, float):
-            fault = f"{value!r}, which is not a number"
+            fault = f"{some([value])}, which is not a number"
         else:
             fault = f"{value}, which is negative" if value < 0 else str(value).replace("nan", "NaN")
         source, target = self.index.element_ids(np.array(pair))

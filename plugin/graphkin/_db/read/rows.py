@@ -68,3 +68,19 @@ class RowIndex:
         table = np.full(span, -1, dtype=np.int32)
         table[self.handles - (self.handles[0] - 1)] = np.arange(len(self))
         return table
+
+
+class Extended(RowIndex):
+    """The rows of one index, and after them those of the other's nodes that it lacks."""
+
+    def __init__(self, first: RowIndex, second: RowIndex) -> None:
+        self._first = first
+        self._second = RowIndex(first.ids, second.handles[first.rows(second.handles) < 0])
+        self.ids, self.handles = first.ids, np.concatenate([first.handles, self._second.handles])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Extended, (self._first, self._second)
+
+    def rows(self, wanted: Any) -> Rows:
+        first, second = self._first.rows(wanted), self._second.rows(wanted)
+        return np.where(second < 0, first, second + len(self._first))

@@ -52,15 +52,18 @@ def check_names(db: Database, selection: Selection, seeding: Seeding) -> None:
     """Refuse a label, type or property that the database does not know."""
     check_labels(db, selection.label)
     check_labels(db, seeding.seed_label, "--seed-label")
+    check_labels(db, selection.through, "--through")
     if selection.type and not selection.relationship_query:
         _require("--type", "relationship type", selection.type, types(db))
     weight = None if selection.relationship_query else selection.weight
-    check_properties(db, {"--seed": seeding.seed, "--key": selection.key, "--weight": weight})
+    wanted = [("--seed", seeding.seed), ("--key", selection.key), ("--weight", weight)]
+    wanted += [("--feature", name) for name in selection.feature]
+    check_properties(db, wanted + [("--text-feature", name) for name in selection.text_feature])
 
 
-def check_properties(db: Database, wanted: dict[str, str | None]) -> None:
+def check_properties(db: Database, wanted: Iterable[tuple[str, str | None]]) -> None:
     known = db.read(server.PROPERTIES)[0][0]
-    for option, name in wanted.items():
+    for option, name in wanted:
         _require(option, "property", [name] if name else [], known)
 
 

@@ -1,5 +1,6 @@
 """A look at a database, for someone who has no job yet or whose job does not work."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from graphkin._db.cypher import nodes, own, relationships, server
@@ -19,6 +20,10 @@ class Property:
     name: str
     filled: int
     values: int
+    """The distinct strings, integers and booleans."""
+    words: float | None
+    kinds: list[str]
+    """The first word of each of its Cypher types."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class Label:
     properties: list[Property]
     types: list[str]
     """The types that join two nodes of this label, commonest first."""
+    around: list[str]
+    """The other labels that join two of its nodes."""
 
 
 def survey(db: Database, wanted: list[str]) -> list[Label]:
@@ -42,8 +49,15 @@ def survey(db: Database, wanted: list[str]) -> list[Label]:
         kinds = db.read(relationships.types_between([name]), {"sample": SAMPLE})
         properties = [Property(*row) for row in census if row["name"] not in written]
         sampled = min(SAMPLE, sizes[name])
-        found.append(Label(name, sizes[name], sampled, properties, [row[0] for row in kinds]))
+        types, around = [row[0] for row in kinds], labels_around(db, [name])
+        found.append(Label(name, sizes[name], sampled, properties, types, around))
     return found
+
+
+def labels_around(db: Database, labels: Sequence[str]) -> list[str]:
+    if not labels:
+        return []
+    return db.read(relationships.labels_around(labels), {"sample": SAMPLE})[0][0]
 
 
 def release(db: Database) -> tuple[str, str]:

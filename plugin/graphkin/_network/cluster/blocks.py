@@ -76,7 +76,9 @@ class Blocks:
         self._release_passing()
         with _translated():
             held = [
-                self._submit(tasks.hold, None, array) if array.nbytes > INLINE_BYTES else array
+                self._submit(tasks.hold, None, array)
+                if getattr(array, "nbytes", 0) > INLINE_BYTES
+                else array
                 for array in arguments
             ]
             calls = [

@@ -9,6 +9,7 @@ from graphkin._graph.assembly import Tally
 from graphkin._graph.block import join
 from graphkin._graph.matrix import rescale
 from graphkin._network.cluster.blocks import Blocks
+from graphkin._network.cluster.relation import ClusterRelation
 
 
 class ClusterOperator:
@@ -20,6 +21,8 @@ class ClusterOperator:
         self.scale = float(scales.max()) or 1.0
         self.dtype = blocks.facts[0].dtype
         self.tally = sum((facts.tally for facts in blocks.facts), Tally())
+        names = sorted({name for facts in blocks.facts for name in facts.type_scales})
+        self.relations = {name: ClusterRelation(blocks, name) for name in names}
         self._factors = rescale(scales, self.scale, self.dtype)
 
     @cached_property

@@ -1,21 +1,21 @@
 """What runs on a worker. No argument or result here holds a password."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 from distributed import get_worker
 
-from graphkin._base.arrays import Links
+from graphkin._base.arrays import Typed
 from graphkin._base.control import StartOver
 from graphkin._db.read import schema
 from graphkin._db.read.census import Census
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.rows import RowIndex
 from graphkin._db.session.database import Database
-from graphkin._graph.assembly import Tally, upper_triangle
+from graphkin._graph.assembly import Tally, by_type, entries, upper_triangle
 from graphkin._graph.block import Block, make_block
 from graphkin._graph.matrix import precision
 from graphkin._job.connection import resolve
@@ -48,6 +48,7 @@ class Facts:
     scale: float
     dtype: np.dtype[np.floating[Any]]
     tally: Tally
+    type_scales: Mapping[str, float]
 
 
 def read_block(order: Order, share: int) -> Block:
@@ -71,11 +72,17 @@ def _read(order: Order, share: int) -> Block:
         # Dealt out in turn, because a pair belongs to its lower end and low rows have more pairs.
         owners = np.arange(share, len(order.index), order.shares)
         chunks = LinkReader(db, order.selection, order.index, order.census).read(owners)
-        upper, tally = upper_triangle(len(order.index), _until_cancelled(chunks))
-    return make_block(upper, tally, precision(2 * order.census.relationships))
+        size, chunks = len(order.index), _until_cancelled(chunks)
+        if order.census.types:
+            typed, tally = by_type(size, chunks)
+            upper = upper_triangle(size, entries(typed.values(), order.census.weighted))[0]
+        else:
+            typed, (upper, tally) = {}, upper_triangle(size, (links for _, links in chunks))
+    dtype = precision(2 * order.census.relationships)
+    return make_block(upper, tally.with_pairs(upper.nnz), dtype, typed)
 
 
-def _until_cancelled(chunks: Iterator[Links]) -> Iterator[Links]:
+def _until_cancelled(chunks: Iterator[Typed]) -> Iterator[Typed]:
     """Dask lets a cancelled task run to its end, which would keep loading the database."""
     worker = get_worker()
     task = worker.state.tasks.get(worker.get_current_task())
@@ -86,7 +93,7 @@ def _until_cancelled(chunks: Iterator[Links]) -> Iterator[Links]:
 
 
 def facts(block: Block) -> Facts:
-    return Facts(block.digest, block.scale, block.upper.dtype, block.tally)
+    return Facts(block.digest, block.scale, block.upper.dtype, block.tally, block.type_scales)
 
 
 def hold(value: T) -> T:

@@ -173,7 +173,7 @@ def _read_truth(db: Database, network: Network, name: str) -> Integers:
 
     A class that no seed has is the rest, if there is one, and else gets a new number.
     """
-    schema.check_properties(db, {"--truth": name})
+    schema.check_properties(db, [("--truth", name)])
     classes = network.classes
     rows, values = read_property(db, network.nodes.index, name)
     numbers = {identity(value): k for k, value in enumerate(classes.values)}

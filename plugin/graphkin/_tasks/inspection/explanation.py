@@ -1,5 +1,6 @@
 """Why a node is in its community."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import part
 from graphkin._job.parts import Model
 from graphkin._methods.assess.influence import influence
+from graphkin._methods.classify import as_record
 from graphkin._methods.prediction import Inference
 from graphkin._network.reading import Network
 from graphkin._outputs.table import class_column, key_column
@@ -33,12 +35,17 @@ class Explanation:
         neighbours: For each `community` among its neighbours, their `count` and `share` of weight.
         seeds: The other seeds that weigh most on it: `key`, `given`, `weight` (their share of all
             such seeds' absolute weight, with its sign) and a shortest `path` of keys from the node.
+            Empty where types or features decided, since no seed then acts along a path.
+        evidence: Each `source`, its `kind`, and its `share` of what spoke for the node's class.
+        links: The `count` of its neighbours by `type`, `direction` and `community`.
     """
 
     summary: "pd.Series[Any]"
     probabilities: pd.DataFrame
     neighbours: pd.DataFrame
     seeds: pd.DataFrame
+    evidence: pd.DataFrame
+    links: pd.DataFrame
 
 
 def explain(
@@ -68,7 +75,15 @@ def explain(
             pd.Series(summary, dtype=object),
             pd.DataFrame(probabilities),
             _neighbours(network, prediction, row),
-            _seeds(network, prediction, part(checked, Model), row, top if reached else 0),
+            _seeds(
+                network,
+                prediction,
+                part(checked, Model),
+                row,
+                top if reached and prediction.by_merged_links else 0,
+            ),
+            _evidence(prediction, row),
+            _links(network, prediction, row),
         )
 
     return study(driver, checked, answer, progress)
@@ -94,7 +109,7 @@ def _neighbours(network: Network, prediction: Inference, row: int) -> pd.DataFra
     weights = network.graph.links.product(unit)
     around = np.flatnonzero(weights)
     found, group, counts = np.unique(
-        prediction.labels[around], return_inverse=True, return_counts=True
+        prediction.everyones[around], return_inverse=True, return_counts=True
     )
     totals = np.bincount(group, weights[around], len(found))
     order = np.argsort(-totals, kind="stable")
@@ -105,6 +120,22 @@ def _neighbours(network: Network, prediction: Inference, row: int) -> pd.DataFra
             "share": totals[order] / totals.sum(),
         }
     )
+
+
+def _evidence(prediction: Inference, row: int) -> pd.DataFrame:
+    parts = prediction.sources.of(row) if prediction.sources else ()
+    return pd.DataFrame(list(map(as_record, parts)), columns=["source", "kind", "share"])
+
+
+def _links(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
+    values, found = [*network.classes.values, None], []
+    for name, relation in network.graph.relations.items():
+        for direction, fetch in (("out", relation.rows), ("in", relation.columns)):
+            around = Counter(prediction.everyones[fetch(np.array([row])).indices].tolist())
+            found += [(name, direction, values[own], times) for own, times in around.items()]
+    found.sort(key=lambda line: -line[-1])
+    table = pd.DataFrame(found, columns=["type", "direction", "community", "count"], dtype=object)
+    return table.astype({"count": int})
 
 
 def _seeds(
@@ -125,6 +156,6 @@ def _seeds(
             "key": key_column(network.nodes.names(rows)),
             "given": class_column(classes.values, classes.given[rows]),
             "weight": weights[rows] / np.abs(weights).sum(),
-            "path": pd.Series([network.nodes.names(np.array(p)) for p in paths], dtype=object),
+            "path": pd.Series([network.names(np.array(p)) for p in paths], dtype=object),
         }
     )

@@ -1,0 +1,142 @@
+"""From a graph whose nodes have names (networkx, or a DataFrame of edges) to matrices."""
+
+import sys
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from graphkin._base.arrays import Integers
+from graphkin._base.choices import UNTYPED
+from graphkin._base.wording import some
+from graphkin.errors import DataError, InputError
+
+
+@dataclass(frozen=True)
+class Named:
+    """`classify`'s arguments with a row a node. `keys` names the rows, unless numbers do."""
+
+    adjacency: Any
+    features: Any
+    targets: Any
+    keys: list[Hashable] | None = None
+
+    @property
+    def size(self) -> int:
+        parts = self.adjacency.values() if isinstance(self.adjacency, Mapping) else [self.adjacency]
+        for part in (*parts, self.features, self.targets):
+            if shape := getattr(part, "shape", None):
+                return int(shape[0])
+        raise InputError(
+            "adjacency does not say how many nodes there are. Give a SciPy sparse matrix, a "
+            "mapping of them, a DataFrame of edges or a networkx graph."
+        )
+
+    @cached_property
+    def _row_of(self) -> dict[Hashable, int]:
+        return {key: row for row, key in enumerate(self.keys or range(self.size))}
+
+    def rows(self, nodes: Sequence[Hashable], what: str) -> Integers:
+        return _rows(self._row_of, nodes, what)
+
+
+def _rows(row_of: Mapping[Hashable, int], nodes: Sequence[Hashable], what: str) -> Integers:
+    if strangers := [node for node in nodes if node not in row_of]:
+        raise InputError(
+            f"{what} names {some(strangers, 3)}, which the graph does not have. "
+            f"Its nodes are such as {some(row_of, 3)}: use those names, in the same type."
+        )
+    return np.array([row_of[node] for node in nodes], np.intp)
+
+
+def is_table(thing: Any) -> bool:
+    return hasattr(thing, "columns") and hasattr(thing, "iloc")
+
+
+def name_nodes(adjacency: Any, seeded: list[Hashable], features: Any, targets: Any) -> Named:
+    networkx = sys.modules.get("networkx")  # whoever has one of its graphs has imported it
+    if networkx and isinstance(adjacency, networkx.Graph):
+        keys, edges, directed = list(adjacency), _edges_of(adjacency), adjacency.is_directed()
+    elif is_table(adjacency):
+        edges, directed = _checked(adjacency), True
+        described = features.index.tolist() if hasattr(features, "iloc") else []
+        keys = _nodes_of(edges, {"seeds": seeded, "features": described})
+    else:
+        return Named(adjacency, features, targets)
+    if not keys:
+        raise DataError("The graph has no nodes. Give one that has some.")
+    row_of = {key: row for row, key in enumerate(keys)}
+    if isinstance(targets, Mapping) or hasattr(targets, "iloc"):
+        chosen = _rows(row_of, [key for key, is_target in targets.items() if is_target], "targets")
+        targets = np.isin(np.arange(len(keys)), chosen)
+    if hasattr(features, "iloc"):
+        if not features.index.is_unique:
+            raise InputError("features has several rows for one node. Keep one for each.")
+        rows = _rows(row_of, features.index.tolist(), "The index of features")
+        features = features.set_axis(rows).reindex(range(len(keys)))
+    return Named(_matrices(edges, row_of, directed), features, targets, keys)
+
+
+def _edges_of(graph: Any) -> Any:
+    import pandas as pd
+
+    ends = list(graph.edges(data=True))
+    columns = {"source": [edge[0] for edge in ends], "target": [edge[1] for edge in ends]}
+    for name, usual in (("weight", 1), ("type", UNTYPED)):
+        if any(name in edge[2] for edge in ends):
+            columns[name] = [edge[2].get(name, usual) for edge in ends]
+    return pd.DataFrame({name: pd.Series(values, dtype=object) for name, values in columns.items()})
+
+
+def _checked(edges: Any) -> Any:
+    edges = edges.rename(columns=lambda name: str(name).strip().lower())
+    if not {"source", "target"} <= set(edges.columns) or not edges.columns.is_unique:
+        raise InputError(
+            f"The DataFrame of edges has the columns {some(edges.columns)}. "
+            "It needs one `source` and one `target`, and may have `weight` and `type`."
+        )
+    if (gaps := edges[["source", "target"]].isna().any(axis=1)).any():
+        raise DataError(f"The edge in row {gaps.argmax()} lacks an end. Fill it in, or drop it.")
+    return edges
+
+
+def _nodes_of(edges: Any, others: Mapping[str, list[Hashable]]) -> list[Hashable]:
+    """In rising order where they have one. A seed or a described node need have no edge."""
+    keys = dict.fromkeys([*edges["source"].tolist(), *edges["target"].tolist()])
+    for what, nodes in others.items():
+        if keys and nodes and not any(node in keys for node in nodes):
+            _rows(dict.fromkeys(keys, 0), nodes, what)
+    found = list(keys | dict.fromkeys(node for nodes in others.values() for node in nodes))
+    with suppress(TypeError):
+        return sorted(found)  # type: ignore[type-var]
+    return found
+
+
+def _matrices(edges: Any, row_of: Mapping[Hashable, int], directed: bool) -> Any:
+    """As in the database: without weights a pair counts once, and with them edges add up."""
+    import pandas as pd
+
+    sources, targets = (_rows(row_of, edges[end].tolist(), end) for end in ("source", "target"))
+    weighted, weights = "weight" in edges, np.ones(len(edges))
+    if weighted:
+        weights = pd.to_numeric(edges["weight"], errors="coerce").to_numpy(float, na_value=np.nan)
+    if (bad := np.flatnonzero(~np.isfinite(weights) | (weights < 0))).size:
+        edge = edges.iloc[bad[:1]].to_dict("records")[0]
+        raise DataError(
+            f"The edge from {some([edge['source']])} to {some([edge['target']])} has the weight "
+            f"{some([edge['weight']])}. Give each edge a finite weight of 0 or more."
+        )
+
+    def matrix(at: Any) -> sp.csr_array:
+        found = sp.csr_array((weights[at], (sources[at], targets[at])), shape=(len(row_of),) * 2)
+        found = found if directed else found + found.T
+        return found if weighted else found.sign()
+
+    if "type" not in edges:
+        return {UNTYPED: matrix(slice(None))} if directed else matrix(slice(None))
+    kinds = edges["type"].astype(object).where(edges["type"].notna(), UNTYPED).map(str)
+    return {str(kind): matrix(at) for kind, at in kinds.groupby(kinds.to_numpy()).indices.items()}

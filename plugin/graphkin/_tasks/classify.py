@@ -1,0 +1,172 @@
+"""`classify`: a graph in memory, in the forms that Python programs have it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphkin._base.arrays import Integers
+from graphkin._base.wording import some
+from graphkin._graph.features import FeatureError
+from graphkin._job.job import OPTIONS
+from graphkin._job.parts import Seeding
+from graphkin._methods.classify import predict
+from graphkin._methods.inputs import as_seeds, check_seeds, check_settings
+from graphkin._methods.prediction import Prediction, Settings
+from graphkin._network.classes import Classes, number_classes
+from graphkin._network.in_memory import Named, is_table, name_nodes
+from graphkin._outputs.table import node_table
+from graphkin._outputs.values import values_of
+from graphkin.errors import DataError, InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def classify(
+    adjacency: Any,
+    seeds: Any,
+    method: str = "auto",
+    noise: float | None = None,
+    *,
+    features: Any = None,
+    targets: Any = None,
+    rest: Any = None,
+    share: Mapping[Any, float] | None = None,
+    unknown: Sequence[Any] | None = None,
+    tau: float | None = None,
+    lambda_: float | None = None,
+    relaxation: str = "normalized",
+    min_confidence: float = 0.0,
+) -> Prediction:
+    """Infer every node's class from a graph and a few seeds, some of which may be wrong.
+
+    >>> from graphkin.generators import block_model, noisy_seeds
+    >>> adjacency, truth = block_model([500, 500], 0.05, 0.01, rng=0)
+    >>> seeds = noisy_seeds(truth, 40, 0.1, rng=0)
+    >>> result = classify(adjacency, seeds)
+    >>> bool((result.labels == truth).mean() > 0.95)
+    True
+
+    Args:
+        adjacency: The graph, which is not changed. Weights are finite and not negative, only their
+            ratios matter, and zeros and self-loops are dropped. It is one of:
+            a square SciPy sparse matrix, whose direction is ignored (where all weights are equal, a
+            linked pair counts once; otherwise its two directions add up);
+            a mapping from a type to a directed matrix, with a row a source;
+            a DataFrame with `source`, `target` and optionally `weight` and `type`;
+            a networkx graph, whose edges may have `weight` and `type`.
+        seeds: An integer for each node, which is -1 where its class is unknown; or a mapping or a
+            Series from a node to its class: a string, an integer or a boolean. There must be from 2
+            to 256 classes, `rest` among them.
+        method: "auto", the paper's "spectral", or one of the baselines "poisson", "centered",
+            "spreading" and "harmonic". Only "auto" uses types, direction and features.
+        noise: The share of wrong seeds, where it is known: at least 0, and below 1 - 1/K for K
+            classes. Without it, "auto" estimates it and "spectral" assumes 0.1.
+        features: An array, a sparse matrix or a DataFrame, with a row a node. NaN is a missing
+            value. Where the nodes have names, a DataFrame's index holds them.
+        targets: A boolean mask of the nodes to classify. The others only link them, and get -1.
+        rest: For "auto": the class of every node that belongs to none of the other classes. With
+            it, one seeded class is enough. Seeds that have this class are known non-members.
+        share: For "auto": from a class to its share of all the nodes, where that is known.
+        unknown: With a mapping or a Series of seeds: the values that mean "not known", in place of
+            the usual placeholders.
+        tau: For "spectral": the penalty on unequal classes, in units of the largest weight.
+        lambda_: For "spectral": the weight of a seed, in units of the largest weight. Infinity
+            makes the seeds hard constraints.
+        relaxation: For "spectral": "normalized", "standard" or "degree".
+        min_confidence: A node whose largest probability is below this stays unassigned, as does
+            one that no seed can reach.
+
+    Raises:
+        graphkin.errors.InputError: An option is wrong, or an argument has the wrong type or shape.
+        graphkin.errors.DataError: There are no seeds, one class or too many, or a bad value.
+    """
+    from graphkin._methods.evidence.inputs import as_graph
+
+    settings = Settings(noise, tau, lambda_, relaxation)
+    check_settings(method, settings, min_confidence)
+    by_name = _is_by_name(adjacency, seeds)
+    named = name_nodes(adjacency, list(seeds.keys()) if by_name else [], features, targets)
+    given: Integers
+    if by_name:
+        options = {"rest": rest, "share": share, "unknown": unknown}
+        seeding = Seeding(
+            **{k: OPTIONS[k].checked(k, _plain(v)) for k, v in options.items() if v is not None}
+        )
+        classes = _number(named, seeds, seeding)
+        given, values, warnings = classes.given.astype(np.int64), classes.values, classes.warnings
+        settings = replace(settings, rest=classes.rest, share=classes.share)
+    else:
+        given, values, warnings = as_seeds(seeds), None, ()
+        settings = replace(settings, rest=rest, share={} if share is None else share)
+    check_settings(method, settings, min_confidence)
+    check_seeds(given, settings)
+    keys = named.keys or range(len(given))
+    try:
+        graph = as_graph(named.adjacency, len(given), named.features, named.targets)
+    except FeatureError as error:
+        raise DataError(
+            error.at(f"the node {some([keys[error.row]])}") if named.keys else str(error)
+        ) from None
+    found = predict(graph, given, method, settings, min_confidence)
+
+    numbered = Prediction(*(getattr(found, spec.name) for spec in fields(Prediction)))
+    numbered = replace(numbered, warnings=(*warnings, *found.warnings))
+    table = partial(_table, numbered, keys, given, values)
+    if values is None:
+        return replace(numbered, _table=table)
+    whole = all(type(value) is int and value >= 0 for value in values)
+    shown = np.array([*values, -1]) if whole else np.array([*values, None], object)
+    return replace(numbered, labels=shown[found.labels], classes=shown[:-1], _table=table)
+
+
+def _is_by_name(adjacency: Any, seeds: Any) -> bool:
+    """Beside a matrix, a Series with a number from -1 up for every row is taken as an array."""
+    if not hasattr(seeds, "iloc") or seeds.ndim != 1:
+        return isinstance(seeds, Mapping)
+    matrices = adjacency.values() if type(adjacency) is dict else [adjacency]
+    if is_table(adjacency) or not any(getattr(m, "shape", ())[:1] == seeds.shape for m in matrices):
+        return True
+    return not (seeds.dtype.kind in "iuf" and seeds.notna().all() and (seeds >= -1).all())
+
+
+def _number(named: Named, seeds: Any, seeding: Seeding) -> Classes:
+    if hasattr(seeds, "iloc"):
+        if not seeds.index.is_unique:
+            twice = seeds.index[seeds.index.duplicated()].tolist()
+            raise InputError(f"seeds has several entries for {some(twice)}. Keep one for a node.")
+        seeds = seeds.dropna()
+    keys = named.keys or range(named.size)
+    values = [_plain(value) for _, value in seeds.items()]
+    rows = named.rows(list(seeds.keys()), "seeds")
+    return number_classes(named.size, rows, values, seeding, keys.__getitem__)
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's scalars as Python's."""
+    if isinstance(value, Mapping):
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _table(
+    numbered: Prediction,
+    keys: Sequence[Any],
+    given: Integers,
+    values: list[Any] | None,
+    probabilities: bool,
+) -> "pd.DataFrame":
+    def columns(classes: Integers) -> Integers:
+        return np.where(classes < 0, -1, np.searchsorted(numbered.classes, classes))
+
+    found = values_of(replace(numbered, labels=columns(numbered.labels)), len(given))
+    return node_table(
+        list(keys),
+        values or numbered.classes.tolist(),
+        columns(given),
+        (found.community, found.confidence, found.suspect),
+        numbered.probabilities if probabilities else None,
+    )
