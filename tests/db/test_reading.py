@@ -16,7 +16,9 @@ from tests.support import accounts
 from tests.support.accounts import JOB, cypher
 
 SIZE = 30
-QUERY = "MATCH (source)-[r:A|B]->(target) RETURN source, target, r.w AS weight, type(r) AS type // the end\n;"
+QUERY = """MATCH (source)-[r:A|B]->(target)
+RETURN source, target, r.w AS weight, type(r) AS type // the end
+;"""
 
 
 @pytest.fixture

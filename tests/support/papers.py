@@ -36,7 +36,8 @@ def create(driver, *, links=True):
     for kind, (sources, targets) in ends.items():
         cypher(
             driver,
-            "MATCH (n:Paper|Author) WITH n ORDER BY n.id WITH collect(n) AS nodes UNWIND $pairs AS p "
+            "MATCH (n:Paper|Author) WITH n ORDER BY n.id WITH collect(n) AS nodes "
+            "UNWIND $pairs AS p "
             f"WITH nodes[p[0] + 60] AS a, nodes[p[1] + 60] AS b CREATE (a)-[:{kind}]->(b)",
             pairs=np.c_[sources, targets].tolist(),
         )

@@ -49,12 +49,13 @@ def demo(
 
 
 def _print_score(score: "Score") -> None:
+    right, plain = score.others_right / score.others, score.plain_right / score.others
     say(
         "\nRead back from the database, against the truth:\n"
         f"  {score.others_right:,} of the {score.others:,} members who stated no sport came out "
-        f"right ({score.others_right / score.others:.1%}).\n"
-        f"  With --plain and no features it is {score.plain_right / score.others:.1%}: the types and "
-        f"features gained {100 * (score.others_right - score.plain_right) / score.others:.1f} points.\n"
+        f"right ({right:.1%}).\n"
+        f"  With --plain and no features it is {plain:.1%}: the types and features gained "
+        f"{100 * (right - plain):.1f} points.\n"
         f"  {score.corrected} of the {score.wrong_seeds} wrong seeds were corrected.\n"
         f"  {score.suspects} seeds are marked as suspect, and {score.suspects_wrong} of them are "
         "indeed wrong."

@@ -71,6 +71,7 @@ def predict(
         warnings += _collapse(columns[reached], given[reached] >= 0)
     if graph.features and not weighs:
         warnings += (f"The method {method!r} ignores features. Only 'auto' uses them.",)
+    named = {*graph.relations, *graph.features}
     return Inference(
         labels,
         probabilities,
@@ -80,7 +81,7 @@ def predict(
         method,
         {name: _plain(value) for name, value in solution.parameters.items()},
         warnings,
-        [as_record(part) for part in sources.overall] if sources else [],
+        [as_record(p) for p in sources.overall if p.share or p.source in named] if sources else [],
         reached=reached,
         sources=sources,
         targets=targets,

@@ -67,12 +67,13 @@ def number_classes(
 
     numbers = {key: number for number, key in enumerate(sorted(found.counts))}  # type: ignore[type-var]
     given = np.full(size, -1, np.int32)
-    given[rows] = [numbers.get(meaning.get(key, key), -1) for key in keys]
+    unknown = frozenset(identity(value) for value, _ in left_out)
+    seeded = {key: number for key, number in numbers.items() if key not in unknown}
+    given[rows] = [seeded.get(meaning.get(key, key), -1) for key in keys]
     share = {
         numbers[found.named(text, "--share")]: x for text, x in seeding.share.items() if numbers
     }
     classes = [spelling[key] for key in numbers]
-    unknown = frozenset(identity(value) for value, _ in left_out)
     return Classes(classes, given, tuple(warnings), numbers.get(rest), share, meaning, unknown)
 
 

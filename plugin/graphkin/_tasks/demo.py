@@ -23,6 +23,7 @@ from graphkin.errors import BusyError, InputError
 from graphkin.generators import block_model, noisy_seeds
 
 _MEMBERS = {"cycling": 2000, "climbing": 1700, "sailing": 1300}
+_SIZE = sum(_MEMBERS.values())
 _SEEDS = 150
 _NOISE = 0.2
 
@@ -33,12 +34,11 @@ _WORDS = {
     None: "weekend friends coffee sunrise travel photos family music summer outdoors",
 }
 
-STORY = (
-    f"An outdoor club has {sum(_MEMBERS.values()):,} members. Each is mainly into cycling, climbing "
-    "or sailing.\nThey follow some members, view the profiles of many, and some have written a "
-    f"short bio.\nOnly {_SEEDS} have stated their sport, and a fifth of those have since switched "
-    "to another.\nWhat does everyone do? (The network is generated, so the truth is known.)"
-)
+STORY = f"""\
+An outdoor club has {_SIZE:,} members, each mainly into cycling, climbing or sailing.
+They follow some members, view the profiles of many, and some have written a short bio.
+Only {_SEEDS} have stated their sport, and a fifth of those have since switched to another.
+What does everyone do? (The network is generated, so the truth is known.)"""
 PLAIN = Job(label="Member", seed="stated_sport", key="id", write="sport", plain=True)
 JOB = replace(PLAIN, plain=False, text_feature="bio", feature="age")
 COMMAND = (

@@ -30,16 +30,23 @@ chosen node settles is scaled up by the excess."""
 LEFT = 0.25
 """The share of the doubt that is left in a component once it has its first seed."""
 
-ALONE = 1e-12
-"""A node with no links settles nothing but itself, so it comes after all that have some."""
-
 
 def suggest(
     graph: Graph, given: Integers, prediction: Inference, top: int
 ) -> tuple[Integers, Floats]:
     """Up to `top` nodes that are no seeds, best first, and scores that only rank them."""
     doubt = _Doubt(graph, given, prediction)
-    top = min(top, int(doubt.free.sum()))
+    # A node with no links settles nothing but itself, so it comes after all that have some.
+    alone = np.flatnonzero(doubt.free & (graph.links.neighbours == 0))
+    alone = alone[np.argsort(prediction.probabilities[alone].max(axis=1), kind="stable")]
+    doubt.free[alone] = False
+    linked = min(top, int(doubt.free.sum()))
+    nodes, scores = _greedily(doubt, linked)
+    alone = alone[: top - linked]
+    return np.r_[nodes, alone], np.r_[scores, np.zeros(len(alone))]
+
+
+def _greedily(doubt: "_Doubt", top: int) -> tuple[Integers, Floats]:
     nodes: list[int] = []
     scores: list[float] = []
     for _ in range(MOST_BATCHES):
@@ -97,7 +104,6 @@ class _Doubt:
             np.maximum.at(peaks, graph.components, total * self.free)
             whole = (1 - LEFT) * np.bincount(graph.components, self._doubt)
             total *= np.where(self._seedless, whole / np.maximum(peaks, 1e-30), 1)[graph.components]
-        total[graph.neighbours == 0] *= ALONE
         return np.where(self.free, total, -1)
 
     def visits(self, nodes: Integers) -> Floats:
