@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import scipy.sparse as sp
 
 from graphkin.generators import block_model, noisy_seeds
@@ -11,6 +12,9 @@ INSIDE = 0.8
 """The share of the relationships that stay inside a class."""
 SEEDED = 0.01
 NOISE = 0.2
+
+Tables = tuple[pd.DataFrame, pd.DataFrame, np.ndarray, np.ndarray]
+"""The nodes and the relationships as neo4j-admin takes them, the true classes and the seeds."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,16 @@ class Graph:
             rng=rng,
         )
         return adjacency, truth, noisy_seeds(truth, round(SEEDED * n), NOISE, rng=rng)
+
+    def tables(self) -> Tables:
+        adjacency, truth, seeds = self.draw()
+        names = (":START_ID", ":END_ID", "weight:double")
+        links = pd.DataFrame(dict(zip(names, relationships(adjacency), strict=True)))
+        return pd.DataFrame({"seed:long": seed_column(seeds)}), links, truth, seeds
+
+
+def seed_column(seeds: np.ndarray) -> pd.arrays.IntegerArray:
+    return pd.arrays.IntegerArray(seeds, seeds < 0)
 
 
 def relationships(adjacency: sp.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -7,7 +7,8 @@ from functools import partial
 from benchmarks.speed import rounds
 from benchmarks.speed.graph import Graph, relationships
 from benchmarks.speed.process import Measurement, graphkin, measure
-from benchmarks.speed.routes import take
+from benchmarks.speed.property_graph import PropertyGraph
+from benchmarks.speed.routes import PROPERTY_ROUTES, take
 from benchmarks.speed.store import SELECTION, Store, blank, imported
 from graphkin import classify
 from graphkin._db.session.database import Database
@@ -118,9 +119,24 @@ def selection(options: Namespace) -> None:
     rounds.print_runs(f"{SMALL:,} nodes selected by their label", runs, "alone")
 
 
+def features(options: Namespace) -> None:
+    """A property graph beside GDS, with ten times the seeds, and at a tenth of its size."""
+    graphs = PropertyGraph(options.nodes), PropertyGraph(options.nodes // 10)
+    with (
+        imported(options.work, graphs[0], heap=options.heap, gds=True) as large,
+        imported(options.work, graphs[1], heap=options.heap) as small,
+    ):
+        contenders = {name: partial(take, name, large) for name in PROPERTY_ROUTES}
+        contenders["auto-features-a-tenth"] = partial(take, "auto-features", small)
+        cold = {"auto-features-ten-times-the-seeds"}  # the first route has warmed its statements
+        runs = rounds.alternate(contenders, options.rounds, cold)
+    title = f"{options.nodes:,} nodes with three types and an embedding, heap {options.heap}"
+    rounds.print_runs(title, runs, "auto-features")
+
+
 def _tenfold(options: Namespace) -> tuple[Graph, Graph]:
     """200,000 and 2 million nodes at the default size, and in proportion at any other."""
     return Graph(options.nodes * 2 // 5), Graph(options.nodes * 4)
 
 
-PARTS = {part.__name__: part for part in (routes, estimate, scaling, classes, selection)}
+PARTS = {part.__name__: part for part in (routes, estimate, scaling, classes, selection, features)}

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.speed.process import Measurement, graphkin, measure
+from benchmarks.speed.property_graph import gds_fastrp
 from benchmarks.speed.store import SELECTION, Store
 
 _PROJECT = """
@@ -73,8 +74,16 @@ ROUTES: dict[str, Callable[[Store], Measurement]] = {
 }
 
 
+_DESCRIBED = ("run", "--label", "Node", "--feature", "embedding", "--seed")
+PROPERTY_ROUTES: dict[str, Callable[[Store], Measurement]] = {
+    "auto-features": partial(_process, graphkin(*_DESCRIBED, "seed")),
+    "gds-fastrp": gds_fastrp,
+    "auto-features-ten-times-the-seeds": partial(_process, graphkin(*_DESCRIBED, "seed_many")),
+}
+
+
 def take(route: str, store: Store) -> Measurement:
     """Time one route, and then, outside the timing, remove what it wrote."""
-    taken = ROUTES[route](store)
+    taken = (ROUTES | PROPERTY_ROUTES)[route](store)
     store.reset()
     return taken

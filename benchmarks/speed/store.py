@@ -16,9 +16,9 @@ from pathlib import Path
 
 import neo4j
 import numpy as np
-import pandas as pd
 
-from benchmarks.speed.graph import Graph, relationships
+from benchmarks.speed.graph import Graph
+from benchmarks.speed.property_graph import PropertyGraph
 from graphkin._db.cypher.names import quote
 from graphkin._job.job import OWN_LABELS
 from graphkin._local import LocalServer
@@ -28,6 +28,7 @@ GDS = tuple(
     for name in ("proc", "opengds-extension", "open-write-services", "open-model-catalog")
 )
 SELECTION = ("--label", "Node", "--type", "LINK", "--seed", "seed")
+_IMPORTED = ("key", "seed", "seed_many", "embedding")
 _PAGE_CACHE_BYTES = 100  # For each relationship with its weight, so that the whole store fits.
 
 
@@ -48,7 +49,7 @@ class Store:
         """Remove all that a route wrote, so that each writes new properties on equal nodes."""
         nodes = f"MATCH (n:{quote(label)})"
         names = [row[0] for row in self.query(f"{nodes} UNWIND keys(n) AS k RETURN DISTINCT k")]
-        if written := [f"n.{quote(name)}" for name in names if name not in ("key", "seed")]:
+        if written := [f"n.{quote(name)}" for name in names if name not in _IMPORTED]:
             remove = f"REMOVE {', '.join(written)}"
             self.query(f"{nodes} CALL (n) {{ {remove} }} IN TRANSACTIONS OF 20000 ROWS")
         self.query(f"MATCH (n:{'|'.join(OWN_LABELS)}) DETACH DELETE n")
@@ -75,7 +76,9 @@ def note(text: str) -> None:
 
 
 @contextmanager
-def imported(work: Path, graph: Graph, *, heap: str = "1g", gds: bool = False) -> Iterator[Store]:
+def imported(
+    work: Path, graph: Graph | PropertyGraph, *, heap: str = "1g", gds: bool = False
+) -> Iterator[Store]:
     """Run a server on the graph's store, which is made first if the work folder lacks it."""
     folder = work / graph.name
     answers = folder / "answers.npz"  # Written last, so it also says that the import was whole.
@@ -125,15 +128,13 @@ def _running(server: LocalServer, truth: np.ndarray, seeds: np.ndarray) -> Itera
         server.stop()
 
 
-def _import(graph: Graph, home: Path, answers: Path) -> None:
+def _import(graph: Graph | PropertyGraph, home: Path, answers: Path) -> None:
     note(f"Generating and importing {graph.nodes:,} nodes, once, into {home.parent}.")
-    adjacency, truth, seeds = graph.draw()
+    node_table, link_table, truth, seeds = graph.tables()
     home.parent.mkdir(parents=True)
     nodes, links = home.parent / "nodes.csv", home.parent / "links.csv"
-    given = pd.arrays.IntegerArray(seeds, seeds < 0)
-    pd.DataFrame({"seed:long": given}).to_csv(nodes, index_label="key:ID")
-    columns = zip((":START_ID", ":END_ID", "weight:double"), relationships(adjacency), strict=True)
-    pd.DataFrame(dict(columns)).to_csv(links, index=False)
+    node_table.to_csv(nodes, index_label="key:ID")
+    link_table.to_csv(links, index=False)
     LocalServer(home, heap="2g").admin(
         *("database", "import", "full", "neo4j", "--id-type=integer", "--overwrite-destination"),
         f"--nodes=Node={nodes.resolve()}",
