@@ -72,7 +72,8 @@ _STAGES = {
         "mutateProperty: 'fastrp'})",
         f"{_PIPELINE}.create('pipe')",
         f"{_PIPELINE}.selectFeatures('pipe', ['fastrp', 'embedding'])",
-        f"{_PIPELINE}.addLogisticRegression('pipe', {{}})",
+        # At the default rate it stops long before it has converged.
+        f"{_PIPELINE}.addLogisticRegression('pipe', {{learningRate: 0.05}})",
         f"{_PIPELINE}.train('bench', {{pipeline: 'pipe', targetNodeLabels: ['Seed'], "
         "targetProperty: 'seed', modelName: 'model', metrics: ['ACCURACY'], randomSeed: 1})",
     ],

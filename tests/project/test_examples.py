@@ -34,9 +34,10 @@ def _run(line, cli):
         return subprocess.run(line, shell=True, check=True, capture_output=True, text=True).stdout
     if words[1] == "local":  # the tests' own server is running, and tests/local tries these
         return cli(*words[1:], "--help").out
-    outcome = cli(*words[1:])
+    redirected = words[-2:-1] == [">"]
+    outcome = cli(*words[1 : -2 if redirected else None])
     assert outcome.code == 0, line + outcome.err
-    return outcome.out + outcome.err
+    return outcome.err if redirected else outcome.out + outcome.err
 
 
 def test_the_tutorial(driver, cli, tmp_path, monkeypatch):
@@ -54,6 +55,15 @@ def test_the_readme_and_the_guides(driver, cli, tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path if page.name == "README.md" else tmp_path / "docs" / "guides")
     follow(page, driver, cli)
     assert accounts.records(driver)[-1]["status"] == "written"
+
+
+def test_the_examples_of_the_other_pages(driver, cli, tmp_path, monkeypatch):
+    shutil.copytree(GUIDES[0].with_suffix(""), tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    cli("load", "accounts.csv", "payments.csv", "--label", "Account", "--type", "PAYS")
+    cli("init")
+    for name in ("cli", "seeds", "inspection", "cypher", "scheduling", "safety", "performance"):
+        follow(ROOT / "docs" / f"{name}.md", driver, cli)
 
 
 def test_each_query_in_the_docs(driver, cli):
