@@ -8,28 +8,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graphkin._load.network import Format, read_network
 from graphkin.errors import InputError
 
 NODES = "id,seed,score\n007,1,0.5\nNA,,1234.25\n12,0,\n"
 EDGES = "source,target,weight\n007,NA,0.5\nNA,12,2\n"
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("files")
-
-    def read_texts(nodes, edges=None, **form):
-        (folder / "nodes.csv").write_bytes(nodes.encode())
-        (folder / "edges.csv").write_bytes((edges or "").encode())
-        return read_network(folder / "nodes.csv", edges and folder / "edges.csv", Format(**form))
-
-    return read_texts
-
-
 def column(read, cells, separator=";", **form):
     rows = "".join(f"{i}{separator}{cell}\n" for i, cell in enumerate(cells))
-    return read(f"id{separator}x\n{rows}", **form).node_properties["x"]
+    return read(f"id{separator}x\n{rows}", **form).nodes[0].properties["x"]
 
 
 SAVINGS = {
@@ -44,6 +31,9 @@ SAVINGS = {
     "empty columns": lambda text: text.replace("\n", ",,\n"),
     "capitals": lambda text: text.replace("id", "ID").replace("source,target", "Source,TARGET"),
     "no last line end": str.rstrip,
+    "comments": lambda text: f"# the id, the source, the target\n% of May\n{text}",
+    "a header in a comment": lambda text: f"# {text}",
+    "spaces after quotes": lambda text: text.replace("007,", '"007" , '),
     "header repeated": lambda text: text + text.split("\n")[0],
 }
 
@@ -51,10 +41,15 @@ SAVINGS = {
 @pytest.mark.parametrize("save", SAVINGS.values(), ids=SAVINGS)
 def test_each_way_of_saving_gives_the_same_network(read, save):
     network = read(save(NODES), save(EDGES))
-    assert (network.keys, network.integer_keys) == (["007", "NA", "12"], False)
-    assert repr(network.node_properties) == "{'seed': [1, None, 0], 'score': [0.5, 1234.25, None]}"
-    assert (network.sources.tolist(), network.targets.tolist()) == ([0, 1], [1, 2])
-    assert repr(network.relationship_properties) == "{'weight': [0.5, 2.0]}"
+    assert (network.nodes[0].keys, network.nodes[0].integer_keys) == (["007", "NA", "12"], False)
+    assert (
+        repr(network.nodes[0].properties) == "{'seed': [1, None, 0], 'score': [0.5, 1234.25, None]}"
+    )
+    assert (
+        network.relationships[0].sources.tolist(),
+        network.relationships[0].targets.tolist(),
+    ) == ([0, 1], [1, 2])
+    assert repr(network.relationships[0].properties) == "{'weight': [0.5, 2.0]}"
     assert network.warnings == ()
 
 
@@ -105,7 +100,7 @@ def test_a_number_that_can_be_read_in_two_ways_needs_a_decision(read):
     assert column(read, ["7", "1,250"], decimal="point") == [7, 1250]
     assert column(read, ["7", "1,250"], text=["X"]) == ["7", "1,250"]
     assert column(read, ["7", "1.250"], ",") == [7.0, 1.25]
-    assert read("id;x;y\n1;1.250;0,5\n").node_properties == {"x": [1250], "y": [0.5]}
+    assert read("id;x;y\n1;1.250;0,5\n").nodes[0].properties == {"x": [1250], "y": [0.5]}
 
 
 @pytest.mark.parametrize(
@@ -122,7 +117,6 @@ def test_a_number_that_can_be_read_in_two_ways_needs_a_decision(read):
         ('id,x\n1,"a\n2,b\n3,"c"\n', None, "line 2: a cell opens with a double quote"),
         (f"id\n{'é' * 4001}\n", None, "line 2: the key is over"),
         (NODES, "from,to\n12,12\n", "--source and --target"),
-        (NODES, EDGES + "\n12,7,1\n", "edges.csv, line 5: the target '7' is not a key"),
         (NODES, EDGES + "12\n", "edges.csv, line 4: the 'target' cell is empty"),
     ],
     ids=lambda value: str(value)[:30],
@@ -160,7 +154,11 @@ def test_a_wrong_option_is_named(read, form):
 def test_the_columns_can_have_other_names(read):
     form = {"key": "name", "source": "from", "target": "to", "separator": "space"}
     network = read("name\n1\n2\n", "to from\n1  2\n", **form)
-    assert (network.key, network.integer_keys, network.sources.tolist()) == ("name", True, [1])
+    assert (
+        network.nodes[0].key,
+        network.nodes[0].integer_keys,
+        network.relationships[0].sources.tolist(),
+    ) == ("name", True, [1])
 
 
 CELL = st.text(st.sampled_from(list("a1é東 ,;|\t\"\n\\#'\x0c\u2028")), max_size=6).map(
@@ -174,7 +172,7 @@ def test_any_text_comes_back_as_it_was_written(read, rows, separator):
     file = io.StringIO()
     csv.writer(file, delimiter=separator).writerows([("id", "x"), *rows.items()])
     network = read(file.getvalue())
-    assert dict(zip(network.keys, network.node_properties["x"], strict=True)) == rows
+    assert dict(zip(network.nodes[0].keys, network.nodes[0].properties["x"], strict=True)) == rows
 
 
 @settings(max_examples=60)
@@ -187,6 +185,6 @@ def test_any_float_comes_back_as_it_was_printed(read, numbers):
 @given(st.text(st.sampled_from(list('a1.,; \t"\n\r\ufeff')), max_size=14))
 def test_any_file_gives_distinct_keys_or_an_input_error(read, body):
     with suppress(InputError):
-        keys = read("id,x\n" + body).keys
+        keys = read("id,x\n" + body).nodes[0].keys
         assert all(keys)
         assert len(set(keys)) == len(keys)

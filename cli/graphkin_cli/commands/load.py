@@ -16,74 +16,119 @@ from graphkin_cli.options import opened, takes_job
 if TYPE_CHECKING:
     from graphkin._load.writer import Loaded
 
+_LISTED = 30
 
-def _format(text: str) -> Any:
-    return typer.Option(help=text, rich_help_panel="The files")
+
+def _format(text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="The files")
+
+
+def _graph(text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="The graph")
 
 
 @takes_job(Server, "json")
 def load(
     job: Job,
-    nodes: Annotated[Path, typer.Argument(help="CSV with a row for each node.", readable=False)],
-    label: Annotated[str, typer.Option(help="The label to give the nodes.")],
+    nodes: Annotated[
+        Path | None,
+        typer.Argument(help="A file with a row for each node, or APOC's export.", readable=False),
+    ] = None,
     edges: Annotated[
-        Path | None, typer.Argument(help="CSV with a row for each relationship.", readable=False)
+        Path | None, typer.Argument(help="A file with a row for each relationship.", readable=False)
     ] = None,
-    type_: Annotated[
-        str | None, typer.Option("--type", help="The type to give the relationships.")
+    edges_option: Annotated[
+        Path | None,
+        typer.Option(
+            "--edges",
+            help="The edges file. With no nodes file, its ends are created.",
+            readable=False,
+            rich_help_panel="The graph",
+        ),
     ] = None,
-    key: Annotated[str, _format("The column that names each node.")] = "id",
-    source: Annotated[str, _format("The column with a relationship's start.")] = "source",
-    target: Annotated[str, _format("The column with a relationship's end.")] = "target",
+    label: Annotated[str | None, _graph("The label to give the nodes.")] = None,
+    type_: Annotated[str | None, _graph("The type to give the relationships.", "--type")] = None,
+    create_ends: Annotated[
+        bool, _graph("Create an end that is in neither file nor database.", "--create-ends")
+    ] = False,
+    target_label: Annotated[
+        str | None, _graph("The targets have this label, and keys of their own.")
+    ] = None,
+    target_key: Annotated[str | None, _graph("The property that names each target.")] = None,
+    key: Annotated[str | None, _format("The column that names each node. Default: id.")] = None,
+    source: Annotated[str | None, _format("The column with each start. Default: source.")] = None,
+    target: Annotated[str | None, _format("The column with each end. Default: target.")] = None,
+    node_columns: Annotated[
+        str | None, _format("Names for a nodes file with no header, such as id,class.")
+    ] = None,
+    edge_columns: Annotated[
+        str | None, _format("Names for an edges file with no header, such as source,target,weight.")
+    ] = None,
     text: Annotated[list[str] | None, _format("A column to keep as text. Repeatable.")] = None,
     encoding: Annotated[str | None, _format("Such as cp1250, where it cannot be told.")] = None,
     separator: Annotated[str | None, _format("One character, or tab, or space.")] = None,
+    array_separator: Annotated[str, _format("Between the items of neo4j-admin's arrays.")] = ";",
     decimal: Annotated[str | None, _format("point or comma, where it cannot be told.")] = None,
+    multiline: Annotated[
+        bool, _format("Quoted cells may have lines that look like rows.", "--multiline")
+    ] = False,
 ) -> None:
-    """Load nodes and relationships from CSV files. Loading them again changes nothing."""
-    from graphkin._load.network import Format, read_network
-    from graphkin._load.writer import load as write
+    """Load nodes and relationships from CSV files or edge lists. Loading again changes nothing."""
+    from graphkin._load.files import read_files
+    from graphkin._load.options import Options
+    from graphkin._load.writer import write
     from graphkin._tasks.supervision import supervised
 
-    if (edges is None) != (type_ is None):
-        raise InputError("An edges file and --type go together. Give both, or neither.")
-    job = replace(job, label=label, type=() if type_ is None else type_)
-    form = Format(
+    if edges and edges_option:
+        raise InputError("The edges file is given twice. Keep the argument or --edges.")
+    job = replace(job, label=() if label is None else label, type=() if type_ is None else type_)
+    options = Options(
+        label=label,
+        target_label=target_label,
+        type=type_,
+        create_ends=create_ends,
         key=key,
+        target_key=target_key,
         source=source,
         target=target,
+        node_columns=node_columns,
+        edge_columns=edge_columns,
         text=text or (),
         encoding=encoding,
         separator=separator,
+        array_separator=array_separator,
         decimal=decimal,
+        multiline=multiline,
     )
     with terminal.progress_bars() as progress:
         progress("Reading the files", 0, None)
-        network = read_network(nodes, edges, form)
+        contents = read_files(nodes, edges or edges_option, options)
     with opened(job) as (driver, job), terminal.progress_bars() as progress:
-        loaded = supervised(driver, job, lambda db: write(db, network, label, type_, progress))
+        loaded = supervised(driver, job, lambda db: write(db, contents, progress))
     for warning in loaded.warnings:
         terminal.warn(warning)
     if job.json:
         terminal.emit_json(asdict(loaded))
     else:
-        _print_summary(loaded, label, type_)
+        _print_summary(loaded)
 
 
-def _print_summary(loaded: "Loaded", label: str, type_: str | None) -> None:
+def _print_summary(loaded: "Loaded") -> None:
     def listed(names: list[str]) -> str:
-        return ", ".join(map(terminal.visible, names)) or "none"
+        more = [f"and {len(names) - _LISTED:,} more"] if names[_LISTED:] else []
+        return ", ".join([*map(terminal.visible, names[:_LISTED]), *more]) or "none"
 
-    terminal.say(
-        f"{count(loaded.nodes, 'node')} with the label {terminal.visible(label)}: "
-        f"{loaded.nodes_created:,} created, {loaded.nodes_updated:,} updated.\n"
-        f"  Properties: {listed([f'{loaded.key} (the key)', *loaded.node_properties])}."
-    )
-    if type_ is not None:
+    for nodes in loaded.labels:
         terminal.say(
-            f"{count(loaded.relationships, 'relationship')} of the type {terminal.visible(type_)}: "
-            f"{loaded.relationships_created:,} created.\n"
-            f"  Properties: {listed(loaded.relationship_properties)}."
+            f"{count(nodes.nodes, 'node')} with the label {terminal.visible(nodes.label)}: "
+            f"{nodes.created:,} created, {nodes.updated:,} updated.\n"
+            f"  Properties: {listed([f'{nodes.key} (the key)', *nodes.properties])}."
+        )
+    for links in loaded.types:
+        terminal.say(
+            f"{count(links.relationships, 'relationship')} of the type "
+            f"{terminal.visible(links.type)}: {links.created:,} created.\n"
+            f"  Properties: {listed(links.properties)}."
         )
     if loaded.status == "unchanged":
         terminal.say("Unchanged: the database already had all of it.")

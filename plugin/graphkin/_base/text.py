@@ -1,11 +1,16 @@
 """Turn a user's file into text, however it was saved."""
 
 import codecs
+import gzip
+import io
 import re
+import zlib
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
+from graphkin._base import limits
+from graphkin._base.wording import shown, size
 from graphkin.errors import InputError
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -19,7 +24,10 @@ _MARKS = (
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet or a ZIP archive",
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "compressed with gzip",
+    b"\x1f\x8b": "compressed twice",
+    **{b"BZh%d1AY&SY" % level: "compressed with bzip2" for level in range(1, 10)},
+    b"\xfd7zXZ\0": "compressed with xz",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
     b"PAR1\x15": "a Parquet file",
 }
 # What other code pages look like when read as Windows-1252, and Western text does not.
@@ -30,6 +38,18 @@ _NOT_WESTERN = re.compile(
     r"|[a-z][À-ÖØ-ÞŠŒŽŸ]"  # a capital inside a word
     r"|[ÂÃ][\xa0-\xbf]"  # UTF-8, in a file that is not all UTF-8
 )
+_CHUNK = 1 << 20
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most bytes that a kind of file may have, and the advice for a larger one."""
+
+    size: int
+    remedy: str
+
+
+_SETTINGS = Limit(limits.SETTINGS_FILE_BYTES, "Check that it is the right file.")
 
 
 @dataclass(frozen=True)
@@ -50,14 +70,19 @@ def decode_file(
     what: str,
     encoding: str | None = None,
     remedy: str = "Save it as UTF-8.",
+    limit: Limit = _SETTINGS,
 ) -> Text:
     """Decode a file by its byte-order mark, else by `encoding`, else by what its bytes show.
+
+    A file that is compressed with gzip is unpacked first.
 
     A code page cannot be told for sure. Windows-1252 is assumed, with a warning, where the result
     looks like Western text. Any other is refused, with `remedy` as the advice.
     """
     name = f"the {what} {path}"
-    data = _read(Path(path), name)
+    data = _read(Path(path), name, limit)
+    if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
+        raise InputError(f"Cannot read {name}: it is a tar archive. Unpack it, and give one file.")
     for magic, kind in _NOT_TEXT.items():
         if data.startswith(magic):
             raise InputError(f"Cannot read {name}: it is {kind}. Save it as plain text.")
@@ -68,18 +93,21 @@ def decode_file(
         return Text(_tidy(data.decode(codec), name, remedy))
     except LookupError:
         raise InputError(
-            f"{encoding!r} is not a text encoding. Give one like utf-8, cp1252 or shift_jis."
+            f"{shown(encoding)} is not a text encoding. Give one like utf-8, cp1252 or shift_jis."
         ) from None
     except UnicodeDecodeError as error:
         before = data[: error.start].decode(codec, "replace")
-        line = len(re.findall(r"\r\n?|\n", before)) + 1
+        line = before.count("\n") + before.count("\r") - before.count("\r\n") + 1
 
     western = data.decode("cp1252", "replace")
     if stated or "\ufffd" in western or _NOT_WESTERN.search(western):
         hint = "" if stated else _hint(data)
         raise InputError(f"Cannot read {name}: line {line} is not {codec.upper()}{hint}. {remedy}")
     content = _tidy(western, name, remedy)
-    sample = re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", content.split("\n")[line - 1])[0]
+    first = re.search(r"[^\x00-\x7f]", content)
+    at = first.start() if first else 0
+    line = content.count("\n", 0, at) + 1
+    sample = re.findall(r"\w*[^\x00-\x7f]\w*", content[max(0, at - 20) : at + 21])[0]
     return Text(
         content,
         f"The {what} {path} is not UTF-8 and was read as Windows-1252, so line {line} has "
@@ -87,15 +115,61 @@ def decode_file(
     )
 
 
-def _read(path: Path, name: str) -> bytes:
+def _read(path: Path, name: str, limit: Limit) -> bytes:
+    """The unpacked bytes. They are measured first, so that a refusal costs no memory."""
     try:
-        return path.read_bytes()
+        with path.open("rb") as opened:
+            if path.stat().st_size > limit.size:
+                raise _beyond(name, f"it is larger than {size(limit.size)}", limit)
+            file: io.BufferedIOBase = opened
+            if not opened.seekable():  # A pipe can be read only once.
+                _measure(opened, name, limit, file := io.BytesIO())
+                file.seek(0)
+            packed = file.read(2) == b"\x1f\x8b"
+            file.seek(0)
+            if packed:
+                file = gzip.GzipFile(fileobj=file)
+            length = _measure(file, name, limit)
+            file.seek(0)
+            return file.read(length)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(
+            f"Cannot read {name}: its gzip data is damaged or cut short. Fetch or pack it again."
+        ) from None
     except FileNotFoundError:
         raise InputError(f"Cannot find {name}. Check the path.") from None
     except OSError as error:
         raise InputError(
             f"Cannot read {name}: {error.strerror}. Give a file that you may read."
         ) from None
+
+
+def _measure(
+    file: io.BufferedIOBase, name: str, limit: Limit, copy: io.BytesIO | None = None
+) -> int:
+    """The number of bytes, if they are within the limits."""
+    length = lines = open_line = 0
+    while chunk := file.read(_CHUNK):
+        length += len(chunk)
+        if length > limit.size:
+            raise _beyond(name, f"it holds more than {size(limit.size)}", limit)
+        ends = [end for end in (b"\n", b"\r") if end in chunk]
+        if open_line + min(map(chunk.find, ends), default=len(chunk)) > limits.LINE_BYTES:
+            raise InputError(
+                f"Cannot read {name}: line {lines + 1} is longer than {size(limits.LINE_BYTES)}, "
+                "which is the limit. Give a text file with a row a line."
+            )
+        lines += max(map(chunk.count, ends), default=0)
+        if lines > limits.LINES:
+            raise _beyond(name, f"it has more than {limits.LINES:,} lines", limit)
+        open_line = len(chunk) - 1 - max(map(chunk.rfind, ends), default=-1 - open_line)
+        if copy is not None:
+            copy.write(chunk)
+    return length
+
+
+def _beyond(name: str, excess: str, limit: Limit) -> InputError:
+    return InputError(f"Cannot read {name}: {excess}, which is the limit. {limit.remedy}")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -111,7 +185,9 @@ def _tidy(text: str, name: str, remedy: str) -> str:
     # Some DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text)
+        # Text that went twice through Windows has more than one return before each line feed.
+        text = re.sub(r"(?<!\r)\r++\n", "\n", text) if "\r\r" in text else text
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"Cannot read {name}: line {line} has a NUL, so it is not text. {remedy}")

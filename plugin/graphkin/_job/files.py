@@ -1,13 +1,16 @@
 """Jobs from TOML files and from mappings."""
 
 import os
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from graphkin._base.limits import NESTING
 from graphkin._base.text import read_text
-from graphkin._base.wording import near
+from graphkin._base.wording import cut, near, shown
 from graphkin._job import option
 from graphkin._job.job import OPTIONS, PATHS, Job
 from graphkin.errors import InputError
@@ -15,6 +18,13 @@ from graphkin.errors import InputError
 JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
 
 _FIELDS = {option.key(name): name for name in OPTIONS}
+# A string that is never closed runs to the end of its line or file, so nothing is scanned twice.
+_TOKEN = re.compile(
+    r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?'
+    r"|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+"
+    r"|(?P<sign>[\[\]{}.,=\n]|[^\t -~])",
+    re.DOTALL,
+)
 
 
 def as_job(job: JobLike) -> Job:
@@ -37,10 +47,10 @@ def field_name(key: str) -> str:
         return _FIELDS[plain]
     if "password" in plain:
         raise InputError(
-            f"Unknown key {key!r}: a job holds no password. "
+            f"Unknown key {shown(key)}: a job holds no password. "
             "Use NEO4J_PASSWORD, env_file or password_file."
         )
-    raise InputError(f"Unknown key {key!r}. {near(plain, _FIELDS)}")
+    raise InputError(f"Unknown key {shown(key)}. {near(plain, _FIELDS)}")
 
 
 def _plain(key: str) -> str:
@@ -52,7 +62,7 @@ def options_from(mapping: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in mapping.items():
         name = field_name(key)
         if name in options:
-            raise InputError(f"The key {key!r} is given twice, in two spellings. Keep one.")
+            raise InputError(f"The key {shown(key)} is given twice, in two spellings. Keep one.")
         if value is not None:
             options[name] = OPTIONS[name].checked(name, value)
     return options
@@ -62,18 +72,59 @@ def read_options(path: Path, only: Sequence[str] = ()) -> dict[str, Any]:
     """A job file's options. Its relative paths start from its own folder, wherever it is run."""
     text = read_text(path, "job file")
     try:
-        table = tomllib.loads(text)
+        table = _parsed(text)
         if only:
             table = {key: value for key, value in table.items() if _plain(key) in only}
         for key, value in table.items():
             if isinstance(value, dict) and key.lower() != "param":
                 raise InputError(f"[{key}] is a section, but the keys are flat. Remove that line.")
+            _check_integers(key, value)
         options = options_from(table)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f'The job file {path} is not valid TOML: {error}. Write each line as key = "value", '
-            "with straight quotes, and single quotes around a value that has a backslash."
+            f"The job file {path} is not valid TOML: {cut(str(error))}. "
+            'Write each line as key = "value", with straight quotes, '
+            "and single quotes around a value that has a backslash."
         ) from None
     except InputError as error:
-        raise InputError(f"In the job file {path}: {error}") from None
+        raise InputError(f"In the job file {path}: {cut(str(error))}") from None
+    except (ValueError, OverflowError, RecursionError):
+        raise InputError(
+            f"In the job file {path}: a number has too many digits, or a value is nested too "
+            "deeply. Correct it."
+        ) from None
     return {name: path.parent / v if name in PATHS else v for name, v in options.items()}
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    """Parse TOML, after a look for what the parser would choke on or not name."""
+    depth = dots = 0
+    for token in _TOKEN.finditer(text):
+        if not (sign := token["sign"]):
+            continue
+        depth = max(0, depth + (sign in "[{") - (sign in "]}"))
+        dots = dots + 1 if sign == "." else 0
+        if max(depth, dots + 1) > NESTING:
+            fault = f"is nested more than {NESTING} deep, which is the limit. Flatten it."
+        elif sign not in "[]{}.,=\n":
+            name = unicodedata.name(sign, "control").lower()
+            fault = (
+                f"has the character U+{ord(sign):04X} ({name}) outside straight quotes. "
+                "Type the line again, with plain spaces and straight quotes around text."
+            )
+        else:
+            continue
+        line = text.count("\n", 0, token.start()) + 1
+        raise InputError(f"line {line} {fault}")
+    return tomllib.loads(text)
+
+
+def _check_integers(key: str, value: object) -> None:
+    """TOML and Neo4j have 64-bit integers, but the parser takes any."""
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            _check_integers(key, item)
+    elif isinstance(value, int) and not -(2**63) <= value < 2**63:
+        raise InputError(
+            f"{shown(key)} has an integer beyond 64 bits. Correct it, or put it in quotes as text."
+        )

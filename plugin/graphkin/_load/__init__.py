@@ -1,1 +1,1 @@
-"""Reading and checking the CSV files of `graphkin load`. Nothing here touches a database."""
+"""`graphkin load`: files to checked contents (`files`), and those into the database (`writer`)."""

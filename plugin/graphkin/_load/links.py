@@ -1,48 +1,43 @@
 """The relationships of a load: parallel rows stay parallel, and none is created twice."""
 
+import math
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from datetime import date, time
 from functools import partial
 from typing import Any
 
 import neo4j
 import numpy as np
+from neo4j.time import Date, DateTime, Time
 from numpy.typing import NDArray
 
-from graphkin._base.progress import Progress
 from graphkin._db.cypher import load as cypher
 from graphkin._db.session.database import Database, rows
 from graphkin._db.write.lease import Lease
-from graphkin._load.network import Network
-from graphkin._load.table import respelled
-from graphkin._load.values import Value
+from graphkin._load.lookup import Stored
+from graphkin._load.names import respelled
+from graphkin._load.network import Relationships, Value
 
 
 class Links:
     """Gives each pair of nodes as many relationships with a row's values as there are such rows."""
 
     def __init__(
-        self,
-        database: Database,
-        lease: Lease,
-        network: Network,
-        keys: list[Value],
-        label: str,
-        key: str,
-        type_: str | None,
+        self, database: Database, lease: Lease, part: Relationships, start: Stored, end: Stored
     ) -> None:
-        self._database, self._network, self._keys = database, network, keys
-        self._lease = lease
-        self._schema = (label, key, type_ or "")
-        self.names = list(network.relationship_properties)
+        self._database, self._lease, self._part = database, lease, part
+        self._start, self._end = start, end
+        self._schema = ((start.nodes.label, start.key), part.type, (end.nodes.label, end.key))
+        self.names = list(part.properties)
+        self.total = len(part.sources)
         self.created = self.beside = 0
         self._may_exist = False
 
-    def write(self, progress: Progress) -> None:
-        database, total, done = self._database, len(self._network.sources), 0
-        if not total:
+    def write(self, advance: Callable[[int], None]) -> None:
+        if not self.total:
             return
-        type_ = self._schema[2]
+        database, type_ = self._database, self._part.type
         had_some = bool(database.read(cypher.any_relationship(type_)))
         if had_some and self.names:
             in_use = [row[0] for row in database.read(cypher.relationship_property_names(type_))]
@@ -52,22 +47,22 @@ class Links:
             created, beside = self._lease.transact(partial(self._write_batch, batch))
             self.created += created
             self.beside += beside
-            done += len(batch)
-            progress("Loading relationships", done, total)
+            advance(len(batch))
 
     def _batches(self) -> Iterator[NDArray[np.intp]]:
         """Row numbers, with all rows of a pair in one batch."""
-        pairs = self._network.sources.astype(np.int64) * len(self._keys) + self._network.targets
+        pairs = self._part.sources.astype(np.int64) * len(self._end.keys) + self._part.targets
         order = np.argsort(pairs, kind="stable")
         pairs = pairs[order]
-        cuts = np.unique(np.searchsorted(pairs, pairs[:: cypher.BATCH]))
+        cuts = np.unique(np.searchsorted(pairs, pairs[:: cypher.batch_size(len(self.names))]))
         yield from np.split(order, cuts[1:])
 
     def _write_batch(self, batch: NDArray[np.intp], tx: neo4j.Transaction) -> tuple[int, int]:
-        network = self._network
+        part = self._part
         columns = [
-            *([self._keys[i] for i in ends[batch]] for ends in (network.sources, network.targets)),
-            *([column[i] for i in batch] for column in network.relationship_properties.values()),
+            [self._start.keys[i] for i in part.sources[batch]],
+            [self._end.keys[i] for i in part.targets[batch]],
+            *([column[i] for i in batch] for column in part.properties.values()),
         ]
         wanted: list[tuple[Value, ...]] = list(zip(*columns, strict=True))
         beside = 0
@@ -77,10 +72,13 @@ class Links:
         self._may_exist = True
         if not wanted:
             return 0, 0
-        sources, targets, *values = map(list, zip(*wanted, strict=True))
-        statement = cypher.create_relationships(*self._schema, self.names)
-        made = rows(tx, statement, {"sources": sources, "targets": targets, **cypher.lists(values)})
-        return made[0][0], beside
+        values = {
+            "sources": [row[0] for row in wanted],
+            "targets": [row[1] for row in wanted],
+            "rows": cypher.maps(self.names, (row[2:] for row in wanted)) if self.names else [],
+        }
+        statement = cypher.create_relationships(*self._schema, bool(self.names))
+        return rows(tx, statement, values)[0][0], beside
 
     def _missing(
         self, wanted: list[tuple[Value, ...]], tx: neo4j.Transaction
@@ -88,8 +86,9 @@ class Links:
         """The rows with no relationship yet, and how many have an unlike one between their ends."""
         pairs = list(dict.fromkeys(row[:2] for row in wanted))
         sources, targets = map(list, zip(*pairs, strict=True))
-        statement = cypher.stored_relationships(*self._schema, self.names)
-        found = rows(tx, statement, {"sources": sources, "targets": targets})[0][0]
+        statement = cypher.stored_relationships(*self._schema)
+        asked = {"sources": sources, "targets": targets, "names": self.names}
+        found = rows(tx, statement, asked)[0][0]
         stored = Counter((pairs[i], _comparable(values)) for i, *values in found)
         missing = []
         for row in wanted:
@@ -103,4 +102,16 @@ class Links:
 
 def _comparable(values: Iterable[Any]) -> Hashable:
     """Equal where Cypher finds the values equal: 1 is 1.0, but neither true nor "1"."""
-    return tuple(value if type(value) in (str, int, float) else (repr(value),) for value in values)
+    return tuple(map(_comparable_value, values))
+
+
+def _comparable_value(value: Any) -> Hashable:
+    if type(value) in (str, int) or (type(value) is float and not math.isnan(value)):
+        return value
+    if type(value) is list:
+        return ("list", _comparable(value))
+    # The driver takes Python's dates and times, and gives back its own.
+    native = value.to_native() if isinstance(value, Date | DateTime | Time) else value
+    if isinstance(native, date | time):
+        return (native.isoformat(), getattr(value, "nanosecond", 0) % 1000)
+    return (repr(value),)

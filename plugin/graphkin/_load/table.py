@@ -1,187 +1,221 @@
-"""A CSV file as a table of text, wherever its header is and whatever separates its cells."""
+"""A file as a table of text, wherever its header is and whatever separates its cells."""
 
 import csv
-import io
 from array import array
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphkin._base.text import decode_file
-from graphkin._base.wording import count
+from graphkin._base import limits
+from graphkin._base.text import Limit, decode_file
+from graphkin._base.wording import count, shown, size
+from graphkin._load.cells import in_standard_quotes, lines_of, quoted_row, split
+from graphkin._load.layout import Expected, Layout, find_layout
+from graphkin._load.options import Options
+from graphkin._load.quotes import LongCells
 from graphkin.errors import InputError
 
-if TYPE_CHECKING:
-    from _csv import Reader
+Texts = NDArray[np.object_]
 
-_Numbers = NDArray[np.int64]
-_SEPARATORS = ",;\t|"
-_HEADER_LINES = 100
+TOO_LARGE = "Split it and load the parts in turn, or use `neo4j-admin database import`."
+_BLOCK_CELLS = 500_000
+_SAMPLE_ROWS = 1000
 
 
 @dataclass(frozen=True)
 class Table:
-    """The cells as text, trimmed, with "" for an empty one. A row's index is its line."""
+    """The cells as text, trimmed, with "" for an empty one, and the line of each row."""
 
     path: Path
-    cells: pd.DataFrame
-    separator: str
-    warnings: tuple[str, ...]
+    layout: Layout
+    cells: Texts
+    lines: NDArray[np.int64]
+
+    def take(self, rows: NDArray[Any]) -> "Table":
+        if rows.dtype == bool and rows.all():
+            return self
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
+
+    def fault(self, row: int | np.integer[Any], message: str) -> InputError:
+        return fault(self.path, int(self.lines[row]), message)
+
+    def header_fault(self, message: str) -> InputError:
+        if self.layout.header_line is None:
+            return InputError(f"In the columns named for {self.path}: {message}")
+        return fault(self.path, self.layout.header_line, message)
 
 
 def fault(path: Path, line: int, message: str) -> InputError:
     return InputError(f"{path}, line {line}: {message}")
 
 
-def read_table(
-    path: Path, what: str, required: dict[str, str], encoding: str | None, separator: str | None
-) -> Table:
-    """Read a file whose header has the `required` columns, in any letter case.
+class _Malformed(InputError):
+    """A row that another way of quoting might explain."""
 
-    `required` maps each of those names to the option that changes it.
+    def __init__(self, path: Path, line: int, message: str) -> None:
+        super().__init__(str(fault(path, line, message)))
+        self.line = line
+
+
+def read_table(path: Path, expected: Expected, options: Options, warnings: list[str]) -> Table:
+    text = decode_file(
+        path,
+        expected.what,
+        options.encoding,
+        "Give its --encoding, or save it as UTF-8.",
+        Limit(limits.DATA_FILE_BYTES, TOO_LARGE),
+    )
+    warnings += [text.warning] if text.warning else []
+    layout = find_layout(path, text.content, expected, options.separator)
+    faults = []
+    for content, warning in _quotings(path, text.content, layout.separator):
+        rows = _Rows(path, layout)
+        try:
+            rows.read(content)
+        except _Malformed as error:
+            faults.append(error.with_traceback(None))
+        else:
+            warnings += warning
+            return rows.table(options.multiline, warnings)
+    raise InputError(str(max(faults, key=lambda error: error.line)))
+
+
+def _quotings(path: Path, text: str, separator: str) -> Iterator[tuple[str, list[str]]]:
+    r"""The text as it is, and then as other programs may have meant it.
+
+    The standard comes first, since `"C:\"` is a whole cell there.
     """
-    text = decode_file(path, what, encoding, "Give its --encoding, or save it as UTF-8.")
-    warnings = [text.warning] if text.warning else []
-    top = text.content.split("\n", _HEADER_LINES)[:_HEADER_LINES]
-    skipped, separator = _find_header(path, top, required, separator)
-    body = text.content[sum(len(line) + 1 for line in top[:skipped]) :].encode()
-    lines, widths = _measure(path, body, separator, skipped)
-    cells = pd.read_csv(
-        io.BytesIO(body),
-        sep=separator,
-        header=None,
-        names=range(widths.max()),
-        dtype=str,
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        low_memory=False,
-    )
-    cells = cells.apply(lambda column: column.str.strip().str.lstrip("\ufeff")).set_axis(lines)
-    header = cells.iloc[0]
-    # Files that were joined end to end repeat their header.
-    kept = (cells != "").any(axis=1) & (cells != header).any(axis=1)
-    names = _names(path, list(header), cells[kept], required, int(lines[0]), warnings)
-
-    short = lines[kept.to_numpy() & (widths <= max(names))]
-    if len(short):
-        warnings.append(
-            f"{path} has {count(len(short), 'row')} with fewer cells than the header, first on "
-            f"line {short[0]}. The last cells were taken as empty."
-        )
-    cells = cells.loc[kept, list(names)].set_axis(list(names.values()), axis=1)
-    return Table(path, cells, separator, tuple(warnings))
+    yield text, []
+    if '\\"' in text:
+        doubt = f'{path} writes a quote as \\", so \\\\ in a quoted cell was read as one backslash.'
+        yield in_standard_quotes(text, separator, backslashes=True), [doubt] * ("\\\\" in text)
+    if '" ' in text or '"\t' in text:
+        yield in_standard_quotes(text, separator, backslashes=False), []
 
 
-def spelling(name: str, known: Sequence[str]) -> str | None:
-    """The one of the known names that is `name`, if need be in another letter case."""
-    if name in known:
-        return name
-    return next((other for other in known if other.casefold() == name.casefold()), None)
+class _Rows:
+    """Gathers rows in blocks, in which equal cells share one string."""
 
+    def __init__(self, path: Path, layout: Layout) -> None:
+        self._path, self._layout, self._width = path, layout, len(layout.names)
+        self._blocks: list[Texts] = []
+        self._lines, self._short, self._comments = array("q"), array("q"), array("q")
+        self._long = LongCells(layout.separator, self._width)
 
-def respelled(names: list[str], in_use: list[str]) -> list[str]:
-    """Columns under the letter case that the database already has for them."""
-    free = [name for name in in_use if name not in names]
-    found = [name if name in in_use else spelling(name, free) or name for name in names]
-    return found if len(set(found)) == len(found) else names
+    def read(self, text: str) -> None:
+        layout, width, separator = self._layout, self._width, self._layout.separator
+        if (text.count("\n") - layout.start) * width > limits.CELLS:
+            raise InputError(
+                f"The lines of {self._path} times its {width:,} columns are more than "
+                f"{limits.CELLS:,} cells, which is the limit. {TOO_LARGE}"
+            )
+        lines = enumerate(lines_of(text), 1)
+        block: list[str] = []
+        for number, line in lines:
+            if not line:
+                continue
+            if number <= layout.start or (line[0] in "#% \t" and layout.is_comment(line)):
+                if layout.may_be_row(line, among_rows=bool(self._lines)):
+                    self._comments.append(number)
+                continue
+            if '"' in line:
+                row = self._quoted(number, line, lines)
+            else:
+                row = split(line, separator, width)
+            if len(row) != width:
+                row = self._fitted(number, row, quoted='"' in line)
+            block += row
+            self._lines.append(number)
+            if len(block) >= _BLOCK_CELLS:
+                self._keep(block)
+        self._keep(block)
 
+    def _quoted(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> list[str]:
+        separator, taken = self._layout.separator, [line]
+        if line.endswith(separator * 100):  # Excel's empty columns are not worth parsing.
+            with suppress(csv.Error):
+                row = quoted_row(line.rstrip(separator), (), separator)[0]
+                return row + [""] * (self._width - len(row))
 
-def _find_header(
-    path: Path, top: list[str], required: dict[str, str], separator: str | None
-) -> tuple[int, str]:
-    """The number of lines above the header, and its separator."""
-    best: tuple[tuple[int, int], list[str]] = ((0, 0), [])
-    for number in range(len(top)):
-        found = []
-        for candidate in separator or _SEPARATORS:
-            rest = (line + "\n" for line in top[number:])
-            row = [cell.strip() for cell in next(_reader(rest, candidate, strict=False), [])]
-            present = sum(spelling(name, row) is not None for name in required)
-            if present == len(required):
-                found.append((len(row), candidate))
-            if (rank := (present, min(2, sum(map(bool, row))))) > best[0]:
-                best = (rank, row)
-        if found:
-            return number, max(found, key=lambda pair: pair[0])[1]
-    if not best[1]:
-        raise InputError(f"{path} is empty. It needs a header with {' and '.join(required)}.")
-    missing = [name for name in required if spelling(name, best[1]) is None]
-    raise InputError(
-        f"{path} has no column {' or '.join(map(repr, missing))}; its header seems to be "
-        f"{', '.join(repr(cell[:40]) for cell in best[1][:12])}. Name the right one with "
-        f"{' and '.join(required[name] for name in missing)}, add a header, or give --separator."
-    )
+        def following() -> Iterator[str]:
+            for _, text in lines:
+                taken.append(text)
+                yield text
 
+        try:
+            row, more = quoted_row(line, following(), separator)
+        except csv.Error:
+            far = sum(map(len, taken)) > limits.LINE_BYTES
+            raise _Malformed(
+                self._path,
+                number,
+                "a cell opens with a double quote and does not end with one"
+                + (f" within {size(limits.LINE_BYTES)}" if far else "")
+                + '. Close it, and write a quote inside a cell as "".',
+            ) from None
+        if more:
+            self._long.add(number, taken)
+        return row
 
-def _reader(lines: Iterable[str], separator: str, *, strict: bool) -> "Reader":
-    csv.field_size_limit(2**31 - 1)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    def _fitted(self, number: int, row: list[str], *, quoted: bool) -> list[str]:
+        width, separator = self._width, self._layout.separator
+        if len(row) < width:
+            self._short.append(number)
+            return row + [""] * (width - len(row))
+        rest = ("" if quoted else separator).join(row[width:])
+        if (rest if quoted else rest.replace(separator, "")).strip():
+            cells = len(row) if quoted else width + 1 + rest.rstrip(separator).count(separator)
+            if self._layout.header_line is None:
+                remedy = "Name all columns with --node-columns or --edge-columns, or put"
+            else:
+                remedy = "Name each column in the header, and put"
+            raise _Malformed(
+                self._path,
+                number,
+                f"the row has {cells:,} cells, for {count(width, 'column')}. "
+                f"{remedy} a cell that holds {shown(separator)} in double quotes.",
+            )
+        return row[:width]
 
+    def _keep(self, block: list[str]) -> None:
+        codes, distinct = pd.factorize(np.array(block, object))
+        texts = np.array([text.strip().lstrip("\ufeff") for text in distinct], object)
+        self._blocks.append(texts[codes].reshape(-1, self._width))
+        block.clear()
 
-def _measure(path: Path, body: bytes, separator: str, above: int) -> tuple[_Numbers, _Numbers]:
-    """Each row's first line and number of cells, which pandas does not tell.
-
-    pandas would also let a stray quote swallow the rows that follow it.
-    """
-    lines, widths = array("q"), array("q")
-    rows = _reader(
-        io.TextIOWrapper(io.BytesIO(body), "utf-8", newline="\n"), separator, strict=True
-    )
-    line = above + 1
-    try:
-        for row in rows:
-            if widths and len(row) > widths[0] and "".join(row[widths[0] :]).strip():
-                raise fault(
-                    path,
-                    line,
-                    f"the row has {len(row)} cells and the header {widths[0]}. "
-                    f"Put a cell that holds {separator!r} in double quotes.",
-                )
-            lines.append(line)
-            widths.append(len(row))
-            line = above + rows.line_num + 1
-    except csv.Error:
-        raise fault(
-            path,
-            line,
-            "a cell opens with a double quote and does not end with one. "
-            'Close it, and write a quote inside a cell as "".',
-        ) from None
-    return np.asarray(lines), np.asarray(widths)
-
-
-def _names(
-    path: Path,
-    header: list[str],
-    rows: pd.DataFrame,
-    required: dict[str, str],
-    line: int,
-    warnings: list[str],
-) -> dict[int, str]:
-    """The name of each column that counts, by position."""
-    renamed = {spelling(name, header): name for name in required}
-    names: dict[int, str] = {}
-    for position, name in enumerate(header):
-        filled = rows[position][rows[position] != ""]
-        if name and header.count(name) > 1:
-            raise fault(path, line, f"two columns are named {name!r}. Rename one.")
-        if name:
-            names[position] = renamed.get(name, name)
-        elif position == 0 and len(filled) and filled.str.isdecimal().all() and filled.is_unique:
+    def table(self, multiline: bool, warnings: list[str]) -> Table:
+        path, cells = self._path, np.concatenate(self._blocks)
+        self._blocks.clear()
+        if self._long.row_like and not multiline:
+            self._doubt_quotes(cells[:_SAMPLE_ROWS, 0].tolist(), warnings)
+        # Files that were joined end to end repeat their header.
+        kept = (cells != "").any(axis=1) & (cells != np.array(self._layout.names, object)).any(1)
+        table = Table(path, self._layout, cells, np.asarray(self._lines)).take(kept)
+        short = np.asarray(self._short)
+        if len(short := short[np.isin(short, table.lines)]):
             warnings.append(
-                f"The first column of {path} has no name. It was taken for row numbers."
+                f"{path} has {count(len(short), 'row')} with fewer cells than the header, first on "
+                f"line {short[0]}. The last cells were taken as empty."
             )
-        elif len(filled):
-            raise fault(
-                path,
-                filled.index[0],
-                f"{filled.iloc[0]!r} stands in column {position + 1}, which has no name. "
-                "Name the column in the header, or remove it.",
+        if self._comments:
+            warnings.append(
+                f"{path} has {count(len(self._comments), 'comment')} with its rows, first on line "
+                f"{self._comments[0]}. If that is a row, put its first cell in double quotes."
             )
-    return names
+        return table
+
+    def _doubt_quotes(self, first_cells: list[str], warnings: list[str]) -> None:
+        advice = (
+            "a double quote opens a cell that runs over the next lines, which look like rows. If "
+            'it is a stray quote, remove it, or quote its cell and write it as "". If the cell '
+            "does have those lines, give --multiline."
+        )
+        if line := self._long.stray(first_cells):
+            raise fault(self._path, line, advice)
+        warnings.append(str(fault(self._path, self._long.row_like[0][0], advice)))

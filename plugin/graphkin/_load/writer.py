@@ -1,26 +1,44 @@
-"""Write a checked network to the database, so that writing it again changes nothing."""
+"""Write checked contents to the database, so that writing them again changes nothing."""
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
 from neo4j.exceptions import ConstraintError
 
 from graphkin._base.progress import Progress, silent
-from graphkin._base.wording import count
+from graphkin._base.wording import count, cut
 from graphkin._db.cypher import load as cypher
 from graphkin._db.session.database import Database, rows
 from graphkin._db.write.lease import LOADING, Lease
 from graphkin._load.links import Links
-from graphkin._load.network import Network
-from graphkin._load.table import respelled
-from graphkin._load.values import Value, integer
+from graphkin._load.lookup import Stored, index, labelled, look_up
+from graphkin._load.network import Contents, Network, Nodes
 from graphkin.errors import GuardError
 
 
 @dataclass(frozen=True)
+class LoadedLabel:
+    label: str
+    key: str
+    nodes: int
+    created: int
+    updated: int
+    properties: list[str]
+
+
+@dataclass(frozen=True)
+class LoadedType:
+    type: str
+    relationships: int
+    created: int
+    properties: list[str]
+
+
+@dataclass(frozen=True)
 class Loaded:
-    """What the files held, and what of it was new to the database."""
+    """What the files held, and what of it was new to the database. `key` is the first label's."""
 
     status: str
     nodes: int
@@ -32,108 +50,131 @@ class Loaded:
     node_properties: list[str]
     relationship_properties: list[str]
     warnings: list[str]
+    labels: list[LoadedLabel]
+    types: list[LoadedType]
 
 
 def load(
     database: Database, network: Network, label: str, type_: str | None, progress: Progress = silent
 ) -> Loaded:
+    """Write a network of one label and one type."""
+    return write(database, network.contents(label, type_), progress)
+
+
+def write(database: Database, contents: Contents, progress: Progress = silent) -> Loaded:
     """Each batch is a transaction of its own, and loading again completes an interrupted load."""
-    lease = Lease(database, [label], LOADING)
+    all_nodes = labelled(database, contents.nodes)
+    labels = {nodes.label for nodes in all_nodes}
+    labels.update(*{names for nodes in all_nodes for names in nodes.labels})
+    lease = Lease(database, list(labels), LOADING)
     try:
         with lease.guarding():
             lease.acquire()
-            return _load(database, lease, network, label, type_, progress)
+            return _write(database, lease, contents, all_nodes, progress)
     except GuardError as error:
         if not isinstance(cause := error.__cause__, ConstraintError):
             raise
         raise GuardError(
-            f"A constraint refused a row: {cause.message}. Correct the file and load it again; "
-            "the batches before that row's are in the database."
+            f"A constraint refused a row: {cut(str(cause.message))}. Correct the file and load it "
+            "again; the batches before that row's are in the database."
         ) from cause
     finally:
         if database.answered:
             lease.release()
 
 
-def _load(
-    database: Database,
-    lease: Lease,
-    network: Network,
-    label: str,
-    type_: str | None,
-    progress: Progress,
+def _write(
+    database: Database, lease: Lease, contents: Contents, all_nodes: list[Nodes], progress: Progress
 ) -> Loaded:
-    in_use = [row[0] for row in database.read(cypher.node_property_names(label))]
-    key, *names = respelled([network.key, *network.node_properties], in_use)
-    _index(database, label, key)
-    keys, old = _stored_form(database, network, label, key)
+    warnings = list(contents.warnings)
+    found = [look_up(database, nodes, warnings) for nodes in all_nodes]
+    for stored in found:
+        index(database, stored.nodes.label, stored.key)
 
-    updated = 0
-    statement = cypher.merge_nodes(label, key, names)
-    for start in range(0, len(keys), cypher.BATCH):
-        part = slice(start, start + cypher.BATCH)
-        values = cypher.lists(column[part] for column in network.node_properties.values())
-        batch = {"keys": keys[part], "old": old[part], **values}
-        updated += lease.transact(partial(rows, statement=statement, values=batch))[0][0]
-        progress("Loading nodes", min(start + cypher.BATCH, len(keys)), len(keys))
+    advance = _Bar(progress, "Loading nodes", sum(len(stored.keys) for stored in found))
+    labels = [_write_nodes(lease, stored, advance) for stored in found]
 
-    links, warnings = (
-        Links(database, lease, network, keys, label, key, type_),
-        list(network.warnings),
-    )
-    links.write(progress)
-    if links.beside:
+    total = sum(len(part.sources) for part in contents.relationships)
+    advance = _Bar(progress, "Loading relationships", total)
+    by_type: dict[str, list[Links]] = defaultdict(list)
+    for part in contents.relationships:
+        links = Links(database, lease, part, found[part.start], found[part.end])
+        links.write(advance)
+        by_type[part.type].append(links)
+    types = [
+        LoadedType(
+            type=name,
+            relationships=sum(links.total for links in parts),
+            created=sum(links.created for links in parts),
+            properties=_distinct(links.names for links in parts),
+        )
+        for name, parts in by_type.items()
+    ]
+    if beside := sum(links.beside for parts in by_type.values() for links in parts):
         warnings.append(
-            f"{count(links.beside, 'new relationship')} joined nodes that were already linked with "
+            f"{count(beside, 'new relationship')} joined nodes that were already linked with "
             "other property values. Both are kept: delete the old ones if the file replaces them."
         )
-    created = old.count(False)
+    created, updated = sum(one.created for one in labels), sum(one.updated for one in labels)
+    linked = sum(one.created for one in types)
     return Loaded(
-        status="written" if created or updated or links.created else "unchanged",
-        nodes=len(keys),
-        relationships=len(network.sources),
+        status="written" if created or updated or linked else "unchanged",
+        nodes=sum(one.nodes for one in labels),
+        relationships=total,
         nodes_created=created,
         nodes_updated=updated,
-        relationships_created=links.created,
-        key=key,
-        node_properties=names,
-        relationship_properties=links.names,
+        relationships_created=linked,
+        key=labels[0].key,
+        node_properties=_distinct(one.properties for one in labels),
+        relationship_properties=_distinct(one.properties for one in types),
         warnings=warnings,
+        labels=labels,
+        types=types,
     )
 
 
-def _index(database: Database, label: str, key: str) -> None:
-    schema = {"label": label, "key": key}
-    if not database.write(cypher.INDEX_NAME, schema):
-        database.write(cypher.create_index(label, key))
-    for row in database.write(cypher.INDEX_NAME, schema):
-        database.write(cypher.AWAIT_INDEX, {"name": row["name"]})
+@dataclass
+class _Bar:
+    progress: Progress
+    stage: str
+    total: int
+    done: int = 0
+
+    def __call__(self, more: int) -> None:
+        self.done += more
+        self.progress(self.stage, self.done, self.total)
 
 
-def _stored_form(
-    database: Database, network: Network, label: str, key: str
-) -> tuple[list[Value], list[bool]]:
-    """Each key as the database has it or will have it, and whether it has it.
+def _distinct(lists: Iterable[list[str]]) -> list[str]:
+    return list(dict.fromkeys(name for names in lists for name in names))
 
-    The cell `7` names the node with 7 or with "7". Otherwise one more row with a key like `x`
-    would turn a file's keys to text, and the next load would double every node.
-    """
-    numbers = [integer(text) for text in network.keys]
-    stored: Counter[Value] = Counter()
-    as_integers = network.integer_keys
-    for (example,) in database.read(cypher.any_key(label, key)):
-        as_integers = not isinstance(example, str)
-        forms = [*network.keys, *(number for number in numbers if number is not None)]
-        for start in range(0, len(forms), cypher.BATCH):
-            part = {"keys": forms[start : start + cypher.BATCH]}
-            stored.update(database.read(cypher.stored_keys(label, key), part)[0][0])
-    keys: list[Value] = []
-    for text, number in zip(network.keys, numbers, strict=True):
-        if (holders := stored[text] + stored[number]) > 1:
-            raise GuardError(
-                f"{holders} nodes with the label {label!r} have {text!r} as their {key!r}, so the "
-                "file's row cannot name one. Make the key unique, or choose another with --key."
-            )
-        numeric = number is not None and not stored[text] and (stored[number] or as_integers)
-        keys.append(number if numeric else text)
-    return keys, [form in stored for form in keys]
+
+def _write_nodes(lease: Lease, stored: Stored, advance: _Bar) -> LoadedLabel:
+    nodes, updated = stored.nodes, 0
+    step = cypher.batch_size(len(stored.names))
+    for start in range(0, nodes.rows, step):
+        part = slice(start, min(start + step, nodes.rows))
+        columns = [column[part] for column in nodes.properties.values()]
+        labels = nodes.labels[part]
+        others = sorted(set().union(*labels) - {nodes.label})
+        statement = cypher.merge_nodes(nodes.label, stored.key, bool(columns), others)
+        batch = {
+            "keys": stored.keys[part],
+            "old": stored.old[part],
+            "rows": cypher.maps(stored.names, zip(*columns, strict=True)),
+            "labels": list(map(list, labels)),
+            "others": others,
+        }
+        updated += lease.transact(partial(rows, statement=statement, values=batch))[0][0]
+        advance(part.stop - start)
+
+    # A mere end keeps whatever properties it has.
+    new = [stored.keys[i] for i in range(nodes.rows, len(stored.keys)) if not stored.old[i]]
+    statement = cypher.merge_nodes(nodes.label, stored.key, False, [])
+    advance(len(stored.keys) - nodes.rows - len(new))
+    for start in range(0, len(new), cypher.BATCH):
+        keys = new[start : start + cypher.BATCH]
+        lease.transact(partial(rows, statement=statement, values={"keys": keys}))
+        advance(len(keys))
+    created = stored.old.count(False)
+    return LoadedLabel(nodes.label, stored.key, len(stored.keys), created, updated, stored.names)

@@ -1,4 +1,7 @@
-"""The statements of `graphkin load`. Rows travel as parallel lists: `$p0`, `$p1` and so on."""
+"""The statements of `graphkin load`.
+
+Properties travel as a map for each row, so that no statement grows with the number of columns.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -8,14 +11,27 @@ INDEX_NAME = """
 SHOW RANGE INDEXES YIELD name, entityType, labelsOrTypes, properties
 WHERE entityType = 'NODE' AND labelsOrTypes = [$label] AND properties = [$key]
 RETURN name"""
+INDEXED_KEYS = """
+SHOW RANGE INDEXES YIELD name, state, entityType, labelsOrTypes, properties
+WHERE entityType = 'NODE' AND state = 'ONLINE' AND size(properties) = 1
+    AND NOT name STARTS WITH 'graphkin_'
+RETURN labelsOrTypes[0] AS label, properties[0] AS key ORDER BY label, key"""
 AWAIT_INDEX = "CALL db.awaitIndex($name, 3600)"
 BATCH = 10_000
 """Rows in one transaction."""
+_BATCH_VALUES = 200_000
+
+Keyed = tuple[str, str]
+"""A label, and the property that names its nodes."""
 
 
-def lists(columns: Iterable[Sequence[object]]) -> dict[str, Sequence[object]]:
-    """The properties' columns as parameters."""
-    return {f"p{j}": column for j, column in enumerate(columns)}
+def batch_size(columns: int) -> int:
+    """Fewer rows where they are wide."""
+    return min(BATCH, _BATCH_VALUES // max(columns, 1))
+
+
+def maps(names: Sequence[str], rows: Iterable[Sequence[object]]) -> list[dict[str, object]]:
+    return [dict(zip(names, row, strict=True)) for row in rows]
 
 
 def create_index(label: str, key: str) -> str:
@@ -44,37 +60,68 @@ def stored_keys(label: str, key: str) -> str:
     return f"UNWIND $keys AS key {_seek('n', label, key, 'key')} RETURN collect(key)"
 
 
-def merge_nodes(label: str, key: str, properties: Sequence[str]) -> str:
-    """Create the nodes that are missing, set those that differ, and count the old ones set."""
-    pairs = [(f"n.{quote(name)}", f"$p{j}[i]") for j, name in enumerate(properties)]
+def stored_labels(label: str, key: str) -> str:
+    """For each of `$keys`: its position, and its node's labels."""
+    seek = _seek("n", label, key, "$keys[i]")
+    return f"UNWIND range(0, size($keys) - 1) AS i {seek} RETURN collect([i, labels(n)])"
+
+
+def merge_nodes(label: str, key: str, properties: bool, others: Sequence[str]) -> str:
+    """Create the nodes that are missing, set those that differ, and count the old ones set.
+
+    Each node gets those of the `others`, which are also `$others`, that are in its `$labels`.
+    """
     merge = f"""
 UNWIND range(0, size($keys) - 1) AS i
 MERGE (n:{quote(label)} {{{quote(key)}: $keys[i]}})"""
-    if not pairs:
+    differs, changes = [], []
+    if properties:
+        differs.append(f"any(name IN keys(row) WHERE NOT {_same('had[name]', 'row[name]')})")
+        changes.append("SET n += row")
+    if others:
+        differs.append("any(name IN $labels[i] WHERE NOT name IN labels(n))")
+        changes += [
+            f"FOREACH (x IN [name IN $labels[i] WHERE name = $others[{j}]] | SET n:{quote(name)})"
+            for j, name in enumerate(others)
+        ]
+    if not changes:
         return merge + " RETURN 0"
-    same = ", ".join(f"coalesce({a} = {b}, {a} IS NULL AND {b} IS NULL)" for a, b in pairs)
     return f"""{merge}
-WITH n, i WHERE false IN [{same}]
-SET {", ".join(f"{stored} = {given}" for stored, given in pairs)}
+WITH n, i, $rows[i] AS row, properties(n) AS had
+WHERE {" OR ".join(differs)}
+{" ".join(changes)}
 RETURN count(CASE WHEN $old[i] THEN 1 END)"""
 
 
-def stored_relationships(label: str, key: str, type_: str, properties: Sequence[str]) -> str:
-    """For each relationship of each pair: the pair's position, then its properties."""
-    values = "".join(f", r.{quote(name)}" for name in properties)
-    return f"{_pairs(label, key)} MATCH (a)-[r:{quote(type_)}]->(b) RETURN collect([i{values}])"
+def _same(a: str, b: str) -> str:
+    """Equality under which null is null and NaN is NaN, in a list too."""
+    return f"""CASE
+    WHEN {a} IS NULL OR {b} IS NULL THEN {a} IS NULL AND {b} IS NULL
+    WHEN {a} = {b} THEN true
+    WHEN {a} = {a} OR {b} = {b} THEN false
+    ELSE size([] + {a}) = size([] + {b}) AND all(j IN range(0, size([] + {a}) - 1)
+        WHERE toString(([] + {a})[j]) = toString(([] + {b})[j]))
+END"""
 
 
-def create_relationships(label: str, key: str, type_: str, properties: Sequence[str]) -> str:
-    values = ", ".join(f"{quote(name)}: $p{j}[i]" for j, name in enumerate(properties))
-    return f"{_pairs(label, key)} CREATE (a)-[:{quote(type_)} {{{values}}}]->(b) RETURN count(*)"
+def stored_relationships(start: Keyed, type_: str, end: Keyed) -> str:
+    """For each relationship of each pair: the pair's position, then its properties `$names`."""
+    return f"""{_pairs(start, end)}
+MATCH (a)-[r:{quote(type_)}]->(b)
+WITH i, properties(r) AS had
+RETURN collect([i] + [name IN $names | had[name]])"""
 
 
-def _pairs(label: str, key: str) -> str:
+def create_relationships(start: Keyed, type_: str, end: Keyed, properties: bool) -> str:
+    values = "SET r = $rows[i]" if properties else ""
+    return f"{_pairs(start, end)} CREATE (a)-[r:{quote(type_)}]->(b) {values} RETURN count(*)"
+
+
+def _pairs(start: Keyed, end: Keyed) -> str:
     return f"""
 UNWIND range(0, size($sources) - 1) AS i
-{_seek("a", label, key, "$sources[i]")}
-{_seek("b", label, key, "$targets[i]")}"""
+{_seek("a", *start, "$sources[i]")}
+{_seek("b", *end, "$targets[i]")}"""
 
 
 def _seek(node: str, label: str, key: str, value: str) -> str:

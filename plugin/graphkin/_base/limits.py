@@ -1,0 +1,26 @@
+"""How much graphkin takes. What is beyond a limit is refused before it costs time or memory."""
+
+DATA_FILE_BYTES = 1_000_000_000
+"""A nodes or edges file, once it is unpacked."""
+LINES = 50_000_000
+"""The lines of a file."""
+LINE_BYTES = 10_000_000
+"""One line, and one quoted cell that spans lines."""
+COLUMNS = 5_000
+"""The columns of a table, not counting the empty ones at its right."""
+CELLS = 200_000_000
+"""The rows of a table times its columns."""
+KEY_BYTES = 8_000
+"""A node's key. Neo4j indexes no text that is much longer."""
+NAME_CHARACTERS = 16_000
+"""A property's name, a label or a type in a file. Neo4j takes none that is much longer."""
+NAMES = 1_000
+"""The labels in one file, and the relationship types in one file."""
+
+SETTINGS_FILE_BYTES = 5_000_000
+"""A job file, an env file or a password file."""
+NESTING = 32
+"""Brackets within brackets in a job file, and the parts of a dotted key."""
+
+SHOWN_CHARACTERS = 80
+"""How much of a value a message repeats."""

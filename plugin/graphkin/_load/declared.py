@@ -1,0 +1,168 @@
+"""Values of the types that neo4j-admin's headers declare."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, time, tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from neo4j.spatial import CartesianPoint, Point, WGS84Point
+from neo4j.time import DateTime, Duration, Time
+
+Settings = dict[str, str]
+
+_FLOAT = re.compile(r"[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|inf(?:inity)?|nan)")
+_DURATION = re.compile(
+    r"P(?!$)(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)W)?(?:(-?\d+)D)?"
+    r"(?:T(?!$)(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?)(\d+)(?:\.(\d{1,9}))?S)?)?"
+)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    kind: str
+    separator: str | None = None
+    """What separates the items, for an array."""
+    settings: Settings = field(default_factory=dict)
+
+    def read(self, text: str) -> Any:
+        """A cell's value. Raises ValueError for one of another type."""
+        read = KINDS[self.kind]
+        try:
+            if self.separator is None:
+                return read(text, self.settings)
+            return [read(item.strip(), self.settings) for item in text.split(self.separator)]
+        except (LookupError, OverflowError, OSError) as error:  # an unknown zone, or a far date
+            raise ValueError(text) from error
+
+
+def settings_of(text: str) -> Settings:
+    """A map such as `{crs: 'WGS-84'}`."""
+    pairs = (item.partition(":") for item in text.strip("{}").split(",") if item.strip())
+    return {name.strip(" '\"").lower(): value.strip(" '\"") for name, _, value in pairs}
+
+
+def _integer(text: str, settings: Settings) -> int:
+    # pandas saves integers with gaps as 1.0, 2.0.
+    found = re.fullmatch(r"([-+]?[0-9]{1,30})(?:\.0+)?", text)
+    if not found or not -(2**63) <= int(found[1]) < 2**63:
+        raise ValueError(text)
+    return int(found[1])
+
+
+def _float(text: str, settings: Settings) -> float:
+    if not _FLOAT.fullmatch(text.lower()) or (math.isinf(float(text)) and text[-1].isdigit()):
+        raise ValueError(text)
+    return float(text)
+
+
+def _boolean(text: str, settings: Settings) -> bool:
+    return {"true": True, "false": False}[text.lower()]
+
+
+def _zone(name: str) -> tzinfo:
+    if name[:1] in ("+", "-", "Z") and name[1:2] not in ("u", "U"):
+        return time.fromisoformat(f"00:00{name}").tzinfo or UTC
+    return ZoneInfo(name)
+
+
+def _nanoseconds(text: str) -> int:
+    """Those beyond the microseconds, which are all that Python's own types hold."""
+    found = re.search(r"[.,]\d{6}(\d{1,3})", text)
+    return int(found[1].ljust(3, "0")) if found else 0
+
+
+def _offset(value: datetime | time) -> tzinfo | None:
+    """The offset as the driver's own types need it. They fail with the standard library's."""
+    if not (offset := value.strftime("%z")):
+        return None
+    if len(offset) > len("+0000"):
+        raise ValueError(offset)
+    return Time.from_iso_format(f"00:00:00{offset[:3]}:{offset[3:]}").tzinfo
+
+
+def _moment(value: datetime, text: str) -> datetime | DateTime:
+    if not (more := _nanoseconds(text)):
+        return value
+    if isinstance(value.tzinfo, ZoneInfo):  # The driver cannot send both.
+        raise ValueError(text)
+    nanosecond = value.microsecond * 1000 + more
+    return DateTime(*value.timetuple()[:6], nanosecond, _offset(value))
+
+
+def _clock(value: time, text: str) -> Time:
+    nanosecond = value.microsecond * 1000 + _nanoseconds(text)
+    return Time(value.hour, value.minute, value.second, nanosecond, _offset(value))
+
+
+def _datetime(text: str, settings: Settings) -> datetime | DateTime:
+    stamp, _, zone = text.removesuffix("]").partition("[")
+    value = datetime.fromisoformat(stamp)
+    if value.tzinfo is None:
+        value = value.replace(tzinfo=_zone(zone or settings.get("timezone", "Z")))
+    elif zone:
+        value = value.astimezone(_zone(zone))
+    return _moment(value, stamp)
+
+
+def _local_datetime(text: str, settings: Settings) -> datetime | DateTime:
+    if (value := datetime.fromisoformat(text)).tzinfo:
+        raise ValueError(text)
+    return _moment(value, text)
+
+
+def _time(text: str, settings: Settings) -> Time:
+    if (value := time.fromisoformat(text)).tzinfo is None:
+        value = value.replace(tzinfo=_zone(settings.get("timezone", "Z")))
+    if value.utcoffset() is None:  # A named zone has no offset without a day.
+        raise ValueError(text)
+    return _clock(value, text)
+
+
+def _local_time(text: str, settings: Settings) -> Time:
+    if (value := time.fromisoformat(text)).tzinfo:
+        raise ValueError(text)
+    return _clock(value, text)
+
+
+def _duration(text: str, settings: Settings) -> Duration:
+    if not (found := _DURATION.fullmatch(text)):
+        raise ValueError(text)
+    *parts, sign, seconds, fraction = found.groups("")
+    years, months, weeks, days, hours, minutes = (int(part or 0) for part in parts)
+    nanoseconds = int(f"{sign}{seconds}{fraction.ljust(9, '0')}")
+    return Duration(years, months, weeks, days, hours, minutes, nanoseconds=nanoseconds)
+
+
+def _point(text: str, settings: Settings) -> Point:
+    given = settings_of(text.removeprefix("point(").removesuffix(")"))
+    crs = given.pop("crs", settings.get("crs", "")).lower()
+    geographic = "latitude" in given
+    axes = ["longitude", "latitude"] if geographic else ["x", "y"]
+    axes += [axis for axis in ("height", "z") if axis in given][:1]
+    system = crs.removesuffix("-3d") or ("wgs-84" if geographic else "cartesian")
+    numbers = [_float(given[axis], {}) for axis in axes]
+    if len(given) > len(axes) or not all(map(math.isfinite, numbers)):
+        raise ValueError(text)
+    if system == "wgs-84" and abs(numbers[0]) <= 180 and abs(numbers[1]) <= 90:
+        return WGS84Point(numbers)
+    if system == "cartesian" and not geographic:
+        return CartesianPoint(numbers)
+    raise ValueError(text)
+
+
+KINDS: dict[str, Callable[[str, Settings], Any]] = {
+    **dict.fromkeys(("byte", "short", "int", "long"), _integer),
+    **dict.fromkeys(("float", "double"), _float),
+    **dict.fromkeys(("char", "string"), lambda text, settings: text),
+    "boolean": _boolean,
+    "date": lambda text, settings: date.fromisoformat(text),
+    "datetime": _datetime,
+    "localdatetime": _local_datetime,
+    "time": _time,
+    "localtime": _local_time,
+    "duration": _duration,
+    "point": _point,
+}
