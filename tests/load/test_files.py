@@ -34,6 +34,7 @@ SAVINGS = {
     "comments": lambda text: f"# the id, the source, the target\n% of May\n{text}",
     "a header in a comment": lambda text: f"# {text}",
     "spaces after quotes": lambda text: text.replace("007,", '"007" , '),
+    "a Markdown fence": lambda text: f"```csv\n{text}```\n",
     "header repeated": lambda text: text + text.split("\n")[0],
 }
 
@@ -132,6 +133,7 @@ def test_a_fault_is_named_with_its_line(read, nodes, edges, message):
         ("id,x\n1,1\n2,2\n3,n/a\n", "line 4 has 'n/a'"),
         ("id,x\n1,a\n2\n", "fewer cells than the header, first on line 3"),
         ("id,x\n1,a\n1,a\n", "repeats 1 row"),
+        ("id\n1.0\n2.0\n", "do not name the node 1"),
         (",id\n0,a\n1,b\n", "row numbers"),
         ("id,x\na,1\nTotal,1\n", "row of totals"),
         ('id,x\na,"1,5"\n', "decimal commas"),

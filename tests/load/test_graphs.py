@@ -74,6 +74,9 @@ def test_two_labels_in_several_calls(load, driver):
         ("L[('id', 1)]", "T", "Film[('code', 1), ('year', 1999)]"),
         ("L[('id', 1)]", "T", "Film[('code', 2)]"),
     ]
+    driver.execute_query("MATCH (n:Film) SET n.id = 9")
+    assert "--target-key" in load(command, "1 1\n").err
+    assert load(f"{command} --target-key code", "1 1\n", again=False).json["status"] == "unchanged"
 
 
 def test_the_files_of_neo4j_admin(load, driver):
@@ -106,6 +109,7 @@ def test_the_files_of_neo4j_admin(load, driver):
     unknown = load("--edges {}", ":START_ID(B),:END_ID(B),:TYPE\nb2,b1,T\n")
     assert (unknown.code, "the nodes of 'Bank'" in unknown.err) == (2, True)
     assert load("{}", "k:ID,:LABEL\nb1,Bank;River\n").code == 5
+    assert load("{}", "k:ID,:LABEL\nb2,Bank;Shut\n").json["nodes_updated"] == 1
 
 
 def test_the_export_of_apoc(load, driver):

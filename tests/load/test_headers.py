@@ -1,10 +1,8 @@
 """The headers of neo4j-admin and of APOC's export."""
 
-from datetime import UTC, date, datetime, timedelta, timezone
-
 import pytest
 from neo4j.spatial import CartesianPoint, WGS84Point
-from neo4j.time import Duration, Time
+from neo4j.time import Date, Duration, Time
 
 from graphkin.errors import InputError
 from tests.load.contents import EXPORT, pairs
@@ -22,13 +20,7 @@ FROM_FILES = {"label": None, "type": None}
         (":boolean", "True", True),
         (":int[]", "1;2", [1, 2]),
         (":string[]", "a", ["a"]),
-        (":date", "2020-02-29", date(2020, 2, 29)),
-        (":datetime", "2020-01-02T03:04", datetime(2020, 1, 2, 3, 4, tzinfo=UTC)),
-        (
-            ":datetime{timezone:+02:00}",
-            "2020-01-02T03:04",
-            datetime(2020, 1, 2, 3, 4, tzinfo=timezone(timedelta(hours=2))),
-        ),
+        (":date", "2020-02-29", Date(2020, 2, 29)),
         (":localtime", "03:04:05.123456789", Time(3, 4, 5, 123456789)),
         (":duration", "P1Y2WT1.5S", Duration(months=12, days=14, milliseconds=1500)),
         (":point", "{x: 1, y: 2}", CartesianPoint((1.0, 2.0))),
@@ -56,6 +48,27 @@ def test_the_label_and_the_key_come_from_the_file(read, nodes, label, key, integ
     assert (found.label, found.key, found.integer_keys) == (label, key, integers)
 
 
+@pytest.mark.parametrize(
+    ("kind", "cell", "moment"),
+    [
+        ("datetime", "2020-01-02T03:04", "2020-01-02T03:04:00+00:00"),
+        ("datetime{timezone:-02:30}", "2020-01-02T03:04", "2020-01-02T03:04:00-02:30"),
+        ("datetime{timezone:Asia/Tokyo}", "2020-01-02T03:04+01", "2020-01-02T03:04:00+01:00"),
+        ("datetime", "2020-10-25T02:30[Europe/Oslo]", "2020-10-25T02:30:00+02:00"),
+        ("datetime", "2020-03-29T02:30[Europe/Oslo]", "2020-03-29T03:30:00+02:00"),
+        ("time", "03:04", "03:04:00+00:00"),
+    ],
+)
+def test_a_time_has_its_own_zone_or_the_headers_or_utc(read, kind, cell, moment):
+    [value] = read(f":ID,x:{kind}\n1,{cell}\n").nodes[0].properties["x"]
+    assert value.to_native().isoformat() == moment
+
+
+def test_options_change_the_marks_of_declared_columns(read):
+    contents = read(":ID;x:float[]\n1;0,5|2\n", decimal="comma", array_separator="|")
+    assert contents.nodes[0].properties == {"x": [[0.5, 2.0]]}
+
+
 def test_ids_are_unique_within_their_group(read):
     edges = ":END_ID(Film),:START_ID(Person),:TYPE\n1,1,SAW\n2,1,\n"
     for nodes in (None, "k:ID(Person)\n1\n", "k:ID(Film)\n1\n2\n"):
@@ -70,8 +83,14 @@ def test_one_file_may_have_several_labels(read):
     assert [nodes.properties for nodes in contents.nodes] == [{"age": [30]}, {}]
 
 
+def test_targets_are_not_made_again_under_a_second_label(read):
+    with pytest.raises(InputError, match="Leave out --target-label"):
+        read(":ID(A),:LABEL\n1,A;B\n", "1 1\n", label=None, target_label="B")
+
+
 def test_colons_are_plain_text_unless_they_mark_an_id(read):
     assert read("id,x:int\n1,a\n").nodes[0].properties == {"x:int": ["a"]}
+    assert read("Sorted by: ID\nid,osm:id\n1,2\n").nodes[0].properties == {"osm:id": [2]}
     assert read("k:ID,x:int\n1,a\n", key="k:ID").nodes[0].key == "k:ID"
 
 

@@ -4,12 +4,12 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, time, tzinfo
+from datetime import date, datetime, time, timedelta
 from typing import Any
-from zoneinfo import ZoneInfo
 
+import pytz  # type: ignore[import-untyped]
 from neo4j.spatial import CartesianPoint, Point, WGS84Point
-from neo4j.time import DateTime, Duration, Time
+from neo4j.time import Date, DateTime, Duration, Time
 
 Settings = dict[str, str]
 
@@ -34,7 +34,7 @@ class Declaration:
             if self.separator is None:
                 return read(text, self.settings)
             return [read(item.strip(), self.settings) for item in text.split(self.separator)]
-        except (LookupError, OverflowError, OSError) as error:  # an unknown zone, or a far date
+        except (LookupError, OverflowError) as error:  # an unknown zone, or a far date
             raise ValueError(text) from error
 
 
@@ -53,6 +53,8 @@ def _integer(text: str, settings: Settings) -> int:
 
 
 def _float(text: str, settings: Settings) -> float:
+    if settings.get("decimal") == ",":
+        text = text.translate(str.maketrans(",.", ".,"))
     if not _FLOAT.fullmatch(text.lower()) or (math.isinf(float(text)) and text[-1].isdigit()):
         raise ValueError(text)
     return float(text)
@@ -62,69 +64,57 @@ def _boolean(text: str, settings: Settings) -> bool:
     return {"true": True, "false": False}[text.lower()]
 
 
-def _zone(name: str) -> tzinfo:
-    if name[:1] in ("+", "-", "Z") and name[1:2] not in ("u", "U"):
-        return time.fromisoformat(f"00:00{name}").tzinfo or UTC
-    return ZoneInfo(name)
+def _zone(name: str) -> Any:
+    """A zone of pytz, which the driver brings. It crashes on those of the standard library."""
+    if not re.fullmatch(r"Z|[-+].*", name):
+        return pytz.timezone(name)
+    offset = time.fromisoformat(f"00:00{name}").utcoffset() or timedelta()
+    minutes, rest = divmod(offset, timedelta(minutes=1))
+    if rest or abs(minutes) > 18 * 60:
+        raise ValueError(name)
+    return pytz.FixedOffset(minutes)
 
 
-def _nanoseconds(text: str) -> int:
-    """Those beyond the microseconds, which are all that Python's own types hold."""
-    found = re.search(r"[.,]\d{6}(\d{1,3})", text)
-    return int(found[1].ljust(3, "0")) if found else 0
+def _nanosecond(value: datetime | time, text: str) -> int:
+    """Python's own types stop at microseconds."""
+    found = re.search(r"[.,][0-9]{6}([0-9]{1,3})", text)
+    return value.microsecond * 1000 + (int(found[1].ljust(3, "0")) if found else 0)
 
 
-def _offset(value: datetime | time) -> tzinfo | None:
-    """The offset as the driver's own types need it. They fail with the standard library's."""
-    if not (offset := value.strftime("%z")):
-        return None
-    if len(offset) > len("+0000"):
-        raise ValueError(offset)
-    return Time.from_iso_format(f"00:00:00{offset[:3]}:{offset[3:]}").tzinfo
+def _moment(value: datetime, text: str) -> DateTime:
+    return DateTime(*value.timetuple()[:6], _nanosecond(value, text), value.tzinfo)
 
 
-def _moment(value: datetime, text: str) -> datetime | DateTime:
-    if not (more := _nanoseconds(text)):
-        return value
-    if isinstance(value.tzinfo, ZoneInfo):  # The driver cannot send both.
-        raise ValueError(text)
-    nanosecond = value.microsecond * 1000 + more
-    return DateTime(*value.timetuple()[:6], nanosecond, _offset(value))
-
-
-def _clock(value: time, text: str) -> Time:
-    nanosecond = value.microsecond * 1000 + _nanoseconds(text)
-    return Time(value.hour, value.minute, value.second, nanosecond, _offset(value))
-
-
-def _datetime(text: str, settings: Settings) -> datetime | DateTime:
+def _datetime(text: str, settings: Settings) -> DateTime:
     stamp, _, zone = text.removesuffix("]").partition("[")
     value = datetime.fromisoformat(stamp)
-    if value.tzinfo is None:
-        value = value.replace(tzinfo=_zone(zone or settings.get("timezone", "Z")))
-    elif zone:
-        value = value.astimezone(_zone(zone))
-    return _moment(value, stamp)
+    if value.tzinfo:
+        return _moment(value.astimezone(_zone(zone or value.strftime("%z"))), stamp)
+    home = _zone(zone or settings.get("timezone", "Z"))
+    # As in Neo4j: the first of an hour that comes twice, and after an hour that is skipped.
+    readings = [home.normalize(home.localize(value, is_dst=summer)) for summer in (True, False)]
+    exact = [one for one in readings if one.replace(tzinfo=None) == value]
+    return _moment(min(exact) if exact else max(readings), stamp)
 
 
-def _local_datetime(text: str, settings: Settings) -> datetime | DateTime:
+def _local_datetime(text: str, settings: Settings) -> DateTime:
     if (value := datetime.fromisoformat(text)).tzinfo:
         raise ValueError(text)
     return _moment(value, text)
 
 
 def _time(text: str, settings: Settings) -> Time:
-    if (value := time.fromisoformat(text)).tzinfo is None:
-        value = value.replace(tzinfo=_zone(settings.get("timezone", "Z")))
-    if value.utcoffset() is None:  # A named zone has no offset without a day.
+    value = time.fromisoformat(text)
+    zone = _zone(value.strftime("%z") or settings.get("timezone", "Z"))
+    if zone.utcoffset(None) is None:  # A named zone has no offset without a day.
         raise ValueError(text)
-    return _clock(value, text)
+    return Time(value.hour, value.minute, value.second, _nanosecond(value, text), zone)
 
 
 def _local_time(text: str, settings: Settings) -> Time:
     if (value := time.fromisoformat(text)).tzinfo:
         raise ValueError(text)
-    return _clock(value, text)
+    return Time(value.hour, value.minute, value.second, _nanosecond(value, text))
 
 
 def _duration(text: str, settings: Settings) -> Duration:
@@ -158,7 +148,7 @@ KINDS: dict[str, Callable[[str, Settings], Any]] = {
     **dict.fromkeys(("float", "double"), _float),
     **dict.fromkeys(("char", "string"), lambda text, settings: text),
     "boolean": _boolean,
-    "date": lambda text, settings: date.fromisoformat(text),
+    "date": lambda text, settings: Date.from_native(date.fromisoformat(text)),
     "datetime": _datetime,
     "localdatetime": _local_datetime,
     "time": _time,

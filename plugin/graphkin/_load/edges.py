@@ -18,6 +18,7 @@ from graphkin._load.nodes import (
     group_labels,
     grouped,
     is_integer,
+    warn_of_floats,
 )
 from graphkin._load.options import Options
 from graphkin._load.table import Table, Texts
@@ -133,9 +134,15 @@ class _Finder:
         source, target = self._header.source, self._header.target
         labels = [nodes.label for nodes in listed.nodes]
         if end is target and (label := self._options.target_label):
+            for nodes in listed.nodes:
+                if nodes.label != label and any(label in names for names in set(nodes.labels)):
+                    raise InputError(
+                        f"In {listed.table.path}, nodes with the label {shown(label)} are found "
+                        f"as {shown(nodes.label)}. Leave out --target-label."
+                    )
             return [home for home, name in enumerate(labels) if name == label]
         if end.group and listed.header.id.group:
-            shares = end.group == listed.header.id.group
+            shares = end.group.casefold() == listed.header.id.group.casefold()
         elif source.group == target.group:
             shares = True
         else:
@@ -194,6 +201,7 @@ class _Finder:
         if not nodes.rows:
             integers = are_integers(table, end, texts, options, self._warnings)
         elif not (integers := all(map(is_integer, texts))) and create and nodes.integer_keys:
+            warn_of_floats(table, end, texts, self._warnings)
             self._warnings += nearly(table, end.name, table.cells[:, end.position], is_integer)
         option = "--label" if end is self._header.source else "--target-label"
         before = nodes.ends or Ends(

@@ -15,7 +15,7 @@ from graphkin._load.options import Options
 from graphkin._load.table import Table
 
 _FIELD = re.compile(
-    r"(?P<name>[^{]*):\s*(?P<kind>[A-Za-z_]+)\s*(?P<array>\[\])?"
+    r"(?P<name>[^{]*):(?P<kind>[A-Za-z_]+)\s*(?P<array>\[\])?"
     r"(?:\((?P<group>[^()]*)\))?\s*(?P<settings>\{[^{}]*\})?(?:\((?P<late_group>[^()]*)\))?"
 )
 _ROLES = ("id", "start_id", "end_id", "label", "type", "ignore")
@@ -94,7 +94,7 @@ def node_header(table: Table, options: Options, warnings: list[str]) -> NodeHead
         columns = _exported(table)[: first_edge_column(names)]
         id_, labels = _one(columns, "_id"), [_one(columns, "_labels")]
         others, separator = _without(columns, id_, *labels), ":"
-    elif "id" in _roles(names) and not _given_whole(names, options.key):
+    elif _is_admin_nodes(names, options.key or "id"):
         roles, others = _declared(table, options, warnings)
         id_, labels, separator = _only(table, roles, "id"), roles["label"], options.array_separator
         _refuse_roles(table, roles, "nodes", "start_id", "end_id", "type")
@@ -174,6 +174,14 @@ def _given_whole(names: list[str], option: str | None) -> bool:
     return option is not None and ":" in option and _has(names, [option])
 
 
+def _is_admin_nodes(names: list[str], key: str) -> bool:
+    """Beside a plain key, a name such as `osm:id` is only a name."""
+    if _has(names, [key]):
+        kinds = {found["kind"] for found in map(_parsed, names) if found}
+        return "ID" in kinds and not _given_whole(names, key)
+    return "id" in _roles(names)
+
+
 def _is_admin_edges(names: list[str]) -> bool:
     return {"start_id", "end_id"} <= _roles(names)
 
@@ -244,7 +252,7 @@ def _declared(
             properties.append(replace(column, declared=Declaration("string")))
             continue
         name, kind = found["name"].strip(), found["kind"].lower()
-        settings = settings_of(found["settings"] or "")
+        settings = settings_of(found["settings"] or "") | {"decimal": options.decimal or "."}
         if kind in roles:
             group = (found["group"] or found["late_group"] or "").strip()
             roles[kind].append(Column(name, column.position, None, group, settings))

@@ -15,8 +15,10 @@ from graphkin.errors import InputError
 _SEPARATORS = ",;\t|"
 _HEADER_LINES = 100
 _TOP_LINES, _TOP_CHARACTERS = 10_000, 2_000_000
-_MARKED = re.compile(r"[ \t]*[#%]+")
-_REMARK = re.compile(r"[ \t]*[#%]+(?:\s|$)")
+# The fence around a table that was copied from Markdown counts as a comment.
+_FENCE = re.compile(r"```\w*\s*$")
+_MARKED = re.compile(rf"[ \t]*[#%]+|{_FENCE.pattern}")
+_REMARK = re.compile(rf"[ \t]*[#%]+(?:\s|$)|{_FENCE.pattern}")
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 _DIGITS = re.compile(r"-?[0-9]+")
 _COMMA_BETWEEN_NAMES = re.compile(r",(?![^{]*\})")
@@ -52,7 +54,7 @@ class Layout:
         """A line like `#python,7` is a row, wherever it can be one."""
         if not _MARKED.match(line):
             return False
-        if self.integers:
+        if self.integers or _FENCE.match(line):
             return True
         cells, bare = len(_row([line], 0, self.separator)[0]), self.header_line is None
         if _REMARK.match(line):
@@ -61,7 +63,7 @@ class Layout:
 
     def may_be_row(self, comment: str, *, among_rows: bool) -> bool:
         """Whether to tell the user that a comment was left out."""
-        if among_rows and not self.integers:
+        if among_rows and not self.integers and not _FENCE.match(comment):
             return True
         if self.header_line is not None or _REMARK.match(comment) or not _MARKED.match(comment):
             return False

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from datetime import date, time
 from functools import partial
 from typing import Any
 
@@ -110,8 +109,6 @@ def _comparable_value(value: Any) -> Hashable:
         return value
     if type(value) is list:
         return ("list", _comparable(value))
-    # The driver takes Python's dates and times, and gives back its own.
-    native = value.to_native() if isinstance(value, Date | DateTime | Time) else value
-    if isinstance(native, date | time):
-        return (native.isoformat(), getattr(value, "nanosecond", 0) % 1000)
+    if isinstance(value, Date | DateTime | Time):
+        return (value.iso_format(),)
     return (repr(value),)

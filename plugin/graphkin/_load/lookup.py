@@ -70,10 +70,10 @@ def look_up(database: Database, nodes: Nodes, warnings: list[str]) -> Stored:
     label = nodes.label
     in_use = [row[0] for row in database.read(cypher.node_property_names(label))]
     key, *names = respelled([nodes.key, *nodes.properties], in_use)
-    if nodes.ends and not nodes.rows and in_use and key not in in_use:
+    if nodes.ends and not nodes.rows and in_use:
         if nodes.key_is_guess:
-            key = _key_in_use(database, nodes, nodes.ends, in_use)
-        else:
+            key = _key_in_use(database, nodes, nodes.ends, key, in_use)
+        elif key not in in_use:
             warnings.append(
                 f"No node with the label {shown(label)} had the key {shown(key)}, so no end of "
                 f"{nodes.ends.path} is a node that was there before."
@@ -117,19 +117,19 @@ def _has_all(database: Database, label: str, key: str, texts: list[str]) -> bool
     )
 
 
-def _key_in_use(database: Database, nodes: Nodes, ends: Ends, in_use: list[str]) -> str:
+def _key_in_use(database: Database, nodes: Nodes, ends: Ends, usual: str, in_use: list[str]) -> str:
     """The key of an earlier load, since ends made under another would double its nodes."""
-    fitting = [
-        key
-        for label, key in _indexed(database)
-        if label == nodes.label and any(_holders(database, label, key, nodes.keys))
-    ]
+    indexed = [key for label, key in _indexed(database) if label == nodes.label]
+    if usual in indexed and usual in in_use:
+        return usual
+    fitting = [key for key in indexed if any(_holders(database, nodes.label, key, nodes.keys))]
+    fitting += [usual] if usual in in_use else []
     if len(fitting) == 1:
         return fitting[0]
     raise InputError(
-        f"The nodes with the label {shown(nodes.label)} have no property {shown(nodes.key)} by "
-        f"which {ends.path} could name them. Give their key with "
-        f"{ends.option.replace('label', 'key')}. They have {some(sorted(in_use), 12)}."
+        f"It is not clear by which property {ends.path} names the nodes with the label "
+        f"{shown(nodes.label)}. Give it with {ends.option.replace('label', 'key')}. "
+        f"They have {some(sorted(in_use), 12)}."
     )
 
 

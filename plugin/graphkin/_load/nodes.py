@@ -101,8 +101,19 @@ def are_integers(
         return False
     if all(map(is_integer, keys)):
         return True
+    warn_of_floats(table, column, keys, warnings)
     warnings += nearly(table, column.name, table.cells[:, column.position], is_integer)
     return False
+
+
+def warn_of_floats(table: Table, column: Column, keys: Texts, warnings: list[str]) -> None:
+    """pandas saves integers as 1.0 where their column had a gap."""
+    if all(re.fullmatch(r"-?[0-9]+\.0", key) for key in keys):
+        warnings.append(
+            f"Column {shown(column.name)} of {table.path} has keys like {shown(keys[0])}. They "
+            f"stay text, and do not name the node {keys[0][:-2][:20]}. If they should, save them "
+            "as integers."
+        )
 
 
 def is_integer(text: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 from graphkin._load.network import Value
 
-_PRINTED_FLOAT = re.compile(r"-?[0-9]++\.[0-9]++(?:E-?[0-9]++)?")
+_PRINTED_FLOAT = re.compile(r"-?[0-9]++\.[0-9]++(?:[eE][-+]?[0-9]++)?")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _BARE_EXPONENT = re.compile(r"[0-9]+[eE][0-9]+")
 _OTHER_MARK = {".": ",", ",": "."}

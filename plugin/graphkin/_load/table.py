@@ -120,7 +120,7 @@ class _Rows:
         for number, line in lines:
             if not line:
                 continue
-            if number <= layout.start or (line[0] in "#% \t" and layout.is_comment(line)):
+            if number <= layout.start or (line[0] in "#%` \t" and layout.is_comment(line)):
                 if layout.may_be_row(line, among_rows=bool(self._lines)):
                     self._comments.append(number)
                 continue
