@@ -1,6 +1,6 @@
 """Measure how `graphkin load` grows with ten times the rows. See docs/loading.md.
 
-python benchmarks/loading.py [--rows 20000] [--rounds 3] [--configured]
+python -m benchmarks.loading [--rows 20000] [--rounds 3] [--configured]
 """
 
 import argparse
@@ -12,8 +12,9 @@ from pathlib import Path
 from uuid import uuid4
 
 import numpy as np
-from speed.process import Measurement, graphkin, measure
-from speed.store import blank
+
+from benchmarks.speed.process import Measurement, graphkin, measure
+from benchmarks.speed.store import blank
 
 
 def write_files(folder: Path, rows: int) -> list[str]:

@@ -5,6 +5,7 @@ import math
 
 import pytest
 
+from graphkin._db.cypher import load as cypher
 from graphkin._db.session.database import Database
 from graphkin._db.write.lease import LOADING, Lease
 from tests.load.contents import EXPORT
@@ -53,6 +54,12 @@ def test_a_short_list_of_seeds_and_an_edge_list(load, driver):
     nodes, links = graph(driver)
     assert (len(nodes), len(links)) == (4, 4)
     assert """L[('class', 'a "b", c'), ('id', 2)]""" in nodes
+
+    # The index's statistics still say that it is empty, and a scan for each row is quadratic.
+    statement = cypher.stored_relationships(("L", "id"), "T", ("L", "id"))
+    values = {"sources": [1], "targets": [2], "names": []}
+    plan = driver.execute_query(f"EXPLAIN {statement}", values).summary.plan
+    assert "Scan" not in str(plan)
 
 
 def test_two_labels_in_several_calls(load, driver):

@@ -125,6 +125,8 @@ UNWIND range(0, size($sources) - 1) AS i
 
 
 def _seek(node: str, label: str, key: str, value: str) -> str:
-    """With a hint, as the planner's counts may date from when the label was empty."""
+    """The planner's counts may date from when the label was empty. It would then scan the label,
+    or its whole index, for each row.
+    """
     labelled = f"{node}:{quote(label)}"
-    return f"MATCH ({labelled} {{{quote(key)}: {value}}}) USING INDEX {labelled}({quote(key)})"
+    return f"MATCH ({labelled} {{{quote(key)}: {value}}}) USING INDEX SEEK {labelled}({quote(key)})"
