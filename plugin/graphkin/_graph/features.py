@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import chain
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from graphkin._base.arrays import Floats, Integers
 from graphkin.errors import DataError
 
-Feature = Floats | sp.csr_array
+Feature: TypeAlias = Floats | sp.csr_array
 
 _KINDS: dict[str, tuple[type, ...]] = {
     "a boolean": (bool, np.bool_),

@@ -1,9 +1,9 @@
 """Belief propagation on a degree-corrected block model, with a directed affinity for each type.
 
 A link of a type from class `a` to class `b` is `C[a, b]` times as likely as chance makes it. A node
-with the beliefs `p` tells the nodes that point to it `log(C p)`, and those it points to `log(Cᵀ p)`.
-All its neighbours hear the same, so a round is two products a type. `C` is learned as the rounds
-go, by expectation-maximisation on a sample of the links.
+with the beliefs `p` tells the nodes that point to it `log(C p)`, and those it points to
+`log(Cᵀ p)`. All its neighbours hear the same, so a round is two products a type. `C` is learned as
+the rounds go, by expectation-maximisation on a sample of the links.
 """
 
 from dataclasses import dataclass

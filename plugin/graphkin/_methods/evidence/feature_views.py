@@ -100,7 +100,7 @@ def _telling_columns(feature: Described, reference: Integers) -> Iterator[View]:
     for columns in groups:
         if len(columns) < len(strengths):
             credit = _credit([block.names[column] for column in columns], strengths[columns])
-            yield Mapped(credit, partial(block.values.take, columns, 1), gaussian, reference)
+            yield Mapped(credit, block.values[:, columns].view, gaussian, reference)
 
 
 def _credit(names: list[str], strengths: Floats) -> Credit:

@@ -43,7 +43,7 @@ class Block:
 
 def presence(feature: Feature) -> Mask:
     if isinstance(feature, np.ndarray):
-        return ~np.isnan(feature).all(axis=1)
+        return np.asarray(~np.isnan(feature).all(axis=1))
     return np.diff(feature.indptr) > 0
 
 

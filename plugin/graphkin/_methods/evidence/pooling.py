@@ -64,7 +64,8 @@ def fit_pool(
         by_logit = ((1 - count * wrong) * right / chances)[:, None] * (given - beliefs)
         by_rate = (1 - count * right) / chances * wrong * (1 - rate / limit) * (noise is None)
         by_weight = np.einsum("esk,sk->se", logits, by_logit) * weights
-        return np.log(chances).sum(), np.column_stack([by_weight, by_rate, by_logit]) * widths
+        slopes = np.column_stack([by_weight, by_rate, by_logit]) * widths
+        return float(np.log(chances).sum()), slopes
 
     def loss(standard: Floats) -> tuple[float, Floats]:
         value, slopes = likelihood(standard)

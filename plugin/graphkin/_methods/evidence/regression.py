@@ -20,7 +20,7 @@ from graphkin._methods.evidence.experts import Folds, Parts, add_part
 from graphkin._methods.evidence.views import Vectors, View
 
 MOST_WEIGHING, MOST_TRAINING = 800, 15_000
-"""The most seeds that weigh the views, at a cost of their cube, and that the views are fitted to."""
+"""The most seeds that weigh the views, at a cost of their cube, and that they are fitted to."""
 
 FLATTERED = 300
 """Up to so many seeds, the views are weighed again without each fold. Weights that had seen a fold

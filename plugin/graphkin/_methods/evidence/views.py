@@ -6,7 +6,7 @@ make is made for each of the two, so that only one such view is in memory at a t
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,7 +16,7 @@ from graphkin._methods.evidence.channels import Channel, inverse
 from graphkin._methods.evidence.experts import Credit, credit_to_type
 from graphkin._methods.evidence.features import PIECE, unit_rows
 
-Vectors = Floats | sp.csr_array
+Vectors: TypeAlias = Floats | sp.csr_array
 Mapper = Callable[[Floats], Floats]
 
 LANDMARKS = 96
