@@ -85,14 +85,15 @@ def both_ways(name: str, relation: Relation) -> Channel:
     return Channel(name, product, product, np.add(*relation.counts), fetch, directed=False)
 
 
-def channels(graph: Graph, types: list[str], targets: Mask) -> Iterator[Channel]:
-    """The channels of these types in which some target has a link, and the merged one."""
+def channels(graph: Graph, types: list[str], targets: Mask, *, sums: bool) -> Iterator[Channel]:
+    """The channels in which some target has a link. `sums` adds those that join others."""
     for name in types:
         ways = [way for way in one_way(name, graph.relations[name]) if way.counts[targets].any()]
         yield from ways
-        if len(ways) == 2:
+        if sums and len(ways) == 2:
             yield both_ways(name, graph.relations[name])
-    if len(graph.relations) != 1 and graph.links.neighbours[targets].any():
+    wanted = (sums and len(graph.relations) > 1) or not types
+    if wanted and graph.links.neighbours[targets].any():
         yield merged(graph.links)
 
 

@@ -4,22 +4,32 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.evidence import odds
-from graphkin._methods.evidence.pooling import Pool, Prior, fit_pool
+from graphkin._methods.evidence.pooling import Pool, Prior, Validation, fit_pool
 
-POOLS: tuple[Prior, ...] = (
-    {"views": (0.5, 0.7), "discriminant": (0.5, 0.7), "plain": (0.2, 1.0), "blocks": (0.05, 1.0)},
-    {"blocks": (1.0, 0.3), "views": (0.1, 1.0)},
-)
-"""On most graphs every expert knows a little. On one that is like a block model, that model is
-right as it stands and the others would only blur it."""
+MANY: Prior = {"views": (0.4, 0.5), "discriminant": (0.3, 0.7), "plain": (0.1, 1.2)}
+LINKS_ONLY: Prior = {"views": (0.6, 0.5), "plain": (0.25, 1.2)}
+LITTLE: Prior = {"blocks": (0.05, 1.2)}
+"""On most graphs every expert knows a little: the usual weights with features and without."""
 
-LINKS_ONLY: Prior = {"views": (0.6, 0.7), "plain": (0.4, 1.0), "blocks": (0.05, 1.0)}
-"""The first pool where there are no features."""
+BLOCKS: Prior = {"blocks": (1.0, 0.3), "views": (0.1, 1.0)}
+"""On a graph that is like a block model, that model is right as it stands."""
 
 PLAIN: Prior = {"plain": (1.0, 0.5)}
+
+BAR = -3.0, 3.0
+"""The log-odds by which the pools must beat plain `auto`: where it can only guess, and where it is
+sure of every node. The more it knows, the more there is to lose."""
+
+FEW_SEEDS, FEW_SEEDS_MOST = 150.0, 4.0
+"""The bar is higher by this over the number of seeds, up to a limit. Plain `auto` has priors that
+carry it where seeds are few, and those few cannot show that."""
+
+ALLIED = 5.0
+"""The bar is this much lower if a feature goes with plain `auto`'s classes over all the nodes."""
 
 
 @dataclass(frozen=True)
@@ -43,21 +53,36 @@ class Mixture:
         return sum(others, first)
 
 
-def fit_mixture(held_out: Mapping[str, Floats], classes: Integers, noise: float | None) -> Mixture:
-    priors = [POOLS[0] if "discriminant" in held_out else LINKS_ONLY]
-    priors += [POOLS[1]] if "blocks" in held_out else []
-    pools = [
-        fit_pool(held_out, classes, {k: v for k, v in prior.items() if k in held_out}, noise)
-        for prior in priors
-    ]
+def fit_mixture(seeds: Validation) -> Mixture:
+    usual = MANY if "discriminant" in seeds.held_out else LINKS_ONLY
+    priors = [{**usual, **LITTLE}, BLOCKS] if "blocks" in seeds.held_out else [usual]
+    pools = [fit_pool(seeds, prior) for prior in priors]
     logs = np.array([pool.evidence for pool in pools])
     chances = odds.softmax(logs[None])[0].tolist()
     return Mixture(pools, chances, float(np.logaddexp.reduce(logs) - np.log(len(logs))))
 
 
-def gain(held_out: Mapping[str, Floats], classes: Integers, noise: float | None) -> float:
+def gain(seeds: Validation) -> float:
     """The log-odds by which these seeds favour the pools over plain `auto`."""
-    if not len(classes):
+    if not len(seeds.classes):
         return 0.0
-    alone = fit_pool(held_out, classes, PLAIN, noise)
-    return fit_mixture(held_out, classes, noise).evidence - alone.evidence
+    return fit_mixture(seeds).evidence - fit_pool(seeds, PLAIN).evidence
+
+
+def bar(plain: Floats, seeds: int, *, allied: bool) -> float:
+    """The gain at which the odds are even, from plain `auto`'s probabilities on some nodes."""
+    confidence = float(plain.max(axis=1).mean()) if len(plain) else 0.0
+    usual = float(np.interp(confidence, (1 / plain.shape[1], 1), BAR))
+    return usual + min(FEW_SEEDS / seeds, FEW_SEEDS_MOST) - ALLIED * allied
+
+
+def chance_of_plain(lead: float) -> float:
+    """Plain `auto`'s share of the answer, for this lead of the gain over the bar."""
+    return float(expit(-lead)) if lead > 0 else 1.0
+
+
+def over_chance(mixture: Mixture, classes: Integers) -> float:
+    """The log-odds by which the pools beat a guess from the classes' sizes among these seeds."""
+    sizes = np.bincount(classes)
+    guess = np.log(sizes[classes] / len(classes)).sum() - (np.count_nonzero(sizes) - 1) / 2
+    return float(mixture.evidence - guess)

@@ -21,6 +21,7 @@ class Effort:
 
     Attributes:
         cheap: Whether the graph is so small that no work is saved on it.
+        sums: Whether a type is also read both ways, and all types together.
         folds: The number of groups in which the seeds are held out.
         link_rank: The number of leading directions of a channel of links.
         feature_rank: The number of leading directions of words or of an embedding.
@@ -29,6 +30,7 @@ class Effort:
     """
 
     cheap: bool
+    sums: bool
     folds: int
     link_rank: int
     feature_rank: int
@@ -41,6 +43,7 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
     columns = BUDGET / (int(links.neighbours.sum()) + NODE_COST * links.size)
     return Effort(
         cheap=columns >= 128,
+        sums=columns >= 16,
         folds=int(np.clip(columns / seeds.count, 2, 5)),
         link_rank=int(np.clip(columns, 6, 32)),
         feature_rank=int(np.clip(4 * columns, 32, 128)),

@@ -1,11 +1,13 @@
 """The views of the links: whom a node links to, where that places it, and how many links it has."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._methods.evidence.channels import Channel
+from graphkin._methods.evidence.effort import Effort
 from graphkin._methods.evidence.experts import MERGED, Source, credit_to_type
 from graphkin._methods.evidence.views import Mapped, Neighbours, View, cosine, gaussian, linear
 
@@ -17,14 +19,17 @@ RANKS = 4, 16
 
 
 def link_views(
-    channels: list[Channel], whole: Channel, targets: Mask, reference: Integers, rank: int
+    channels: list[Channel], whole: Channel, targets: Mask, reference: Integers, effort: Effort
 ) -> Iterator[View]:
-    for channel in channels:
-        if channel.fetch is not None:
-            yield Neighbours(channel, targets)
-        places, credit = leading_directions(channel, targets, rank), credit_to_type(channel.name)
-        for width in {min(width, places.shape[1]) for width in (*RANKS, rank)} - {0}:
-            yield Mapped(credit, places[:, :width].view, cosine, reference)
+    yield from (Neighbours(channel, targets) for channel in channels if channel.fetch is not None)
+    groups = [[channel] for channel in channels if effort.sums or not channel.directed]
+    for _, ways in groupby((way for way in channels if way.directed), lambda way: way.name):
+        if len(group := list(ways)) > 1 or not effort.sums:
+            groups.append(group)
+    for group in groups:
+        places = leading_directions(group, targets, effort.link_rank)
+        for width in {min(width, places.shape[1]) for width in (*RANKS, effort.link_rank)} - {0}:
+            yield Mapped(credit_to_type(group[0].name), places[:, :width].view, cosine, reference)
     if directed := [channel for channel in channels if channel.directed]:
         counts = np.column_stack([np.log1p(way.counts, dtype=np.float32) for way in directed])
         shares = tuple((Source(way.name, "relationship"), 1 / len(directed)) for way in directed)
@@ -35,48 +40,62 @@ def link_views(
         yield Mapped(((MERGED, 1.0),), roles.view, linear, reference)
 
 
-def leading_directions(channel: Channel, targets: Mask, rank: int) -> Floats:
-    """The leading eigenvectors of `N Nᵀ` less its diagonal, each scaled by its singular value.
+def leading_directions(channels: list[Channel], targets: Mask, rank: int) -> Floats:
+    """The leading eigenvectors of the channels' summed `_Overlap`, scaled by the values' roots.
 
-    `N` is the targets' rows of the channel, divided on both sides by the root of the degree plus
-    the mean degree. That keeps chains from leading, and the diagonal would only repeat the degrees.
+    This is subspace iteration with momentum. Unlike Lanczos' method it asks for a few wide
+    products, and not for hundreds of narrow ones, each of which is a round trip on a cluster.
     """
-    rows = np.flatnonzero(targets & (channel.counts > 0))
-    degrees, far = channel.degrees[rows], channel.transposed(targets.astype(np.float32))
-    left = ((degrees + degrees.mean()) ** -0.5)[:, None]
-    right = (1 / (far + far[far > 0].mean()))[:, None]
-    own = channel.product(right)[rows] * left**2
-    own *= (degrees / channel.counts[rows]).astype(own.dtype)[:, None]
-
-    # A gather is faster than a scatter. A node that is not among the rows gets the weight 0.
-    place, weight = np.zeros(len(targets), np.intp), np.zeros((len(targets), 1), left.dtype)
-    place[rows], weight[rows] = np.arange(len(rows)), left
-
-    def apply(x: Floats) -> Floats:
-        full = x.take(place, axis=0)
-        full *= weight
-        full = channel.transposed(full)
-        full *= right
-        image = channel.product(full).take(rows, axis=0)
-        image *= left
-        image -= own * x
-        image -= np.full(len(rows), 1 / len(rows), image.dtype) @ image
-        return image
-
+    rows = np.flatnonzero(targets & (sum(channel.counts for channel in channels) > 0))
+    first, *others = (_Overlap(channel, targets, rows) for channel in channels)
     shape = len(rows), min(rank + SPARE, len(rows))
-    image = np.random.default_rng(0).standard_normal(shape, np.float32).astype(left.dtype)
+    step = np.random.default_rng(0).standard_normal(shape, np.float32).astype(first.dtype)
+    basis = np.zeros_like(step)
     for _ in range(ITERATIONS):
-        values, vectors = np.linalg.eigh((image.T @ image).astype(np.float64))
+        values, vectors = np.linalg.eigh((step.T @ step).astype(np.float64))
         kept = values > max(1e-6 * values.max(initial=0), 1e-12)
         if not kept.any():
             return np.zeros((len(targets), 0))
-        basis = image @ (vectors[:, kept] / np.sqrt(values[kept])).astype(image.dtype)
-        image = apply(basis)
-    values, vectors = np.linalg.eigh(basis.T @ image)
+        to_unit = (vectors[:, kept] / np.sqrt(values[kept])).astype(step.dtype)
+        before, basis = basis @ to_unit, step @ to_unit
+        image = sum((other(basis) for other in others), first(basis))
+        image -= np.full(len(rows), 1 / len(rows), image.dtype) @ image
+        values, vectors = np.linalg.eigh(basis.T @ image)
+        step = image - max(values[0], 0) ** 2 / 4 * before
     best = np.flatnonzero(values > 1e-6)[::-1][:rank]
     places = np.zeros((len(targets), len(best)), np.float16)
     places[rows] = basis @ (vectors[:, best] * np.sqrt(values[best] * len(rows)))
     return places
+
+
+class _Overlap:
+    """`N Nᵀ` less its diagonal: how many neighbours two of the `rows` have in common.
+
+    `N` is the targets' rows of a channel, divided on both sides by the root of the degree plus the
+    mean degree. That keeps chains from leading, and the diagonal would only repeat the degrees.
+    """
+
+    def __init__(self, channel: Channel, targets: Mask, rows: Integers) -> None:
+        degrees, far = channel.degrees[rows], channel.transposed(targets.astype(np.float32))
+        self._channel, self._rows, self.dtype = channel, rows, degrees.dtype
+        self._left = ((degrees + degrees[degrees > 0].mean()) ** -0.5)[:, None]
+        self._right = (1 / (far + far[far > 0].mean()))[:, None]
+        weights = (degrees / np.maximum(channel.counts[rows], 1)).astype(self.dtype)[:, None]
+        self._diagonal = channel.product(self._right)[rows] * self._left**2 * weights
+        # A gather is faster than a scatter. A node that is not among the rows gets the weight 0.
+        self._place = np.zeros(len(targets), np.intp)
+        self._weight = np.zeros((len(targets), 1), self.dtype)
+        self._place[rows], self._weight[rows] = np.arange(len(rows)), self._left
+
+    def __call__(self, x: Floats) -> Floats:
+        full = x.take(self._place, axis=0)
+        full *= self._weight
+        full = self._channel.transposed(full)
+        full *= self._right
+        image = self._channel.product(full).take(self._rows, axis=0)
+        image *= self._left
+        image -= self._diagonal * x
+        return image
 
 
 def _roles(whole: Channel) -> Floats:

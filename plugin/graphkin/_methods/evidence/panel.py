@@ -15,7 +15,7 @@ from graphkin._methods.evidence.experts import Folds, Opinion
 from graphkin._methods.evidence.feature_views import carried, describe, feature_views
 from graphkin._methods.evidence.features import SAMPLE, Block
 from graphkin._methods.evidence.link_views import link_views
-from graphkin._methods.evidence.pooling import fit_pool
+from graphkin._methods.evidence.pooling import Validation, fit_pool
 from graphkin._methods.evidence.regression import regress
 from graphkin._methods.prediction import Seeds
 
@@ -41,14 +41,12 @@ def consult(
 ) -> dict[str, Opinion]:
     """The opinions by the expert's name. `samples` has some links of each type that is to count."""
     folds, whole = Folds.deal(seeds, effort.folds), merged(graph.links)
-    ways = list(channels(graph, list(samples), targets))
+    ways = list(channels(graph, list(samples), targets, sums=effort.sums))
     reference = at_most(REFERENCE, np.flatnonzero(targets))
-    views = list(link_views(ways, whole, targets, reference, effort.link_rank))
+    views = list(link_views(ways, whole, targets, reference, effort))
     features = [describe(block, seeds, whole, effort.steps) for block in blocks]
     for feature in features:
         views += feature_views(feature, ways, targets, reference)
-    if not views:
-        return {}
     scores = regress(views, folds, graph.links.size)
     del views, ways
 
@@ -56,7 +54,7 @@ def consult(
     held_out = np.zeros((len(seeds.nodes), seeds.count))
     for start, kept in zip(starts, folds.runs(), strict=True):
         held_out[~kept] = start[seeds.nodes[~kept]]
-    first = fit_pool({"views": held_out}, seeds.classes, {"views": SHARPNESS}, noise)
+    first = fit_pool(Validation({"views": held_out}, seeds.classes, noise), {"views": SHARPNESS})
     sharpness = first.weights["views"]
     for logits in (*starts, held_out, *scores.parts.values()):
         logits *= sharpness

@@ -7,8 +7,8 @@ import numpy as np
 from graphkin._base.arrays import Floats, Mask
 from graphkin._graph.graph import Graph
 from graphkin._methods import auto
-from graphkin._methods.components import restrict
 from graphkin._methods.prediction import Seeds, Settings, Solution
+from graphkin._methods.problem import pose
 
 
 @dataclass(frozen=True)
@@ -31,17 +31,18 @@ class Plain:
 
 def solve_plain(graph: Graph, seeds: Seeds, settings: Settings) -> Plain:
     links = graph.links
-    homes = links.components[seeds.nodes].astype(np.int64)
-    has_seed = np.zeros(links.components.max() + 1, bool)
-    has_seed[homes] = True
-    part, inside, rows = restrict(links, seeds, has_seed)
-    solution = auto.solve(Graph(part), inside, settings)
-    if part is not links:
-        probabilities = np.full((links.size, seeds.count), 1 / seeds.count, links.dtype)
-        probabilities[rows] = solution.probabilities
+    given = np.full(links.size, -1, np.int16)
+    given[seeds.nodes] = seeds.classes
+    problem = pose(links, given, settings)
+    solution = auto.solve(Graph(problem.graph), problem.seeds, problem.settings)
+    if not problem.reached.all():
+        probabilities = np.empty((links.size, seeds.count), links.dtype)
+        probabilities[problem.rows] = solution.probabilities
+        probabilities[~problem.reached] = 1 / seeds.count
         solution = replace(solution, probabilities=probabilities)
+    homes = links.components[seeds.nodes].astype(np.int64)
     _, group, sizes = np.unique(
         homes * seeds.count + seeds.classes, return_inverse=True, return_counts=True
     )
     assert solution.held_out is not None
-    return Plain(solution, solution.held_out, has_seed[links.components], sizes[group] > 1)
+    return Plain(solution, solution.held_out, problem.reached, sizes[group] > 1)

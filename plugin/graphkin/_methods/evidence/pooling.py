@@ -17,12 +17,27 @@ from graphkin._methods.evidence import odds
 Prior = Mapping[str, tuple[float, float]]
 """For each expert in a pool, its usual weight and the deviation of the weight's logarithm."""
 
-BIAS_WIDTH = 0.3
-"""The deviation of `b`, which mends the experts' idea of the classes' sizes."""
+BIAS_WIDTH, UNFAIR_BIAS_WIDTH = 0.2, 2.0
+"""The deviation of `b`, which mends the experts' idea of the classes' sizes: as a rule, and where
+the seeds are no fair sample of those."""
 
 MOST_NOISE, NOISE_CENTRE, NOISE_WIDTH = 0.9, -1.5, 1.5
 """The noise is at most this share of the rate at which seeds say nothing. The logit of its place
 in that range has a normal prior."""
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Some seeds: each expert's held-out log-odds, the given classes, and the noise if known."""
+
+    held_out: Mapping[str, Floats]
+    classes: Integers
+    noise: float | None
+    unfair: bool = False
+
+    def at(self, rows: Integers) -> "Validation":
+        held_out = {name: logits[rows] for name, logits in self.held_out.items()}
+        return Validation(held_out, self.classes[rows], self.noise, self.unfair)
 
 
 @dataclass(frozen=True)
@@ -40,14 +55,13 @@ class Pool:
         return odds.softmax(sum(terms, self.bias.astype(np.float32)))
 
 
-def fit_pool(
-    held_out: Mapping[str, Floats], classes: Integers, prior: Prior, noise: float | None
-) -> Pool:
-    logits = np.array([held_out[name] for name in prior], np.float64)
+def fit_pool(seeds: Validation, prior: Prior) -> Pool:
+    logits = np.array([seeds.held_out[name] for name in prior], np.float64)
     experts, _, count = logits.shape
-    given = odds.one_hot(classes, count)
+    given, noise = odds.one_hot(seeds.classes, count), seeds.noise
+    biases = np.full(count, UNFAIR_BIAS_WIDTH if seeds.unfair else BIAS_WIDTH)
     centre = np.r_[np.log([usual for usual, _ in prior.values()]), NOISE_CENTRE, np.zeros(count)]
-    widths = np.r_[[width for _, width in prior.values()], NOISE_WIDTH, np.full(count, BIAS_WIDTH)]
+    widths = np.r_[[width for _, width in prior.values()], NOISE_WIDTH, biases]
     limit = MOST_NOISE * (1 - 1 / count)
 
     def unpack(standard: Floats) -> tuple[Floats, float, Floats]:
