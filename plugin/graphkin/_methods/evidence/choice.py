@@ -29,7 +29,8 @@ FEW_SEEDS, FEW_SEEDS_MOST = 150.0, 4.0
 carry it where seeds are few, and those few cannot show that."""
 
 ALLIED = 5.0
-"""The bar is this much lower if a feature goes with plain `auto`'s classes over all the nodes."""
+"""The bar is this much lower if a feature or the types go with plain `auto`'s classes. That is
+seen on all the nodes, and so is surer than what the seeds show."""
 
 
 @dataclass(frozen=True)

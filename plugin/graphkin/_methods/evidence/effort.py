@@ -25,6 +25,7 @@ class Effort:
         folds: The number of groups in which the seeds are held out.
         link_rank: The number of leading directions of a channel of links.
         feature_rank: The number of leading directions of words or of an embedding.
+        probes: The number of random vectors that count triangles; 0 if too few are affordable.
         steps: The length of the walk that spreads the features.
         rounds: The most rounds of belief propagation.
     """
@@ -34,6 +35,7 @@ class Effort:
     folds: int
     link_rank: int
     feature_rank: int
+    probes: int
     steps: int
     rounds: int
 
@@ -47,6 +49,7 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
         folds=int(np.clip(columns / seeds.count, 2, 5)),
         link_rank=int(np.clip(columns, 6, 32)),
         feature_rank=int(np.clip(4 * columns, 32, 128)),
+        probes=int(min(2 * columns, 512)) if columns >= 64 else 0,
         steps=int(np.clip(columns / 2, 4, 20)),
         rounds=int(np.clip(columns, 12, 20)),
     )

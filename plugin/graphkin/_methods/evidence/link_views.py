@@ -6,7 +6,8 @@ from itertools import groupby
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._methods.evidence.channels import Channel
+from graphkin._graph.operator import Operator
+from graphkin._methods.evidence.channels import Channel, merged
 from graphkin._methods.evidence.effort import Effort
 from graphkin._methods.evidence.experts import MERGED, Source, credit_to_type
 from graphkin._methods.evidence.views import Mapped, Neighbours, View, cosine, gaussian, linear
@@ -14,12 +15,15 @@ from graphkin._methods.evidence.views import Mapped, Neighbours, View, cosine, g
 ITERATIONS, SPARE = 10, 2
 """The rounds of subspace iteration, and its columns beyond the rank."""
 
+BATCH = 64
+"""The number of random vectors in one product."""
+
 RANKS = 4, 16
 """Besides all the directions, so many leading ones are views too: the classes may lie in few."""
 
 
 def link_views(
-    channels: list[Channel], whole: Channel, targets: Mask, reference: Integers, effort: Effort
+    channels: list[Channel], links: Operator, targets: Mask, reference: Integers, effort: Effort
 ) -> Iterator[View]:
     yield from (Neighbours(channel, targets) for channel in channels if channel.fetch is not None)
     groups = [[channel] for channel in channels if effort.sums or not channel.directed]
@@ -35,9 +39,12 @@ def link_views(
         shares = tuple((Source(way.name, "relationship"), 1 / len(directed)) for way in directed)
         yield Mapped(shares, counts.view, gaussian, reference)
     if channels:
-        roles = _roles(whole)
+        roles = _roles(merged(links))
         yield Mapped(((MERGED, 1.0),), roles.view, gaussian, reference)
         yield Mapped(((MERGED, 1.0),), roles.view, linear, reference)
+    if channels and effort.probes:
+        closure = np.column_stack([roles[:, 0], clustering(links, effort.probes)])
+        yield Mapped(((MERGED, 1.0),), closure.view, gaussian, reference)
 
 
 def leading_directions(channels: list[Channel], targets: Mask, rank: int) -> Floats:
@@ -96,6 +103,19 @@ class _Overlap:
         image *= self._left
         image -= self._diagonal * x
         return image
+
+
+def clustering(links: Operator, probes: int) -> Floats:
+    """The share of each node's pairs of neighbours that are linked, from `E[Az ∘ A²z] = diag A³`."""
+    rng, counts = np.random.default_rng(0), links.neighbours.astype(np.float64)
+    triangles, batches = np.zeros(links.size), max(probes // BATCH, 1)
+    for _ in range(batches):
+        signs = 2 * rng.integers(2, size=(links.size, BATCH), dtype=np.int8) - 1
+        near = links.unweighted_product(signs.astype(links.dtype))
+        # Each neighbour hands a node's own sign back. That adds only noise, so it is taken out.
+        far = links.unweighted_product(near) - counts[:, None] * signs
+        triangles += np.einsum("np,np->n", near, far) / (BATCH * batches)
+    return np.clip(triangles / np.maximum(counts * (counts - 1), 1), 0, 1) * (counts > 1)
 
 
 def _roles(whole: Channel) -> Floats:

@@ -9,12 +9,12 @@ from graphkin._graph.graph import Graph
 from graphkin._methods.evidence.answer import plain_answer, pooled_answer
 from graphkin._methods.evidence.attribution import Evidence
 from graphkin._methods.evidence.channels import sample_links
-from graphkin._methods.evidence.effort import at_most, plan
-from graphkin._methods.evidence.features import SAMPLE, Block, make_blocks
+from graphkin._methods.evidence.effort import plan
+from graphkin._methods.evidence.features import Block, make_blocks
 from graphkin._methods.evidence.leaks import usable
 from graphkin._methods.evidence.panel import consult
-from graphkin._methods.evidence.plain import Plain, solve_plain
-from graphkin._methods.evidence.screening import SIGNIFICANT, association, screen
+from graphkin._methods.evidence.plain import solve_plain
+from graphkin._methods.evidence.screening import goes_with, screen, types_differ
 from graphkin._methods.prediction import Seeds, Settings, Solution
 from graphkin.errors import DataError
 
@@ -60,8 +60,8 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> EvidenceSolution:
         blocks = make_blocks(features, targets, effort.feature_rank)
         if blocks or screening.promising:
             known = plain.reached | _described(graph, blocks, screening.roles)
-            allied = _allied(blocks, plain, targets)
             chosen = {name: samples[name] for name in sorted(screening.types[:MOST_TYPES])}
+            allied = goes_with(blocks, plain, targets) or types_differ(chosen, plain)
             experts = consult(graph, seeds, targets, blocks, chosen, effort, settings.noise)
             del blocks
             answer = pooled_answer(graph, seeds, settings, plain, experts, known, allied=allied)
@@ -83,9 +83,3 @@ def _described(graph: Graph, blocks: list[Block], roles: bool) -> Mask:
     for block in blocks:
         has_value[components[block.present]] = True
     return has_value[components] | (roles & (graph.links.neighbours > 0))
-
-
-def _allied(blocks: list[Block], plain: Plain, targets: Mask) -> bool:
-    rows = at_most(SAMPLE, np.flatnonzero(plain.reached & targets))
-    beliefs = plain.solution.probabilities[rows]
-    return any(association(block.values[rows], beliefs) > SIGNIFICANT for block in blocks)

@@ -43,7 +43,7 @@ def consult(
     folds, whole = Folds.deal(seeds, effort.folds), merged(graph.links)
     ways = list(channels(graph, list(samples), targets, sums=effort.sums))
     reference = at_most(REFERENCE, np.flatnonzero(targets))
-    views = list(link_views(ways, whole, targets, reference, effort))
+    views = list(link_views(ways, graph.links, targets, reference, effort))
     features = [describe(block, seeds, whole, effort.steps) for block in blocks]
     for feature in features:
         views += feature_views(feature, ways, targets, reference)

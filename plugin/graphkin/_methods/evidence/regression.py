@@ -26,8 +26,11 @@ FLATTERED = 300
 """Up to so many seeds, the views are weighed again without each fold. Weights that had seen a fold
 would predict it too well."""
 
-SIGNAL, UNEXPLAINED, WIDTH = 0.25, 0.5, 1.5
-"""The prior: the views' weights in all, `σ²`, and the deviation of the logarithm of a weight."""
+SIGNAL, UNEXPLAINED = 0.25, 0.5
+"""The usual sum of the views' weights, and the usual `σ²`."""
+
+WIDTH = 1.5
+"""The prior deviation of the logarithm of a weight."""
 
 INTERCEPT = 0.1
 """`c`: the variance of a class's share around an even one."""

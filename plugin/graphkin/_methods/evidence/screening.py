@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.channels import inverse, one_way
 from graphkin._methods.evidence.effort import at_most
+from graphkin._methods.evidence.features import SAMPLE, Block
 from graphkin._methods.evidence.plain import Plain
 from graphkin._methods.prediction import Seeds
 
@@ -89,8 +90,27 @@ def screen(graph: Graph, seeds: Seeds, plain: Plain, *, cheap: bool) -> Screenin
     return Screening(types, bool(sign or blind), roles > SIGNIFICANT)
 
 
+def goes_with(blocks: list[Block], plain: Plain, targets: Mask) -> bool:
+    """Whether a feature goes with plain `auto`'s classes, though it saw no features."""
+    rows = at_most(SAMPLE, np.flatnonzero(plain.reached & targets))
+    beliefs = plain.solution.probabilities[rows]
+    return any(association(block.values[rows], beliefs) > SIGNIFICANT for block in blocks)
+
+
+def types_differ(samples: dict[str, tuple[Integers, Integers]], plain: Plain) -> bool:
+    """Whether some types keep to plain `auto`'s classes more than others, though it saw none."""
+    if len(samples) < 2:
+        return False
+    beliefs = plain.solution.probabilities
+    alike = [np.einsum("lk,lk->l", beliefs[a], beliefs[b]) for a, b in samples.values()]
+    kinds = np.repeat(np.eye(len(alike)), [len(links) for links in alike], axis=0)
+    return association(np.concatenate(alike)[:, None], kinds) > SIGNIFICANT
+
+
 def association(x: Floats, y: Floats) -> float:
     """Pillai's trace between two sets of columns, as a normal deviate (Wilson and Hilferty)."""
+    if len(x) < 2:
+        return 0.0
     first, second = _basis(x), _basis(y)
     if not (freedom := first.shape[1] * second.shape[1]):
         return 0.0

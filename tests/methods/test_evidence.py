@@ -1,0 +1,276 @@
+"""`auto` on property graphs, each drawn so that one kind of evidence holds the classes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from threadpoolctl import threadpool_limits
+
+from graphkin import classify
+from graphkin._graph.relation import MatrixRelation
+from graphkin._methods.evidence import as_graph, method, regression, solve
+from graphkin._methods.evidence.effort import plan
+from graphkin._methods.prediction import Seeds, Settings
+from graphkin.errors import DataError
+from graphkin.generators import noisy_seeds
+
+SIZE = 600
+TRUTH = np.arange(SIZE) % 3
+ALIKE, ANY, ONWARDS = np.eye(3) * 12 + 1, np.ones((3, 3)), [[1, 2, 0], [0, 1, 2], [2, 0, 1]]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _one_thread():
+    with threadpool_limits(1):
+        yield
+
+
+def planted(rates, each, seed=0, truth=TRUTH):
+    """About `each` links out of a node, from class `a` to `b` at the relative `rates[a][b]`."""
+    chances = np.array(rates, float)[truth][:, truth]
+    lots = np.random.default_rng(seed).random(chances.shape)
+    return sp.csr_array(lots < chances * each / chances.sum(axis=1).mean())
+
+
+def measured(truth=TRUTH, width=4, gap=3.0):
+    noise = np.random.default_rng(1).normal(size=(len(truth), width))
+    return noise + gap * (truth[:, None] == np.arange(width))
+
+
+def seeds_of(given, count=None):
+    nodes = np.flatnonzero(given >= 0)
+    return Seeds(nodes, given[nodes], count or int(given.max()) + 1)
+
+
+GIVEN = noisy_seeds(TRUTH, 60, 0.1, rng=0)
+
+
+def run(links, features=None, targets=None, given=GIVEN, **options):
+    graph = as_graph(links, len(given), features, targets)
+    return solve(graph, seeds_of(given), Settings(**options))
+
+
+def right(solution, rows=slice(SIZE), truth=TRUTH):
+    return np.mean(solution.probabilities.argmax(axis=1)[rows] == truth[rows])
+
+
+def shares(contributions):
+    return {part.source: part.share for part in contributions}
+
+
+@pytest.fixture(scope="module")
+def typed():
+    return {"SHIPS": planted(ONWARDS, 6), "VIEWED": planted(ANY, 8, 1)}
+
+
+@pytest.fixture(scope="module")
+def directed(typed):
+    return run(typed)
+
+
+def test_direction_alone_tells_the_classes(typed, directed):
+    assert np.mean(classify(sum(typed.values()), GIVEN).labels == TRUTH) < 0.5
+    assert right(directed) > 0.95
+    assert directed.probabilities.max(axis=1).mean() == pytest.approx(right(directed), abs=0.04)
+    assert not directed.plain
+    assert not directed.warnings
+
+
+def test_wrong_seeds_are_found(directed):
+    wrong = (GIVEN != TRUTH)[GIVEN >= 0]
+    assert np.mean((directed.suspicion > 0.5) == wrong) > 0.95
+    assert directed.noise == pytest.approx(0.1, abs=0.05)
+    assert np.mean(directed.held_out.argmax(axis=1) == TRUTH[GIVEN >= 0]) > 0.9
+
+
+def test_it_says_what_counted_and_who_links_to_whom(typed, directed):
+    first, second = directed.evidence.overall
+    assert (first.source, first.kind) == ("SHIPS", "relationship")
+    assert first.share > 0.9
+    assert first.share + second.share == pytest.approx(1)
+    table = directed.evidence.class_links["SHIPS"]
+    np.testing.assert_allclose(table / table.sum() * 9, ONWARDS, atol=0.25)
+    assert directed.parameters.keys() == classify(typed["SHIPS"], GIVEN).parameters.keys()
+
+
+class Split:
+    """A relation as a sum of two blocks of links, as a cluster holds it."""
+
+    def __init__(self, matrix):
+        self.parts = [MatrixRelation(half(matrix, format="csr")) for half in (sp.tril, sp.triu)]
+        self.counts = tuple(np.add(*(part.counts for part in self.parts)))
+
+    def __getattr__(self, name):
+        return lambda x: getattr(self.parts[0], name)(x) + getattr(self.parts[1], name)(x)
+
+    def sample(self, share):
+        return tuple(np.hstack([part.sample(share) for part in self.parts]))
+
+
+def test_the_answer_does_not_depend_on_what_holds_the_links(typed, directed):
+    graph = as_graph(typed, SIZE)
+    split = {name: Split(relation.matrix) for name, relation in reversed(graph.relations.items())}
+    found = solve(replace(graph, relations=split), seeds_of(GIVEN), Settings())
+    np.testing.assert_allclose(found.probabilities, directed.probabilities, atol=1e-3)
+
+
+def test_the_effort_for_a_large_graph_finds_the_same_classes(typed, monkeypatch):
+    monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
+    monkeypatch.setattr(regression, "MOST_WEIGHING", 45)
+    monkeypatch.setattr(regression, "FLATTERED", 20)
+    assert not plan(as_graph(typed, SIZE), seeds_of(GIVEN)).sums
+    assert right(run(typed, measured(gap=1))) > 0.95
+
+
+def test_conjugate_gradients_agree_with_the_direct_solution():
+    rng = np.random.default_rng(0)
+    vectors = [rng.normal(size=(80, 5)), sp.random_array((80, 50), density=0.1, format="csr")]
+    problem = np.arange(70), rng.normal(size=(70, 3)), np.array([0.3, 0.2]), 0.5
+    exact = regression._Direct(vectors).solve(*problem)
+    np.testing.assert_allclose(regression._Iterative(vectors).solve(*problem), exact, atol=0.1)
+
+
+@pytest.mark.parametrize("features", [None, measured(width=20, gap=0)], ids=["types", "noise"])
+def test_where_nothing_is_added_the_answer_is_plain_autos(features):
+    links = {name: planted(ALIKE, 3, seed) for seed, name in enumerate("ABC")}
+    found, merged = run(links, features), sum(links.values())
+    assert found.plain
+    np.testing.assert_array_equal(found.probabilities, classify(merged, GIVEN).probabilities)
+    assert [shares(found.evidence.overall)[name] for name in "ABC"] == pytest.approx(
+        [1 / 3] * 3, abs=0.08
+    )
+
+
+def test_on_a_large_graph_no_expert_is_asked_without_a_sign(monkeypatch):
+    monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
+    monkeypatch.setattr(method, "consult", lambda *_: pytest.fail("the experts were asked"))
+    links = {name: planted(np.eye(3) * 3 + 1, 3, seed) for seed, name in enumerate("AB")}
+    found = run(links, given=noisy_seeds(TRUTH, 200, 0.1, rng=0))
+    assert found.plain
+    assert found.held_out.max(axis=1).mean() < 0.95
+
+
+def test_a_path_with_a_seed_at_each_end_is_cut_in_the_middle():
+    found = run({"NEXT": sp.eye_array(6, k=1)}, given=np.array([0, -1, -1, -1, -1, 1]))
+    assert found.probabilities.argmax(axis=1).tolist() == [0, 0, 0, 1, 1, 1]
+
+
+def test_linking_nodes_join_the_targets_and_get_no_class():
+    everyone = np.r_[TRUTH, np.arange(150) % 3]
+    targets = np.arange(len(everyone)) < SIZE
+    between = np.outer(targets, ~targets)
+    links = {
+        "WROTE": planted(ALIKE, 20, truth=everyone) * between,
+        "IN": planted(ANY, 60, 1, everyone) * between,
+    }
+    found = run(links, None, targets, np.r_[GIVEN, np.full(150, -1)])
+    assert right(found) > 0.85
+    assert found.evidence.overall[0].source == "WROTE"
+    assert found.known.tolist() == targets.tolist()
+
+
+def test_a_seed_must_be_a_target():
+    with pytest.raises(DataError, match="row 2 is a seed but not a target"):
+        run({}, None, np.array([True, True, False]), np.array([0, -1, 1]))
+
+
+def test_features_classify_with_no_links_and_a_node_with_nothing_stays_unknown():
+    features = measured(width=40)
+    features[:30][GIVEN[:30] < 0] = np.nan
+    found = run({}, features)
+    assert right(found, slice(30, None)) > 0.85
+    assert found.known.tolist() == (~np.isnan(features[:, 0])).tolist()
+    assert found.evidence.of(int(found.known.argmin())) == ()
+
+
+def test_one_telling_column_is_found_among_noise_whatever_its_units():
+    frame = pd.DataFrame(measured(width=20, gap=0)).add_prefix("noise")
+    frame["amount"] = 10.0 ** (40 * (TRUTH + np.random.default_rng(2).normal(0, 0.2, SIZE)))
+    found = run({}, frame)
+    assert right(found) > 0.85
+    assert shares(found.evidence.overall)["amount"] > 0.8
+
+
+def test_each_node_is_explained_by_what_it_has():
+    linked = np.arange(SIZE) < SIZE / 2
+    features = np.where(linked[:, None], np.nan, measured())
+    found = run({"KNOWS": planted(ALIKE, 12) * np.outer(linked, linked)}, features)
+    assert right(found) > 0.9
+    firsts = np.array([found.evidence.of(node)[0].source for node in range(0, SIZE, 10)])
+    assert np.mean((firsts == "KNOWS") == linked[::10]) > 0.9
+
+
+def test_tags_score_as_their_matrix():
+    rng = np.random.default_rng(0)
+    matrix = rng.random((SIZE, 90)) < np.where(TRUTH[:, None] == np.arange(90) % 3, 0.2, 0.02)
+    tags = pd.DataFrame({"tags": [[f"t{j}" for j in np.flatnonzero(row)] for row in matrix]})
+    found = run({}, tags)
+    assert right(found) > 0.9
+    for same in (sp.csr_array(matrix), matrix):
+        np.testing.assert_allclose(run({}, same).probabilities, found.probabilities, atol=0.01)
+
+
+def test_identifiers_are_ignored_and_a_copy_of_the_seeds_does_no_harm():
+    frame = pd.DataFrame(measured()).assign(
+        number=np.arange(SIZE),
+        name=[f"n{node}" for node in range(SIZE)],
+        copy=[f"c{own}" if own >= 0 else None for own in GIVEN],
+        absent=None,
+    )
+    found = run({}, frame)
+    assert right(found) > 0.9
+    starts = ["'number' is different", "'name' is different", "'copy' gives", "'absent' has no"]
+    for start, warning in zip(starts, found.warnings, strict=True):
+        assert start in warning
+
+
+def test_evidence_that_says_nothing_gets_a_warning_and_low_confidence():
+    found = run({"A": planted(ANY, 4)}, measured(gap=0))
+    assert "no better than chance" in found.warnings[0]
+    assert found.probabilities[GIVEN < 0].max(axis=1).mean() < 0.5
+
+
+RARE = (np.arange(1500) < 90).astype(int)
+HALF_AND_HALF = np.where((np.arange(1500) - 60) // 60 == 0, RARE, -1)
+
+
+def test_a_rare_class_keeps_its_size_though_half_the_seeds_have_it():
+    found = run({}, measured(RARE, gap=2), given=HALF_AND_HALF)
+    assert 60 < found.probabilities.argmax(axis=1).sum() < 130
+
+
+def test_a_known_share_is_kept():
+    found = run({}, measured(RARE, gap=2), given=HALF_AND_HALF, rest=0, share={1: 0.2})
+    assert found.probabilities.argmax(axis=1).mean() == pytest.approx(0.2, abs=0.005)
+
+
+def test_a_rest_with_no_seeds_gets_plain_autos_answer():
+    links, given = planted(ALIKE, 6), np.where((GIVEN == 0), 0, -1)
+    found = solve(as_graph({"A": links}, SIZE, measured()), seeds_of(given, 2), Settings(rest=1))
+    expected = classify(links, given, rest=1).probabilities
+    np.testing.assert_array_equal(found.probabilities, expected)
+    assert "features were not used" in found.warnings[0]
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 2**32), st.integers(2, 40), st.integers(0, 2), st.sampled_from([0, 1, 30]))
+def test_any_small_graph_gets_probabilities(seed, size, types, width):
+    rng = np.random.default_rng(seed)
+
+    def scattered(columns):
+        values = rng.choice([1, 1e-30, 1e30], (size, columns)) ** rng.integers(2)
+        return values * (rng.random((size, columns)) < rng.choice([0, 0.03, 0.3, 1]))
+
+    given = np.r_[0, 1, rng.choice([-1, 0, 1], size - 2)]
+    targets = (given >= 0) | (rng.random(size) < 0.7)
+    features = np.where(rng.random((size, 1)) < 0.2, np.nan, scattered(width))
+    found = run({f"T{k}": scattered(size) for k in range(types)}, features, targets, given)
+    np.testing.assert_allclose(found.probabilities.sum(axis=1), 1, atol=1e-4)
+    assert found.probabilities.min() >= 0
+    assert found.known[given >= 0].all()
+    assert ((found.suspicion > -1e-6) & (found.suspicion <= 1)).all()
+    assert sum(shares(found.evidence.overall).values()) in (0, pytest.approx(1))
