@@ -28,7 +28,7 @@ FEW_SEEDS, FEW_SEEDS_MOST = 150.0, 4.0
 """The bar is higher by this over the number of seeds, up to a limit. Plain `auto` has priors that
 carry it where seeds are few, and those few cannot show that."""
 
-ALLIED = 5.0
+ALLIED = 6.0
 """The bar is this much lower if a feature or the types go with plain `auto`'s classes. That is
 seen on all the nodes, and so is surer than what the seeds show."""
 

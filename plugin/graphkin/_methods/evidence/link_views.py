@@ -106,7 +106,7 @@ class _Overlap:
 
 
 def clustering(links: Operator, probes: int) -> Floats:
-    """The share of each node's pairs of neighbours that are linked, from `E[Az ∘ A²z] = diag A³`."""
+    """The share of a node's pairs of neighbours that are linked, by `E[Az ∘ A²z] = diag A³`."""
     rng, counts = np.random.default_rng(0), links.neighbours.astype(np.float64)
     triangles, batches = np.zeros(links.size), max(probes // BATCH, 1)
     for _ in range(batches):

@@ -21,7 +21,7 @@ BIAS_WIDTH, UNFAIR_BIAS_WIDTH = 0.2, 2.0
 """The deviation of `b`, which mends the experts' idea of the classes' sizes: as a rule, and where
 the seeds are no fair sample of those."""
 
-MOST_NOISE, NOISE_CENTRE, NOISE_WIDTH = 0.9, -1.5, 1.5
+MOST_NOISE, NOISE_CENTRE, NOISE_WIDTH = 0.9, -0.7, 2.0
 """The noise is at most this share of the rate at which seeds say nothing. The logit of its place
 in that range has a normal prior."""
 
