@@ -81,6 +81,7 @@ def combine(
         deviations.append(others.noise_deviation * background.mean())
     return Estimate(
         probabilities,
+        probabilities.argmax(axis=0),
         probabilities[:, seeds.nodes],
         posterior,
         float(1 - right.mean()) if noise is None else noise,

@@ -16,11 +16,11 @@ from graphkin._methods.auto import odds
 KNEE = 4.0
 """Beliefs count in full up to these log-odds (98%). Beyond, they mostly count a hub's links."""
 
-BELIEF_WEIGHTS, BELIEF_WIDTH = np.geomspace(0.05, 1.6, 9), 0.6
-SCORE_WEIGHTS, SCORE_WIDTH = np.geomspace(0.25, 8, 9), 0.4
+BELIEF_WEIGHTS, BELIEF_WIDTH = np.geomspace(0.05, 1.6, 9), 0.5
+SCORE_WEIGHTS, SCORE_WIDTH = np.geomspace(0.25, 16, 11), 0.4
 """The values of `a` and `b` that are tried, and the widths of their log-normal priors."""
 
-USUAL_UNDECIDED = 0.1
+USUAL_UNDECIDED = 0.07
 """The share of undecided nodes at which a typical score is worth log-odds of 1."""
 
 THRESHOLD = 0.02, math.log(30)
@@ -30,12 +30,13 @@ NULL_ODDS = 0.08, 0.01
 """The odds that the graph says nothing, where the fit is at the threshold: the least, and so
 much a seed up to even odds. Ten seeds can do little better than that; a hundred should."""
 
-AMPLE_SEEDS = 40
-"""With so many seeds the evidence counts twice, since a weak fit also leaves it unsure which
-community is which. With half as many or fewer it counts once: they can refute little."""
+UNEQUAL, LEAST_SIGNAL = 3.5, 0.25
+"""Classes count as unequal from this χ² a degree of freedom. Noise is taken to leave at least this
+share of their differences."""
 
-TIE_BREAK = 0.02
-"""The share of its lead that the beliefs' class keeps where the scores favour another."""
+SCORE_SAY, TIE_BREAK = 2.0, 0.02
+"""The log-odds that a typical score adds to the beliefs in choosing the class, and the share of its
+margin that this class keeps where the fitted weights favour another."""
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,20 @@ class Logits:
 
 
 @dataclass(frozen=True)
+class Split:
+    """How well the classes that were found fit the graph, whatever the seeds say of them."""
+
+    homophily: float
+    undecided: float
+    clarity: float
+
+
+@dataclass(frozen=True)
 class Calibration:
     """The fitted `a` and `b`, and the noise.
 
     `convincing` says whether the fit beats chance, and `trust` is the probability that the graph
-    says anything of the classes.
+    says anything of the classes. If it does not, each class has the probability `guess`.
     """
 
     belief_weight: float
@@ -63,31 +73,33 @@ class Calibration:
     noise_deviation: float
     convincing: bool
     trust: float
+    guess: Floats
 
     def probabilities(self, stages: Logits) -> Floats:
-        """The beliefs choose the class, and both stages say how sure it is."""
-        beliefs = odds.compress(stages.beliefs, KNEE)
-        beliefs -= beliefs.max(axis=0)
-        logits = self.score_weight * stages.scores
-        logits += self.belief_weight * beliefs
-        logits -= logits.max(axis=0, where=beliefs == 0, initial=-np.inf)
-        beliefs *= TIE_BREAK
-        np.minimum(logits, beliefs, out=logits)
-        del beliefs
+        """The beliefs choose the class unless they are near a tie; both say how sure it is."""
+        choice = odds.compress(stages.beliefs, KNEE)
+        logits = self.belief_weight * choice
+        logits += self.score_weight * stages.scores
+        choice += SCORE_SAY * stages.scores
+        choice -= choice.max(axis=0)
+        logits -= logits.max(axis=0, where=choice == 0, initial=-np.inf)
+        choice *= TIE_BREAK
+        np.minimum(logits, choice, out=logits)
+        del choice
         found = odds.softmax(logits)
         found *= self.trust
-        found += (1 - self.trust) / len(found)
+        found += (1 - self.trust) * self.guess[:, None].astype(found.dtype)
         return found
 
 
 def calibrate(
-    held_out: Logits, classes: Integers, noise: float | None, homophily: float, undecided: float
+    held_out: Logits, classes: Integers, noise: float | None, split: Split
 ) -> Calibration:
     """Fit to the held-out logits of the seeds that were given `classes`."""
     count = len(held_out.beliefs)
     rates, rate_prior = odds.noise_grid(count, noise, 40)
     beliefs = odds.compress(held_out.beliefs, KNEE)
-    logs = _prior(count, homophily, undecided)[..., None] + rate_prior
+    logs = _prior(count, split.homophily, split.undecided)[..., None] + rate_prior
     for row, a in enumerate(BELIEF_WEIGHTS.tolist()):
         for column, b in enumerate(SCORE_WEIGHTS.tolist()):
             logs[row, column] += odds.log_likelihood(
@@ -111,6 +123,7 @@ def calibrate(
         noise,
         math.sqrt(chances @ (rates - chances @ rates) ** 2),
         *trust(evidence, tested),
+        _guess(sizes, noise, split.clarity),
     )
 
 
@@ -119,16 +132,34 @@ def trust(evidence: float, tested: int) -> tuple[bool, float]:
     if not tested:
         return True, 1 / (1 + NULL_ODDS[0])
     evidence -= min(THRESHOLD[0] * tested, THRESHOLD[1])
-    evidence *= min(max(2 * tested / AMPLE_SEEDS, 1), 2)
     against = min(max(NULL_ODDS[1] * tested, NULL_ODDS[0]), 1)
     return evidence >= 0, 1 / (1 + against * math.exp(-max(evidence, -10)))
+
+
+def _guess(sizes: Integers, noise: float, clarity: float) -> Floats:
+    """The classes' shares by the seeds' count, which noise has drawn towards equal ones.
+
+    A clean split keeps equal shares: the seeds only name its sides, and their count is no reason
+    to merge them.
+    """
+    count = len(sizes)
+    excess = (sizes - sizes.mean()) / max(sizes.sum(), 1)
+    chi_square = count * sizes.sum() * float(excess @ excess)
+    excess *= 1 - UNEQUAL * (count - 1) / max(chi_square, UNEQUAL * (count - 1))
+    excess *= math.exp(-clarity) / max(1 - noise * count / (count - 1), LEAST_SIGNAL)
+    shares = np.maximum(1 / count + excess, 0.02 / count)
+    return shares / shares.sum()
 
 
 def _prior(count: int, homophily: float, undecided: float) -> Floats:
     # At a homophily of a half or less the beliefs are right as they stand. Towards 1, any region
     # holds itself firmly in whatever class it started with, so its certainty means little.
-    a = min(max(2 * (1 - abs(homophily)), 0.2), 1)
-    # A cleaner split is surer, and more rivals need a larger lead for the same probability.
-    b = math.sqrt(USUAL_UNDECIDED / (undecided + 0.005)) * (1 + math.log(count - 1) / 2)
+    a = max(1.5 * (1 - abs(homophily)), 0.15)
+    # A cleaner split is surer.
+    b = math.sqrt(USUAL_UNDECIDED / (undecided + 0.005))
+    # More rivals need a larger margin for the same probability. Otherwise the many classes that
+    # are out of the question keep some, and pass for the noise.
+    rivals = math.log(count - 1)
+    a, b = min(a * (1 + rivals**2 / 4), 1), b * (1 + 1.3 * rivals)
     distances = (np.log(BELIEF_WEIGHTS / a) / BELIEF_WIDTH)[:, None] ** 2
     return odds.log_normalised(-(distances + (np.log(SCORE_WEIGHTS / b) / SCORE_WIDTH) ** 2) / 2)

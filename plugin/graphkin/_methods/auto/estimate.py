@@ -1,9 +1,9 @@
 """What passes between the parts of `auto`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from graphkin._base.arrays import Floats
+from graphkin._base.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)
@@ -12,6 +12,7 @@ class Estimate:
 
     Attributes:
         probabilities: A column a node.
+        communities: Each node's class by the links alone, however little they are trusted.
         held_out: A column a seed: what it would have if it were no seed.
         posterior: A column a seed: what it has, given its class.
         trust: The probability that the graph says anything of the classes.
@@ -20,6 +21,7 @@ class Estimate:
     """
 
     probabilities: Floats
+    communities: Integers
     held_out: Floats
     posterior: Floats
     noise: float
@@ -28,4 +30,4 @@ class Estimate:
     convincing: bool
     influence: Callable[[int], Floats]
     parameters: dict[str, float]
-    warnings: tuple[str, ...] = field(default=())
+    warnings: tuple[str, ...] = ()

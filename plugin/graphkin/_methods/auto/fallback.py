@@ -77,7 +77,7 @@ def _weights(
     logits[pooled] = np.maximum(logits[pooled], evidence[pooled].sum() - PRIOR)
     unsettled = (expit(-logits) > NEGLIGIBLE) & ((counts > 0).sum(axis=1) > 1)
     if unsettled.any():
-        logits += unsettled * np.maximum(structure(graph, model.probabilities.argmax(axis=0)), 0)
+        logits += unsettled * np.maximum(structure(graph, model.communities), 0)
     weights = expit(-logits)
     return np.where(weights > NEGLIGIBLE, weights, 0)
 

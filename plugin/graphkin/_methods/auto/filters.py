@@ -20,9 +20,13 @@ LEAST_EDGE = 0.05
 LOW_MARGIN = 0.3
 """A node is undecided when its margin is under this share of the median one in its class."""
 
-MARGIN_POWER, MARGIN_FLOOR = 3, 0.003
-"""A filter's prior is `(undecided + floor)^-power`. A clear cut (2% undecided, against 15% for
-scores with one hump) gets odds of 300, about what ten good seeds are worth."""
+ONE_HUMP = 0.1
+"""With this share of undecided nodes or more, the scores have one hump and the split is not clean."""
+
+MARGIN_POWER, MARGIN_FLOOR, CLEAREST = 3, 0.003, -1.5
+"""A filter's prior is `(undecided + floor)^-power`, and twice as steep from `ONE_HUMP` down by the
+factor `exp(clearest)`. A clear cut (2% undecided, against 15%) gets odds of 20,000: more than
+twenty noisy seeds can fake, and less than twenty good ones are worth."""
 
 SHARPNESS = np.geomspace(0.25, 16, 10)
 """The log-odds of a typical node, from a coin toss to certainty."""
@@ -64,6 +68,11 @@ class FilterFit:
     sharpness: float
     noise: float
 
+    @property
+    def clarity(self) -> float:
+        """The log-odds by which the margin prior prefers this bank to one with no clean split."""
+        return max(self.evidence - self.likelihood, 0)
+
 
 def filter_bank(values: Floats, masses: Floats, sign: int, count: int, size: int) -> Filter:
     """The filters for a walk with these Ritz values, at equal weights.
@@ -86,9 +95,8 @@ def weigh(
     rates, rate_prior = odds.noise_grid(sampled.shape[1], noise, 12)
     units = np.array([odds.typical(scores) for scores in sampled])
     undecided = np.array([undecided_share(scores, classes) for scores in sampled])
-    prior = np.log(DELTA_PRIOR / DELTA_PRIOR.sum()) - MARGIN_POWER * np.log(
-        undecided + MARGIN_FLOOR
-    )
+    ratios = np.log((undecided + MARGIN_FLOOR) / ONE_HUMP)
+    prior = np.log(DELTA_PRIOR / DELTA_PRIOR.sum()) - MARGIN_POWER * (ratios + ratios.clip(CLEAREST, 0))
     logs = prior[:, None, None] + SHARPNESS_PRIOR[:, None] + rate_prior
     for index, unit in enumerate(units):
         scores = odds.standardise(held_out[index], unit)

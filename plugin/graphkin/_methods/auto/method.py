@@ -70,7 +70,7 @@ def estimate(graph: Operator, seeds: Seeds, settings: Settings) -> Estimate:
         found = against_background(np.delete(np.arange(seeds.count), settings.rest))
     else:
         model, without = fit(graph, seeds, folds, effort, noise)
-        rare = rare_classes(seeds, folds, without, noise)
+        rare = rare_classes(graph, seeds, folds, without, noise, model.fit.clarity)
         for own, known in share.items():
             rare[own] = OVERSAMPLED * known < np.mean(seeds.classes == own)
         if rare.any() and not rare.all():

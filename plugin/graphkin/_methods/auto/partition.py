@@ -5,7 +5,7 @@ import numpy as np
 from graphkin._base.arrays import Floats, Mask
 from graphkin._methods.auto import odds
 from graphkin._methods.auto.beliefs import MOST_ROUNDS, Beliefs, Propagation, naming
-from graphkin._methods.auto.calibration import Logits, calibrate
+from graphkin._methods.auto.calibration import Logits, Split, calibrate
 from graphkin._methods.auto.effort import Effort
 from graphkin._methods.auto.estimate import Estimate
 from graphkin._methods.auto.filters import undecided_share
@@ -57,7 +57,8 @@ def partition(
 
     undecided = undecided_share(scores[:, folds.sample], seeds.classes)
     given = seeds.classes[validation]
-    fitted = calibrate(held_out.at(validation), given, noise, beliefs.homophily, undecided)
+    split = Split(beliefs.homophily, undecided, model.fit.clarity)
+    fitted = calibrate(held_out.at(validation), given, noise, split)
     logits.beliefs[:, far] = 0
     expected = fitted.probabilities(held_out)
 
@@ -81,6 +82,7 @@ def partition(
     }
     return Estimate(
         fitted.probabilities(logits),
+        logits.beliefs.argmax(axis=0).astype(np.uint8),
         expected,
         odds.posterior(expected, seeds.classes, fitted.noise),
         fitted.noise,

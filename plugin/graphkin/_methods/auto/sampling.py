@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.operator import Operator
 from graphkin._methods.auto import odds
 from graphkin._methods.auto.folds import Folds
 from graphkin._methods.auto.sizes import RankModel
@@ -17,47 +18,47 @@ from graphkin._methods.prediction import Seeds
 OVERSAMPLED = 3.0
 """A class is rare if its share of the seeds is so many times its share of the nodes."""
 
-RARE_ODDS = math.log(20)
-"""The log-odds that this needs, against a fair sample and against seeds that all lie close."""
+RARE_ODDS = 20
+"""The odds that this needs, for each class that it could be mistaken for."""
 
-CLUSTERING, SCATTER = np.geomspace(0.003, 1, 12), 1.0
-"""The factors by which all classes' seeds may lie closer than in a fair sample, and the deviation
-of one class's factor from that, in its logarithm."""
+MOST_CLARITY = math.log(100)
+"""A clean split as the scores stand raises those odds, but only so far: it may part components."""
+
+FOLLOWED = 0.25
+"""Seeds were found by following links if, beyond chance, this share of them is linked to another."""
 
 POINTS = 40
 """The number of sizes that are tried. A rough one is enough here."""
 
 
-def rare_classes(seeds: Seeds, folds: Folds, without: list[Floats], noise: float | None) -> Mask:
-    """From the scores `without` each fold, in the coordinates of `contrasts`."""
+def rare_classes(
+    graph: Operator, seeds: Seeds, folds: Folds, without: list[Floats], noise: float | None, clarity: float
+) -> Mask:
+    """From the scores `without` each fold, in the coordinates of `contrasts`.
+
+    `clarity` is the log-odds with which these scores split the graph cleanly as they stand.
+    """
     sample = np.setdiff1d(folds.sample, seeds.nodes)
-    model = RankModel(max(len(sample), 1), noise, POINTS)
+    model = RankModel(len(sample), noise, POINTS)
     curves = _likelihoods(model, sample, seeds, folds, without)
-
-    def around(own: Mask, shares: Floats) -> float:
-        priors = [model.near(share, SCATTER) for share in shares.tolist()]
-        return float(odds.log_sum(curves[own] + priors, axis=1).sum())
-
-    shares = np.bincount(seeds.classes) / len(seeds.classes)
-    small = model.sizes < shares[:, None] / OVERSAMPLED
+    small = model.sizes < np.bincount(seeds.classes)[:, None] / len(seeds.nodes) / OVERSAMPLED
     few, many = (
-        odds.log_sum(np.where(sizes, curves, -1e9), axis=1)
-        - np.log(np.maximum(sizes.sum(axis=1), 1))
+        odds.log_sum(np.where(sizes, curves, -1e9), 1) - np.log(np.maximum(sizes.sum(axis=1), 1))
         for sizes in (small, ~small)
     )
-    rare = few - many > RARE_ODDS + math.log(seeds.count - 1)
-    DEBUG[:] = few - many, 0
+    rare = few - many > math.log(RARE_ODDS * (seeds.count - 1)) + min(clarity, MOST_CLARITY)
     if rare.all() or not rare.any():
         return np.zeros_like(rare)
-    # The other classes must then fill the graph.
-    apart = few[rare].sum() + around(~rare, FILLED * shares[~rare] / shares[~rare].sum())
-    close = [around(np.ones_like(rare), factor * shares) for factor in CLUSTERING]
-    DEBUG[:] = few - many, apart - odds.log_mean(np.array(close))
-    return rare & (apart - odds.log_mean(np.array(close)) > 0)
+    return rare & (followed(graph, seeds.nodes[~rare[seeds.classes]])[0] < FOLLOWED)
 
 
-FILLED = 0.9
-DEBUG = []
+def followed(graph: Operator, nodes: Integers) -> tuple[float, Floats]:
+    """The share of `nodes` that are linked to another, from 0 at chance; and each one's links."""
+    chosen = np.zeros(graph.size, graph.dtype)
+    chosen[nodes] = 1
+    linked, links = graph.unweighted_product(chosen)[nodes], graph.neighbours[nodes]
+    alone = ((1 - links.sum() / max(graph.neighbours.sum(), 1)) ** links).sum()
+    return float(1 - ((linked == 0).sum() + 1) / (alone + 1)), linked
 
 
 def _likelihoods(

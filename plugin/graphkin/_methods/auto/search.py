@@ -44,17 +44,12 @@ class Found:
     space: Krylov
 
 
-def centred(seeds: Seeds) -> Floats:
-    """The seeds' classes less their mean, so that a common class gains nothing by being common."""
-    given = odds.one_hot(seeds.classes, seeds.count)
-    return given - given.mean(axis=1, keepdims=True)
-
-
 def search(
-    graph: Operator, seeds: Seeds, folds: Folds, effort: Effort, noise: float | None
+    graph: Operator, seeds: Seeds, emitted: Floats, folds: Folds, effort: Effort, noise: float | None
 ) -> Found:
+    """`emitted` holds what each seed (a column) emits for each class."""
     dealt = np.zeros((len(seeds.nodes), folds.count, seeds.count - 1))
-    dealt[np.arange(len(dealt)), folds.of] = centred(seeds).T @ odds.contrasts(seeds.count)
+    dealt[np.arange(len(dealt)), folds.of] = emitted.T @ odds.contrasts(seeds.count)
     sources = dealt.reshape(len(dealt), -1)
 
     def explore(view: Operator, damping: float) -> Found:

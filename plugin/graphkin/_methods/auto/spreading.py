@@ -11,7 +11,8 @@ from graphkin._methods.auto import odds
 from graphkin._methods.auto.effort import Effort
 from graphkin._methods.auto.filters import FilterFit
 from graphkin._methods.auto.folds import Folds
-from graphkin._methods.auto.search import centred, search
+from graphkin._methods.auto.sampling import FOLLOWED, followed
+from graphkin._methods.auto.search import search
 from graphkin._methods.auto.walk import Walk, spread
 from graphkin._methods.prediction import Seeds
 
@@ -41,7 +42,8 @@ def fit(
     graph: Operator, seeds: Seeds, folds: Folds, effort: Effort, noise: float | None
 ) -> tuple[Model, list[Floats]]:
     """The model, and for each fold the scores without it, in the coordinates of `contrasts`."""
-    found = search(graph, seeds, folds, effort, noise)
+    emitted = centred(graph, seeds)
+    found = search(graph, seeds, emitted, folds, effort, noise)
     chosen, walk, steps = found.fit, found.space.walk, found.space.steps
     parts = np.split(found.space.apply(chosen.filter), folds.count, axis=1)
     del found
@@ -57,8 +59,20 @@ def fit(
     # The gradient of a seed's likelihood. It is small for a seed that was expected, and for one
     # that is contradicted so firmly that it must be wrong.
     residual = believed - expected
-    sources = centred(seeds) + CORRECTION * (residual - residual.mean(axis=1, keepdims=True))
+    sources = emitted + CORRECTION * (residual - residual.mean(axis=1, keepdims=True))
     return Model(walk, chosen, steps, sources), without
+
+
+def centred(graph: Operator, seeds: Seeds) -> Floats:
+    """The seeds' classes less their mean, so that a common class gains nothing by being common.
+
+    Seeds that were found by following links repeat each other, so linked ones share their say.
+    """
+    share, linked = followed(graph, seeds.nodes)
+    weights = 1 / (1 + (share > FOLLOWED) * linked)
+    weights /= weights.mean()
+    given = odds.one_hot(seeds.classes, seeds.count)
+    return weights * (given - (weights * given).mean(axis=1, keepdims=True))
 
 
 def to_classes(scores: Floats) -> Floats:
