@@ -1,12 +1,15 @@
-"""`auto`: spread the seeds at the range that predicts them best, then let neighbours settle it.
+"""`auto`: the classes, their sizes and the noise, each as the held-out seeds bear it out.
 
-docs/method.md gives the account. `method` joins the steps:
+docs/method.md gives the account. `method` joins the parts:
 
 1. `folds` deals the seeds into folds; `effort` says how many.
 2. `search` walks from the folds (`walk`), and weighs a bank of `filters` on the held-out seeds.
-3. `spreading` applies the weighted filter to all the seeds.
-4. `beliefs` refines the classes by belief propagation.
-5. `calibration` turns the result into probabilities, and estimates the noise.
+3. `sampling` asks whether a class has far more seeds than its size explains.
+4. If none has, `partition` divides the graph: by `spreading`, `beliefs` and `calibration`.
+5. Otherwise, or with a rest, `background` takes such classes one by one: `membership` weighs the
+   `rankings` that `diffusion` gives, by the seeds' ranks (`sizes`) and by their `cuts`.
+6. `fallback` gives the harmonic function the components that have too little evidence.
+7. `shares` fits the classes whose size the user knows.
 """
 
 from graphkin._methods.auto.method import solve

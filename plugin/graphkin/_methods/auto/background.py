@@ -9,9 +9,37 @@ from graphkin._base.arrays import Floats
 from graphkin._graph.operator import Operator
 from graphkin._methods.auto import odds
 from graphkin._methods.auto.calibration import trust
+from graphkin._methods.auto.cuts import Sweep
+from graphkin._methods.auto.diffusion import LENGTHS, diffuse
+from graphkin._methods.auto.effort import Effort
 from graphkin._methods.auto.estimate import Estimate
-from graphkin._methods.auto.membership import LENGTHS, POLISH_ROUNDS, Membership, spread
+from graphkin._methods.auto.folds import Folds
+from graphkin._methods.auto.membership import EDGE_ROUNDS, Membership, find_members
+from graphkin._methods.auto.rankings import Ranker
+from graphkin._methods.auto.search import RIVAL_ODDS
+from graphkin._methods.auto.weights import Unweighted, uneven
 from graphkin._methods.prediction import Seeds
+
+
+def members_of(
+    graph: Operator,
+    seeds: Seeds,
+    own: int,
+    folds: Folds,
+    effort: Effort,
+    noise: float | None,
+    share: float | None,
+) -> Membership:
+    """The class `own`, from the graph as it is or, if that is clearly better, with no weights."""
+
+    def find(view: Operator) -> Membership:
+        sweep = Sweep(view, effort.bands)
+        return find_members(Ranker(sweep, seeds.nodes, seeds.classes == own, folds, noise, share))
+
+    found = find(graph)
+    if uneven(graph) and (rival := find(Unweighted(graph))).evidence > found.evidence + RIVAL_ODDS:
+        return rival
+    return found
 
 
 def combine(
@@ -60,7 +88,8 @@ def combine(
     def influence(node: int) -> Floats:
         nearest = max(members.values(), key=lambda found: float(found.logits[node]))
         return (
-            spread(graph, np.array([node]), np.ones((1, 1)), nearest.walk)[seeds.nodes, 0] * right
+            diffuse(nearest.graph, np.array([node]), np.ones((1, 1)), nearest.walk)[seeds.nodes, 0]
+            * right
         )
 
     steps = max(LENGTHS[np.flatnonzero(found.walk)[-1]] for found in members.values())
@@ -68,11 +97,11 @@ def combine(
     parameters = {
         "steps": steps,
         "damping": 0.0,
-        "weights_ignored": False,
+        "weights_ignored": any(found.graph is not graph for found in members.values()),
         "mu": homophily,
         "delta": 1 / steps,
         "homophily": homophily,
-        "rounds": POLISH_ROUNDS,
+        "rounds": EDGE_ROUNDS,
     }
     deviations = [
         found.noise_deviation * np.mean(seeds.classes == own) for own, found in members.items()

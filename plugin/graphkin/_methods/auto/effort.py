@@ -26,8 +26,9 @@ class Effort:
         cheap: Whether a step on all folds is within the budget.
         steps: The steps after which a walk is first checked, and at the latest ended.
         hops: How far classes are carried beyond the walk's reach.
-        sample: The most validation seeds, and the most nodes that are sampled. 2,000 give the
-            noise to 0.01; with many classes there are fewer, since each has a score a class.
+        validation: The most validation seeds. 10,000 give the noise to 0.005; with many classes
+            there are fewer, since each has a score a class.
+        sample: The most nodes that are sampled.
         bands: The most products that measure the cuts of one ranking.
     """
 
@@ -35,6 +36,7 @@ class Effort:
     cheap: bool
     steps: tuple[int, int]
     hops: int
+    validation: int
     sample: int
     bands: int
 
@@ -49,6 +51,7 @@ def plan(graph: Operator, seeds: Seeds) -> Effort:
         cheap=spare >= 1,
         steps=(24 if spare >= 1 else 4, int(min(max(64 * spare, 64), 256))),
         hops=int(max(64 * BUDGET / work, 512)),
+        validation=min(max(100_000 // seeds.count, 500), 10_000),
         sample=min(max(100_000 // seeds.count, 500), 2000),
         bands=16 if spare >= 1 else 6,
     )

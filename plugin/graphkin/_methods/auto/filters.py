@@ -21,7 +21,7 @@ LOW_MARGIN = 0.3
 """A node is undecided when its margin is under this share of the median one in its class."""
 
 ONE_HUMP = 0.1
-"""With this share of undecided nodes or more, the scores have one hump and the split is not clean."""
+"""With this share of undecided nodes or more, the scores have one hump: no clean split."""
 
 MARGIN_POWER, MARGIN_FLOOR, CLEAREST = 3, 0.003, -1.5
 """A filter's prior is `(undecided + floor)^-power`, and twice as steep from `ONE_HUMP` down by the
@@ -90,13 +90,15 @@ def weigh(
 ) -> FilterFit:
     """Weigh each filter by how it predicts the held-out `classes`, and by how cleanly it splits.
 
-    `sampled` and `held_out` hold, for each filter, the sample's and the validation seeds' scores.
+    `sampled` and `held_out` hold each filter's scores of the sample and the validation seeds.
     """
     rates, rate_prior = odds.noise_grid(sampled.shape[1], noise, 12)
     units = np.array([odds.typical(scores) for scores in sampled])
     undecided = np.array([undecided_share(scores, classes) for scores in sampled])
     ratios = np.log((undecided + MARGIN_FLOOR) / ONE_HUMP)
-    prior = np.log(DELTA_PRIOR / DELTA_PRIOR.sum()) - MARGIN_POWER * (ratios + ratios.clip(CLEAREST, 0))
+    prior = np.log(DELTA_PRIOR / DELTA_PRIOR.sum()) - MARGIN_POWER * (
+        ratios + ratios.clip(CLEAREST, 0)
+    )
     logs = prior[:, None, None] + SHARPNESS_PRIOR[:, None] + rate_prior
     for index, unit in enumerate(units):
         scores = odds.standardise(held_out[index], unit)

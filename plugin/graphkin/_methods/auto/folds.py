@@ -45,7 +45,7 @@ def make_folds(graph: Operator, seeds: Seeds, effort: Effort) -> Folds:
     comparable = (counts.sum(axis=1) > 2) & (counts.max(axis=1) > 1)
     testable = shared(seeds.classes, fold) & shared(homes, fold) & comparable[homes]
     ranked = np.flatnonzero(testable)[np.argsort(own[testable], kind="stable")]
-    taken = min(effort.sample, len(ranked))
+    taken = min(effort.validation, len(ranked))
     validation = ranked[np.arange(taken) * len(ranked) // max(taken, 1)]
     sample = np.arange(graph.size)
     if graph.size > effort.sample:

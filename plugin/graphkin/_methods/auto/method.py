@@ -11,7 +11,6 @@ from graphkin._methods.auto import background, fallback, shares
 from graphkin._methods.auto.effort import plan
 from graphkin._methods.auto.estimate import Estimate
 from graphkin._methods.auto.folds import make_folds
-from graphkin._methods.auto.membership import OneClass
 from graphkin._methods.auto.partition import partition
 from graphkin._methods.auto.sampling import OVERSAMPLED, rare_classes
 from graphkin._methods.auto.spreading import fit
@@ -21,6 +20,10 @@ from graphkin._methods.spectral.parameters import paper_parameters, top_two
 _UNPREDICTED = (
     "The graph predicts the seeds' classes little or no better than chance, so the communities "
     "are not to be relied on. Check the seeds, add more, or choose other relationships."
+)
+_UNWEIGHTED = (
+    "The weights are very uneven, and the links predict the seeds better without them, so they "
+    "were ignored. If they matter, try their logarithm."
 )
 
 
@@ -44,12 +47,13 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         "noise_deviation": found.noise_deviation,
         "trust": found.trust,
     }
+    warnings = {_UNPREDICTED: not found.convincing, _UNWEIGHTED: parameters["weights_ignored"]}
     return Solution(
         found.probabilities.T,
         1 - found.posterior[seeds.classes, np.arange(len(seeds.nodes))],
         found.noise,
         parameters,
-        (_UNPREDICTED,) * (not found.convincing) + found.warnings,
+        (*(text for text, applies in warnings.items() if applies), *found.warnings),
         found.held_out.T,
     )
 
@@ -61,7 +65,7 @@ def estimate(graph: Operator, seeds: Seeds, settings: Settings) -> Estimate:
 
     def against_background(apart: Integers) -> Estimate:
         members = {
-            own: OneClass(graph, seeds, folds, effort, own, noise, share.get(own)).fit()
+            own: background.members_of(graph, seeds, own, folds, effort, noise, share.get(own))
             for own in apart.tolist()
         }
         return background.combine(graph, seeds, members, _among(graph, seeds, apart, noise), noise)

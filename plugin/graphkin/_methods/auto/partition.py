@@ -22,10 +22,6 @@ _UNLIKE = (
     "The seeds say that like links to unlike: linked nodes tend to be in different classes. "
     "The classes were inferred on that footing, so they are not densely linked communities."
 )
-_UNWEIGHTED = (
-    "The weights are very uneven, and the links predict the seeds better without them, so they "
-    "were ignored. If they matter, try their logarithm."
-)
 _FAR = (
     "{:,} nodes are too many links from every seed to be classified, and have a guess with low "
     "confidence. Add seeds among them."
@@ -77,7 +73,6 @@ def partition(
     }
     warnings = {
         _UNLIKE: model.fit.filter.sign < 0,
-        _UNWEIGHTED: isinstance(graph, Unweighted),
         _FAR.format(len(far)): len(far) > 0,
     }
     return Estimate(

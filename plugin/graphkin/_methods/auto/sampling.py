@@ -25,14 +25,19 @@ MOST_CLARITY = math.log(100)
 """A clean split as the scores stand raises those odds, but only so far: it may part components."""
 
 FOLLOWED = 0.25
-"""Seeds were found by following links if, beyond chance, this share of them is linked to another."""
+"""Seeds were found by following links if, beyond chance, this share is linked to another."""
 
 POINTS = 40
 """The number of sizes that are tried. A rough one is enough here."""
 
 
 def rare_classes(
-    graph: Operator, seeds: Seeds, folds: Folds, without: list[Floats], noise: float | None, clarity: float
+    graph: Operator,
+    seeds: Seeds,
+    folds: Folds,
+    without: list[Floats],
+    noise: float | None,
+    clarity: float,
 ) -> Mask:
     """From the scores `without` each fold, in the coordinates of `contrasts`.
 

@@ -45,7 +45,12 @@ class Found:
 
 
 def search(
-    graph: Operator, seeds: Seeds, emitted: Floats, folds: Folds, effort: Effort, noise: float | None
+    graph: Operator,
+    seeds: Seeds,
+    emitted: Floats,
+    folds: Folds,
+    effort: Effort,
+    noise: float | None,
 ) -> Found:
     """`emitted` holds what each seed (a column) emits for each class."""
     dealt = np.zeros((len(seeds.nodes), folds.count, seeds.count - 1))

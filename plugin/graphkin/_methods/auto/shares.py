@@ -9,7 +9,8 @@ from graphkin._base.arrays import Floats, Integers
 ROUNDS = 20
 """Each class's factor is set in turn, which disturbs the others less with each round."""
 
-MOST_SHIFT = 30.0
+MOST_SHIFT = 60.0
+"""The widest gap between the factors' logarithms that single precision can hold."""
 
 
 def completed(share: Mapping[int, float], count: int) -> dict[int, float]:
@@ -35,14 +36,11 @@ def factors(probabilities: Floats, nodes: Integers, wanted: Mapping[int, float])
 
 
 def _threshold(deficits: Floats, count: int, held: float) -> float:
-    """A shift that makes up for about `count` of the `deficits`. It does not part equal ones."""
+    """A shift that makes up for about `count` of the `deficits`. It does not part equal ones,
+    and the shift that is `held` stays if it will do."""
     values, repeats = np.unique(deficits.round(5), return_counts=True)
     below = int(np.abs(np.r_[0, np.cumsum(repeats)] - count).argmin())
-    low, high = np.r_[values[0] - 1, values, values[-1] + 1][below : below + 2]
-    return (
-        held
-        if low < held < high
-        or (below == 0 and held < high)
-        or (below == len(values) and held > low)
-        else float(low + high) / 2
-    )
+    low, high = np.r_[-np.inf, values, np.inf][below : below + 2].tolist()
+    if low < held < high:
+        return held
+    return float(max(low, values[0] - 1) + min(high, values[-1] + 1)) / 2

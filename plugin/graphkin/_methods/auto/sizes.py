@@ -1,4 +1,4 @@
-"""A class's size, from where its held-out seeds fall in a ranking, and from the ranking's cuts.
+"""A class's size, from where its held-out seeds fall in a ranking of the nodes.
 
 A class of the share `s` is the top of the ranking. A node with the share `u` above it is a member
 with the probability
@@ -15,7 +15,6 @@ import numpy as np
 from scipy.special import expit, logit
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.operator import Operator
 from graphkin._methods.auto import odds
 
 SLOPES = np.array([2.0, 4, 8, 16])
@@ -24,9 +23,6 @@ SLOPES = np.array([2.0, 4, 8, 16])
 NOISE_DECAY = 6.0
 """The prior on a class's share `ε` of wrong seeds is `exp(−decay · ε)`. Without that, any part of
 a class would do as well as the whole, with the other seeds put down to noise."""
-
-CUT_POWER, CUT_FLOOR = 4, 0.01
-"""A size's prior is `(conductance + floor)^-power`: halving the links that leave gives odds of 16."""
 
 
 class RankModel:
@@ -105,37 +101,3 @@ class RankModel:
 def _falling(scores: Floats) -> Floats:
     """Negated and sorted; in single precision, so that scores which differ by rounding are ties."""
     return np.sort(-scores.astype(np.float32))
-
-
-def cut_prior(graph: Operator, cells: Integers, edges: Integers, points: int) -> Floats:
-    """For each cell, the log-prior of the class that ends with it.
-
-    The cut is exact at the cells `edges`, at one product each. Between two of them, a node's links
-    within that band are taken to go evenly to the nodes above and below it.
-    """
-    bands = np.searchsorted(edges, np.arange(points))
-    volumes = np.bincount(cells, graph.degrees, points)
-    upwards, within = np.zeros((2, points))
-    before = np.zeros(points)
-    for band in range(len(edges) + 1):
-        heard = volumes
-        if band < len(edges):
-            heard = np.bincount(cells, graph.product(cells <= edges[band]), points)
-        here = bands == band
-        upwards[here], within[here] = before[here], (heard - before)[here]
-        # The links within the band that lie among its first nodes grow as their share squared.
-        total = within[here].sum()
-        within[here] = np.diff(np.cumsum(within[here]) ** 2, prepend=0) / (total or 1)
-        before = heard
-    volume = np.cumsum(volumes)
-    cut = np.maximum(volume - np.cumsum(2 * upwards + within), 0)
-    # Against the cut of as many random nodes. One node's links more keep the smallest sets from
-    # looking clean by chance.
-    extra = volume[-1] / graph.size or 1.0
-    main = graph.components == np.bincount(graph.components, graph.degrees).argmax()
-    inner = np.cumsum(np.bincount(cells, graph.degrees * main, points))
-    chance = inner * (1 - inner / (inner[-1] or 1)) + (volume - inner) * (
-        1 - volume / (volume[-1] or 1)
-    )
-    conductance = (cut + extra) / (chance + extra)
-    return -CUT_POWER * np.log(conductance + CUT_FLOOR)
