@@ -149,9 +149,24 @@ def test_on_a_large_graph_no_expert_is_asked_without_a_sign(monkeypatch):
     monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
     monkeypatch.setattr(method, "consult", lambda *_: pytest.fail("the experts were asked"))
     links = {name: planted(np.eye(3) * 3 + 1, 3, seed) for seed, name in enumerate("AB")}
-    found = run(links, given=noisy_seeds(TRUTH, 200, 0.1, rng=0))
+    found = run(links, given=noisy_seeds(TRUTH, 300, 0.1, rng=0))
     assert found.plain
     assert found.held_out.max(axis=1).mean() < 0.95
+
+
+@pytest.mark.parametrize(
+    ("rates", "gap", "runs"), [(ANY, 4, False), (ANY, 0, True), (ALIKE, 4, True)]
+)
+def test_plain_auto_is_spared_only_where_it_has_nothing_to_add(
+    monkeypatch, directed, rates, gap, runs
+):
+    monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
+    found = run(
+        {"A": planted(rates, 4)}, measured(gap=gap), given=noisy_seeds(TRUTH, 400, 0, rng=0)
+    )
+    assert found.parameters.keys() == directed.parameters.keys()
+    assert (found.parameters["steps"] is not None) == runs
+    assert (right(found) > 0.95) == (gap > 0)
 
 
 def test_a_path_with_a_seed_at_each_end_is_cut_in_the_middle():

@@ -43,15 +43,17 @@ class Effort:
 def plan(graph: Graph, seeds: Seeds) -> Effort:
     links = graph.links
     columns = BUDGET / (int(links.neighbours.sum()) + NODE_COST * links.size)
+    # Each type brings dense work of its own.
+    each = columns / min(max(len(graph.relations), 1), 4)
     return Effort(
         cheap=columns >= 128,
-        sums=columns >= 16,
-        folds=int(np.clip(columns / seeds.count, 2, 5)),
-        link_rank=int(np.clip(columns, 6, 32)),
+        sums=each >= 32,
+        folds=int(np.clip(each / (2 * seeds.count), 2, 5)),
+        link_rank=int(np.clip(each / 2, 6, 32)),
         feature_rank=int(np.clip(4 * columns, 32, 128)),
         probes=int(min(2 * columns, 512)) if columns >= 64 else 0,
-        steps=int(np.clip(columns / 2, 4, 20)),
-        rounds=int(np.clip(columns, 12, 20)),
+        steps=int(np.clip(each / 2, 4, 20)),
+        rounds=int(np.clip(each / 2, 12, 20)),
     )
 
 

@@ -29,7 +29,7 @@ many do. Else it would be lost among columns that say nothing."""
 LINKS_SHARE = 0.25
 """The credit that the links get for a feature that came along them."""
 
-STRIP = 16
+STRIP = 32
 """So many columns are spread at once, which bounds the memory."""
 
 

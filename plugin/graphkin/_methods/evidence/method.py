@@ -4,22 +4,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graphkin._base.arrays import Mask
+from graphkin._base.arrays import Integers, Mask
 from graphkin._graph.graph import Graph
-from graphkin._methods.evidence.answer import plain_answer, pooled_answer
+from graphkin._methods.evidence.answer import Answer, plain_answer, pooled_answer
 from graphkin._methods.evidence.attribution import Evidence
 from graphkin._methods.evidence.channels import sample_links
 from graphkin._methods.evidence.effort import plan
 from graphkin._methods.evidence.features import Block, make_blocks
 from graphkin._methods.evidence.leaks import usable
 from graphkin._methods.evidence.panel import consult
-from graphkin._methods.evidence.plain import solve_plain
-from graphkin._methods.evidence.screening import goes_with, screen, types_differ
+from graphkin._methods.evidence.plain import no_opinion, solve_plain
+from graphkin._methods.evidence.screening import (
+    goes_with,
+    merged_links_silent,
+    predicts,
+    screen,
+    types_differ,
+)
 from graphkin._methods.prediction import Seeds, Settings, Solution
 from graphkin.errors import DataError
 
 MOST_TYPES = 8
 """The most types that are told apart. The others count among the merged links."""
+
+DECISIVE = 15.0
+"""A block model that predicts the seeds by so many standard deviations has found their classes,
+and with them whatever the merged links say."""
 
 _NO_COUNTEREXAMPLES = (
     "The features were not used, because no seed shows what the rest looks like. "
@@ -49,23 +59,13 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> EvidenceSolution:
             f"The node in row {seeds.nodes[allowed.argmin()]} is a seed but not a target. "
             "Make it a target, or give it no class."
         )
-    plain, effort = solve_plain(graph, seeds, settings), plan(graph, seeds)
-    answer = plain_answer(plain)
     samples = {name: sample_links(r) for name, r in graph.relations.items() if r.counts[0].any()}
     if len(np.unique(seeds.classes)) < seeds.count:
         warnings = [_NO_COUNTEREXAMPLES] if graph.features else []
+        answer = plain_answer(solve_plain(graph, seeds, settings))
     else:
-        screening = screen(graph, seeds, plain, cheap=effort.cheap)
         features, warnings = usable(graph.features, seeds, targets)
-        blocks = make_blocks(features, targets, effort.feature_rank)
-        if blocks or screening.promising:
-            known = plain.reached | _described(graph, blocks, screening.roles)
-            chosen = {name: samples[name] for name in sorted(screening.types[:MOST_TYPES])}
-            allied = goes_with(blocks, plain, targets) or types_differ(chosen, plain)
-            experts = consult(graph, seeds, targets, blocks, chosen, effort, settings.noise)
-            del blocks
-            answer = pooled_answer(graph, seeds, settings, plain, experts, known, allied=allied)
-
+        answer = _answer(replace(graph, features=features), seeds, settings, targets, samples)
     solution = answer.solution
     evidence = Evidence(graph, samples, solution.probabilities, answer.known, answer.support)
     return EvidenceSolution(
@@ -74,6 +74,32 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> EvidenceSolution:
         evidence=evidence,
         plain=answer.plain,
     )
+
+
+def _answer(
+    graph: Graph,
+    seeds: Seeds,
+    settings: Settings,
+    targets: Mask,
+    samples: dict[str, tuple[Integers, Integers]],
+) -> Answer:
+    effort = plan(graph, seeds)
+    # Plain `auto` searches longest where there is nothing to find, so there it is put off.
+    put_off = bool(graph.features) and not effort.sums and merged_links_silent(graph, seeds)
+    plain = (no_opinion if put_off else solve_plain)(graph, seeds, settings)
+    screening = screen(graph, seeds, plain, cheap=effort.cheap)
+    blocks = make_blocks(graph.features, targets, effort.feature_rank)
+    if not (blocks or screening.promising or put_off):
+        return plain_answer(plain)
+
+    samples = {name: samples[name] for name in sorted(screening.types[:MOST_TYPES])}
+    experts = consult(graph, seeds, targets, blocks, samples, effort, settings.noise)
+    if put_off and predicts(experts["blocks"].held_out, seeds.classes) < DECISIVE:
+        plain = solve_plain(graph, seeds, settings)
+    known = plain.reached | _described(graph, blocks, screening.roles)
+    allied = goes_with(blocks, plain, targets) or types_differ(samples, plain)
+    del blocks
+    return pooled_answer(graph, seeds, settings, plain, experts, known, allied=allied)
 
 
 def _described(graph: Graph, blocks: list[Block], roles: bool) -> Mask:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Mask
 from graphkin._graph.graph import Graph
+from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods import auto
 from graphkin._methods.prediction import Seeds, Settings, Solution
 from graphkin._methods.problem import pose
@@ -27,6 +29,20 @@ class Plain:
     held_out: Floats
     reached: Mask
     testable: Mask
+
+
+def no_opinion(graph: Graph, seeds: Seeds, settings: Settings) -> Plain:
+    """What stands in for plain `auto` where it is not run. Its parameters are all `None`."""
+    links, even = graph.links, 1 / seeds.count
+    two = Graph(MatrixOperator(sp.csr_array((2, 2))))
+    names = auto.solve(two, Seeds(np.arange(2), np.arange(2), 2), Settings()).parameters
+    held_out = np.full((len(seeds.nodes), seeds.count), even)
+    probabilities = np.full((links.size, seeds.count), even, links.dtype)
+    noise = settings.noise or 0.0
+    suspicion = np.full(len(seeds.nodes), noise)
+    solution = Solution(probabilities, suspicion, noise, dict.fromkeys(names), (), held_out)
+    reached = np.isin(links.components, links.components[seeds.nodes])
+    return Plain(solution, held_out, reached, np.ones(len(seeds.nodes), bool))
 
 
 def solve_plain(graph: Graph, seeds: Seeds, settings: Settings) -> Plain:

@@ -83,7 +83,7 @@ def fit_pool(seeds: Validation, prior: Prior) -> Pool:
 
     def loss(standard: Floats) -> tuple[float, Floats]:
         value, slopes = likelihood(standard)
-        return standard @ standard / 2 - value, standard - slopes.sum(axis=0)
+        return float(standard @ standard) / 2 - value, standard - slopes.sum(axis=0)
 
     best = minimize(loss, np.zeros(len(centre)), jac=True, bounds=[(-8, 8)] * len(centre))
     slopes = likelihood(best.x)[1][:, : experts + 1]

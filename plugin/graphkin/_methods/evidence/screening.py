@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
 from graphkin._methods.evidence import odds
-from graphkin._methods.evidence.channels import inverse, one_way
+from graphkin._methods.evidence.channels import both_ways, inverse, one_way
 from graphkin._methods.evidence.effort import at_most
 from graphkin._methods.evidence.features import SAMPLE, Block
 from graphkin._methods.evidence.plain import Plain
@@ -82,12 +82,33 @@ def screen(graph: Graph, seeds: Seeds, plain: Plain, *, cheap: bool) -> Screenin
         roles = max(roles, degrees)
     unsure = plain.held_out.max(axis=1).mean() < SURE
     sign = max(overall, roles, *found.values()) > SIGNIFICANT
-    lost = (
-        _normal(((given - given.mean(axis=0)) * plain.held_out[chosen]).sum(axis=1)) < SIGNIFICANT
-    )
+    lost = predicts(plain.held_out[chosen], seeds.classes[chosen]) < SIGNIFICANT
     blind = (cheap or lost or pairs < ENOUGH_PAIRS) and unsure and plain.testable.sum() >= FEWEST
     types = sorted(found, key=lambda name: -found[name])
     return Screening(types, bool(sign or blind), roles > SIGNIFICANT)
+
+
+def merged_links_silent(graph: Graph, seeds: Seeds) -> bool:
+    """Whether there are seeds enough to show communities in the merged links, and they show none.
+
+    With `s` seeds among `n` nodes, the faintest communities that can be found at all give the
+    test of common neighbours a statistic of about `s / √(2n)`.
+    """
+    chosen = at_most(min(MOST_SEEDS, MOST_CELLS // seeds.count), np.arange(len(seeds.nodes)))
+    linked = any(relation.counts[0].any() for relation in graph.relations.values())
+    if not linked or len(chosen) < SIGNIFICANT * np.sqrt(2 * graph.links.size):
+        return False
+    given = odds.one_hot(seeds.classes[chosen], seeds.count)
+    first, *others = (
+        both_ways(*kind).rows(seeds.nodes[chosen]) for kind in graph.relations.items()
+    )
+    return _shared_neighbours(sum(others, first), given - given.mean(axis=0))[0] < SIGNIFICANT
+
+
+def predicts(held_out: Floats, classes: Integers) -> float:
+    """How clearly some held-out scores go with the seeds' classes."""
+    given = odds.one_hot(classes, held_out.shape[1])
+    return _normal(((given - given.mean(axis=0)) * (held_out - held_out.mean(axis=0))).sum(axis=1))
 
 
 def goes_with(blocks: list[Block], plain: Plain, targets: Mask) -> bool:
