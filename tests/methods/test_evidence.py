@@ -202,8 +202,9 @@ def test_features_classify_with_no_links_and_a_node_with_nothing_stays_unknown()
     assert found.evidence.of(int(found.known.argmin())) == ()
 
 
-def test_one_telling_column_is_found_among_noise_whatever_its_units():
-    frame = pd.DataFrame(measured(width=20, gap=0)).add_prefix("noise")
+@pytest.mark.parametrize("width", [20, 80])
+def test_one_telling_column_is_found_among_noise_whatever_its_units(width):
+    frame = pd.DataFrame(measured(width=width, gap=0)).add_prefix("noise")
     frame["amount"] = 10.0 ** (40 * (TRUTH + np.random.default_rng(2).normal(0, 0.2, SIZE)))
     found = run({}, frame)
     assert right(found) > 0.85

@@ -80,14 +80,17 @@ def pooled_answer(
     mixture = choice.fit_mixture(judges)
     probabilities = mixture.probabilities({name: o.logits for name, o in opinions.items()})
     expected = mixture.probabilities(held_out)
-    if unfair and share == 1:
+    mostly_plain = share == 1 and 2 * len(sample) > len(others)
+    if unfair and mostly_plain:
         _scale(probabilities, sample.mean(axis=0) / expected.mean(axis=0))
     elif unfair and sizes.unfair(expected, probabilities[others]):
         _scale(probabilities, sizes.estimated_factors(expected, probabilities[others]))
     probabilities += shares[:, None] * (plain.solution.probabilities - probabilities)
     expected += shares[seeds.nodes, None] * (plain.held_out - expected)
 
-    solution = plain.solution if share == 1 else _restated(plain.solution, mixture, judges.classes)
+    solution = plain.solution
+    if not mostly_plain:
+        solution = _restated(solution, mixture, judges.classes)
     own = np.maximum(expected, 1e-30) * odds.likelihoods(seeds.classes, seeds.count, solution.noise)
     own /= own.sum(axis=1, keepdims=True)
     if settings.share and len(others):

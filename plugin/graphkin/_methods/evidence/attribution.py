@@ -93,10 +93,10 @@ class Evidence:
         for credit, total in totals.items():
             for source, share in credit:
                 sums[source] = sums.get(source, 0) + share * total
-        if told:
+        if told or not self._graph.links.neighbours.any():
             together = sums.pop(MERGED, 0)
             weights = np.maximum(list(told.values()), 0) + 1e-30
-            for name, share in zip(told, (weights / weights.sum()).tolist(), strict=True):
+            for name, share in zip(told, (weights / (weights.sum() or 1)).tolist(), strict=True):
                 sums[Source(name, "relationship")] += together * share
         whole = sum(max(value, 0) for value in sums.values()) or 1
         found = (

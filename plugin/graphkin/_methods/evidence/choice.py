@@ -16,7 +16,8 @@ LITTLE: Prior = {"blocks": (0.05, 1.2)}
 """On most graphs every expert knows a little: the usual weights with features and without."""
 
 BLOCKS: Prior = {"blocks": (1.0, 0.3), "views": (0.1, 1.0)}
-"""On a graph that is like a block model, that model is right as it stands."""
+BLOCKS_CHANCE = 0.2
+"""On a graph that is like a block model, that model is right as it stands. Few graphs are."""
 
 PLAIN: Prior = {"plain": (1.0, 0.5)}
 
@@ -58,9 +59,10 @@ def fit_mixture(seeds: Validation) -> Mixture:
     usual = MANY if "discriminant" in seeds.held_out else LINKS_ONLY
     priors = [{**usual, **LITTLE}, BLOCKS] if "blocks" in seeds.held_out else [usual]
     pools = [fit_pool(seeds, prior) for prior in priors]
-    logs = np.array([pool.evidence for pool in pools])
+    logs = np.log([1 - BLOCKS_CHANCE, BLOCKS_CHANCE] if len(pools) > 1 else [1])
+    logs += [pool.evidence for pool in pools]
     chances = odds.softmax(logs[None])[0].tolist()
-    return Mixture(pools, chances, float(np.logaddexp.reduce(logs) - np.log(len(logs))))
+    return Mixture(pools, chances, float(np.logaddexp.reduce(logs)))
 
 
 def gain(seeds: Validation) -> float:

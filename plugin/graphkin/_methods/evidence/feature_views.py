@@ -9,10 +9,10 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.channels import Channel, inverse
-from graphkin._methods.evidence.effort import at_most
+from graphkin._methods.evidence.effort import Effort, at_most
 from graphkin._methods.evidence.experts import Credit, Source, credit_to_type
-from graphkin._methods.evidence.features import SAMPLE, Block
-from graphkin._methods.evidence.screening import association
+from graphkin._methods.evidence.features import NARROW, SAMPLE, Block, embedding
+from graphkin._methods.evidence.screening import SIGNIFICANT, association
 from graphkin._methods.evidence.views import Mapped, View, Words, cosine, gaussian, linear
 from graphkin._methods.prediction import Seeds
 
@@ -25,6 +25,9 @@ RANKS = 6, 16
 TELLING, MOST_TELLING = 3.0, 6
 """A column whose association with the seeds is this strong gets a view of its own; at most so
 many do. Else it would be lost among columns that say nothing."""
+
+CROWD = 64
+"""More plain numbers than this are read like an embedding."""
 
 LINKS_SHARE = 0.25
 """The credit that the links get for a feature that came along them."""
@@ -49,15 +52,28 @@ class Described:
     spread: list[Floats]
 
 
-def describe(block: Block, seeds: Seeds, whole: Channel, steps: int) -> Described:
+def describe(block: Block, seeds: Seeds, whole: Channel, effort: Effort) -> Iterator[Described]:
+    """The block, or for a crowd of plain numbers their leading directions and the telling ones."""
     strengths = np.zeros(len(block.names))
     if not block.wide:
         chosen = at_most(SAMPLE, np.arange(len(seeds.nodes)))
         given = odds.one_hot(seeds.classes[chosen], seeds.count)
         for index, column in enumerate(block.values[seeds.nodes[chosen]].T):
             strengths[index] = association(np.column_stack([column, column**2]), given)
-    spread = _spread(block.values, whole, steps) if whole.counts.any() else []
-    return Described(block, strengths, _credit(block.names, strengths), spread)
+
+    def described(part: Block, columns: Integers) -> Described:
+        spread = _spread(part.values, whole, effort.steps) if whole.counts.any() else []
+        credit = _credit([block.names[column] for column in columns], strengths[columns])
+        return Described(part, strengths[columns], credit, spread)
+
+    order = np.argsort(-strengths, kind="stable")
+    if block.wide or len(order) <= CROWD:
+        yield described(block, np.arange(len(order)))
+        return
+    yield described(embedding("", block.values, block.present, effort.feature_rank), order)
+    if len(best := order[strengths[order] > SIGNIFICANT][:NARROW]):
+        names = [block.names[column] for column in best]
+        yield described(Block(names, block.values[:, best], block.present, wide=False), best)
 
 
 def feature_views(

@@ -56,7 +56,7 @@ def make_blocks(features: Mapping[str, Feature], targets: Mask, rank: int) -> li
         if not isinstance(feature, np.ndarray):
             blocks.append(_words(name, feature, present, rank))
         elif feature.shape[1] > NARROW:
-            blocks.append(_embedding(name, feature, present, rank))
+            blocks.append(embedding(name, feature, present, rank))
         else:
             narrow[name] = _quantities(feature, present, targets), present
     names = [name for name, (values, _) in narrow.items() for _ in values.T]
@@ -110,7 +110,7 @@ def _normal_scores(column: Floats, rows: Integers) -> Floats:
     return scores
 
 
-def _embedding(name: str, table: Floats, present: Mask, rank: int) -> Block:
+def embedding(name: str, table: Floats, present: Mask, rank: int) -> Block:
     sample = np.ma.masked_invalid(table[at_most(SAMPLE, np.flatnonzero(present))], copy=False)
     top = np.abs(sample).max(axis=0).filled(0).astype(np.float64)
     sample = sample * inverse(top)
@@ -133,7 +133,10 @@ def _words(name: str, counts: sp.csr_array, present: Mask, rank: int) -> Block:
     from sklearn.utils.extmath import randomized_svd
 
     rows = np.flatnonzero(present)
-    scaled = (counts / np.abs(counts.data).max()).astype(np.float32)
+    # A word that is said twice does not count twice, and no large number drowns the other columns.
+    logs = np.log(np.abs(counts.data))
+    data = (np.sign(counts.data) * np.logaddexp(0, logs - np.median(logs))).astype(np.float32)
+    scaled = sp.csr_array((data, counts.indices, counts.indptr), shape=counts.shape)
     words = sp.csr_array(TfidfTransformer().fit(scaled[rows]).transform(scaled))
     sample = words[at_most(5 * SAMPLE, rows)]
     # A word of one node alone joins no two nodes, and most distinct words are such.

@@ -44,7 +44,7 @@ def consult(
     ways = list(channels(graph, list(samples), targets, sums=effort.sums))
     reference = at_most(REFERENCE, np.flatnonzero(targets))
     views = list(link_views(ways, graph.links, targets, reference, effort))
-    features = [describe(block, seeds, whole, effort.steps) for block in blocks]
+    features = [part for block in blocks for part in describe(block, seeds, whole, effort)]
     for feature in features:
         views += feature_views(feature, ways, targets, reference)
     scores = regress(views, folds, graph.links.size)
