@@ -5,7 +5,7 @@ import numpy as np
 from graphkin._base.arrays import Floats, Mask
 from graphkin._methods.auto import odds
 from graphkin._methods.auto.beliefs import MOST_ROUNDS, Beliefs, Propagation, naming
-from graphkin._methods.auto.calibration import Logits, calibrate
+from graphkin._methods.auto.calibration import Logits, Split, calibrate
 from graphkin._methods.auto.effort import Effort
 from graphkin._methods.auto.estimate import Estimate
 from graphkin._methods.auto.filters import undecided_share
@@ -21,10 +21,6 @@ decide before the seeds are heard."""
 _UNLIKE = (
     "The seeds say that like links to unlike: linked nodes tend to be in different classes. "
     "The classes were inferred on that footing, so they are not densely linked communities."
-)
-_UNWEIGHTED = (
-    "The weights are very uneven, and the links predict the seeds better without them, so they "
-    "were ignored. If they matter, try their logarithm."
 )
 _FAR = (
     "{:,} nodes are too many links from every seed to be classified, and have a guess with low "
@@ -57,7 +53,8 @@ def partition(
 
     undecided = undecided_share(scores[:, folds.sample], seeds.classes)
     given = seeds.classes[validation]
-    fitted = calibrate(held_out.at(validation), given, noise, beliefs.homophily, undecided)
+    split = Split(beliefs.homophily, undecided, model.fit.clarity)
+    fitted = calibrate(held_out.at(validation), given, noise, split)
     logits.beliefs[:, far] = 0
     expected = fitted.probabilities(held_out)
 
@@ -76,11 +73,11 @@ def partition(
     }
     warnings = {
         _UNLIKE: model.fit.filter.sign < 0,
-        _UNWEIGHTED: isinstance(graph, Unweighted),
         _FAR.format(len(far)): len(far) > 0,
     }
     return Estimate(
         fitted.probabilities(logits),
+        logits.beliefs.argmax(axis=0).astype(np.uint8),
         expected,
         odds.posterior(expected, seeds.classes, fitted.noise),
         fitted.noise,

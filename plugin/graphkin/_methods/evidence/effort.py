@@ -21,17 +21,21 @@ class Effort:
 
     Attributes:
         cheap: Whether the graph is so small that no work is saved on it.
+        sums: Whether a type is also read both ways, and all types together.
         folds: The number of groups in which the seeds are held out.
         link_rank: The number of leading directions of a channel of links.
         feature_rank: The number of leading directions of words or of an embedding.
+        probes: The number of random vectors that count triangles; 0 if too few are affordable.
         steps: The length of the walk that spreads the features.
         rounds: The most rounds of belief propagation.
     """
 
     cheap: bool
+    sums: bool
     folds: int
     link_rank: int
     feature_rank: int
+    probes: int
     steps: int
     rounds: int
 
@@ -39,13 +43,17 @@ class Effort:
 def plan(graph: Graph, seeds: Seeds) -> Effort:
     links = graph.links
     columns = BUDGET / (int(links.neighbours.sum()) + NODE_COST * links.size)
+    # Each type brings dense work of its own.
+    each = columns / min(max(len(graph.relations), 1), 4)
     return Effort(
         cheap=columns >= 128,
-        folds=int(np.clip(columns / seeds.count, 2, 5)),
-        link_rank=int(np.clip(columns, 6, 32)),
+        sums=each >= 32,
+        folds=int(np.clip(each / (2 * seeds.count), 2, 5)),
+        link_rank=int(np.clip(each / 2, 6, 32)),
         feature_rank=int(np.clip(4 * columns, 32, 128)),
-        steps=int(np.clip(columns / 2, 4, 20)),
-        rounds=int(np.clip(columns, 12, 20)),
+        probes=int(min(2 * columns, 512)) if columns >= 64 else 0,
+        steps=int(np.clip(each / 2, 4, 20)),
+        rounds=int(np.clip(each / 2, 12, 20)),
     )
 
 

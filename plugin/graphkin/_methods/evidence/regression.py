@@ -20,14 +20,17 @@ from graphkin._methods.evidence.experts import Folds, Parts, add_part
 from graphkin._methods.evidence.views import Vectors, View
 
 MOST_WEIGHING, MOST_TRAINING = 800, 15_000
-"""The most seeds that weigh the views, at a cost of their cube, and that the views are fitted to."""
+"""The most seeds that weigh the views, at a cost of their cube, and that they are fitted to."""
 
 FLATTERED = 300
 """Up to so many seeds, the views are weighed again without each fold. Weights that had seen a fold
 would predict it too well."""
 
-SIGNAL, UNEXPLAINED, WIDTH = 0.25, 0.5, 1.5
-"""The prior: the views' weights in all, `σ²`, and the deviation of the logarithm of a weight."""
+SIGNAL, UNEXPLAINED = 0.25, 0.5
+"""The usual sum of the views' weights, and the usual `σ²`."""
+
+WIDTH = 1.5
+"""The prior deviation of the logarithm of a weight."""
 
 INTERCEPT = 0.1
 """`c`: the variance of a class's share around an even one."""
