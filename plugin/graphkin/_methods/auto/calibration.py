@@ -23,6 +23,9 @@ SCORE_WEIGHTS, SCORE_WIDTH = np.geomspace(0.25, 16, 11), 0.4
 USUAL_UNDECIDED = 0.07
 """The share of undecided nodes at which a typical score is worth log-odds of 1."""
 
+AMPLE_SEEDS = 8
+"""So many validation seeds a class can rule out the classes that lie far from a node."""
+
 THRESHOLD = 0.02, math.log(30)
 """The fit must beat chance by so much a validation seed, or by odds of 30 in all."""
 
@@ -99,7 +102,7 @@ def calibrate(
     count = len(held_out.beliefs)
     rates, rate_prior = odds.noise_grid(count, noise, 40)
     beliefs = odds.compress(held_out.beliefs, KNEE)
-    logs = _prior(count, split.homophily, split.undecided)[..., None] + rate_prior
+    logs = _prior(count, len(classes), split)[..., None] + rate_prior
     for row, a in enumerate(BELIEF_WEIGHTS.tolist()):
         for column, b in enumerate(SCORE_WEIGHTS.tolist()):
             logs[row, column] += odds.log_likelihood(
@@ -151,15 +154,16 @@ def _guess(sizes: Integers, noise: float, clarity: float) -> Floats:
     return shares / shares.sum()
 
 
-def _prior(count: int, homophily: float, undecided: float) -> Floats:
+def _prior(count: int, seeds: int, split: Split) -> Floats:
     # At a homophily of a half or less the beliefs are right as they stand. Towards 1, any region
     # holds itself firmly in whatever class it started with, so its certainty means little.
-    a = max(1.5 * (1 - abs(homophily)), 0.15)
+    a = max(1.5 * (1 - abs(split.homophily)), 0.15)
     # A cleaner split is surer.
-    b = math.sqrt(USUAL_UNDECIDED / (undecided + 0.005))
+    b = math.sqrt(USUAL_UNDECIDED / (split.undecided + 0.005))
     # More rivals need a larger margin for the same probability. Otherwise the many classes that
-    # are out of the question keep some, and pass for the noise.
-    rivals = math.log(count - 1)
+    # are out of the question keep some, and pass for the noise. With few seeds a class,
+    # though, the right one may be any of them.
+    rivals = math.log(count - 1) * min(seeds / count / AMPLE_SEEDS, 1)
     a, b = min(a * (1 + rivals**2 / 4), 1), b * (1 + 1.3 * rivals)
     distances = (np.log(BELIEF_WEIGHTS / a) / BELIEF_WIDTH)[:, None] ** 2
     return odds.log_normalised(-(distances + (np.log(SCORE_WEIGHTS / b) / SCORE_WIDTH) ** 2) / 2)

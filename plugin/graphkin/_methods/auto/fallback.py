@@ -26,60 +26,69 @@ PRIOR = math.log(10_000)
 PER_SEED = 0.3
 """What each seed takes from those: the more there are, the less likely that all are right."""
 
+SLACK = 0.02, 0.3
+"""The share by which the model's communities must be the better ones: the least, and so much more
+where no cut is clear. On a lattice, one boundary is as good as another."""
+
 NEGLIGIBLE = 0.01
 """A smaller weight of the harmonic function is not worth its solve."""
 
 
-def blend(graph: Operator, seeds: Seeds, folds: Folds, model: Estimate) -> Estimate:
+def blend(graph: Operator, seeds: Seeds, folds: Folds, model: Estimate, clarity: float) -> Estimate:
     """Mix the harmonic function into `model`, whose probabilities are changed in place."""
     counts, homes = votes(graph, seeds), graph.components[seeds.nodes]
-    weights = _weights(graph, seeds, folds, model, counts)
-    if not weights.any():
+    logits = _seed_evidence(homes, seeds, folds, model)
+    unsettled = expit(-logits) > NEGLIGIBLE
+    if not unsettled.any():
         return model
-    given = odds.channel(seeds.classes, seeds.count, model.noise)
-    disputed = (weights > 0) & ((counts > 0).sum(axis=1) > 1)
-    nodes = np.flatnonzero(weights[graph.components])
-    visits = (counts[graph.components[nodes]] > 0).astype(graph.dtype)
-    if disputed.any():
+    nodes = np.flatnonzero(unsettled[graph.components])
+    places = graph.components[nodes]
+    visits = (counts[places] > 0).astype(graph.dtype)
+    confirmed = np.zeros(len(nodes), bool)
+    if (disputed := unsettled & ((counts > 0).sum(axis=1) > 1)).any():
         part, inside, rows = restrict(graph, seeds, disputed)
-        visits[np.searchsorted(nodes, rows)] = np.maximum(harmonic_function(part, inside)[0], 0)
+        found = np.maximum(harmonic_function(part, inside)[0], 0)
+        found[inside.nodes, inside.classes] = 1
+        rivals = model.communities[rows], found.argmax(axis=1)
+        fitted, harmonic = (np.maximum(structure(part, classes), 0) for classes in rivals)
+        lead = fitted - (1 + SLACK[0] + SLACK[1] * math.exp(-clarity)) * harmonic
+        logits[disputed] += np.maximum(lead, -PRIOR)
+        visits[disputed[places]] = found
+        # The harmonic function is too flat in a community, so the model says how sure it is.
+        agreed = model.probabilities[:, rows].argmax(axis=0) == rivals[1]
+        confirmed[disputed[places]] = agreed & (fitted > PRIOR)[part.components]
+    weights = np.where(expit(-logits) > NEGLIGIBLE, expit(-logits), 0)
+
     # Where the solve has not arrived, the visits add up to less than 1 and the model fills in.
-    stray = model.noise / (seeds.count - 1)
-    visits *= weights[graph.components[nodes], None] / np.maximum(visits.sum(axis=1), 1)[:, None]
-    taken = visits.sum(axis=1)
+    visits *= (weights[places] * ~confirmed / np.maximum(visits.sum(axis=1), 1))[:, None]
+    taken, stray = visits.sum(axis=1).clip(max=1), model.noise / (seeds.count - 1)
     model.probabilities[:, nodes] *= 1 - taken
     model.probabilities[:, nodes] += (1 - model.noise - stray) * visits.T + stray * taken
 
     def influence(node: int) -> Floats:
-        found, weight = model.influence(node), weights[graph.components[node]]
+        spread, weight = model.influence(node), weights[graph.components[node]]
         if not weight:
-            return found
-        found *= (1 - weight) / (np.abs(found).sum() or 1)
-        return found + weight * first_visits(graph, seeds, node)
+            return spread
+        spread *= (1 - weight) / (np.abs(spread).sum() or 1)
+        return spread + weight * first_visits(graph, seeds, node)
 
+    given = odds.channel(seeds.classes, seeds.count, model.noise)
     posterior = (1 - weights[homes]) * model.posterior + weights[homes] * given
     return replace(model, posterior=posterior, influence=influence)
 
 
-def _weights(
-    graph: Operator, seeds: Seeds, folds: Folds, model: Estimate, counts: Integers
-) -> Floats:
-    """For each component, the probability that the harmonic function is the better account."""
-    homes, tested = graph.components[seeds.nodes], folds.testable
+def _seed_evidence(homes: Integers, seeds: Seeds, folds: Folds, model: Estimate) -> Floats:
+    """For each component, the log-odds of the model against the harmonic function by its seeds."""
     stray = model.noise / (seeds.count - 1)
     right = model.held_out[seeds.classes, np.arange(len(homes))]
     chance = np.bincount(seeds.classes)[seeds.classes] / len(homes)
     gains = np.log(np.maximum(stray + (1 - model.noise - stray) * right, 1e-30) / chance)
-    evidence = np.bincount(homes[tested], gains[tested], len(counts)).astype(np.float64)
-    logits = np.maximum(evidence, 0) + PER_SEED * counts.sum(axis=1) - PRIOR
+    evidence = np.bincount(homes, gains * folds.testable)
+    logits = np.maximum(evidence, 0) + PER_SEED * np.bincount(homes) - PRIOR
     # Components with too few seeds to judge the model alone can do so together.
-    pooled = (logits < 0) & (np.bincount(homes[tested], minlength=len(counts)) > 0)
+    pooled = (logits < 0) & (np.bincount(homes, folds.testable) > 0)
     logits[pooled] = np.maximum(logits[pooled], evidence[pooled].sum() - PRIOR)
-    unsettled = (expit(-logits) > NEGLIGIBLE) & ((counts > 0).sum(axis=1) > 1)
-    if unsettled.any():
-        logits += unsettled * np.maximum(structure(graph, model.communities), 0)
-    weights = expit(-logits)
-    return np.where(weights > NEGLIGIBLE, weights, 0)
+    return logits
 
 
 def structure(graph: Operator, classes: Integers) -> Floats:

@@ -74,7 +74,8 @@ def estimate(graph: Operator, seeds: Seeds, settings: Settings) -> Estimate:
         found = against_background(np.delete(np.arange(seeds.count), settings.rest))
     else:
         model, without = fit(graph, seeds, folds, effort, noise)
-        rare = rare_classes(graph, seeds, folds, without, noise, model.fit.clarity)
+        clarity = model.fit.clarity
+        rare = rare_classes(graph, seeds, folds, without, noise, clarity)
         for own, known in share.items():
             rare[own] = OVERSAMPLED * known < np.mean(seeds.classes == own)
         if rare.any() and not rare.all():
@@ -82,7 +83,7 @@ def estimate(graph: Operator, seeds: Seeds, settings: Settings) -> Estimate:
             found = against_background(np.flatnonzero(rare))
         else:
             found = partition(model, without, seeds, folds, effort, noise)
-        found = fallback.blend(graph, seeds, folds, found)
+        found = fallback.blend(graph, seeds, folds, found, clarity)
     return _with_shares(graph, seeds, found, share) if share else found
 
 

@@ -21,8 +21,9 @@ OVERSAMPLED = 3.0
 RARE_ODDS = 20
 """The odds that this needs, for each class that it could be mistaken for."""
 
-MOST_CLARITY = math.log(100)
-"""A clean split as the scores stand raises those odds, but only so far: it may part components."""
+MOST_DOUBT = math.log(100)
+"""The most that those log-odds rise by: if the scores split the graph cleanly as they stand, and
+again if the other classes have too few seeds to show that they are spread over it."""
 
 FOLLOWED = 0.25
 """Seeds were found by following links if, beyond chance, this share is linked to another."""
@@ -51,7 +52,9 @@ def rare_classes(
         odds.log_sum(np.where(sizes, curves, -1e9), 1) - np.log(np.maximum(sizes.sum(axis=1), 1))
         for sizes in (small, ~small)
     )
-    rare = few - many > math.log(RARE_ODDS * (seeds.count - 1)) + min(clarity, MOST_CLARITY)
+    leads = few - many - math.log(RARE_ODDS * (seeds.count - 1)) - min(clarity, MOST_DOUBT)
+    spread = (many - few)[(leads <= 0) & small.any(axis=1)].sum()
+    rare = leads > MOST_DOUBT - np.clip(spread, 0, MOST_DOUBT)
     if rare.all() or not rare.any():
         return np.zeros_like(rare)
     return rare & (followed(graph, seeds.nodes[~rare[seeds.classes]])[0] < FOLLOWED)
