@@ -8,6 +8,7 @@ import pytest
 import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial import KDTree
 
 import graphkin
 from graphkin._graph import matrix
@@ -121,6 +122,31 @@ def test_wrong_seeds_do_not_give_a_small_class_the_large_community():
     for draw in range(8, 12):
         seeds = noisy_seeds(truth, 60, 0.3, rng=draw)
         assert accuracy(graphkin.classify(adjacency, seeds), truth, seeds) > 0.95
+
+
+def test_a_clear_cut_survives_eight_wrong_seeds_of_twenty():
+    rng = np.random.default_rng(0)
+    truth = np.arange(300) // 150
+    points = rng.normal(size=(300, 3)) + np.outer(truth, [5, 0, 0])
+    nearest = KDTree(points).query(points, 9)[1].ravel()
+    adjacency = sp.csr_array((np.ones(2700), (np.arange(2700) // 9, nearest)))
+    for draw in range(8):
+        seeds = noisy_seeds(truth, 20, 0.4, rng=draw)
+        assert accuracy(graphkin.classify(adjacency, seeds), truth, seeds) > 0.97
+
+
+def test_where_heavy_noise_hides_a_small_class_the_large_one_is_the_guess():
+    adjacency, truth = block_model([150, 1350], 0.005, 0.004, rng=0)
+    seeds = noisy_seeds(truth, 1000, 0.4, rng=0)
+    assert accuracy(graphkin.classify(adjacency, seeds), truth, seeds) > 0.85
+
+
+def test_the_noise_and_the_wrong_seeds_are_found_among_many_classes():
+    adjacency, truth = block_model([120] * 8, 0.04, 0.002, rng=0)
+    seeds = noisy_seeds(truth, 200, 0.2, rng=0)
+    result = graphkin.classify(adjacency, seeds)
+    assert result.noise == pytest.approx(0.2, abs=0.04)
+    assert np.mean(result.suspicion[(seeds >= 0) & (seeds != truth)] > 0.5) > 0.7
 
 
 def test_a_class_with_one_seed_keeps_its_community_and_its_seed():
@@ -242,14 +268,14 @@ def test_a_large_graph_with_many_seeds_takes_few_products():
     columns = []
 
     class Counted(matrix.MatrixOperator):
-        def product(self, x):
+        def _multiply(self, blocks, x):
             columns.append(x.size // len(x))
-            return super().product(x)
+            return super()._multiply(blocks, x)
 
     seeds = noisy_seeds(truth, 1500, 0.2, rng=0)
     result = predict(Graph(Counted(adjacency)), seeds, "auto", Settings())
     assert accuracy(result, truth, seeds) > 0.99
-    assert sum(columns) <= 60
+    assert sum(columns) <= 45
 
 
 @settings(derandomize=True, deadline=None, max_examples=40)

@@ -5,7 +5,7 @@ import pytest
 
 from graphkin._graph import matrix
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods.auto import beliefs, filters, folds, odds, spreading, walk
+from graphkin._methods.auto import beliefs, cuts, filters, folds, odds, sizes, spreading, walk
 from graphkin._methods.auto.effort import plan
 from graphkin._methods.prediction import Seeds
 from graphkin.generators import block_model
@@ -76,9 +76,27 @@ def test_the_share_of_low_margins_tells_two_humps_from_one():
 def test_the_noise_model_is_bayes_rule():
     expected, classes = np.array([[0.5], [0.3], [0.2]]), np.array([1])
     assert odds.posterior(expected, classes, 0.2)[:, 0] == pytest.approx(np.array([5, 24, 2]) / 31)
-    assert odds.log_likelihood(np.log(expected), classes, np.array([0.2])) == pytest.approx(
-        np.log(0.31)
-    )
+    assert odds.log_likelihood(expected, classes, np.array([0.2])) == pytest.approx(np.log(0.31))
+
+
+def test_a_sweep_counts_the_links_among_the_first_nodes(pieces):
+    cells, edges = np.random.default_rng(0).integers(10, size=45), np.array([2, 3, 7])
+    found = cuts.Sweep(MatrixOperator(pieces), 3).inner(cells, edges, 10)
+    exact = [(cells <= edge) @ pieces @ (cells <= edge) for edge in [*edges, 9]]
+    assert found[[*edges, 9]] == pytest.approx(exact)
+
+
+def test_the_likeliest_size_is_where_the_seeds_ranks_end():
+    model, scores = sizes.RankModel(1000, None, 128), -np.arange(1000.0)
+    spans = model.spans(np.r_[scores[:100:4], scores[[500, 900]]], scores)
+    logs = model.likelihood(spans, members=True).max(axis=(0, 1))
+    assert model.sizes[logs.argmax()] == pytest.approx(0.1, rel=0.15)
+
+
+def test_a_rank_that_all_nodes_share_is_no_evidence():
+    model = sizes.RankModel(1000, 0.1, 32)
+    spans = model.spans(np.zeros(50), np.zeros(1000))
+    assert model.likelihood(spans, members=True) == pytest.approx(0, abs=1e-4)
 
 
 def test_beliefs_recover_a_block_model_from_a_poor_start():

@@ -12,6 +12,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.auto import odds
+from graphkin._methods.auto.filters import ONE_HUMP
 
 KNEE = 4.0
 """Beliefs count in full up to these log-odds (98%). Beyond, they mostly count a hub's links."""
@@ -29,13 +30,19 @@ AMPLE_SEEDS = 8
 THRESHOLD = 0.02, math.log(30)
 """The fit must beat chance by so much a validation seed, or by odds of 30 in all."""
 
+ALLOWANCE = 0.6
+"""What the fit's evidence is granted, since chance takes its mean from the very seeds it meets."""
+
+DEPENDENCE = 0.6
+"""The share of the evidence that counts for trust: two nearby seeds each testify for the other."""
+
 NULL_ODDS = 0.08, 0.01
 """The odds that the graph says nothing, where the fit is at the threshold: the least, and so
 much a seed up to even odds. Ten seeds can do little better than that; a hundred should."""
 
 UNEQUAL, LEAST_SIGNAL = 3.5, 0.25
 """Classes count as unequal from this χ² a degree of freedom. Noise is taken to leave at least this
-share of their differences."""
+share of their differences, and no class gets less than that of an equal share."""
 
 SCORE_SAY, TIE_BREAK = 2.0, 0.02
 """The log-odds that a typical score adds to the beliefs in choosing the class, and the share of its
@@ -103,30 +110,29 @@ def calibrate(
     rates, rate_prior = odds.noise_grid(count, noise, 40)
     beliefs = odds.compress(held_out.beliefs, KNEE)
     logs = _prior(count, len(classes), split)[..., None] + rate_prior
+    sizes, chance = np.bincount(classes, minlength=count), np.empty_like(logs)
+    strays = rates[:, None] / (count - 1)
     for row, a in enumerate(BELIEF_WEIGHTS.tolist()):
         for column, b in enumerate(SCORE_WEIGHTS.tolist()):
-            logs[row, column] += odds.log_likelihood(
-                a * beliefs + b * held_out.scores, classes, rates
-            )
-    total = odds.log_total(logs)
-    joint = np.exp(logs - total)
+            expected = odds.softmax(a * beliefs + b * held_out.scores)
+            logs[row, column] += odds.log_likelihood(expected, classes, rates)
+            # Chance gives every seed the mean of these predictions. So it does not count against
+            # the graph that one class has more seeds than nodes.
+            mean = expected.sum(axis=1) / max(len(classes), 1)
+            chance[row, column] = np.log(strays + (1 - count * strays) * mean) @ sizes
+    joint = np.exp(odds.log_normalised(logs))
     chances = joint.sum(axis=(0, 1))
     if noise is None:
         # The median, which the end of the range at 0 does not push up as it does the mean.
         noise = float(np.interp(0.5, np.cumsum(chances) - chances / 2, rates))
-    sizes = np.bincount(classes, minlength=count)
-    evidence, tested = 0.0, 0
-    if np.count_nonzero(sizes) > 1:
-        # Chance guesses each seed's class from the other seeds' classes.
-        chance = float(np.log(sizes[classes] / (len(classes) - 1 + count)).sum())
-        evidence, tested = total - chance, len(classes)
+    tested = len(classes) if np.count_nonzero(sizes) > 1 else 0
     return Calibration(
         math.exp(joint.sum(axis=(1, 2)) @ np.log(BELIEF_WEIGHTS)),
         math.exp(joint.sum(axis=(0, 2)) @ np.log(SCORE_WEIGHTS)),
         noise,
         math.sqrt(chances @ (rates - chances @ rates) ** 2),
-        *trust(evidence, tested),
-        _guess(sizes, noise, split.clarity),
+        *trust(odds.log_total(logs - chance) + ALLOWANCE, tested),
+        _guess(sizes, noise, split),
     )
 
 
@@ -136,10 +142,10 @@ def trust(evidence: float, tested: int) -> tuple[bool, float]:
         return True, 1 / (1 + NULL_ODDS[0])
     evidence -= min(THRESHOLD[0] * tested, THRESHOLD[1])
     against = min(max(NULL_ODDS[1] * tested, NULL_ODDS[0]), 1)
-    return evidence >= 0, 1 / (1 + against * math.exp(-max(evidence, -10)))
+    return evidence >= 0, 1 / (1 + against * math.exp(-max(DEPENDENCE * evidence, -10)))
 
 
-def _guess(sizes: Integers, noise: float, clarity: float) -> Floats:
+def _guess(sizes: Integers, noise: float, split: Split) -> Floats:
     """The classes' shares by the seeds' count, which noise has drawn towards equal ones.
 
     A clean split keeps equal shares: the seeds only name its sides, and their count is no reason
@@ -149,8 +155,9 @@ def _guess(sizes: Integers, noise: float, clarity: float) -> Floats:
     excess = (sizes - sizes.mean()) / max(sizes.sum(), 1)
     chi_square = count * sizes.sum() * float(excess @ excess)
     excess *= 1 - UNEQUAL * (count - 1) / max(chi_square, UNEQUAL * (count - 1))
-    excess *= math.exp(-clarity) / max(1 - noise * count / (count - 1), LEAST_SIGNAL)
-    shares = np.maximum(1 / count + excess, 0.02 / count)
+    excess *= math.exp(-split.clarity) * min(split.undecided / ONE_HUMP, 1) ** 2
+    excess /= max(1 - noise * count / (count - 1), LEAST_SIGNAL)
+    shares = np.maximum(1 / count + excess, LEAST_SIGNAL / count)
     return shares / shares.sum()
 
 

@@ -102,7 +102,10 @@ def weigh(
     logs = prior[:, None, None] + SHARPNESS_PRIOR[:, None] + rate_prior
     for index, unit in enumerate(units):
         scores = odds.standardise(held_out[index], unit)
-        logs[index] += [odds.log_likelihood(s * scores, classes, rates) for s in SHARPNESS.tolist()]
+        logs[index] += [
+            odds.log_likelihood(odds.softmax(s * scores), classes, rates)
+            for s in SHARPNESS.tolist()
+        ]
     evidence = odds.log_total(logs)
     joint = np.exp(logs - evidence)
     shares = joint.sum(axis=(1, 2))

@@ -1,16 +1,16 @@
 """The parts of `auto`, in order."""
 
-from dataclasses import replace
+from collections.abc import Iterable
 
 import numpy as np
 
-from graphkin._base.arrays import Integers
 from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.auto import background, fallback, shares
 from graphkin._methods.auto.effort import plan
 from graphkin._methods.auto.estimate import Estimate
 from graphkin._methods.auto.folds import make_folds
+from graphkin._methods.auto.membership import Membership
 from graphkin._methods.auto.partition import partition
 from graphkin._methods.auto.sampling import OVERSAMPLED, rare_classes
 from graphkin._methods.auto.spreading import fit
@@ -63,31 +63,42 @@ def estimate(graph: Operator, seeds: Seeds, settings: Settings) -> Estimate:
     folds = make_folds(graph, seeds, effort)
     share = shares.completed(settings.share, seeds.count)
 
-    def against_background(apart: Integers) -> Estimate:
-        members = {
+    def members_of(classes: Iterable[int]) -> dict[int, Membership]:
+        return {
             own: background.members_of(graph, seeds, own, folds, effort, noise, share.get(own))
-            for own in apart.tolist()
+            for own in classes
         }
-        return background.combine(graph, seeds, members, _among(graph, seeds, apart, noise), noise)
+
+    def against_background(members: dict[int, Membership]) -> Estimate:
+        others = _among(graph, seeds, list(members), noise)
+        return background.combine(graph, seeds, members, others, noise)
 
     if settings.rest is not None:
-        found = against_background(np.delete(np.arange(seeds.count), settings.rest))
+        found = against_background(members_of(sorted(set(range(seeds.count)) - {settings.rest})))
     else:
         model, without = fit(graph, seeds, folds, effort, noise)
         clarity = model.fit.clarity
         rare = rare_classes(graph, seeds, folds, without, noise, clarity)
+        limits = np.bincount(seeds.classes) / len(seeds.classes) / OVERSAMPLED
         for own, known in share.items():
-            rare[own] = OVERSAMPLED * known < np.mean(seeds.classes == own)
-        if rare.any() and not rare.all():
+            rare[own] = known < limits[own]
+        # A class that seemed rare is so only if its own fit agrees.
+        members = members_of([] if rare.all() else np.flatnonzero(rare).tolist())
+        members = {
+            own: one
+            for own, one in members.items()
+            if own in share or (one.logits > 0).mean() < limits[own]
+        }
+        if members:
             del model, without
-            found = against_background(np.flatnonzero(rare))
+            found = against_background(members)
         else:
             found = partition(model, without, seeds, folds, effort, noise)
         found = fallback.blend(graph, seeds, folds, found, clarity)
-    return _with_shares(graph, seeds, found, share) if share else found
+    return shares.impose(graph, seeds, found, share, settings.rest) if share else found
 
 
-def _among(graph: Operator, seeds: Seeds, apart: Integers, noise: float | None) -> Estimate | None:
+def _among(graph: Operator, seeds: Seeds, apart: list[int], noise: float | None) -> Estimate | None:
     """The classes that are not `apart`, from their own seeds, unless there is only one."""
     kept = ~np.isin(seeds.classes, apart)
     common, classes = np.unique(seeds.classes[kept], return_inverse=True)
@@ -99,17 +110,3 @@ def _among(graph: Operator, seeds: Seeds, apart: Integers, noise: float | None) 
     effort = plan(graph, seeds)
     folds = make_folds(graph, seeds, effort)
     return partition(*fit(graph, seeds, folds, effort, noise), seeds, folds, effort, noise)
-
-
-def _with_shares(
-    graph: Operator, seeds: Seeds, found: Estimate, share: dict[int, float]
-) -> Estimate:
-    free = np.isin(graph.components, graph.components[seeds.nodes])
-    free[seeds.nodes] = False
-    seeded = np.bincount(found.posterior.argmax(axis=0), minlength=seeds.count)
-    wanted = {own: known * graph.size - seeded[own] for own, known in share.items()}
-    factors = shares.factors(found.probabilities, np.flatnonzero(free), wanted)[:, None]
-    probabilities, held_out = found.probabilities, found.held_out * factors
-    probabilities *= factors
-    probabilities /= probabilities.sum(axis=0)
-    return replace(found, held_out=held_out / held_out.sum(axis=0))

@@ -87,11 +87,11 @@ def posterior(beliefs: Floats, classes: Integers, noise: float) -> Floats:
     return joint / joint.sum(axis=0)
 
 
-def log_likelihood(logits: Floats, classes: Integers, rates: Floats) -> Floats:
-    """The log-chance of the given classes, at each noise rate."""
-    right = softmax(logits)[classes, np.arange(len(classes))]
-    wrong = (rates / (len(logits) - 1)).astype(right.dtype)[:, None]
-    return np.log(wrong + (1 - len(logits) * wrong) * right).sum(axis=1)
+def log_likelihood(expected: Floats, classes: Integers, rates: Floats) -> Floats:
+    """The log-chance of the given classes under the `expected` ones, at each noise rate."""
+    right = expected[classes, np.arange(len(classes))]
+    wrong = (rates / (len(expected) - 1)).astype(right.dtype)[:, None]
+    return np.log(wrong + (1 - len(expected) * wrong) * right).sum(axis=1)
 
 
 def log_total(logs: Floats) -> float:

@@ -1,15 +1,19 @@
 """Classes of known size: their odds are scaled until each leads on its share of the nodes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.operator import Operator
+from graphkin._methods.auto.estimate import Estimate
+from graphkin._methods.prediction import Seeds
 
 ROUNDS = 20
 """Each class's factor is set in turn, which disturbs the others less with each round."""
 
-MOST_SHIFT = 60.0
+MOST_SHIFT = 70.0
 """The widest gap between the factors' logarithms that single precision can hold."""
 
 
@@ -21,7 +25,30 @@ def completed(share: Mapping[int, float], count: int) -> dict[int, float]:
     return {**share, missing.pop(): max(1 - sum(share.values()), 0.0)}
 
 
-def factors(probabilities: Floats, nodes: Integers, wanted: Mapping[int, float]) -> Floats:
+def impose(
+    graph: Operator, seeds: Seeds, found: Estimate, share: Mapping[int, float], rest: int | None
+) -> Estimate:
+    """Scale the probabilities of `found`, in place. Nodes that no seed reaches count as the rest."""
+    free = np.isin(graph.components, graph.components[seeds.nodes])
+    placed = np.bincount(found.posterior.argmax(axis=0), minlength=seeds.count)
+    if rest is not None:
+        placed[rest] += graph.size - free.sum()
+    free[seeds.nodes] = False
+    # Where every class has a share, one of them takes what the others leave.
+    last = rest if rest is not None else max(share, key=share.__getitem__)
+    wanted = {
+        own: known * graph.size - placed[own]
+        for own, known in share.items()
+        if own != last or len(share) < seeds.count
+    }
+    factors = _factors(found.probabilities, np.flatnonzero(free), wanted)[:, None]
+    probabilities, held_out = found.probabilities, found.held_out * factors
+    probabilities *= factors
+    probabilities /= probabilities.sum(axis=0)
+    return replace(found, held_out=held_out / held_out.sum(axis=0))
+
+
+def _factors(probabilities: Floats, nodes: Integers, wanted: Mapping[int, float]) -> Floats:
     """A factor for each class, with which it leads on so many of `nodes` as are `wanted`."""
     logs = np.log(np.maximum(probabilities[:, nodes], 1e-30), dtype=np.float64)
     shifts = np.zeros(len(logs))

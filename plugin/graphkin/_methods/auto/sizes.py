@@ -45,7 +45,6 @@ class RankModel:
             self._cumulative, (self.membership, 1 - self.membership), strict=True
         ):
             np.cumsum(part * np.diff(self._edges), axis=-1, out=table[..., 1:])
-            table /= table[..., -1:]
 
     def cells(self, scores: Floats, among: Floats) -> Integers:
         """The rank of each of `scores`, as a cell. Ties take the last of their ranks."""
@@ -92,8 +91,13 @@ class RankModel:
     def _parts(self, spans: Integers, members: bool) -> tuple[Floats, Floats]:
         start, stop = np.divmod(spans, len(self._edges))
         masses = self._cumulative[..., stop] - self._cumulative[..., start]
-        densities = (masses / (self._edges[stop] - self._edges[start])).astype(np.float32)
-        right, wrong = densities if members else densities[::-1]
+        masses /= self._edges[stop] - self._edges[start]
+        masses[0] /= self._cumulative[0, ..., -1:]
+        # Known non-members may all lie in one far corner. That must not make the class larger, so
+        # their density is not raised as the room for them shrinks.
+        if members:
+            masses[1] /= self._cumulative[1, ..., -1:]
+        right, wrong = masses.astype(np.float32)[:: 1 if members else -1]
         rates = self.rates.astype(np.float32)[:, None, None, None]
         return (1 - rates) * right, rates * wrong
 
