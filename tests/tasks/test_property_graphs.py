@@ -8,7 +8,8 @@ import pytest
 from neo4j.vector import Vector
 
 import graphkin
-from graphkin._db.read import census, features
+from graphkin._base import limits
+from graphkin._db.read import features
 from tests.support import accounts, papers
 from tests.support.accounts import cypher, state, value
 from tests.support.papers import JOB, OPTIONS, right
@@ -58,7 +59,7 @@ def test_the_useful_type_is_found_and_named(driver, cli, tmp_path):
 
 def test_rare_types_are_taken_together(driver, monkeypatch):
     papers.create(driver)
-    monkeypatch.setattr(census, "MOST_TYPES", 2)
+    monkeypatch.setattr(limits, "TYPES", 2)
     cypher(driver, "MATCH (a {id: 1}), (b {id: 2}) CREATE (a)-[:X]->(b), (a)-[:Y]->(b)")
     query = "MATCH (source:Paper)-[r]->(target) RETURN source, target, type(r) AS type"
     for options in ({"type": ["X", "CITES", "MENTIONS", "Y"]}, {"relationship_query": query}):

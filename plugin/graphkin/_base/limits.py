@@ -20,7 +20,12 @@ NAMES = 1_000
 SETTINGS_FILE_BYTES = 5_000_000
 """A job file, an env file or a password file."""
 NESTING = 32
-"""Brackets within brackets in a job file, and the parts of a dotted key."""
+"""Brackets within brackets in a job file or a parameter, and the parts of a dotted key."""
+
+CLASSES = 256
+"""The seeds' classes and the rest."""
+TYPES = 32
+"""The relationship types that are told apart. The rarer ones are taken together."""
 
 SHOWN_CHARACTERS = 80
 """How much of a value a message repeats."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from graphkin._base.limits import SHOWN_CHARACTERS
+from graphkin._base.spelling import spelled
 
 
 class _Brief(reprlib.Repr):
@@ -17,6 +18,9 @@ class _Brief(reprlib.Repr):
 
     def repr_str(self, x: str, level: int) -> str:
         return repr(x[:SHOWN_CHARACTERS])
+
+    def repr_bool(self, x: bool, level: int) -> str:
+        return spelled(x)
 
     def repr_int(self, x: int, level: int) -> str:
         # Python refuses to print an integer of some thousand digits.

@@ -12,12 +12,13 @@ from graphkin._base.limits import NESTING
 from graphkin._base.text import read_text
 from graphkin._base.wording import cut, near, shown
 from graphkin._job import option
-from graphkin._job.job import OPTIONS, PATHS, Job
+from graphkin._job.job import OPTIONS, PATHS, Job, check_files_differ, files_of
 from graphkin.errors import InputError
 
 JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
 
 _FIELDS = {option.key(name): name for name in OPTIONS}
+_TABLES = {name for name, declared in OPTIONS.items() if declared.rule.table}
 # A string that is never closed runs to the end of its line or file, so nothing is scanned twice.
 _TOKEN = re.compile(
     r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?'
@@ -34,7 +35,9 @@ def as_job(job: JobLike) -> Job:
     if isinstance(job, Mapping):
         return Job(**options_from(job))
     if isinstance(job, str | os.PathLike):
-        return Job(**read_options(Path(job)))
+        found = Job(**read_options(Path(job)))
+        check_files_differ({"The job file": Path(job), **files_of(found)})
+        return found
     raise InputError(
         f"A job cannot be a {type(job).__name__}. Give a Job, a mapping or the path of a job file."
     )
@@ -76,9 +79,8 @@ def read_options(path: Path, only: Sequence[str] = ()) -> dict[str, Any]:
         if only:
             table = {key: value for key, value in table.items() if _plain(key) in only}
         for key, value in table.items():
-            if isinstance(value, dict) and key.lower() != "param":
+            if isinstance(value, dict) and _plain(key) not in _TABLES:
                 raise InputError(f"[{key}] is a section, but the keys are flat. Remove that line.")
-            _check_integers(key, value)
         options = options_from(table)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
@@ -117,14 +119,3 @@ def _parsed(text: str) -> dict[str, Any]:
         line = text.count("\n", 0, token.start()) + 1
         raise InputError(f"line {line} {fault}")
     return tomllib.loads(text)
-
-
-def _check_integers(key: str, value: object) -> None:
-    """TOML and Neo4j have 64-bit integers, but the parser takes any."""
-    if isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            _check_integers(key, item)
-    elif isinstance(value, int) and not -(2**63) <= value < 2**63:
-        raise InputError(
-            f"{shown(key)} has an integer beyond 64 bits. Correct it, or put it in quotes as text."
-        )

@@ -3,6 +3,7 @@
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Literal
 
+from graphkin._base.wording import shown
 from graphkin._job.rules import Expected, Rule
 from graphkin.errors import InputError
 
@@ -31,7 +32,7 @@ class Option:
         try:
             return self.rule.check(value)
         except Expected as error:
-            given = "" if self.secret else f", not {value!r}"
+            given = "" if self.secret else f", not {shown(value)}"
             raise InputError(f"{key(name)} ({flag(name)}) must be {error}{given}.") from None
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from graphkin._base.choices import METHODS, PLACEHOLDERS, RELAXATIONS
 from graphkin._job import rules
 from graphkin._job.option import option
-from graphkin._job.rules import FLAG, NAMES, PATH, SHARE, TEXT
+from graphkin._job.rules import FLAG, NAME, NAMES, PATH, SHARE, TEXT
 
 _open = partial(option, queued="accepted")
 _cypher = partial(option, queued="cypher")
@@ -34,7 +34,7 @@ class Selection:
     relationship_query: str | None = _cypher(
         TEXT, "CYPHER", "A query that returns source, target and maybe weight and type."
     )
-    weight: str | None = _open(TEXT, "PROPERTY", "A numeric relationship property.")
+    weight: str | None = _open(NAME, "PROPERTY", "A numeric relationship property.")
     through: Sequence[str] = _open(
         NAMES, "LABEL", "Nodes that only link the selected ones. Repeat for more.", default=()
     )
@@ -49,7 +49,7 @@ class Selection:
     )
     plain: bool = _open(FLAG, "", "Ignore the relationships' types and direction.", default=False)
     key: str | None = _open(
-        TEXT, "PROPERTY", "A unique node property that names nodes and guards the write."
+        NAME, "PROPERTY", "A unique node property that names nodes and guards the write."
     )
 
 
@@ -57,7 +57,7 @@ class Selection:
 class Seeding:
     """Where the known classes are."""
 
-    seed: str | None = _open(TEXT, "PROPERTY", "The node property that holds the known classes.")
+    seed: str | None = _open(NAME, "PROPERTY", "The node property that holds the known classes.")
     seed_label: Sequence[str] = _open(
         NAMES, "LABEL", "Instead of --seed: a label that is a class. Repeat it.", default=()
     )
@@ -114,7 +114,7 @@ class Writing:
     """What is written to the database, and how."""
 
     write: str = _open(
-        TEXT, "PROPERTY", "The property for the result. Default: community.", default="community"
+        NAME, "PROPERTY", "The property for the result. Default: community.", default="community"
     )
     dry_run: bool = _open(FLAG, "", "Write nothing to the database.", default=False)
     overwrite: bool = option(FLAG, "", "Replace values that graphkin did not write.", default=False)

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from graphkin._base.limits import NAME_CHARACTERS, NESTING
 from graphkin._base.spelling import spelled
 from graphkin._base.wording import near
 
-MOST_NESTING = 32
-_NESTING = f"nested at most {MOST_NESTING} deep"
+_SHALLOW = f"nested at most {NESTING} deep"
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,17 @@ def _text(value: Any) -> str:
     return value
 
 
+def _name(value: Any) -> str:
+    if len(_text(value)) > NAME_CHARACTERS:
+        raise Expected(f"at most {NAME_CHARACTERS:,} characters long")
+    return str(value)
+
+
 def _names(value: Any) -> tuple[str, ...]:
     values = value if isinstance(value, list | tuple) else [value]
     if not all(isinstance(item, str) for item in values):
         raise Expected("a name or a list of names")
-    return tuple(dict.fromkeys(map(_text, values)))
+    return tuple(dict.fromkeys(map(_name, values)))
 
 
 def _flag(value: Any) -> bool:
@@ -109,8 +115,8 @@ def _parameters(value: Any) -> dict[str, Any]:
 
 
 def _check_sendable(value: Any, depth: int) -> None:
-    if depth > MOST_NESTING:
-        raise Expected(_NESTING)
+    if depth > NESTING:
+        raise Expected(_SHALLOW)
     if isinstance(value, Mapping | list | tuple):
         for item in [*value, *value.values()] if isinstance(value, Mapping) else value:
             _check_sendable(item, depth + 1)
@@ -131,7 +137,7 @@ def _literal(text: str) -> Any:
     except ValueError:
         return text
     except RecursionError:
-        raise Expected(_NESTING) from None
+        raise Expected(_SHALLOW) from None
 
 
 def _class(value: Any) -> str:
@@ -184,6 +190,7 @@ def choice(choices: Sequence[str]) -> Rule:
 
 
 TEXT = Rule(_text)
+NAME = Rule(_name)
 NAMES = Rule(_names, list[str])
 FLAG = Rule(_flag, bool)
 PATH = Rule(_path, Path)

@@ -11,7 +11,7 @@ import numpy as np
 from graphkin._base.arrays import Integers
 from graphkin._base.choices import PLACEHOLDERS
 from graphkin._base.spelling import Class, identity, readings, spelled
-from graphkin._base.wording import count, near, some
+from graphkin._base.wording import count, near, shown
 from graphkin._job.parts import Seeding
 from graphkin._network import seed_warnings
 from graphkin.errors import DataError, InputError
@@ -87,8 +87,8 @@ def identities(
             found.append(identity(value))
     except TypeError:
         raise DataError(
-            f"{f'The property {source!r}' if source else 'seeds'} holds {some([value])}, which "
-            f"cannot be a class, on the node {some([name(int(rows[len(found)]))])}. "
+            f"{f'The property {source!r}' if source else 'seeds'} holds {shown(value)}, which "
+            f"cannot be a class, on the node {shown(name(int(rows[len(found)])))}. "
             "A class is a string, an integer or a boolean."
         ) from None
     return found
@@ -113,7 +113,7 @@ class _Found:
         for key in self.matching(text):
             return key
         names = [spelled(self.spelling[key]) for key in self.counts]
-        raise InputError(f"{option}: no seed has the class {some([text])}. {near(text, names)}")
+        raise InputError(f"{option}: no seed has the class {shown(text)}. {near(text, names)}")
 
     def like_the_others(self, text: str) -> Hashable:
         """The class that this text names, or a new one in the type of the seeds."""
@@ -141,7 +141,7 @@ class _Found:
                 meaning[key] = meaning.get(meaning[key], meaning[key])
             if meaning[key] in meaning:
                 raise InputError(
-                    f"--merge leads from {some([self.spelling[key]])} round in a circle. "
+                    f"--merge leads from {shown(self.spelling[key])} round in a circle. "
                     "Merge all those spellings into one of them."
                 )
         for key, goal in meaning.items():
@@ -174,7 +174,7 @@ class _Found:
         if key not in self.counts and type(self.spelling[key]) not in kinds:
             wanted = "true or false" if kinds == {bool} else "a whole number"
             raise InputError(
-                f"--rest {some([text])} is not of the seeds' type. Give it {wanted}, like them."
+                f"--rest {shown(text)} is not of the seeds' type. Give it {wanted}, like them."
             )
         self.counts[key] += 0
         return key

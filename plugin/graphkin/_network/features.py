@@ -1,7 +1,7 @@
 """A selection's features, as matrices with a row for each node of the graph."""
 
 from graphkin._base.progress import Progress
-from graphkin._base.wording import some
+from graphkin._base.wording import shown
 from graphkin._db.read.features import read_feature
 from graphkin._db.session.database import Database
 from graphkin._graph.features import Feature, FeatureError, encode, encode_text
@@ -25,5 +25,5 @@ def read_features(
             else:
                 features[name] = encode(name, rows, values, len(selected.index))
         except FeatureError as error:
-            raise DataError(error.at(f"the node {some([nodes.name(error.row)])}")) from None
+            raise DataError(error.at(f"the node {shown(nodes.name(error.row))}")) from None
     return features

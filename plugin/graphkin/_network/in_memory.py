@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from graphkin._base.arrays import Integers
 from graphkin._base.choices import UNTYPED
-from graphkin._base.wording import some
+from graphkin._base.wording import shown, some
 from graphkin.errors import DataError, InputError
 
 
@@ -127,8 +127,8 @@ def _matrices(edges: Any, row_of: Mapping[Hashable, int], directed: bool) -> Any
     if (bad := np.flatnonzero(~np.isfinite(weights) | (weights < 0))).size:
         edge = edges.iloc[bad[:1]].to_dict("records")[0]
         raise DataError(
-            f"The edge from {some([edge['source']])} to {some([edge['target']])} has the weight "
-            f"{some([edge['weight']])}. Give each edge a finite weight of 0 or more."
+            f"The edge from {shown(edge['source'])} to {shown(edge['target'])} has the weight "
+            f"{shown(edge['weight'])}. Give each edge a finite weight of 0 or more."
         )
 
     def matrix(at: Any) -> sp.csr_array:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from graphkin._base.spelling import Class, spelled
-from graphkin._base.wording import count, some
+from graphkin._base.wording import count, shown, some
 
 Tally = Sequence[tuple[Class, int]]
 """Classes with their numbers of seeds, the commonest first."""
@@ -41,7 +41,7 @@ def of_placeholders(left_out: Tally, kept: Tally, nodes: int) -> list[str]:
             if everywhere or len(kept) == 2:
                 options += " " + _option("--rest", name)
             warnings.append(
-                f"{times:,} of the {nodes:,} nodes have the class {some([value])}. "
+                f"{times:,} of the {nodes:,} nodes have the class {shown(value)}. "
                 f'If it only means "not known", give {options}.'
             )
     return warnings

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
-from graphkin._base.wording import some
+from graphkin._base.wording import shown, some
 from graphkin._graph.features import FeatureError
 from graphkin._job.job import OPTIONS
 from graphkin._job.parts import Seeding
@@ -109,7 +109,7 @@ def classify(
         graph = as_graph(named.adjacency, len(given), named.features, named.targets)
     except FeatureError as error:
         raise DataError(
-            error.at(f"the node {some([keys[error.row]])}") if named.keys else str(error)
+            error.at(f"the node {shown(keys[error.row])}") if named.keys else str(error)
         ) from None
     found = predict(graph, given, method, settings, min_confidence)
 

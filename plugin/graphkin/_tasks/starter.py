@@ -3,13 +3,13 @@
 import json
 from collections.abc import Sequence
 
+from graphkin._base import limits
 from graphkin._base.wording import count
 from graphkin._db.read import schema
 from graphkin._db.read.survey import Label, Property, survey
 from graphkin._db.session.database import Database
 from graphkin.errors import DataError
 
-_MOST_CLASSES = 256
 _PROSE = 3
 """Strings of so many words on average are free text."""
 
@@ -84,7 +84,7 @@ def _features(label: Label, taken: list[str]) -> list[str]:
     others = [p for p in usable if p.name not in texts and p.values != 1]
     # Strings that are nearly all different are names.
     others = [p for p in others if p.words is None or p.values <= p.filled / 2]
-    few = [p.name for p in others if 0 < p.values <= _MOST_CLASSES]
+    few = [p.name for p in others if 0 < p.values <= limits.CLASSES]
     safe = [p.name for p in others if p.name not in few]
     return [
         *_several("Properties that may help. None may give the class away.", "feature", safe, few),
@@ -106,7 +106,7 @@ def _is_sparse(label: Label, candidate: Property) -> bool:
 
 def _seeds(label: Label) -> list[Property]:
     """Properties with a few repeated values; the most sparsely filled first."""
-    few = [p for p in label.properties if 2 <= p.values <= _MOST_CLASSES]
+    few = [p for p in label.properties if 2 <= p.values <= limits.CLASSES]
     likely = [p for p in few if p.values < p.filled or _is_sparse(label, p)]
     return sorted(likely, key=lambda p: (p.values == p.filled, p.filled))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import neo4j
 
+from graphkin._base import limits
 from graphkin._base.wording import some
 from graphkin._db.cypher import nodes as node_cypher
 from graphkin._db.cypher import relationships as cypher
@@ -17,7 +18,6 @@ from graphkin.errors import DataError, InputError
 
 _QUERY = "--relationship-query"
 OTHER_TYPES = "(other types)"
-MOST_TYPES = 32
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def take_census(db: Database, selection: Selection) -> Census:
     if selection.relationship_query:
         columns = _query_columns(db, selection)
         statement = cypher.count_query(selection, "type" in columns)
-        values = {**selection.param, "graphkin_most": MOST_TYPES}
+        values = {**selection.param, "graphkin_most": limits.TYPES}
         relationships, types = db.read(statement, values, option=_QUERY)[0]
         weighted = "weight" in columns
     else:
@@ -59,11 +59,11 @@ def take_census(db: Database, selection: Selection) -> Census:
             labelled = count_nodes(db, Selection(label=selection.label))
             relationships = relationships * nodes // max(labelled, nodes)
         weighted, types = selection.weight is not None, selection.type or schema.types(db)
-        if len(types) > MOST_TYPES and not selection.plain:
+        if len(types) > limits.TYPES and not selection.plain:
             types = sorted(
                 types, key=lambda kind: (-_stored(db, labels, kind, cypher.ARROWS[0]), kind)
             )
-    types = () if selection.plain else tuple(types[:MOST_TYPES])
+    types = () if selection.plain else tuple(types[: limits.TYPES])
     return Census(nodes, relationships, weighted, types, through, widths)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from graphkin._base.arrays import Mask
 from graphkin._base.progress import Progress, silent
-from graphkin._base.wording import some
+from graphkin._base.wording import shown, some
 from graphkin._db.cypher import nodes as cypher
 from graphkin._db.cypher import own
 from graphkin._db.cypher.patterns import Ids
@@ -190,7 +190,7 @@ def _plain_keys(selection: Selection, values: list[Any]) -> list[Any]:
     for value in values:
         if type(value) not in (str, int) and not (type(value) is float and np.isfinite(value)):
             raise DataError(
-                f"The key {selection.key!r} holds {value!r}, which cannot name a node. "
+                f"The key {selection.key!r} holds {shown(value)}, which cannot name a node. "
                 "Give --key a property of strings or numbers."
             )
     return values

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from graphkin._base.arrays import Links, Typed
 from graphkin._base.choices import UNTYPED
 from graphkin._base.progress import Progress, silent
-from graphkin._base.wording import some
+from graphkin._base.wording import shown
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.read import schema
 from graphkin._db.read.census import OTHER_TYPES, Census
@@ -152,7 +152,7 @@ class LinkReader:
         if value == []:
             fault = "missing"
         elif type(value) not in (int, float):
-            fault = f"{some([value])}, which is not a number"
+            fault = f"{shown(value)}, which is not a number"
         else:
             fault = f"{value}, which is negative" if value < 0 else str(value).replace("nan", "NaN")
         source, target = self.index.element_ids(np.array(pair))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from graphkin._base.wording import near
+from graphkin._base.wording import near, shown
 from graphkin._db.cypher import server
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.session.database import Database
@@ -42,7 +42,7 @@ def check_labels(db: Database, names: Sequence[str], option: str = "--label") ->
         return
     if not (known := labels(db)):
         raise DataError(
-            f"There is no node with the label {names[0]!r}: the database {db.name!r} has no "
+            f"There is no node with the label {shown(names[0])}: the database {db.name!r} has no "
             "labelled nodes. Check --database, or fill it with `graphkin load`."
         )
     _require(option, "label", names, known)
@@ -70,4 +70,6 @@ def check_properties(db: Database, wanted: Iterable[tuple[str, str | None]]) -> 
 def _require(option: str, kind: str, names: Iterable[str], known: Sequence[str]) -> None:
     for name in names:
         if name not in known:
-            raise InputError(f"{option}: the database has no {kind} {name!r}. {near(name, known)}")
+            raise InputError(
+                f"{option}: the database has no {kind} {shown(name)}. {near(name, known)}"
+            )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from graphkin._base.progress import Progress, silent
-from graphkin._base.wording import some
+from graphkin._base.wording import shown, some
 from graphkin._db.session.database import Database
 from graphkin._graph.paths import shortest_paths
 from graphkin._job.files import JobLike, as_job
@@ -98,7 +98,7 @@ def _find(network: Network, key: str | None, node: Any) -> int:
     named_by = f"{key} " if key else "element id "
     remedy = "" if key else " To name it by a property, give --key."
     raise InputError(
-        f"No selected node has the {named_by}{some([node])}. "
+        f"No selected node has the {named_by}{shown(node)}. "
         f"They have such as {some(names, 3)}.{remedy}"
     )
 
