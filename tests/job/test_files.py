@@ -16,7 +16,7 @@ BEYOND = {
     "a dotted key": ("a." * 50_000 + "a = 1", "nested more than 32"),
     "brackets in a parameter": (f'param = ["a={"[" * 50_000}"]', "nested"),
     "digits": ("noise = " + "9" * 5000, "too many digits"),
-    "40 digits": ("[param]\na = [" + "9" * 40 + "]", "beyond 64 bits"),
+    "40 digits": ("[param]\na = [" + "9" * 40 + "]", "64-bit integers"),
     "a long value": (f'noise = "{"x" * 10**6}"', "noise .* must be"),
     "a long key": ("x" * 10**6 + " = 1", "Unknown key"),
     "open quotes": ("a = " + '\\"' * 500_000, "not valid TOML"),

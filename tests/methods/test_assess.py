@@ -26,6 +26,7 @@ from tests.methods.small_graphs import (
     star,
 )
 from tests.support import shared
+from tests.support.rings import ring_among
 
 METHODS = ["auto", "spectral", "poisson", "centered", "spreading", "harmonic"]
 
@@ -63,10 +64,7 @@ def test_the_estimate_allows_for_the_wrong_seeds(blocks, method, noise):
 
 
 def test_a_rare_class_is_judged_on_the_graph_and_not_on_its_seeds():
-    adjacency, truth = block_model([970, 30], 0.008, 0.002, rng=1)
-    adjacency = adjacency + sp.block_diag(
-        [sp.csr_array((970, 970)), block_model([30], 0.3, 0.3, rng=1)[0]]
-    )
+    adjacency, truth = ring_among(1000, 30, np.random.default_rng(1))
     given = seeds_at(1000, {**dict.fromkeys(range(15), 0), **dict.fromkeys(range(985, 1000), 1)})
     graph, scores = MatrixOperator(sp.csr_array(adjacency)), {}
     for method in ("auto", "centered"):

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-import scipy.sparse as sp
 
 import graphkin
-from graphkin import generators
 from tests.support import accounts
 from tests.support.accounts import JOB, OPTIONS, cypher, state, value
+from tests.support.rings import ring_among
 
 KEYED = (*OPTIONS, "--key", "id")
 ONLY_FLAGS = ("--unknown", "false", "--rest", "false")
@@ -83,9 +82,7 @@ def test_one_seed_a_class_gets_no_estimate(groups, cli):
 
 def test_a_ring_is_found_from_some_of_its_members(driver, tmp_path):
     rng = np.random.default_rng(3)
-    adjacency, truth = generators.block_model([1960, 40], 8 / 1960, 2 / 1960, rng=rng)
-    ring = generators.block_model([40], 6 / 39, 6 / 39, rng=rng)[0]
-    adjacency = adjacency.maximum(sp.block_diag([sp.csr_array((1960, 1960)), ring]))
+    adjacency, truth = ring_among(2000, 40, rng)
     flagged = np.isin(np.arange(2000), rng.choice(np.flatnonzero(truth), 18, replace=False))
     accounts.store(driver, adjacency, truth, flagged.astype(int), (False, True))
     files = {"output": tmp_path / "all.csv", "probabilities": True}

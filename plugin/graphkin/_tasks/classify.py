@@ -119,8 +119,8 @@ def classify(
     if values is None:
         return replace(numbered, _table=table)
     whole = all(type(value) is int and value >= 0 for value in values)
-    shown = np.array([*values, -1]) if whole else np.array([*values, None], object)
-    return replace(numbered, labels=shown[found.labels], classes=shown[:-1], _table=table)
+    named_as = np.array([*values, -1]) if whole else np.array([*values, None], object)
+    return replace(numbered, labels=named_as[found.labels], classes=named_as[:-1], _table=table)
 
 
 def _is_by_name(adjacency: Any, seeds: Any) -> bool:
