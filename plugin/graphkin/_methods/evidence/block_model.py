@@ -57,7 +57,7 @@ class BlockModel:
         self._types = []
         for name, sample in samples.items():
             ways = one_way(name, graph.relations[name])
-            out, back = ((w.counts * inverse(w.degrees)).astype(np.float32)[:, None] for w in ways)
+            out, back = (np.minimum(w.counts * inverse(w.degrees), 1e30)[:, None] for w in ways)
             shares = np.array([way.counts / way.counts.sum() for way in ways], np.float32)
             self._types.append(_Type(ways, sample, (out, back), shares))
 

@@ -10,14 +10,19 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.pooling import Pool, Prior, Validation, fit_pool
 
-MANY: Prior = {"views": (0.4, 0.5), "discriminant": (0.3, 0.7), "plain": (0.1, 1.2)}
-LINKS_ONLY: Prior = {"views": (0.6, 0.5), "plain": (0.25, 1.2)}
-LITTLE: Prior = {"blocks": (0.05, 1.2)}
-"""On most graphs every expert knows a little: the usual weights with features and without."""
+POOLS: tuple[tuple[float, Prior], ...] = (
+    (0.55, {"views": (0.4, 0.5), "discriminant": (0.3, 0.7), "plain": (0.1, 1.2)}),
+    (0.25, {"plain": (1.0, 0.4), "views": (0.1, 1.0), "discriminant": (0.1, 1.0)}),
+    (0.20, {"blocks": (1.0, 0.3), "views": (0.1, 1.0)}),
+)
+"""Each pool's chance and its weights. On most graphs the views lead. On some, plain `auto` is
+nearly right and the others add a little. On one that is like a block model, that model is right."""
 
-BLOCKS: Prior = {"blocks": (1.0, 0.3), "views": (0.1, 1.0)}
-BLOCKS_CHANCE = 0.2
-"""On a graph that is like a block model, that model is right as it stands. Few graphs are."""
+LINKS_ONLY: Prior = {"views": (0.6, 0.5), "plain": (0.25, 1.2)}
+"""The first pool's weights where there are no features."""
+
+LITTLE: Prior = {"blocks": (0.05, 1.2)}
+"""The block model's weight in a pool that it does not lead."""
 
 PLAIN: Prior = {"plain": (1.0, 0.5)}
 
@@ -56,11 +61,14 @@ class Mixture:
 
 
 def fit_mixture(seeds: Validation) -> Mixture:
-    usual = MANY if "discriminant" in seeds.held_out else LINKS_ONLY
-    priors = [{**usual, **LITTLE}, BLOCKS] if "blocks" in seeds.held_out else [usual]
-    pools = [fit_pool(seeds, prior) for prior in priors]
-    logs = np.log([1 - BLOCKS_CHANCE, BLOCKS_CHANCE] if len(pools) > 1 else [1])
-    logs += [pool.evidence for pool in pools]
+    pools, logs = [], np.empty(0)
+    for index, (chance, prior) in enumerate(POOLS):
+        if index == 0 and "discriminant" not in seeds.held_out:
+            prior = LINKS_ONLY
+        if next(iter(prior)) in seeds.held_out:
+            weights = {**LITTLE, **prior}
+            pools.append(fit_pool(seeds, {e: w for e, w in weights.items() if e in seeds.held_out}))
+            logs = np.append(logs, np.log(chance) + pools[-1].evidence)
     chances = odds.softmax(logs[None])[0].tolist()
     return Mixture(pools, chances, float(np.logaddexp.reduce(logs)))
 

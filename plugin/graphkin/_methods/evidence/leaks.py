@@ -75,8 +75,8 @@ def _gives_away(feature: Feature, seeds: Seeds, having: Integers) -> bool:
         return False
     having = at_most(1_000, having)
     values, classes = feature[seeds.nodes[having]], seeds.classes[having]
-    if isinstance(values, np.ndarray):
-        values = np.nan_to_num(values)
+    values = np.nan_to_num(values) if isinstance(values, np.ndarray) else values
+    values = values / (abs(values).max() or 1)
     nearest = NearestNeighbors(n_neighbors=1).fit(values).kneighbors(return_distance=False)[:, 0]
     blind = 1 - np.square(np.bincount(seeds.classes) / len(seeds.classes)).sum()
     return bool((classes[nearest] != classes).mean() <= (1 - GIVEN_AWAY) * blind)

@@ -117,7 +117,7 @@ class Neighbours:
         self._idf = 1 + np.log((1 + targets.sum()) / (1 + frequency), dtype=np.float32)
         # The squares of a row's weights are out of reach of a product; their mean stands in.
         squares = channel.product(self._idf**2) * channel.degrees / np.maximum(channel.counts, 1)
-        self._scale = inverse(np.sqrt(squares)).astype(np.float32)
+        self._scale = inverse(np.sqrt(squares) * (squares > 1e-30)).astype(np.float32)
 
     def vectors(self, nodes: Integers) -> sp.csr_array:
         rows = self._channel.rows(nodes).astype(np.float32)
