@@ -71,7 +71,7 @@ KINDS = {
     "number": "n.k * 10 + n.id % 7",
     "date": "date('2020-01-01') + duration({days: n.k * 100 + n.id % 7})",
     "duration": "duration({months: n.k * 10, days: n.id % 7})",
-    "category": "toString(n.k) + toString(n.id % 2)",
+    "category": "toString(n.k) + toString(n.id % 7 % 2)",
     "tags": "[toString(n.k), 'tag ' + toString(n.id % 5)]",
     "embedding": "[n.k + (n.id % 7) / 30.0, (n.id % 5) / 1.0]",
     "point": "point({x: n.k + (n.id % 7) / 30.0, y: n.id % 5})",
