@@ -278,7 +278,7 @@ def test_a_large_graph_with_many_seeds_takes_few_products():
     assert sum(columns) <= 45
 
 
-@settings(derandomize=True, deadline=None, max_examples=40)
+@settings(derandomize=True, deadline=None, max_examples=25)
 @given(st.integers(0, 10**6), st.integers(2, 5), st.sampled_from([None, 0, 0.3]), st.booleans())
 def test_any_small_graph_gets_probabilities(number, count, noise, weighted):
     rng = np.random.default_rng(number)

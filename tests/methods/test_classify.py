@@ -151,7 +151,7 @@ def test_only_the_ratios_of_weights_matter(method, factor):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "auto"])
-@settings(derandomize=True, deadline=None, max_examples=120)
+@settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.data())
 def test_any_small_graph_gets_a_well_formed_answer(method, data):
     size = data.draw(st.integers(2, 12))

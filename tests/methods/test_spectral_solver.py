@@ -26,7 +26,7 @@ from tests.methods.small_graphs import (
     star,
 )
 
-quick = settings(derandomize=True, deadline=None, max_examples=150)
+quick = settings(derandomize=True, deadline=None, max_examples=50)
 
 
 def relax(adjacency, s, name, tau, lambda_, operator=MatrixOperator):

@@ -62,11 +62,12 @@ class Logits:
 
 @dataclass(frozen=True)
 class Split:
-    """How well the classes that were found fit the graph, whatever the seeds say of them."""
+    """How well the classes that were found fit the graph, and whether the seeds are `clustered`."""
 
     homophily: float
     undecided: float
     clarity: float
+    clustered: bool
 
 
 @dataclass(frozen=True)
@@ -149,14 +150,14 @@ def _guess(sizes: Integers, noise: float, split: Split) -> Floats:
     """The classes' shares by the seeds' count, which noise has drawn towards equal ones.
 
     A clean split keeps equal shares: the seeds only name its sides, and their count is no reason
-    to merge them.
+    to merge them. Nor does the count of clustered seeds say anything.
     """
     count = len(sizes)
     excess = (sizes - sizes.mean()) / max(sizes.sum(), 1)
     chi_square = count * sizes.sum() * float(excess @ excess)
     excess *= 1 - UNEQUAL * (count - 1) / max(chi_square, UNEQUAL * (count - 1))
     excess *= math.exp(-split.clarity) * min(split.undecided / ONE_HUMP, 1) ** 2
-    excess /= max(1 - noise * count / (count - 1), LEAST_SIGNAL)
+    excess *= (not split.clustered) / max(1 - noise * count / (count - 1), LEAST_SIGNAL)
     shares = np.maximum(1 / count + excess, LEAST_SIGNAL / count)
     return shares / shares.sum()
 

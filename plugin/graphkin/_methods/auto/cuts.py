@@ -5,8 +5,8 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
 
-CUT_POWER, CUT_FLOOR = 4, 0.01
-"""The prior is `(conductance + floor)^-power`: halving the links that leave gives odds of 16."""
+CUT_POWER, CUT_FLOOR = 6, 0.01
+"""The prior is `(conductance + floor)^-power`: halving the links that leave gives odds of 64."""
 
 
 class Sweep:

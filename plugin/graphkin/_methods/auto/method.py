@@ -78,7 +78,7 @@ def estimate(graph: Operator, seeds: Seeds, settings: Settings) -> Estimate:
     else:
         model, without = fit(graph, seeds, folds, effort, noise)
         clarity = model.fit.clarity
-        rare = rare_classes(graph, seeds, folds, without, noise, clarity)
+        rare = rare_classes(graph, seeds, folds, without, noise, model.linked, clarity)
         limits = np.bincount(seeds.classes) / len(seeds.classes) / OVERSAMPLED
         for own, known in share.items():
             rare[own] = known < limits[own]

@@ -53,7 +53,7 @@ def partition(
 
     undecided = undecided_share(scores[:, folds.sample], seeds.classes)
     given = seeds.classes[validation]
-    split = Split(beliefs.homophily, undecided, model.fit.clarity)
+    split = Split(beliefs.homophily, undecided, model.fit.clarity, model.clustered)
     fitted = calibrate(held_out.at(validation), given, noise, split)
     logits.beliefs[:, far] = 0
     expected = fitted.probabilities(held_out)

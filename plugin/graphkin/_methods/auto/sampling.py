@@ -28,6 +28,9 @@ again if the other classes have too few seeds to show that they are spread over 
 FOLLOWED = 0.25
 """Seeds were found by following links if, beyond chance, this share is linked to another."""
 
+PRIOR_SEEDS = 2
+"""So many seeds with no such link are added to both counts, since one link proves nothing."""
+
 POINTS = 40
 """The number of sizes that are tried. A rough one is enough here."""
 
@@ -38,16 +41,18 @@ def rare_classes(
     folds: Folds,
     without: list[Floats],
     noise: float | None,
+    linked: Floats,
     clarity: float,
 ) -> Mask:
-    """From the scores `without` each fold, in the coordinates of `contrasts`.
+    """From the scores `without` each fold, in the coordinates of `contrasts`, and `seed_links`.
 
     `clarity` is the log-odds with which these scores split the graph cleanly as they stand.
     """
     sample = np.setdiff1d(folds.sample, seeds.nodes)
     model = RankModel(len(sample), noise, POINTS)
     curves = _likelihoods(model, sample, seeds, folds, without)
-    small = model.sizes < np.bincount(seeds.classes)[:, None] / len(seeds.nodes) / OVERSAMPLED
+    shares = np.bincount(seeds.classes) / len(seeds.nodes)
+    small = model.sizes < shares[:, None] / OVERSAMPLED
     few, many = (
         odds.log_sum(np.where(sizes, curves, -1e9), 1) - np.log(np.maximum(sizes.sum(axis=1), 1))
         for sizes in (small, ~small)
@@ -55,18 +60,38 @@ def rare_classes(
     leads = few - many - math.log(RARE_ODDS * (seeds.count - 1)) - min(clarity, MOST_DOUBT)
     spread = (many - few)[(leads <= 0) & small.any(axis=1)].sum()
     rare = leads > MOST_DOUBT - np.clip(spread, 0, MOST_DOUBT)
-    if rare.all() or not rare.any():
+    # A filter that suits the common classes can hide a rare one, but not the links among its seeds.
+    for own, share in enumerate(shares.tolist()):
+        mine = seeds.classes == own
+        chance = graph.neighbours[seeds.nodes[mine]].sum() / share
+        rare[own] |= (
+            spread > MOST_DOUBT
+            and _excess(graph, seeds, mine, linked[:, own], chance) > 2 * FOLLOWED
+        )
+    if rare.all() or followed(graph, seeds, ~rare[seeds.classes], linked):
         return np.zeros_like(rare)
-    return rare & (followed(graph, seeds.nodes[~rare[seeds.classes]])[0] < FOLLOWED)
+    return rare
 
 
-def followed(graph: Operator, nodes: Integers) -> tuple[float, Floats]:
-    """The share of `nodes` that are linked to another, from 0 at chance; and each one's links."""
-    chosen = np.zeros(graph.size, graph.dtype)
-    chosen[nodes] = 1
-    linked, links = graph.unweighted_product(chosen)[nodes], graph.neighbours[nodes]
-    alone = ((1 - links.sum() / max(graph.neighbours.sum(), 1)) ** links).sum()
-    return float(1 - ((linked == 0).sum() + 1) / (alone + 1)), linked
+def seed_links(graph: Operator, seeds: Seeds) -> Floats:
+    """For each seed (a row), its links to the seeds of each class."""
+    placed = np.zeros((graph.size, seeds.count), graph.dtype)
+    placed[seeds.nodes, seeds.classes] = 1
+    return graph.unweighted_product(placed)[seeds.nodes]
+
+
+def followed(graph: Operator, seeds: Seeds, chosen: Mask, linked: Floats) -> bool:
+    """Whether the `chosen` seeds were found by following links, from their `seed_links`."""
+    ends = graph.neighbours[seeds.nodes].sum()
+    return _excess(graph, seeds, chosen, linked.sum(axis=1), ends) > FOLLOWED
+
+
+def _excess(graph: Operator, seeds: Seeds, chosen: Mask, linked: Floats, ends: float) -> float:
+    """The share of the `chosen` seeds that are `linked`, from 0 where links lead to so many of
+    all the links' `ends` by chance."""
+    miss = max(1 - ends / max(graph.neighbours.sum(), 1), 0)
+    alone = (miss ** graph.neighbours[seeds.nodes[chosen]]).sum()
+    return float(1 - ((linked[chosen] == 0).sum() + PRIOR_SEEDS) / (alone + PRIOR_SEEDS))
 
 
 def _likelihoods(

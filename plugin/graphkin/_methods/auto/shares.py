@@ -28,7 +28,7 @@ def completed(share: Mapping[int, float], count: int) -> dict[int, float]:
 def impose(
     graph: Operator, seeds: Seeds, found: Estimate, share: Mapping[int, float], rest: int | None
 ) -> Estimate:
-    """Scale the probabilities of `found`, in place. Nodes that no seed reaches count as the rest."""
+    """Scale the probabilities of `found`, in place. Unreached nodes count as the rest."""
     free = np.isin(graph.components, graph.components[seeds.nodes])
     placed = np.bincount(found.posterior.argmax(axis=0), minlength=seeds.count)
     if rest is not None:

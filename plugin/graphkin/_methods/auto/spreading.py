@@ -11,7 +11,7 @@ from graphkin._methods.auto import odds
 from graphkin._methods.auto.effort import Effort
 from graphkin._methods.auto.filters import FilterFit
 from graphkin._methods.auto.folds import Folds
-from graphkin._methods.auto.sampling import FOLLOWED, followed
+from graphkin._methods.auto.sampling import followed, seed_links
 from graphkin._methods.auto.search import search
 from graphkin._methods.auto.walk import Walk, spread
 from graphkin._methods.prediction import Seeds
@@ -27,12 +27,16 @@ class Model:
 
     Attributes:
         sources: What each seed (a column) emits for each class.
+        linked: Each seed's links to the seeds of each class.
+        clustered: Whether the seeds were found by following links.
     """
 
     walk: Walk
     fit: FilterFit
     steps: int
     sources: Floats
+    linked: Floats
+    clustered: bool
 
     def apply(self, rows: Integers, sources: Floats) -> Floats:
         return spread(self.walk, rows, sources, self.fit.filter, self.steps)
@@ -42,7 +46,10 @@ def fit(
     graph: Operator, seeds: Seeds, folds: Folds, effort: Effort, noise: float | None
 ) -> tuple[Model, list[Floats]]:
     """The model, and for each fold the scores without it, in the coordinates of `contrasts`."""
-    emitted = centred(graph, seeds)
+    # Seeds that were found by following links repeat those that they are linked to.
+    linked = seed_links(graph, seeds)
+    clustered = followed(graph, seeds, np.ones(len(linked), bool), linked)
+    emitted = centred(seeds, clustered * linked.sum(axis=1))
     found = search(graph, seeds, emitted, folds, effort, noise)
     chosen, walk, steps = found.fit, found.space.walk, found.space.steps
     parts = np.split(found.space.apply(chosen.filter), folds.count, axis=1)
@@ -60,16 +67,15 @@ def fit(
     # that is contradicted so firmly that it must be wrong.
     residual = believed - expected
     sources = emitted + CORRECTION * (residual - residual.mean(axis=1, keepdims=True))
-    return Model(walk, chosen, steps, sources), without
+    return Model(walk, chosen, steps, sources, linked, clustered), without
 
 
-def centred(graph: Operator, seeds: Seeds) -> Floats:
+def centred(seeds: Seeds, repeats: Floats) -> Floats:
     """The seeds' classes less their mean, so that a common class gains nothing by being common.
 
-    Seeds that were found by following links repeat each other, so linked ones share their say.
+    A seed shares its say with the so many others that it `repeats`.
     """
-    share, linked = followed(graph, seeds.nodes)
-    weights = 1 / (1 + (share > FOLLOWED) * linked)
+    weights = 1 / (1 + repeats.astype(np.float64))
     weights /= weights.mean()
     given = odds.one_hot(seeds.classes, seeds.count)
     return weights * (given - (weights * given).mean(axis=1, keepdims=True))
