@@ -24,7 +24,7 @@ LINK_WEIGHTS, DEGREE_WEIGHTS = (0, 1, 4), (0, 1, 3)
 SLOPE = 3
 """The sharpness of the beliefs that nodes vote with. With softer ones, a small class would grow."""
 
-EDGE_ROUNDS, EDGE_WEIGHT, EDGE_MARGIN = 2, 0.6, 0.15
+EDGE_ROUNDS, EDGE_WEIGHT, EDGE_MARGIN = 3, 1.2, 0.08
 """The last votes: their number, their weight beside the ranks, and the share of the sum that a
 node keeps as its log-odds where the ranks alone give it less."""
 

@@ -20,7 +20,7 @@ SIZE_POWER = 2
 SHARE_DEVIATION = 0.05
 """That of a share which the user gave, in its logit."""
 
-DEGREE_COST = 1.0
+DEGREE_COST = 0.5
 """The log-prior of the degree's weight falls by so much a unit: known cases are often just hubs."""
 
 HOPELESS = 12.0
