@@ -32,6 +32,10 @@ small one seem to have none; without the floor of 0.3, it would then dissolve.""
 FAINTEST = 0.01
 """No link makes a class more than a hundred times less likely."""
 
+DECAY = 0.25
+"""The rounds should make the classes fit the links better. Where the homophily falls by this share
+they are swinging, as around a hub that is linked to everyone, and only the first one counts."""
+
 REFIT = 3
 """The homophily is measured again after so many rounds. It costs a product, and moves slowly."""
 
@@ -58,14 +62,13 @@ class Propagation:
 
     def run(self, start: Floats, rows: Integers, seen: Floats, most: int = MOST_ROUNDS) -> Beliefs:
         """From the log-odds `start`, with the log-likelihoods `seen` at the seeds' `rows`."""
-        beliefs, sent, done = _believe(start, rows, seen), None, 0
+        beliefs = _believe(start, rows, seen)
         del start
         leaders = beliefs == beliefs.max(axis=0)
-        while True:
-            if done % REFIT == 0:
-                homophily, overall = self._homophily(leaders)
-            logits, sent = self._listen(beliefs, homophily, sent)
-            done += 1
+        homophily, overall = self._homophily(leaders)
+        logits, sent = self._listen(beliefs, homophily, None)
+        first, best = Beliefs(logits, overall, 1), self._sign * overall
+        for done in range(1, most + 1):
             if done == most:
                 break
             update = _believe(logits, rows, seen)
@@ -76,6 +79,12 @@ class Propagation:
             update *= 1 - INERTIA
             beliefs += update
             del logits, update
+            if done % REFIT == 0:
+                homophily, overall = self._homophily(leaders)
+                if self._sign * overall < best - DECAY * max(best, HOMOPHILY[1][0]):
+                    return first
+                best = max(best, self._sign * overall)
+            logits, sent = self._listen(beliefs, homophily, sent)
         return Beliefs(logits, overall, done)
 
     def _volumes(self, beliefs: Floats) -> Floats:
