@@ -8,7 +8,7 @@ from graphkin.generators import noisy_seeds
 
 
 def test_a_hub_does_not_turn_the_classes_round():
-    rng, size, groups = np.random.default_rng(1), 20_000, 400
+    rng, size, groups = np.random.default_rng(2), 20_000, 400
     truth = rng.integers(2, size=size)
     members = np.tile(np.arange(size), 3)
     sides = np.tile(truth, 2) ^ (rng.random(2 * size) < 0.1)

@@ -132,15 +132,20 @@ def test_a_worker_is_killed_in_the_middle_of_a_solve(driver, client, monkeypatch
 
 
 def test_futures_that_are_still_referenced_are_released(driver, client, monkeypatch):
+    """With every product as a task, as on a large graph."""
+
     def submit(*arguments, original=client.submit, **options):
         kept.append(original(*arguments, **options))
         return kept[-1]
 
     accounts.create(driver)
+    monkeypatch.setattr(blocks, "DIRECT_PAIRS", 0)
+    monkeypatch.setattr(blocks, "INLINE_BYTES", 2000)
     kept = []
     monkeypatch.setattr(client, "submit", submit)
-    graphkin.run(driver, DRY, client=client)
-    assert kept
+    job = DRY | {"method": "harmonic"}
+    assert agreement(graphkin.run(driver, job, client=client), graphkin.run(driver, job)) == 1
+    assert len(kept) > 20
     wait_until(lambda: not client.who_has())
 
 

@@ -26,6 +26,8 @@ WORKERLESS_SECONDS = 60
 """How long a cluster may be without any worker, as while a dead one is replaced."""
 INLINE_BYTES = 200_000
 """A smaller argument travels with each task, which saves a round trip."""
+DIRECT_BYTES, DIRECT_PAIRS = 2_000_000, 200_000
+"""A call this small holds up a worker's event loop for some milliseconds at most."""
 
 
 @contextmanager
@@ -75,6 +77,9 @@ class Blocks:
         """A method's result on each block, in order, fetched one at a time."""
         self._release_passing()
         with _translated():
+            if (answers := self._ask_directly(method, arguments)) is not None:
+                yield from answers
+                return
             held = [
                 self._submit(tasks.hold, None, array)
                 if getattr(array, "nbytes", 0) > INLINE_BYTES
@@ -87,6 +92,22 @@ class Blocks:
             ]
             self._passing = [task for task in (*held, *calls) if isinstance(task, Future)]
             yield from map(self._result, calls)
+
+    def _ask_directly(self, method: str, arguments: tuple[Any, ...]) -> list[Any] | None:
+        """Scheduling a task takes far longer than a small product, so that skips the queue.
+
+        `None` if the work is not small, or a block is not at hand: a task then has it read again.
+        """
+        sent = sum(getattr(argument, "nbytes", 0) for argument in arguments)
+        if sent > DIRECT_BYTES or max(facts.tally.pairs for facts in self.facts) > DIRECT_PAIRS:
+            return None
+        self._control.check()
+        digests = {b.key: facts.digest for b, facts in zip(self._blocks, self.facts, strict=True)}
+        found: dict[Any, Any] = {}
+        asked = self._client.run(tasks.apply_here, digests, method, arguments, on_error="ignore")
+        for answers in asked.values():
+            found |= answers
+        return [found[key] for key in digests] if len(found) == len(digests) else None
 
     def release(self) -> None:
         self._passing += self._blocks

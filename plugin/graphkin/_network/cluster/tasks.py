@@ -106,3 +106,11 @@ def apply(block: Block, digest: str, method: str, *arguments: Any) -> Any:
     if block.digest != digest:
         raise StartOver("a worker died, and its share of the relationships has changed since")
     return getattr(block, method)(*arguments)
+
+
+def apply_here(
+    digests: Mapping[Any, str], method: str, arguments: tuple[Any, ...], dask_worker: Any
+) -> dict[Any, Any]:
+    """`apply` on those of these blocks that the worker holds, by their keys."""
+    here = {key: digest for key, digest in digests.items() if key in dask_worker.data}
+    return {key: apply(dask_worker.data[key], here[key], method, *arguments) for key in here}
