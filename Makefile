@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CURRENT_NEO4J := 2026.08.1
+# The two test processes have a core each.
+test check test-current test-oldest: export OPENBLAS_NUM_THREADS := 1
 SIDE_BY_SIDE := --numprocesses 2 --dist worksteal
 
 .PHONY: demo test check lint test-current test-oldest test-stories bench clean
@@ -29,7 +31,8 @@ test-current: .venv/with-dev
 # All tests at the lowest version of each dependency that pyproject.toml allows.
 test-oldest: .venv/with-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
-	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable '.[test]'
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv/oldest \
+		--resolution lowest-direct --editable '.[test]'
 	.venv/oldest/bin/pytest $(SIDE_BY_SIDE) $(ARGS)
 
 # Many more interleavings of runs, clears and a user's actions than `test` has time for.

@@ -22,10 +22,11 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _short_lived_servers():
+def _quick_starts():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JAVA_TOOL_OPTIONS", " ".join(servers.JAVA_OPTIONS))
         patch.setenv("OPENBLAS_NUM_THREADS", "1")
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # many tests start a Python
         yield
 
 

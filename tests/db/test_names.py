@@ -35,14 +35,14 @@ def test_a_quoted_name_and_a_literal_come_back_as_the_same_text(driver, name):
 
 
 @settings(max_examples=8, suppress_health_check=ON_ONE_SERVER)
-@given(st.lists(NAMES.filter(str.strip), min_size=8, max_size=8, unique=True))
+@given(st.lists(NAMES.filter(lambda name: name.strip()), min_size=8, max_size=8, unique=True))
 @example(["a\\u0060) DETACH DELETE n //", "`", "\\", "x y", "n.x", "$ids", "'", "\\u0060"])
 def test_any_names_pass_through_a_whole_run(driver, names):
     label, kind, seed, write, key, weight, *classes = names
     cypher(driver, "MATCH (n) DETACH DELETE n")
     accounts.create(driver, classes, size=30, label=label, kind=kind, seed=seed)
     cypher(driver, f"MATCH (n)-[r]-() SET n.{quote(key)} = n.id, r.{quote(weight)} = 2")
-    job = graphkin.Job(label=label, type=kind, seed=seed, write=write, key=key, weight=weight)
+    job = graphkin.Job(label=label, type=kind, seed=seed, write=write, key=key, weight=weight, unknown=[])
 
     assert graphkin.run(driver, job).changed == 60
 
