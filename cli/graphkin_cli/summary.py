@@ -59,8 +59,8 @@ def _print_assessment(result: "Result") -> None:
     else:
         share = f"about {expected:.0%}" if expected < 0.99 else "over 99%"
         say(f"Quality:   {share} of the inferred nodes should be right; see `graphkin evaluate`.")
-    if counted := [part for part in result.evidence[:6] if part["share"] >= 0.005]:
-        shares = (f"{visible(part['source'])} {part['share']:.0%}" for part in counted)
+    if len(result.evidence) > 1:
+        shares = (f"{visible(part['source'])} {part['share']:.0%}" for part in result.evidence[:6])
         say(f"Evidence:  {', '.join(shares)}.")
     found = f"about {result.noise:.0%} of the seeds " + (
         "seem" if result.method == "auto" else "are taken to be"

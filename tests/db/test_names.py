@@ -42,7 +42,9 @@ def test_any_names_pass_through_a_whole_run(driver, names):
     cypher(driver, "MATCH (n) DETACH DELETE n")
     accounts.create(driver, classes, size=30, label=label, kind=kind, seed=seed)
     cypher(driver, f"MATCH (n)-[r]-() SET n.{quote(key)} = n.id, r.{quote(weight)} = 2")
-    job = graphkin.Job(label=label, type=kind, seed=seed, write=write, key=key, weight=weight, unknown=[])
+    job = graphkin.Job(
+        label=label, type=kind, seed=seed, write=write, key=key, weight=weight, unknown=[]
+    )
 
     assert graphkin.run(driver, job).changed == 60
 

@@ -7,14 +7,14 @@ import pandas as pd
 import pytest
 import scipy.sparse as sp
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+SHARED = Path(__file__).resolve().parents[3] / "shared"
 
 
-def folder(name):
+def folder(name, kind="data"):
     """The folder of one graph. Skips the test where it is absent."""
-    if not (DATA / name).is_dir():
-        pytest.skip(f"the public graph {name!r} is not in ../shared/data")
-    return DATA / name
+    if not (SHARED / kind / name).is_dir():
+        pytest.skip(f"the public graph {name!r} is not in ../shared/{kind}")
+    return SHARED / kind / name
 
 
 def graph(name):

@@ -4,13 +4,16 @@ import json
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.sparse as sp
 from neo4j.vector import Vector
 
 import graphkin
 from graphkin._base import limits
 from graphkin._db.read import features
-from tests.support import accounts, papers
+from graphkin.generators import noisy_seeds
+from tests.support import accounts, papers, shared
 from tests.support.accounts import cypher, state, value
 from tests.support.papers import JOB, OPTIONS, right
 from tests.support.report_data import Page
@@ -55,6 +58,43 @@ def test_the_useful_type_is_found_and_named(driver, cli, tmp_path):
     assert sum(row["count"] for row in cited) == value(
         driver, "MATCH ({id: 7})-[:CITES]->(m) RETURN count(DISTINCT m)"
     )
+
+
+def test_a_stored_graph_scores_as_it_does_in_memory(driver):
+    """Public papers, linked through authors and subjects, with their words as lists of strings."""
+    folder = shared.folder("acm-words", "property/data")
+    nodes, edges = pd.read_csv(folder / "nodes.csv"), pd.read_csv(folder / "edges.csv.gz")
+    words, truth = sp.load_npz(folder / "features.npz"), pd.factorize(nodes["truth"])[0]
+    targets, seeds = truth >= 0, np.full(len(truth), -1)
+    seeds[targets] = noisy_seeds(truth[targets], 60, 0.1, rng=0)
+    cypher(
+        driver,
+        """UNWIND range(0, size($labels) - 1) AS i
+        CREATE (n:$($labels[i]) {id: i, seed: nullIf($seeds[i], -1), words: $words[i]})
+        WITH collect(n) AS nodes UNWIND $edges AS edge
+        WITH nodes[edge[0]] AS a, nodes[edge[1]] AS b, edge[2] AS kind CREATE (a)-[:$(kind)]->(b)""",
+        labels=nodes["label"].tolist(),
+        seeds=seeds.tolist(),
+        words=[list(map(str, row)) for row in words.tolil().rows],
+        edges=edges[["source", "target", "type"]].to_numpy().tolist(),
+    )
+    label, others = nodes["label"][targets].iloc[0], sorted(set(nodes["label"][~targets]))
+    job = {"label": label, "through": others, "feature": "words", "seed": "seed"}
+    assert graphkin.run(driver, job).changed == targets.sum()
+    assert value(driver, "MATCH (n) WHERE n.id >= 0 RETURN count(n.community)") == targets.sum()
+    stored = np.full(len(truth), -1)
+    for row in cypher(driver, f"MATCH (n:{label}) RETURN n.id AS id, n.community AS community"):
+        stored[row["id"]] = row["community"]
+    links = {
+        kind: sp.csr_array(
+            (np.ones(len(some)), (some["source"], some["target"])), (len(truth),) * 2
+        )
+        for kind, some in edges.groupby("type")
+    }
+    direct = graphkin.classify(links, seeds, features=words, targets=targets).labels
+    scores = [np.mean((found == truth)[targets & (seeds < 0)]) for found in (stored, direct)]
+    assert scores[0] == pytest.approx(scores[1], abs=0.01)
+    assert scores[0] > 0.85
 
 
 def test_rare_types_are_taken_together(driver, monkeypatch):
