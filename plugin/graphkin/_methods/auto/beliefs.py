@@ -1,4 +1,4 @@
-"""Step 4: belief propagation on a degree-corrected block model, started from the spread scores.
+"""Belief propagation on a degree-corrected block model, started from the spread scores.
 
 A class keeps a share `h` of its links to itself (its homophily), and the rest of all links meet at
 random. With `v` for the classes' shares of the links, a node with the beliefs `p` tells its

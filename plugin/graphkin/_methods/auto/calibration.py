@@ -1,4 +1,4 @@
-"""Step 5: probabilities that the held-out seeds bear out, and the noise rate.
+"""Probabilities that the held-out seeds bear out, and the noise rate.
 
 The log-odds are `a · beliefs + b · scores`. A seed that disagrees may be wrong, or the fit may be:
 the two differ in that noise strikes sure and unsure nodes alike. A few seeds cannot show that, so

@@ -91,7 +91,7 @@ def partition(
 
 
 class _Refinement:
-    """Step 4, once with all the seeds and once without each fold."""
+    """Belief propagation, once with all the seeds and once without each fold."""
 
     def __init__(self, model: Model, seeds: Seeds, folds: Folds) -> None:
         self._seeds, self._folds, fit = seeds, folds, model.fit

@@ -1,4 +1,4 @@
-"""Step 3: spread the seeds with the chosen filter, giving more say to those that it missed."""
+"""Spread the seeds with the chosen filter, giving more say to those that it missed."""
 
 from dataclasses import dataclass
 from functools import reduce
