@@ -17,7 +17,7 @@ NUMBER = re.compile(r"\d[\d,]*(\.\d+)?")
 def follow(page, driver, cli):
     """Run a page's commands and queries.
 
-    What it shows as printed must be so, but for the numbers and the few words that follow from them.
+    What it shows as printed must be so, but for the numbers and the words that go with them.
     """
     printed = ""
     for language, text in blocks(page, "console", "cypher", "output"):

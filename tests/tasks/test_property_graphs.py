@@ -72,7 +72,8 @@ def test_a_stored_graph_scores_as_it_does_in_memory(driver):
         """UNWIND range(0, size($labels) - 1) AS i
         CREATE (n:$($labels[i]) {id: i, seed: nullIf($seeds[i], -1), words: $words[i]})
         WITH collect(n) AS nodes UNWIND $edges AS edge
-        WITH nodes[edge[0]] AS a, nodes[edge[1]] AS b, edge[2] AS kind CREATE (a)-[:$(kind)]->(b)""",
+        WITH nodes[edge[0]] AS a, nodes[edge[1]] AS b, edge[2] AS kind
+        CREATE (a)-[:$(kind)]->(b)""",
         labels=nodes["label"].tolist(),
         seeds=seeds.tolist(),
         words=[list(map(str, row)) for row in words.tolil().rows],

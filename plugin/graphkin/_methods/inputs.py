@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from graphkin._base import limits
 from graphkin._base.arrays import Integers
 from graphkin._base.choices import METHODS, RELAXATIONS
-from graphkin._base.wording import near
+from graphkin._base.wording import near, shown
 from graphkin._methods.prediction import Settings
 from graphkin._methods.problem import classes_of
 from graphkin.errors import DataError, InputError
-
-MAX_CLASSES = 256
 
 ROUNDING = 1e-6
 """How far from 1 the shares may add up to."""
@@ -66,9 +65,9 @@ def check_seeds(given: Integers, settings: Settings) -> None:
             "Give seeds of at least two classes, or name the class of all other nodes with "
             "rest (--rest)."
         )
-    if count > MAX_CLASSES:
+    if count > limits.CLASSES:
         raise DataError(
-            f"The seeds have {count:,} classes, and the limit is {MAX_CLASSES}. The seed property "
+            f"The seeds have {count:,} classes, and the limit is {limits.CLASSES}. The seed property "
             "may be an identifier: choose one that holds a class, or merge the rare classes."
         )
     chance = (count - 1) / count
@@ -153,13 +152,13 @@ def _undirected(matrix: sp.csr_array) -> sp.csr_array:
 
 def _check_class(name: str, value: Any) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < 2**63:
-        raise InputError(f"{name} must be a class: a whole number from 0 up, not {value!r}.")
+        raise InputError(f"{name} must be a class: a whole number from 0 up, not {shown(value)}.")
 
 
 def _check_shares(share: Any) -> None:
     if not isinstance(share, Mapping):
         raise InputError(
-            f"share must map a class to its share of the nodes, as in {{1: 0.03}}, not {share!r}."
+            f"share must map a class to its share of the nodes, as in {{1: 0.03}}, not {shown(share)}."
         )
     for own, value in share.items():
         _check_class("A key of share", own)
@@ -173,9 +172,9 @@ def _check_shares(share: Any) -> None:
 
 def _check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"There is no {name} {value!r}. {near(str(value), choices)}")
+        raise InputError(f"There is no {name} {shown(value)}. {near(str(value), choices)}")
 
 
 def _check_number(name: str, value: Any, wanted: str, holds: Callable[[float], bool]) -> None:
     if isinstance(value, bool) or not isinstance(value, Real) or not holds(float(value)):
-        raise InputError(f"{name} must be a number, {wanted}, not {value!r}.")
+        raise InputError(f"{name} must be a number, {wanted}, not {shown(value)}.")
