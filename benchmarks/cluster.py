@@ -51,15 +51,12 @@ def peak_megabytes() -> float:
 
 
 def dense(options: argparse.Namespace) -> None:
-    """Memory and time on a graph that one process may not hold."""
-    graph, cap = Graph(options.nodes, options.per_node), ("--max-memory", options.cap)
+    """Memory and time, on request under a cap that one process would not keep."""
+    graph = Graph(options.nodes, options.per_node)
+    cap = ("--max-memory", options.cap) if options.cap else ()
     with imported(options.work, graph) as store:
-        refused = subprocess.run(
-            graphkin(*DRY_RUN, *cap), env=environ | store.env, capture_output=True, text=True
-        )
-        if refused.returncode != 5:
-            raise SystemExit(f"One process was not refused at {options.cap}. Lower --cap.")
-        print(f"\nOne process, at a cap of {options.cap}: {refused.stderr.strip()}")
+        if cap:
+            _require_refusal(store, options.cap)
         single = partial(measure, graphkin(*DRY_RUN), store.env)
         single()
         rows, alone = [], []
@@ -82,9 +79,17 @@ def dense(options: argparse.Namespace) -> None:
                 f"{run.seconds:.1f}",
                 rounds.ratio(run.seconds, base.seconds),
             ]
-            for name, run, worker in [("one process, no cap", base, None), *rows]
+            for name, run, worker in [("one process", base, None), *rows]
         ],
     )
+
+
+def _require_refusal(store: Store, cap: str) -> None:
+    command = graphkin(*DRY_RUN, "--max-memory", cap)
+    refused = subprocess.run(command, env=environ | store.env, capture_output=True, text=True)
+    if refused.returncode != 5:
+        raise SystemExit(f"One process was not refused at {cap}. Lower --cap.")
+    print(f"\nOne process, at a cap of {cap}: {refused.stderr.strip()}")
 
 
 def agreement(options: argparse.Namespace) -> None:
@@ -130,10 +135,10 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.cluster", description=__doc__)
     add = parser.add_argument
     add("part", choices=["dense", "agreement"])
-    add("--nodes", type=int, default=300_000)
-    add("--per-node", type=int, default=60, help="relationships for each node")
-    add("--cap", default="600MB", help="the memory that each process may use")
-    add("--workers", type=int, nargs="+", default=[2, 3, 4, 6])
+    add("--nodes", type=int, default=500_000)
+    add("--per-node", type=int, default=10, help="relationships for each node")
+    add("--cap", help="the memory that each process may use, such as 600MB")
+    add("--workers", type=int, nargs="+", default=[2, 4])
     add("--data", type=Path, help="folders of nodes.csv (id,truth) and edges.csv, for agreement")
     add("--work", type=Path, default=cache_folder() / "bench", help="keeps the imported stores")
     options = parser.parse_args()

@@ -64,16 +64,25 @@ def test_the_estimate_allows_for_the_wrong_seeds(blocks, method, noise):
 
 
 def test_a_rare_class_is_judged_on_the_graph_and_not_on_its_seeds():
-    adjacency, truth = ring_among(1000, 30, np.random.default_rng(1))
+    """On its seeds, a method that takes half of the graph for the class would seem as good."""
     given = seeds_at(1000, {**dict.fromkeys(range(15), 0), **dict.fromkeys(range(985, 1000), 1)})
-    graph, scores = MatrixOperator(sp.csr_array(adjacency)), {}
-    for method in ("auto", "centered"):
-        reference, found, labels = validate(graph, given, method)
-        assert found.precision[1] == pytest.approx(np.mean(truth[labels == 1]), abs=0.15)
-        assert found.recall[1] == pytest.approx(np.mean(labels[truth == 1] == 1), abs=0.15)
-        scores[method] = found.f1
-    assert reference.majority == pytest.approx(0.97, abs=0.02)
-    assert scores["auto"] > scores["centered"] + 0.2
+    errors = []
+    for draw in range(3):
+        adjacency, truth = ring_among(1000, 30, np.random.default_rng(draw))
+        scores = {}
+        for method in ("auto", "centered"):
+            reference, found, labels = validate(MatrixOperator(adjacency), given, method)
+            precision, recall = np.mean(truth[labels == 1]), np.mean(labels[truth == 1] == 1)
+            errors.append(
+                [
+                    found.precision[1] - precision,
+                    found.recall[1] - recall,
+                    reference.majority - 0.97,
+                ]
+            )
+            scores[method] = found.f1
+        assert scores["auto"] > scores["centered"] + 0.2
+    assert (np.median(np.abs(errors), axis=0) < [0.1, 0.1, 0.01]).all()
 
 
 @pytest.mark.parametrize("draw", range(3))

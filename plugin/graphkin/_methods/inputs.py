@@ -67,8 +67,8 @@ def check_seeds(given: Integers, settings: Settings) -> None:
         )
     if count > limits.CLASSES:
         raise DataError(
-            f"The seeds have {count:,} classes, and the limit is {limits.CLASSES}. The seed property "
-            "may be an identifier: choose one that holds a class, or merge the rare classes."
+            f"The seeds have {count:,} classes, and the limit is {limits.CLASSES}. The seed "
+            "property may be an identifier: choose one that holds a class, or merge rare classes."
         )
     chance = (count - 1) / count
     if settings.noise is not None and not 0 <= settings.noise < chance:
@@ -158,7 +158,8 @@ def _check_class(name: str, value: Any) -> None:
 def _check_shares(share: Any) -> None:
     if not isinstance(share, Mapping):
         raise InputError(
-            f"share must map a class to its share of the nodes, as in {{1: 0.03}}, not {shown(share)}."
+            f"share must map a class to its share of the nodes, as in {{1: 0.03}}, "
+            f"not {shown(share)}."
         )
     for own, value in share.items():
         _check_class("A key of share", own)
