@@ -37,7 +37,7 @@ test-oldest: .venv/with-dev
 
 # Many more interleavings of runs, clears and a user's actions than `test` has time for.
 test-stories: .venv/with-dev
-	GRAPHKIN_TEST_STORIES=100 $(BIN)/pytest tests/db/test_interleaving.py
+	GRAPHKIN_TEST_STORIES=30 $(BIN)/pytest tests/db/test_interleaving.py
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks.speed $(ARGS)

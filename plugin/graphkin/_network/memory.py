@@ -11,12 +11,12 @@ from graphkin._job.parts import Limits, Selection
 from graphkin.errors import GuardError
 
 # Bytes, fitted to the peaks that the benchmark measures; see docs/performance.md.
-BASE = 100e6
+BASE = 125e6
 NODE = 120
 KEY = 90
 NODE_CLASS = 60
 SCRATCH_NODE_CLASS, MOST_SCRATCH = 2500, 100e6  # a small graph gets more folds and steps
-PAIR_HELD = 16
+PAIR_HELD = 22
 PAIR_PEAK = {False: 40, True: 64}
 VIEWS_BASE, VIEWS_NODE = 100e6, 1000  # where types, linking nodes or features are weighed
 ITEM = 16  # a number, tag or word of a feature

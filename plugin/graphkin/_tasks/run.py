@@ -11,6 +11,7 @@ import numpy as np
 
 from graphkin._base.progress import Progress, silent
 from graphkin._db.ledger.ownership import leftovers
+from graphkin._db.ledger.pages import Ledger
 from graphkin._db.ledger.refusals import describe_doubts
 from graphkin._db.session.database import Database, log
 from graphkin._db.write.indexes import create_indexes
@@ -93,6 +94,24 @@ class _Attempt:
     def __call__(self) -> Result:
         db, job, seconds = self.db, self.job, dict[str, float]()
         lap = _stopwatch(db, seconds)
+        result, plan, ledger, report = self._prepare(lap, seconds)
+        if self.writer:
+            if job.index:
+                create_indexes(db, target(job))
+            outcome = Outcome(plan.entries, _facts(result), result.communities)
+            done = self.writer.write(plan.changes, ledger, outcome, self.progress)
+            status = "written" if done.changed else "unchanged"
+            result = replace(result, status=status, run=db.tag, changed=done.changed, pending=0)
+            result.warnings.extend(done.warnings)
+        lap("write")
+        outputs.save(part(job, Outputs), result, report)
+        return result
+
+    def _prepare(
+        self, lap: Callable[[str], None], seconds: dict[str, float]
+    ) -> tuple[Result, Plan, Ledger, str | None]:
+        """All that needs the graph, whose memory is then free for the write."""
+        db, job = self.db, self.job
         aim, writing = target(job), part(job, Writing)
         selected = stages.select(db, job, self.client, self.progress)
         index = selected.nodes.index
@@ -106,10 +125,8 @@ class _Attempt:
             lap("read")
             self.progress("Classifying", 0, None)
             prediction = stages.classify(network, part(job, Model))
-            values = values_of(prediction, len(index))
-            links = links_between(
-                network.graph.links, prediction.everyones, len(network.classes.values)
-            )
+            values, count = values_of(prediction, len(index)), len(network.classes.values)
+            links = links_between(network.graph.links, prediction.everyones, count)
             lap("solve")
 
             plan = make_plan(writing, network, values, ledger, ours, left.ours)
@@ -118,32 +135,11 @@ class _Attempt:
             if self.writer and job.max_change is not None:
                 self.writer.note(_facts(result))  # so that a refusal's record has the counts
             result.warnings.extend(check_change(writing, plan))
-            # Whatever reads the graph comes before the write: a cluster may yet lose a block.
             report, previous = None, plan.previous if plan.classified else None
             if job.report:
-                report = outputs.prepare_report(
-                    writing,
-                    part(job, Seeding),
-                    network,
-                    prediction,
-                    values,
-                    previous,
-                    plan.departed,
-                    links,
-                    result,
-                )
-
-        if self.writer:
-            if job.index:
-                create_indexes(db, aim)
-            outcome = Outcome(plan.entries, _facts(result), communities)
-            done = self.writer.write(plan.changes, ledger, outcome, self.progress)
-            status = "written" if done.changed else "unchanged"
-            result = replace(result, status=status, run=db.tag, changed=done.changed, pending=0)
-            result.warnings.extend(done.warnings)
-        lap("write")
-        outputs.save(part(job, Outputs), result, report)
-        return result
+                shown = network, prediction, values, previous, plan.departed, links, result
+                report = outputs.prepare_report(writing, part(job, Seeding), *shown)
+        return result, plan, ledger, report
 
 
 def _stopwatch(db: Database, seconds: dict[str, float]) -> Callable[[str], None]:
