@@ -113,30 +113,36 @@ def as_seeds(seeds: Any) -> Integers:
     return whole
 
 
-def as_matrix(adjacency: Any, size: int) -> sp.csr_array:
-    """A new symmetric matrix with positive entries and an empty diagonal."""
-    if not (sp.issparse(adjacency) or isinstance(adjacency, np.ndarray)):
+def as_directed(which: str, given: Any, size: int) -> sp.csr_array:
+    """A new matrix with positive entries and an empty diagonal. Errors call it `which`."""
+    if not (sp.issparse(given) or isinstance(given, np.ndarray)):
         raise InputError(
-            f"adjacency must be a SciPy sparse matrix, not a {type(adjacency).__name__}. "
+            f"{which} must be a SciPy sparse matrix, not a {type(given).__name__}. "
             "Convert it with scipy.sparse.csr_array."
         )
-    if adjacency.shape != (size, size):
+    if given.shape != (size, size):
         raise InputError(
-            f"adjacency has the shape {adjacency.shape} and seeds has {size:,} entries. "
-            "Give a square matrix, with a row and an entry of seeds for each node."
+            f"{which} has the shape {given.shape}, and there are {size:,} nodes. Give a square "
+            "matrix, with a row and an entry of seeds for each node, linking ones too."
         )
-    if adjacency.dtype.kind not in "biuf":
-        raise DataError(f"The weights are of type {adjacency.dtype}. Give real numbers.")
-    entries = sp.coo_array(adjacency if sp.issparse(adjacency) else adjacency.astype(np.float64))
+    if given.dtype.kind not in "biuf":
+        raise DataError(f"The weights of {which} are of type {given.dtype}. Give real numbers.")
+    entries = sp.coo_array(given if sp.issparse(given) else given.astype(np.float64))
     rows, columns, weights = entries.row, entries.col, entries.data.astype(np.float64)
     if (bad := np.flatnonzero(~np.isfinite(weights) | (weights < 0))).size:
         raise DataError(
-            f"The weight at row {rows[bad[0]]}, column {columns[bad[0]]} is {weights[bad[0]]}. "
-            "Weights must be finite and not negative: correct or remove such entries."
+            f"The weight of {which} at row {rows[bad[0]]}, column {columns[bad[0]]} is "
+            f"{weights[bad[0]]}. Weights must be finite and not negative: correct or remove it."
         )
     if not (kept := (rows != columns) & (weights > 0)).all():
         rows, columns, weights = rows[kept], columns[kept], weights[kept]
-    matrix = _undirected(sp.csr_array((weights, (rows, columns)), shape=(size, size)))
+    ends = rows.astype(np.int32, copy=False), columns.astype(np.int32, copy=False)
+    return sp.csr_array((weights, ends), shape=(size, size))
+
+
+def as_matrix(adjacency: Any, size: int) -> sp.csr_array:
+    """The same, made symmetric."""
+    matrix = _undirected(as_directed("adjacency", adjacency, size))
     if not np.isfinite(matrix.data).all():
         raise DataError("The weights of a pair add up to infinity. Divide them all by a constant.")
     return matrix

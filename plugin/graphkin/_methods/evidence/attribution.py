@@ -9,13 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.choices import UNTYPED
 from graphkin._graph.graph import Graph
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.channels import one_way
 from graphkin._methods.evidence.experts import MERGED, Credit, Kind, Source
-
-UNTYPED = "links"
-"""The name of the links where they have no types."""
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from graphkin._graph.features import Feature, FeatureError, encode
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator, precision, rescale
 from graphkin._graph.relation import MatrixRelation
-from graphkin._methods.inputs import as_matrix
+from graphkin._methods.inputs import as_directed, as_matrix
 from graphkin.errors import DataError, InputError
 
 UNNAMED = "features"
@@ -31,7 +31,10 @@ def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = Non
     columns, mask = _features(features, size), _targets(targets, size)
     if not isinstance(adjacency, Mapping):
         return Graph(MatrixOperator(as_matrix(adjacency, size)), {}, columns, mask)
-    typed = {str(name): _directed(name, matrix, size) for name, matrix in adjacency.items()}
+    typed = {
+        str(name): as_directed(f"adjacency[{name!r}]", matrix, size)
+        for name, matrix in adjacency.items()
+    }
     if len(typed) < len(adjacency):
         raise InputError("Two types of adjacency have the same name as text. Rename one of them.")
     links = MatrixOperator(_merged(list(typed.values()), size))
@@ -40,33 +43,6 @@ def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = Non
         matrix.data = rescale(matrix.data, float(matrix.data.max(initial=0)) or 1.0, dtype)
     relations = {name: MatrixRelation(matrix) for name, matrix in typed.items()}
     return Graph(links, relations, columns, mask)
-
-
-def _directed(name: Any, given: Any, size: int) -> sp.csr_array:
-    """A new matrix with positive entries and an empty diagonal."""
-    which = f"adjacency[{name!r}]"
-    if not (sp.issparse(given) or isinstance(given, np.ndarray)):
-        raise InputError(
-            f"{which} must be a SciPy sparse matrix, not a {type(given).__name__}. "
-            "Convert it with scipy.sparse.csr_array."
-        )
-    if given.shape != (size, size):
-        raise InputError(
-            f"{which} has the shape {given.shape}, and there are {size:,} nodes. "
-            "Give each type a square matrix over all the nodes, linking ones too."
-        )
-    if given.dtype.kind not in "biuf":
-        raise DataError(f"The weights of {which} are of type {given.dtype}. Give real numbers.")
-    entries = sp.coo_array(given if sp.issparse(given) else given.astype(np.float64))
-    rows, columns, weights = entries.row, entries.col, entries.data.astype(np.float64)
-    if (bad := np.flatnonzero(~np.isfinite(weights) | (weights < 0))).size:
-        raise DataError(
-            f"The weight of {which} at row {rows[bad[0]]}, column {columns[bad[0]]} is "
-            f"{weights[bad[0]]}. Weights must be finite and not negative: correct or remove it."
-        )
-    kept = (rows != columns) & (weights > 0)
-    ends = rows[kept].astype(np.int32), columns[kept].astype(np.int32)
-    return sp.csr_array((weights[kept], ends), shape=(size, size))
 
 
 def _merged(matrices: list[sp.csr_array], size: int) -> sp.csr_array:
