@@ -122,7 +122,7 @@ def as_directed(which: str, given: Any, size: int) -> sp.csr_array:
         )
     if given.shape != (size, size):
         raise InputError(
-            f"{which} has the shape {given.shape}, and there are {size:,} nodes. Give a square "
+            f"{which} has the shape {given.shape} and seeds has {size:,} entries. Give a square "
             "matrix, with a row and an entry of seeds for each node, linking ones too."
         )
     if given.dtype.kind not in "biuf":
