@@ -68,8 +68,8 @@ def test_further_columns_are_named_by_the_file_or_the_option(read, text, columns
         ("1 2\n", {"type": None}, "--type"),
         ("1 2\n", {"target_label": "GraphkinRun"}, "graphkin's own"),
         ("source,target\n", {}, "no rows"),
-        (gzip.compress(b"1 2\n")[:-6], {}, "cut short"),
-        (gzip.compress(b"out".ljust(257, b"\0") + b"ustar\0"), {}, "tar archive"),
+        (gzip.compress(b"1 2\n", mtime=0)[:-6], {}, "cut short"),
+        (gzip.compress(b"out".ljust(257, b"\0") + b"ustar\0", mtime=0), {}, "tar archive"),
     ],
     ids=lambda value: str(value)[:20],
 )
