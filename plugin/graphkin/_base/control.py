@@ -53,10 +53,19 @@ class Background(Generic[T]):
     socket, and never lands in the middle of the driver's code.
     """
 
-    def __init__(self, work: Callable[[], T]) -> None:
+    def __init__(self, work: Callable[[], T], *, start: bool = True) -> None:
         self._outcome: Future[T] = Future()
         self._ended = threading.Event()
-        threading.Thread(target=self._run, args=(work,), name="graphkin", daemon=True).start()
+        self._thread = threading.Thread(
+            target=self._run, args=(work,), name="graphkin", daemon=True
+        )
+        if start:
+            self.start()
+
+    def start(self) -> None:
+        """Begin, unless it has begun."""
+        if self._thread.ident is None:
+            self._thread.start()
 
     def _run(self, work: Callable[[], T]) -> None:
         try:
@@ -71,6 +80,7 @@ class Background(Generic[T]):
         return self._ended.wait(seconds)
 
     def result(self, control: Control) -> T:
+        self.start()
         while not self.wait(0.1):
             control.check()
         return self._outcome.result()

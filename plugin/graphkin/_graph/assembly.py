@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, dataclass
 from functools import reduce
 from operator import add
 
@@ -10,35 +9,15 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Links, Typed
+from graphkin._graph.tally import Tally
 from graphkin.errors import DataError
-
-
-@dataclass(frozen=True)
-class Tally:
-    """What became of the relationships: each is a pair's first, parallel, a self-loop or zero."""
-
-    pairs: int = 0
-    parallel: int = 0
-    self_loops: int = 0
-    zero_weight: int = 0
-
-    @property
-    def relationships(self) -> int:
-        return sum(astuple(self))
-
-    def with_pairs(self, pairs: int) -> "Tally":
-        """Once types and directions are merged into so many pairs."""
-        return Tally(pairs, self.pairs + self.parallel - pairs, self.self_loops, self.zero_weight)
-
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
 
 
 class _Pile:
     """Relationships on their way into one matrix."""
 
     def __init__(self) -> None:
-        self._pairs: list[Integers] = [np.empty(0, np.int64)]
+        self._ends: list[Integers] = [np.empty((2, 0), np.int32)]
         self._weights: list[Floats] = []
         self._loops = self._zeros = 0
 
@@ -49,17 +28,17 @@ class _Pile:
             self._zeros += int((keep & (weight == 0)).sum())
             keep &= weight > 0
             self._weights.append(weight[keep])
-        self._pairs.append(source[keep].astype(np.int64) << 32 | target[keep])
+        self._ends.append(np.array([source[keep], target[keep]], np.int32))
 
     def matrix(self, size: int) -> tuple[sp.csr_array, Tally]:
         """Each pair once: as 1, or as the sum of its weights. It empties the pile."""
-        packed, self._pairs = np.concatenate(self._pairs), []
-        kept = len(packed)
-        if self._weights:
-            weights, self._weights = np.concatenate(self._weights), []
-            matrix = _summed(size, packed, weights)
-        else:
-            matrix = _once(size, packed)
+        ends, self._ends = np.concatenate(self._ends, axis=1), []
+        kept, weighted = ends.shape[1], bool(self._weights)
+        weights = np.concatenate(self._weights) if weighted else np.ones(kept, np.float32)
+        self._weights = []
+        matrix = _finite(sp.csr_array((weights, tuple(ends)), shape=(size, size)))
+        if not weighted:
+            matrix.data.fill(1)
         return matrix, Tally(matrix.nnz, kept - matrix.nnz, self._loops, self._zeros)
 
 
@@ -94,24 +73,6 @@ def entries(matrices: Iterable[sp.csr_array], weighted: bool) -> Iterator[Links]
     for matrix in matrices:
         found = matrix.tocoo(copy=False)
         yield found.row, found.col, found.data if weighted else None
-
-
-def _once(size: int, packed: Integers) -> sp.csr_array:
-    # Sorting the packed pairs is several times faster than SciPy's sum over duplicates.
-    packed.sort()
-    repeated = np.flatnonzero(packed[1:] == packed[:-1])
-    if len(repeated):
-        packed = np.delete(packed, repeated)
-    starts = np.searchsorted(packed, np.arange(size + 1, dtype=np.int64) << 32)
-    if len(packed) < 2**31:
-        starts = starts.astype(np.int32)
-    ones = np.ones(len(packed), np.float32)
-    return sp.csr_array((ones, packed.astype(np.int32), starts), shape=(size, size))
-
-
-def _summed(size: int, packed: Integers, weights: Floats) -> sp.csr_array:
-    ends = (packed >> 32).astype(np.int32), packed.astype(np.int32)
-    return _finite(sp.csr_array((weights, ends), shape=(size, size)))
 
 
 def _finite(matrix: sp.csr_array) -> sp.csr_array:

@@ -11,9 +11,10 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.assembly import Tally, pairs_of
+from graphkin._graph.assembly import pairs_of
 from graphkin._graph.matrix import NARROW, rescale
 from graphkin._graph.relation import MatrixRelation
+from graphkin._graph.tally import Tally
 
 _PIECE = 500_000
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
-
-import scipy.sparse as sp
+from typing import TYPE_CHECKING, Protocol
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
+
+if TYPE_CHECKING:
+    import scipy.sparse as sp
 
 
 class Relation(Protocol):
@@ -27,10 +28,10 @@ class Relation(Protocol):
     def backward(self, x: Floats) -> Floats:
         """`Rᵀ @ x`: for each node, the sum over the nodes that point to it."""
 
-    def rows(self, nodes: Integers) -> sp.csr_array:
+    def rows(self, nodes: Integers) -> "sp.csr_array":
         """`R[nodes]`: the links out of some distinct nodes."""
 
-    def columns(self, nodes: Integers) -> sp.csr_array:
+    def columns(self, nodes: Integers) -> "sp.csr_array":
         """`Rᵀ[nodes]`: the links into some distinct nodes."""
 
     def sample(self, share: float) -> tuple[Integers, Integers]:
@@ -51,5 +52,5 @@ class Graph:
 
     links: Operator
     relations: Mapping[str, Relation] = field(default_factory=dict)
-    features: Mapping[str, Floats | sp.csr_array] = field(default_factory=dict)
+    features: Mapping[str, "Floats | sp.csr_array"] = field(default_factory=dict)
     targets: Mask | None = None

@@ -9,12 +9,15 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import connected_components
 
 from graphkin._base.arrays import Floats, Integers
 
 LARGE = 1_000_000
 """From this many entries on, a product is bound by memory: use single precision and threads."""
+
+HOPS = 8
+"""The products that are tried before the components are searched for."""
 
 NARROW = 3
 """Up to this many columns are multiplied one at a time."""
@@ -65,18 +68,22 @@ class MatrixOperator:
 
     @cached_property
     def components(self) -> Integers:
-        # SciPy would copy the weights to double precision, though it does not read them.
-        links = _with_data(self.matrix, np.broadcast_to(1.0, self.matrix.nnz))
-        if self.matrix.nnz >= LARGE:
-            # One search from a hub is three times as fast, and mostly leaves little to do.
-            rest = np.ones(self.size, bool)
-            rest[breadth_first_order(links, self.neighbours.argmax(), True, False)] = False
-            if self.neighbours[rest].sum() < self.matrix.nnz // 10:
+        if self.matrix.nnz < LARGE:
+            return _components(self.matrix)
+        # A few products from a hub reach most of most graphs, in a tenth of the time of a search.
+        near = np.arange(self.size) == self.neighbours.argmax()
+        for _ in range(HOPS):
+            near |= self.product(near) > 0
+            if self.neighbours[~near].sum() < self.matrix.nnz // 50:
+                rest = np.flatnonzero(~near)
+                outer = self.matrix[rest]
                 found = np.zeros(self.size, np.int32)
-                if rest.any():
-                    found[rest] = 1 + _components(self.matrix[rest][:, rest])
+                if len(rest):
+                    pieces = _components(outer[:, rest])
+                    apart = np.bincount(pieces, outer @ near) == 0
+                    found[rest] = (np.cumsum(apart) * apart)[pieces]
                 return found
-        return _components(links)
+        return _components(self.matrix)
 
     def product(self, x: Floats) -> Floats:
         return self._multiply(self._blocks, x)
@@ -107,8 +114,10 @@ class MatrixOperator:
 
 
 def _components(matrix: sp.csr_array) -> Integers:
+    # SciPy would copy the weights to double precision, though it does not read them.
+    links = _with_data(matrix, np.broadcast_to(1.0, matrix.nnz))
     # On a symmetric matrix the strong components are the same, and need no transpose.
-    return connected_components(matrix, connection="strong")[1]
+    return connected_components(links, connection="strong")[1]
 
 
 def _with_data(block: sp.csr_array, data: Floats) -> sp.csr_array:

@@ -24,6 +24,7 @@ from graphkin._job.parts import (
 from graphkin.errors import InputError
 
 OWN_LABELS = ("GraphkinRun", "GraphkinCommunity", "GraphkinLedger", "GraphkinLease", "GraphkinJob")
+OWN_TYPES = ("GRAPHKIN_FOUND", "GRAPHKIN_RAN_AS")
 
 Part = TypeVar("Part")
 

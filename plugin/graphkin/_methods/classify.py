@@ -7,7 +7,7 @@ import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
 from graphkin._graph.graph import Graph
-from graphkin._methods.inputs import check_seeds, check_settings
+from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.prediction import Inference, Method, Settings, Solution
 from graphkin._methods.problem import pose
 from graphkin.errors import DataError

@@ -3,23 +3,19 @@
 import shlex
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Typed
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count
 from graphkin._db.ledger import neighbours
-from graphkin._db.read.nodes import Nodes
 from graphkin._db.read.relationships import LinkReader
-from graphkin._db.read.rows import RowIndex
 from graphkin._db.read.survey import labels_around
 from graphkin._db.session.database import Database
 from graphkin._graph.assembly import (
-    Tally,
     by_type,
     first_and_last,
     merged,
@@ -29,44 +25,15 @@ from graphkin._graph.graph import Graph, Relation
 from graphkin._graph.matrix import MatrixOperator, rescale
 from graphkin._graph.operator import Operator
 from graphkin._graph.relation import MatrixRelation
+from graphkin._graph.tally import Tally
 from graphkin._job.parts import Selection
-from graphkin._network.classes import Classes
 from graphkin._network.cluster import Cluster, spread
 from graphkin._network.features import read_features
+from graphkin._network.network import Network, Pairs
 from graphkin._network.selection import Selected
 from graphkin.errors import DataError
 
 T = TypeVar("T")
-Pairs = Callable[[Integers], tuple[Integers, Integers]]
-"""For some rows, each of their links as a row and its neighbour."""
-
-
-@dataclass(frozen=True)
-class Network:
-    nodes: Nodes
-    index: RowIndex
-    """The graph's rows: the selected nodes, and after them the linking ones."""
-    classes: Classes
-    graph: Graph
-    pairs: Pairs
-    two_neighbours: Callable[[], neighbours.Ends]
-    """The short ids by which the ledger knows each node again."""
-    tally: Tally
-    warnings: tuple[str, ...]
-
-    @cached_property
-    def given(self) -> Integers:
-        """The class of each of the graph's nodes, or -1."""
-        given = self.classes.given.astype(np.int64)
-        return np.pad(given, (0, self.graph.links.size - len(given)), constant_values=-1)
-
-    def names(self, rows: Integers) -> list[Any]:
-        """A linking node has no key, and goes by its element id."""
-        size = len(self.nodes.index)
-        return [
-            self.nodes.name(row) if row < size else self.index.element_ids(np.array([row]))[0]
-            for row in rows.tolist()
-        ]
 
 
 @contextmanager
@@ -76,7 +43,9 @@ def read_network(
     selected: Selected,
     cluster: Cluster | None = None,
     progress: Progress = silent,
+    once_read: Callable[[], object] = lambda: None,
 ) -> Iterator[Network]:
+    """`once_read` is called when the server has no more to do, before the matrices are built."""
     index, size = selected.index, len(selected.nodes.index)
     features = read_features(db, selection, selected, progress)
     reader = LinkReader(db, selection, index, selected.census)
@@ -101,9 +70,10 @@ def read_network(
     progress("Reading relationships", 0, None)
     if cluster:
         with spread(reader, cluster, progress) as held:
+            once_read()
             yield network(held, held.relations, held.pairs, held.tally)
     else:
-        links, relations, tally = _in_process(reader, progress)
+        links, relations, tally = _in_process(reader, progress, once_read)
         if index.ids.numeric and not selection.relationship_query:
             first, last = first_and_last(links.matrix)
             ends = partial(neighbours.from_rows, index, (first[:size], last[:size]))
@@ -111,10 +81,14 @@ def read_network(
 
 
 def _in_process(
-    reader: LinkReader, progress: Progress
+    reader: LinkReader, progress: Progress, once_read: Callable[[], object]
 ) -> tuple[MatrixOperator, dict[str, MatrixRelation], Tally]:
+    def chunks() -> Iterator[Typed]:
+        yield from reader.read(progress=progress)
+        once_read()
+
     size, census = len(reader.index), reader.census
-    typed, tally = by_type(size, reader.read(progress=progress))
+    typed, tally = by_type(size, chunks())
     links = MatrixOperator(merged(size, typed.values(), census.weighted))
     relations = {}
     for name, matrix in typed.items() if census.types else ():

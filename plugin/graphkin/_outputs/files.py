@@ -9,7 +9,7 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._base.spelling import display_names, spelled
 from graphkin._job.parts import Outputs, Seeding, Writing
 from graphkin._methods.prediction import Inference
-from graphkin._network.reading import Network
+from graphkin._network.network import Network
 from graphkin._outputs.atomic import check_writable, replacing
 from graphkin._outputs.predictions import check_table, save_table
 from graphkin._outputs.result import Result

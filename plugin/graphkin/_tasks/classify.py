@@ -12,8 +12,9 @@ from graphkin._base.wording import shown, some
 from graphkin._graph.features import FeatureError
 from graphkin._job.job import OPTIONS
 from graphkin._job.parts import Seeding
+from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.classify import predict
-from graphkin._methods.inputs import as_seeds, check_seeds, check_settings
+from graphkin._methods.inputs import as_seeds
 from graphkin._methods.prediction import Prediction, Settings
 from graphkin._network.classes import Classes, number_classes
 from graphkin._network.in_memory import Named, is_table, name_nodes

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graphkin._base.arrays import Integers, Mask
+from graphkin._base.arrays import Integers
 from graphkin._db.ledger.entries import Entries, checksums, in_steps, is_round
-from graphkin._db.ledger.pages import Ledger
+from graphkin._db.ledger.ownership import Standing
 from graphkin._db.read.nodes import Seen
 from graphkin._db.write.changes import Changes
 from graphkin._job.parts import Writing
-from graphkin._network.reading import Network
+from graphkin._network.network import Network
 from graphkin._outputs.values import Values
 from graphkin.errors import GuardError
 
@@ -37,9 +37,9 @@ class Plan:
 
 
 def make_plan(
-    writing: Writing, network: Network, values: Values, ledger: Ledger, ours: Mask, departed: Seen
+    writing: Writing, network: Network, values: Values, standing: Standing, departed: Seen
 ) -> Plan:
-    nodes, stored = network.nodes, network.nodes.stored
+    nodes, stored, ours = network.nodes, standing.seen.stored, standing.ours
     before = stored.among(network.classes.values)
     assigned = values.community >= 0
     same = ours & (before == values.community) & (stored.suspect == values.suspect)
@@ -48,7 +48,7 @@ def make_plan(
         stored.confidence
     )
     first, last = network.two_neighbours()
-    recorded = ledger.entries.at(nodes.index.handles).rows["confidence"]
+    recorded = standing.ledger.entries.at(nodes.index.handles).rows["confidence"]
     entries = Entries.removals(nodes.index.handles).but(
         network.classes.values,
         community=values.community,
@@ -60,7 +60,7 @@ def make_plan(
     )
     rows = np.flatnonzero(np.where(assigned, ~same, stored.occupied))
     changes = [
-        Changes(nodes.seen[rows], entries[rows], forced=writing.overwrite),
+        Changes(standing.seen[rows], entries[rows], forced=writing.overwrite),
         Changes.removing(departed),
     ]
     previous, gone = np.where(ours, before, -1), len(departed.handles)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import neo4j
 import numpy as np
 
+from graphkin._base.control import Background
 from graphkin._base.progress import Progress, silent
 from graphkin._db.ledger.ownership import leftovers
 from graphkin._db.ledger.pages import Ledger
@@ -21,7 +22,7 @@ from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part, recorded, target
 from graphkin._job.parts import Model, Outputs, Seeding, Selection, Target, Writing
 from graphkin._methods.prediction import Inference
-from graphkin._network.reading import Network
+from graphkin._network.network import Network
 from graphkin._outputs import files as outputs
 from graphkin._outputs.metrics import Measurement, measured
 from graphkin._outputs.result import Result, describe_communities, table_of
@@ -114,14 +115,18 @@ class _Attempt:
         db, job = self.db, self.job
         aim, writing = target(job), part(job, Writing)
         selected = stages.select(db, job, self.client, self.progress)
-        index = selected.nodes.index
-        ledger, ours, warnings = stages.check_stored(db, job, selected)
-        listed = ledger.own.handles
-        hold_ids = self.writer.hold_ids if self.writer else None
-        left = leftovers(db, aim, ledger, listed[index.rows(listed) < 0], hold_ids)
-        warnings += describe_doubts(writing, ledger, left)
-
-        with stages.link(db, job, selected, self.client, self.progress) as network:
+        checking = Background(partial(stages.check_stored, db, job, selected), start=False)
+        # A first run is the one that meets a user's values, and it can tell at once. A later one
+        # reads back what it wrote while the matrices are built, when the server is idle.
+        if selected.nodes.occupied is not None:
+            checking.result(db.control)
+        with stages.link(db, job, selected, self.client, self.progress, checking.start) as network:
+            standing, warnings = checking.result(db.control)
+            index, ledger = selected.nodes.index, standing.ledger
+            listed = ledger.own.handles
+            hold_ids = self.writer.hold_ids if self.writer else None
+            left = leftovers(db, aim, ledger, listed[index.rows(listed) < 0], hold_ids)
+            warnings += describe_doubts(writing, ledger, left)
             lap("read")
             self.progress("Classifying", 0, None)
             prediction = stages.classify(network, part(job, Model))
@@ -129,7 +134,7 @@ class _Attempt:
             links = links_between(network.graph.links, prediction.everyones, count)
             lap("solve")
 
-            plan = make_plan(writing, network, values, ledger, ours, left.ours)
+            plan = make_plan(writing, network, values, standing, left.ours)
             communities = describe_communities(network.classes, values, links)
             result = _result(aim, network, prediction, values, plan, communities, warnings, seconds)
             if self.writer and job.max_change is not None:

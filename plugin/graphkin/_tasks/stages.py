@@ -1,21 +1,22 @@
 """The stages that the tasks share: job, selected nodes, network, prediction."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from graphkin._base.arrays import Mask
+from graphkin._base.control import Background
 from graphkin._base.progress import Progress, silent
-from graphkin._db.ledger.ownership import recognise
-from graphkin._db.ledger.pages import Ledger, read_ledger
+from graphkin._db.ledger.ownership import Standing, read_standing
 from graphkin._db.ledger.refusals import check_ownership
 from graphkin._db.session.database import Database
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Limits, Model, Seeding, Selection, Server, Writing
-from graphkin._methods.classify import check_seeds, check_settings, predict
+from graphkin._methods.classify import check_seeds, check_settings, find_method, predict
 from graphkin._methods.prediction import Inference, Settings
 from graphkin._network.classes import Classes
 from graphkin._network.cluster import Cluster
-from graphkin._network.reading import Network, read_network
+from graphkin._network.network import Network
 from graphkin._network.selection import Selected, read_selection
 
 if TYPE_CHECKING:
@@ -27,21 +28,25 @@ def select(
 ) -> Selected:
     """Read the nodes, and refuse what cannot work before any relationship is read."""
     parts = part(job, Selection), part(job, Seeding), target(job), part(job, Limits)
+    # Loading SciPy takes as long as the first queries, which do not need it.
+    loading = Background(lambda: _load_mathematics(job.method))
     selected = read_selection(db, *parts, cluster=bool(client or job.scheduler), progress=progress)
     settings = settings_of(part(job, Model), selected.classes)
     check_settings(job.method, settings)
     check_seeds(selected.classes.given, settings)
+    loading.result(db.control)
     return selected
 
 
-def check_stored(
-    db: Database, job: Job, selected: Selected
-) -> tuple[Ledger, Mask, tuple[str, ...]]:
-    """Refuse to replace a user's values. Gives the ledger, graphkin's own nodes, and warnings."""
-    nodes = selected.nodes
-    ledger = read_ledger(db, target(job), nodes.index.ids)
-    ours = recognise(db, target(job), ledger, nodes.seen)
-    return ledger, ours, check_ownership(part(job, Writing), nodes, ledger, ours)
+def _load_mathematics(method: str) -> None:
+    import_module("graphkin._network.reading")
+    import_module("graphkin._methods.evidence") if method == "auto" else find_method(method)
+
+
+def check_stored(db: Database, job: Job, selected: Selected) -> tuple[Standing, tuple[str, ...]]:
+    """Refuse to replace a user's values. Gives what the nodes hold, and warnings."""
+    standing = read_standing(db, target(job), selected.nodes)
+    return standing, check_ownership(part(job, Writing), selected.nodes, standing)
 
 
 def link(
@@ -50,10 +55,13 @@ def link(
     selected: Selected,
     client: "Client | None" = None,
     progress: Progress = silent,
+    once_read: Callable[[], object] = lambda: None,
 ) -> AbstractContextManager[Network]:
     """Read the relationships. On a cluster they are held until the block ends."""
+    from graphkin._network.reading import read_network
+
     cluster = Cluster(client, job.scheduler, part(job, Server)) if client or job.scheduler else None
-    return read_network(db, part(job, Selection), selected, cluster, progress)
+    return read_network(db, part(job, Selection), selected, cluster, progress, once_read)
 
 
 def classify(network: Network, model: Model) -> Inference:

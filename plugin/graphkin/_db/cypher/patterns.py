@@ -36,12 +36,15 @@ class Ids:
             number = f"toInteger(last(split({number}, ':')))"
         return f"{number} % {SHORT_IDS}"
 
+    def spread(self, variable: str) -> str:
+        """A whole number whose remainders deal entities into groups of about equal size."""
+        if self.numeric:
+            return f"id({variable})"
+        return f"abs(coalesce(toInteger(right(elementId({variable}), 4)), 0))"
+
     def in_part(self, variable: str) -> str:
-        """A predicate that splits entities into `$graphkin_parts` parts of about equal size."""
-        number = f"id({variable})"
-        if not self.numeric:
-            number = f"abs(coalesce(toInteger(right(elementId({variable}), 4)), 0))"
-        return f"{number} % $graphkin_parts = $graphkin_part"
+        """A predicate that splits entities into `$graphkin_parts` parts."""
+        return f"{self.spread(variable)} % $graphkin_parts = $graphkin_part"
 
 
 def any_of(names: Sequence[str]) -> str:

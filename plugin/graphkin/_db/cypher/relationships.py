@@ -26,11 +26,14 @@ class Answer:
     Attributes:
         packed: One list holds both ends.
         by_type: There is a record for each type, with its name last.
+        quick: Nothing is tested on each relationship. A missing weight then shortens its list, and
+            after packed ends comes the highest id of a target, since it may have spilled over.
     """
 
     ids: Ids
     packed: bool
     by_type: bool
+    quick: bool = False
 
 
 def stored_count(label: str, type_: str, arrow: str) -> str:
@@ -48,9 +51,9 @@ def id_bound(type_: str, last: bool) -> str:
     return f"MATCH ()-[r:{quote(type_)}]->() WITH r ORDER BY r {order} LIMIT 1 RETURN id(r)"
 
 
-def by_id(selection: Selection, answer: Answer) -> str:
+def by_id(selection: Selection, answer: Answer, every_type: bool) -> str:
     """A range of relationship ids: the store is read in order, and a hub makes no chunk larger."""
-    typed = [f"r{any_of(selection.type)}"] if selection.type else []
+    typed = [] if every_type else [f"r{any_of(selection.type)}"]
     return f"""
 MATCH (source)-[r]->(target) WHERE id(r) IN range($graphkin_first, $graphkin_last)
 {_lists(answer, typed, _weight(selection), "type(r)")}"""
@@ -92,7 +95,10 @@ RETURN sum(found), collect(kind)[..$graphkin_most]"""
 
 
 def by_query(selection: Selection, answer: Answer, weighted: bool, share: bool) -> str:
-    """One part of the user's query; with `share`, the pairs whose lower end is among some nodes."""
+    """One part of the user's query; with `share`, the pairs whose lower end is among some nodes.
+
+    The part comes in `$graphkin_records` records for each type.
+    """
     ids = answer.ids
     source, target = ids.of("source"), ids.of("target")
     tests = ["source IS NOT NULL", "target IS NOT NULL", ids.in_part("source")]
@@ -103,7 +109,8 @@ def by_query(selection: Selection, answer: Answer, weighted: bool, share: bool) 
     # Always true of nodes, and a type error for a relationship, whose id would pass for a node's.
     tests.append("labels(source) + labels(target) IS NOT NULL")
     weight = "weight" if weighted else None
-    return f"{derived(selection)}\n{_lists(answer, tests, weight, _QUERY_TYPE)}"
+    piece = f"{ids.spread('target')} % $graphkin_records"
+    return f"{derived(selection)}\n{_lists(answer, tests, weight, _QUERY_TYPE)}, {piece}"
 
 
 def labels_around(names: Sequence[str]) -> str:
@@ -133,11 +140,13 @@ def _lists(answer: Answer, tests: list[str], weight: str | None, kind: str) -> s
     source, target = answer.ids.of("source"), answer.ids.of("target")
     lists = [source, target]
     if answer.packed:
-        # An end beyond the limit is outside the selection, and would spill into the other end.
-        tests = [*tests, f"{source} < {PACKED_LIMIT}", f"{target} < {PACKED_LIMIT}"]
         lists = [f"{source} * {2**PACKED_BITS} + {target}"]
+        if not answer.quick:
+            # An end beyond the limit is outside the selection, and would spill into the other end.
+            tests = [*tests, f"{source} < {PACKED_LIMIT}", f"{target} < {PACKED_LIMIT}"]
     if weight:
-        lists.append(f"coalesce({weight}, [])")  # collect() would drop a null, and shift the rest
-    columns = [f"collect({item})" for item in lists] + [kind] * answer.by_type
+        lists.append(weight if answer.quick else f"coalesce({weight}, [])")  # collect() drops null
+    columns = [f"collect({item})" for item in lists]
+    columns += [f"max({target})"] * (answer.packed and answer.quick) + [kind] * answer.by_type
     where = f"WITH * WHERE {' AND '.join(tests)}\n" if tests else ""
     return where + "RETURN " + ", ".join(columns)

@@ -13,6 +13,11 @@ ID_SAMPLE = "MATCH (n) RETURN id(n) AS number, elementId(n) AS element LIMIT 1"
 LABELS = "CALL db.labels() YIELD label RETURN collect(label)"
 TYPES = "CALL db.relationshipTypes() YIELD relationshipType RETURN collect(relationshipType)"
 PROPERTIES = "CALL db.propertyKeys() YIELD propertyKey RETURN collect(propertyKey)"
+MEMORY_LIMITS = """
+SHOW SETTINGS 'dbms.memory.transaction.total.max', 'db.memory.transaction.total.max',
+    'db.memory.transaction.max'
+YIELD value RETURN collect(value)
+"""
 
 TAGGED_TRANSACTIONS = """
 SHOW TRANSACTIONS YIELD transactionId, metaData

@@ -2,8 +2,8 @@
 
 Neo4j tests a `WHERE` before it takes a node's lock, and may then wait for that lock. It locks first
 only for a `SET` that reads the property it sets ("Lost updates", in the operations manual). So each
-statement begins by setting the confidence to itself, or to `$placeholder` where there is none, and
-tests afterwards. No placeholder outlives its statement.
+statement tests inside such a `SET`, or after it has set the confidence to itself (to `$placeholder`
+where there is none). No placeholder outlives its statement.
 """
 
 from dataclasses import dataclass
@@ -34,12 +34,23 @@ def lock(target: Target, ids: Ids) -> str:
     return f"{_locked(target, ids)}\nSET {value(target.properties[1])} = confidence"
 
 
+def fill(target: Target, ids: Ids, shape: Shape) -> str:
+    """`change` on `empty` nodes, with one `SET` in place of three. Returns how many it found.
+
+    A node that fails a test makes it divide by zero, which rolls the transaction back.
+    """
+    community, confidence, suspect = map(value, target.properties)
+    guards = [*_identity(target, shape), f"coalesce({confidence}, {community}, {suspect}) IS NULL"]
+    return f"""{_each(ids)}
+SET {confidence} = CASE WHEN {" AND ".join(guards)} THEN $confidences[i] ELSE 1 / (i - i) END,
+    {_rest(target, shape)}
+RETURN count(*)"""
+
+
 def change(target: Target, ids: Ids, shape: Shape) -> str:
     """Set the values of parallel lists, where null removes. Returns who passed, unless all did."""
     community, confidence, suspect = map(value, target.properties)
-    guards = [f"n{labels(target.label)}"] if shape.selected else []
-    if target.key:
-        guards.append(_same(value(target.key), "$keys[i]"))
+    guards = _identity(target, shape)
     if shape.empty:
         guards.append(f"coalesce(confidence, {community}, {suspect}) IS NULL")
     if shape.compared:
@@ -48,21 +59,37 @@ def change(target: Target, ids: Ids, shape: Shape) -> str:
             _same("confidence", "$old_confidences[i]"),
             _same(suspect, "$old_suspects[i]"),
         ]
-    flag = f", {suspect} = $suspects[i]" if shape.flagged else ""
     return f"""{_locked(target, ids)}
 WITH n, i, confidence, {" AND ".join(guards)} AS passed
 SET {confidence} = CASE WHEN passed THEN $confidences[i] ELSE confidence END
 WITH n, i WHERE passed
-SET {community} = $values[$classes[i]]{flag}
+SET {_rest(target, shape)}
 WITH collect(i) AS written
 RETURN CASE WHEN size(written) < size($ids) THEN written END"""
 
 
-def _locked(target: Target, ids: Ids) -> str:
-    confidence = value(target.properties[1])
+def _each(ids: Ids) -> str:
     return f"""
 UNWIND range(0, size($ids) - 1) AS i
-MATCH (n) WHERE {ids.of("n")} = $ids[i]
+MATCH (n) WHERE {ids.of("n")} = $ids[i]"""
+
+
+def _identity(target: Target, shape: Shape) -> list[str]:
+    """The tests that this is still the node that was read."""
+    guards = [f"n{labels(target.label)}"] if shape.selected else []
+    return guards + ([_same(value(target.key), "$keys[i]")] if target.key else [])
+
+
+def _rest(target: Target, shape: Shape) -> str:
+    """The assignments beside that of the confidence."""
+    community, _, suspect = map(value, target.properties)
+    flag = f", {suspect} = $suspects[i]" if shape.flagged else ""
+    return f"{community} = $values[$classes[i]]{flag}"
+
+
+def _locked(target: Target, ids: Ids) -> str:
+    confidence = value(target.properties[1])
+    return f"""{_each(ids)}
 SET {confidence} = coalesce({confidence}, $placeholder)
 WITH n, i, nullIf({confidence}, $placeholder) AS confidence"""
 

@@ -30,6 +30,12 @@ FIELDS = np.dtype(
         ("last", "<i4"),
     ]
 )
+_REMOVAL = np.array([(REMOVED, 0, -1, 0, -1, -1)], FIELDS)
+
+
+def whole(rows: NDArray[np.void]) -> NDArray[np.void]:
+    """Each row as one string of bytes, which NumPy copies ten times faster than its fields."""
+    return rows.view(f"V{FIELDS.itemsize}")
 
 
 def distinctive(probability: Floats) -> Floats:
@@ -65,13 +71,13 @@ class Entries:
 
     @classmethod
     def removals(cls, nodes: Handles) -> "Entries":
-        return cls(nodes, np.full(len(nodes), np.array((REMOVED, 0, -1, 0, -1, -1), FIELDS)), ())
+        return cls(nodes, _REMOVAL.repeat(len(nodes)), ())
 
     def __len__(self) -> int:
         return len(self.handles)
 
     def __getitem__(self, chosen: Integers | Mask | slice) -> "Entries":
-        return Entries(self.handles[chosen], self.rows[chosen], self.classes)
+        return Entries(self.handles[chosen], whole(self.rows)[chosen].view(FIELDS), self.classes)
 
     @property
     def live(self) -> Mask:
@@ -79,21 +85,22 @@ class Entries:
 
     def but(self, classes: Sequence[Any] | None = None, **columns: Any) -> "Entries":
         """A copy with other values in some columns."""
-        rows = self.rows.copy()
+        rows = whole(self.rows).copy().view(FIELDS)
         for name, values in columns.items():
             rows[name] = values
         return replace(self, rows=rows, classes=self.classes if classes is None else classes)
 
     def at(self, nodes: Handles) -> "Entries":
         """The entry of each of `nodes`, which is a removal where there is none."""
-        found, positions = Entries.removals(nodes), self.find(nodes)
-        found.rows[positions >= 0] = self.rows[positions[positions >= 0]]
-        return replace(found, classes=self.classes)
+        rows = np.concatenate([whole(self.rows), whole(_REMOVAL)])
+        return Entries(nodes, rows.take(self.find(nodes)).view(FIELDS), self.classes)
 
     def find(self, nodes: Handles) -> Integers:
         """Each node's position, or -1. The entries must be in order, as `latest` leaves them."""
         if not len(self):
             return np.full(len(nodes), -1)
+        if np.array_equal(self.handles, nodes):
+            return np.arange(len(nodes))
         positions = np.searchsorted(self.handles, nodes)
         return np.where(self.handles.take(positions, mode="clip") == nodes, positions, -1)
 
@@ -102,7 +109,7 @@ def joined(parts: Sequence[Entries]) -> Entries:
     """One after the other, with one list of classes."""
     classes = {exact(value): value for part in parts for value in part.classes}
     numbers = {key: number for number, key in enumerate(classes)}
-    rows = np.concatenate([part.rows for part in parts])
+    rows = np.concatenate([whole(part.rows) for part in parts]).view(FIELDS)
     rows["community"] = np.concatenate(
         [
             np.array([*(numbers[exact(value)] for value in part.classes), EDITED, REMOVED])[

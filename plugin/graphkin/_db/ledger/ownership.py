@@ -8,12 +8,27 @@ import numpy as np
 from graphkin._base.arrays import Integers, Mask
 from graphkin._db.ledger.entries import checksums, in_steps, is_round
 from graphkin._db.ledger.neighbours import still_linked
-from graphkin._db.ledger.pages import Ledger
+from graphkin._db.ledger.pages import Ledger, read_ledger
 from graphkin._db.read import nodes
-from graphkin._db.read.nodes import Seen
+from graphkin._db.read.nodes import Nodes, Seen
 from graphkin._db.read.rows import Handles, RowIndex
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Target
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What the selected nodes hold, and which of them hold graphkin's own values."""
+
+    seen: Seen
+    ledger: Ledger
+    ours: Mask
+
+
+def read_standing(db: Database, target: Target, selected: Nodes) -> Standing:
+    seen = nodes.read_stored(db, target, selected)
+    ledger = read_ledger(db, target, selected.index.ids)
+    return Standing(seen, ledger, recognise(db, target, ledger, seen))
 
 
 def recognise(db: Database, target: Target, ledger: Ledger, seen: Seen) -> Mask:

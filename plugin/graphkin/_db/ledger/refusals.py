@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from graphkin._base.arrays import Mask
 from graphkin._base.wording import count, some
-from graphkin._db.ledger.ownership import Leftovers
+from graphkin._db.ledger.ownership import Leftovers, Standing
 from graphkin._db.ledger.pages import Ledger
 from graphkin._db.read.nodes import Nodes
 from graphkin._db.read.rows import RowIndex
@@ -12,14 +11,13 @@ from graphkin._job.parts import Target, Writing
 from graphkin.errors import GuardError
 
 
-def check_ownership(writing: Writing, nodes: Nodes, ledger: Ledger, ours: Mask) -> tuple[str, ...]:
+def check_ownership(writing: Writing, nodes: Nodes, standing: Standing) -> tuple[str, ...]:
     """Refuse to replace a user's values. Returns warnings."""
+    stored, ledger, ours = standing.seen.stored, standing.ledger, standing.ours
     warnings = []
-    foreign = np.flatnonzero(nodes.stored.occupied & ~ours)
+    foreign = np.flatnonzero(stored.occupied & ~ours)
     if len(foreign) and not writing.overwrite:
-        present = zip(
-            Target((), writing.write).properties, nodes.stored[foreign].present, strict=True
-        )
+        present = zip(Target((), writing.write).properties, stored[foreign].present, strict=True)
         refusal = (
             f"graphkin did not write {some(name for name, at in present if at.any())} on "
             f"{count(len(foreign), 'selected node')} ({some(nodes.names(foreign[:4]), 3)}), or "

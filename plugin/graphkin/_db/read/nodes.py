@@ -44,7 +44,8 @@ class Nodes:
     index: RowIndex
     seeds: Column
     keys: NDArray[np.object_] | None
-    stored: Stored
+    occupied: Handles | None
+    """Those that may have a value in the written properties; `None` if a run has written them."""
 
     def names(self, rows: Rows) -> list[Any]:
         """The nodes' keys, or their element ids where the job has no key."""
@@ -52,10 +53,6 @@ class Nodes:
 
     def name(self, row: int) -> Any:
         return self.names(np.array([row]))[0]
-
-    @property
-    def seen(self) -> Seen:
-        return Seen(self.index.handles, self.stored, self.keys, np.ones(len(self.index), bool))
 
 
 def count_nodes(db: Database, selection: Selection) -> int:
@@ -72,7 +69,7 @@ def _scan(
     db: Database, selection: Selection, ids: Ids, expected: int, marks: Sequence[str], given: Values
 ) -> tuple[RowIndex, Handles]:
     """The selected nodes, and those of them that have a value for any of the `marks`."""
-    parts = max(-(-expected // IDS_AT_ONCE[ids.numeric]), 2 if expected > 4 * CHUNK else 1)
+    parts = max(-(-expected // IDS_AT_ONCE[ids.numeric]), 1)
     statement = cypher.select(selection, ids, parts > 1, marks)
     shared = {**selection.param, **given, "graphkin_parts": parts}
 
@@ -108,28 +105,36 @@ def read_nodes(
     expected: int,
     progress: Progress = silent,
 ) -> Nodes:
-    expressions = [*map(cypher.value, target.properties), cypher.seed(seeding)]
+    expressions = [cypher.seed(seeding), *([cypher.value(selection.key)] if selection.key else [])]
     given = {"graphkin_seed_labels": list(seeding.seed_label)}
-    expressions += [cypher.value(selection.key)] if selection.key else []
-    # Before a first run, and with no key, few nodes have anything to read. The scan finds them.
-    sparse = not selection.key and target.write not in db.read(own.WRITTEN)[0][0]
-    index, marked = _scan(db, selection, ids, expected, expressions if sparse else (), given)
-    wanted = np.unique(marked) if sparse else index.handles
-    stored = StoredBuilder(len(index))
+    # Few nodes are seeds, or have a value before a first run. The scan finds them.
+    first = target.write not in db.read(own.WRITTEN)[0][0]
+    marks = [expressions[0], *map(cypher.value, target.properties if first else ())]
+    index, marked = _scan(db, selection, ids, expected, marks, given)
+    marked = np.unique(marked)
+    wanted = index.handles if selection.key else marked
     keys = np.full(len(index), None) if selection.key else None
     seed_rows: list[Rows] = [np.empty(0, np.int32)]
     seed_values: list[Any] = []
     for done, columns in read_columns(db, index, expressions, wanted, given):
-        stored.add(*columns[:3])
-        seed_rows.append(columns[3][0])
-        seed_values += columns[3][1]
+        seed_rows.append(columns[0][0])
+        seed_values += columns[0][1]
         if keys is not None:
-            keys[columns[4][0]] = _plain_keys(selection, columns[4][1])
+            keys[columns[1][0]] = _plain_keys(selection, columns[1][1])
         progress("Reading nodes", done, len(wanted))
     if keys is not None and (gone := _check_keys(db, selection, index, keys)).any():
         # A node that was deleted since it was listed: name it by its id; it gets no links.
         keys[gone] = index.element_ids(np.flatnonzero(gone))
-    return Nodes(index, (np.concatenate(seed_rows), seed_values), keys, stored.build())
+    return Nodes(index, (np.concatenate(seed_rows), seed_values), keys, marked if first else None)
+
+
+def read_stored(db: Database, target: Target, nodes: Nodes) -> Seen:
+    """The selected nodes with their values of the written properties."""
+    index, stored = nodes.index, StoredBuilder(len(nodes.index))
+    expressions = list(map(cypher.value, target.properties))
+    for _, columns in read_columns(db, index, expressions, nodes.occupied):
+        stored.add(*columns)
+    return Seen(index.handles, stored.build(), nodes.keys, np.ones(len(index), bool))
 
 
 def read_again(

@@ -1,33 +1,40 @@
 """Reading the relationships between the selected nodes, in chunks of bounded size."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
+import neo4j
 import numpy as np
 from numpy.typing import NDArray
 
 from graphkin._base.arrays import Links, Typed
 from graphkin._base.choices import UNTYPED
+from graphkin._base.control import StartOver
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import shown
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.read import schema
 from graphkin._db.read.census import OTHER_TYPES, Census
 from graphkin._db.read.rows import RowIndex, Rows, chunks
-from graphkin._db.session.database import Database
+from graphkin._db.read.stored import numbers
+from graphkin._db.session.database import Database, WrongGuess, guess
 from graphkin._job.parts import Selection
 from graphkin.errors import DataError
 
 CHUNK = 100_000
 """Relationships in one answer: a few megabytes on the server, and in Python objects here."""
 QUERY_CHUNK = 1_000_000
-"""The same for a user's query, which runs once for each chunk."""
+"""A user's query runs once for so many of its rows, or for more where the server has room."""
+QUERY_ROW_BYTES, QUERY_SHARE = {False: 32, True: 64}, 0.25
+"""The server's memory for such a row, by whether it has a weight; and the share of its memory for
+transactions that a read may take."""
 SCAN_SHARE = 0.25
 """Reading ids in order beats following each node's links when this share of them is wanted."""
 
-Request = tuple[str, dict[str, Any]]
+Request = tuple[Callable[[cypher.Answer], str], dict[str, Any]]
 Faults = dict[tuple[int, int], Any]
 """Bad weights, by the rows of their ends."""
 
@@ -38,16 +45,28 @@ class LinkReader:
     selection: Selection
     index: RowIndex
     census: Census
+    _careful: threading.Event = field(default_factory=threading.Event)
+    """Set once a quick answer has failed, so that no more are asked for."""
 
     def read(self, owners: Rows | None = None, progress: Progress = silent) -> Iterator[Typed]:
         """All relationships, or those whose end with the lower id is among `owners`."""
+        every_type = self._wants_every_type()
         if self.selection.relationship_query:
             requests = self._by_query(owners)
         else:
-            requests = (self._by_id() if owners is None else []) or self._by_node(owners)
-        for done, found in enumerate(self.db.map(self._fetch, requests), 1):
+            requests = (self._by_id(every_type) if owners is None else []) or self._by_node(owners)
+        # One after the other, each run of a user's query has the server's memory to itself.
+        each = map if self.selection.relationship_query else self.db.map
+        for done, found in enumerate(each(self._fetch, requests), 1):
             progress("Reading relationships", done, len(requests))
             yield from found
+        if every_type and not self._wants_every_type():
+            raise StartOver("relationships of a new type were created while it read")
+
+    def _wants_every_type(self) -> bool:
+        """If so, no relationship's type is tested, which saves the server a third of its time."""
+        named = self.selection.type
+        return not named or set(schema.types(self.db)) <= set(named)
 
     @cached_property
     def _answer(self) -> cypher.Answer:
@@ -55,7 +74,7 @@ class LinkReader:
         packed = ids.numeric and bool(self.index.handles.max() < cypher.PACKED_LIMIT)
         return cypher.Answer(ids, packed, by_type=len(self.census.types) > 1)
 
-    def _by_id(self) -> list[Request]:
+    def _by_id(self, every_type: bool) -> list[Request]:
         """Ranges of relationship ids, or nothing where that is the slower way."""
         wanted = self.census.relationships
         if wanted < CHUNK or not self.index.ids.numeric:
@@ -65,7 +84,7 @@ class LinkReader:
         bounds = [row[0] for found in self.db.map(self.db.read, statements) for row in found]
         if not bounds or wanted < SCAN_SHARE * (max(bounds) - min(bounds)):
             return []
-        statement = cypher.by_id(self.selection, self._answer)
+        statement = partial(cypher.by_id, self.selection, every_type=every_type)
         return [
             (statement, {"graphkin_first": first, "graphkin_last": first + CHUNK - 1})
             for first in range(min(bounds), max(bounds) + 1, CHUNK)
@@ -79,7 +98,7 @@ class LinkReader:
         rows, degrees = rows[degrees > 0], degrees[degrees > 0]
         is_hub = degrees > CHUNK
         whole, split = (
-            cypher.by_node(self.selection, self._answer, both_ways, in_parts)
+            partial(cypher.by_node, self.selection, both_ways=both_ways, split=in_parts)
             for in_parts in (False, True)
         )
         cuts = np.flatnonzero(np.diff(np.cumsum(degrees[~is_hub]) // CHUNK)) + 1
@@ -94,9 +113,15 @@ class LinkReader:
         share, values = owners is not None, dict(self.selection.param)
         if owners is not None:
             values["graphkin_ids"] = self.index.handles[owners]
-        statement = cypher.by_query(self.selection, self._answer, self.census.weighted, share)
+        weighted = self.census.weighted
         portion = 1 if owners is None else len(owners) / len(self.index)
-        return _in_parts(statement, values, int(self.census.relationships * portion), QUERY_CHUNK)
+        statement = partial(cypher.by_query, self.selection, weighted=weighted, share=share)
+        total, size = int(self.census.relationships * portion), QUERY_CHUNK
+        if total > size and self._answer.packed:
+            room = QUERY_SHARE * portion * (schema.transaction_memory(self.db) or 0)
+            size = max(size, int(room / QUERY_ROW_BYTES[weighted]))
+        values["graphkin_records"] = min(total, size) // CHUNK + 1
+        return _in_parts(statement, values, total, size)
 
     def degrees(self, rows: Rows, both_ways: bool = False) -> NDArray[np.int64]:
         """Each row's relationships of the job's types, to any node."""
@@ -122,10 +147,32 @@ class LinkReader:
         if "graphkin_ids" in values:
             values = {**values, "graphkin_ids": values["graphkin_ids"].tolist()}
         option = self.selection.relationship_query and "--relationship-query"
+        if not (option or self._careful.is_set()):
+            quick = replace(self._answer, quick=True)
+            try:
+                return self.db.transact(
+                    lambda tx: self._take(quick, guess(tx, statement(quick), values)), write=False
+                )
+            except WrongGuess:
+                self._careful.set()
+        return self.db.transact(
+            lambda tx: self._take(self._answer, tx.run(statement(self._answer), values)),
+            write=False,
+            option=option,
+        )
+
+    def _take(
+        self, answer: cypher.Answer, records: Iterable[neo4j.Record]
+    ) -> tuple[list[Typed], Faults]:
         types, found, faults = self.census.types, [], Faults()
-        for record in self.db.read(statement, values, option=option):
-            lists = list(record)
-            kind = lists.pop() if self._answer.by_type else next(iter(types), UNTYPED)
+        width = 2 - answer.packed + self.census.weighted
+        for record in records:
+            lists, rest = record.values()[:width], record.values()[width:]
+            if answer.quick and answer.packed and (rest.pop(0) or 0) >= cypher.PACKED_LIMIT:
+                raise WrongGuess
+            if len(lists[-1]) != len(lists[0]):
+                raise WrongGuess
+            kind = rest[0] if answer.by_type else next(iter(types), UNTYPED)
             links, bad = self._decode(lists)
             found.append((OTHER_TYPES if types and kind not in types else kind, links))
             faults |= bad
@@ -134,7 +181,7 @@ class LinkReader:
     def _decode(self, lists: list[Any]) -> tuple[Links, Faults]:
         """The sound relationships within the selection, and the bad weights."""
         if self._answer.packed:
-            both = np.fromiter(lists[0], np.int64, len(lists[0]))
+            both = np.array(lists[0], np.int64)
             ends = [both >> cypher.PACKED_BITS, both & (2**cypher.PACKED_BITS - 1)]
         else:
             ends = lists[:2]
@@ -142,7 +189,7 @@ class LinkReader:
         keep = (source >= 0) & (target >= 0)
         if not self.census.weighted:
             return (source[keep], target[keep], None), {}
-        weights = _numbers(lists[-1])
+        weights = numbers(lists[-1])
         bad = keep & (source != target) & ~(np.isfinite(weights) & (weights >= 0))
         faults = {(int(source[i]), int(target[i])): lists[-1][i] for i in np.flatnonzero(bad)}
         keep &= ~bad
@@ -163,16 +210,11 @@ class LinkReader:
         )
 
 
-def _in_parts(statement: str, values: dict[str, Any], total: int, size: int) -> list[Request]:
+def _in_parts(
+    statement: Callable[[cypher.Answer], str], values: dict[str, Any], total: int, size: int
+) -> list[Request]:
     parts = max(1, -(-total // size))
     return [
         (statement, {**values, "graphkin_parts": parts, "graphkin_part": part})
         for part in range(parts)
     ]
-
-
-def _numbers(values: list[Any]) -> NDArray[np.float64]:
-    """The values as floats, with NaN for all else: NumPy would take "3" or true as numbers."""
-    if not set(map(type, values)) <= {int, float}:
-        values = [value if type(value) in (int, float) else np.nan for value in values]
-    return np.fromiter(values, np.float64, len(values))

@@ -29,7 +29,7 @@ class RowIndex:
     """Nodes in the order of their ids, so that the same graph always gives the same matrix."""
 
     def __init__(self, ids: Ids, found: Handles) -> None:
-        ordered = np.sort(found)
+        ordered = np.sort(found, kind="stable")  # quick on the rising runs that a scan gives
         repeated = np.flatnonzero(ordered[1:] == ordered[:-1])
         self.ids, self.handles = ids, np.delete(ordered, repeated)
 

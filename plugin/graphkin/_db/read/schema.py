@@ -1,14 +1,15 @@
 """What the database is, and whether it has the names that a job uses."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from graphkin._base.wording import near, shown
 from graphkin._db.cypher import server
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.session.database import Database
-from graphkin._job.job import OWN_LABELS
+from graphkin._job.job import OWN_LABELS, OWN_TYPES
 from graphkin._job.parts import Seeding, Selection
-from graphkin.errors import DataError, InputError
+from graphkin.errors import DataError, GraphkinError, InputError
 
 
 def connect(db: Database) -> str:
@@ -34,7 +35,19 @@ def labels(db: Database) -> list[str]:
 
 
 def types(db: Database) -> list[str]:
-    return [name for name in db.read(server.TYPES)[0][0] if not name.startswith("GRAPHKIN_")]
+    return [name for name in db.read(server.TYPES)[0][0] if name not in OWN_TYPES]
+
+
+def transaction_memory(db: Database) -> int | None:
+    """The bytes that the server allows a transaction, if it tells this user."""
+    try:
+        settings = db.read(server.MEMORY_LIMITS)[0][0]
+    except GraphkinError:
+        db.control.check()
+        return None
+    found = (re.fullmatch(r"([0-9]+(?:[.,][0-9]+)?)([KMGT])iB", str(text)) for text in settings)
+    sizes = [float(m[1].replace(",", ".")) * 1024 ** " KMGT".index(m[2]) for m in found if m]
+    return int(min(sizes)) if sizes else None
 
 
 def check_labels(db: Database, names: Sequence[str], option: str = "--label") -> None:

@@ -1,7 +1,6 @@
 """What the three written properties hold, a row a node."""
 
-import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +16,13 @@ Column = tuple[Integers, list[Any]]
 def exact(value: Any) -> Hashable:
     """A dictionary key that keeps apart what Python finds equal: `1`, `1.0` and `True`."""
     return value if type(value) in (str, int) else (type(value).__name__, repr(value))
+
+
+def numbers(values: list[Any]) -> NDArray[np.float64]:
+    """The values as floats, with NaN for all else: NumPy would take "3" or true as numbers."""
+    if not set(map(type, values)) <= {int, float}:
+        values = [value if type(value) in (int, float) else np.nan for value in values]
+    return np.fromiter(values, np.float64, len(values))
 
 
 @dataclass(frozen=True)
@@ -48,8 +54,8 @@ class Stored:
 
     def among(self, classes: Sequence[Any]) -> NDArray[np.int32]:
         """Each node's value as an index into `classes`: -1 if absent, -2 if it is none of them."""
-        numbers = {exact(value): number for number, value in enumerate(classes)}
-        found = [numbers.get(exact(value), -2) for value in self.values]
+        places = {exact(value): number for number, value in enumerate(classes)}
+        found = [places.get(exact(value), -2) for value in self.values]
         return np.array([*found, -1], np.int32)[self.community]
 
 
@@ -64,12 +70,17 @@ class StoredBuilder:
 
     def add(self, community: Column, confidence: Column, suspect: Column) -> None:
         stored = self._stored
-        stored.community[community[0]] = list(map(self._code, community[1]))
-        stored.confidence[confidence[0]] = [
-            value if type(value) in (float, int) and value == value else math.inf
-            for value in confidence[1]
-        ]
+        stored.community[community[0]] = self._coded(community[1])
+        found = numbers(confidence[1])
+        stored.confidence[confidence[0]] = np.where(np.isnan(found), np.inf, found)
         stored.suspect[suspect[0]] = [value if type(value) is bool else 2 for value in suspect[1]]
+
+    def _coded(self, values: list[Any]) -> NDArray[np.int32]:
+        code: Callable[[Any], int] = self._code
+        kinds = set(map(type, values))
+        if kinds <= {str, int} or kinds == {bool}:  # then equal values are the same
+            code = {value: code(value) for value in dict.fromkeys(values)}.__getitem__
+        return np.fromiter(map(code, values), np.int32, len(values))
 
     def _code(self, value: Any) -> int:
         code = self._codes.setdefault(exact(value), len(self._codes))

@@ -183,3 +183,17 @@ class Database:
 
 def rows(tx: neo4j.Transaction, statement: str, values: Values | None = None) -> list[neo4j.Record]:
     return list(tx.run(statement, dict(values or {})))
+
+
+class WrongGuess(Exception):
+    """A quick statement met data that it is not made for. Its transaction must not be committed."""
+
+
+def guess(tx: neo4j.Transaction, statement: str, values: Values) -> list[neo4j.Record]:
+    """Run a quick statement, which ends in an arithmetic error where it does not apply."""
+    try:
+        return rows(tx, statement, values)
+    except neo4j.exceptions.ClientError as error:
+        if faults.kind(error) == "ArithmeticError":
+            raise WrongGuess from error
+        raise

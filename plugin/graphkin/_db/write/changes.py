@@ -12,7 +12,7 @@ from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger.entries import STEPS, Entries
 from graphkin._db.read import nodes
 from graphkin._db.read.nodes import Seen
-from graphkin._db.session.database import Database, rows
+from graphkin._db.session.database import Database, WrongGuess, guess, rows
 from graphkin._job.parts import Selection, Target
 
 PLACEHOLDER = -1.618033988749895e-300
@@ -51,8 +51,13 @@ def send(
     target: Target,
     ids: Ids,
     changes: Changes,
+    *,
+    quick: bool,
 ) -> Mask:
-    """Make the changes, and say which of them passed their tests."""
+    """Make the changes, and say which of them passed their tests.
+
+    With `quick`, a node that was empty and does not pass raises `WrongGuess`.
+    """
     written = np.ones(len(changes), bool)
     if selection.where and changes.selected:
         # The user's Cypher never enters a write transaction. So this one holds the locks, and
@@ -71,8 +76,11 @@ def send(
             flagged=flagged or changes.forced,
         )
         at = np.flatnonzero(written & (kinds == kind))
-        passed = rows(tx, cypher.change(target, ids, shape), _lists(changes[at], shape))[0][0]
-        if passed is not None:
+        lists = _lists(changes[at], shape)
+        if quick and shape.empty:
+            if guess(tx, cypher.fill(target, ids, shape), lists)[0][0] < len(at):
+                raise WrongGuess
+        elif (passed := rows(tx, cypher.change(target, ids, shape), lists)[0][0]) is not None:
             written[np.delete(at, np.array(passed, np.intp))] = False
     return written
 

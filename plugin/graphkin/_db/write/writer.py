@@ -2,9 +2,9 @@
 
 import time
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import neo4j
 import numpy as np
@@ -14,12 +14,14 @@ from graphkin._base.wording import count
 from graphkin._db.ledger.entries import Entries
 from graphkin._db.ledger.pages import Ledger, Pages
 from graphkin._db.read.rows import Handles, chunks
-from graphkin._db.session.database import Database
+from graphkin._db.session.database import Database, WrongGuess
 from graphkin._db.write.changes import Changes, send
 from graphkin._db.write.id_guard import IdGuard
 from graphkin._db.write.lease import Lease
 from graphkin._db.write.records import Record
 from graphkin._job.parts import Selection, Target, Writing
+
+T = TypeVar("T")
 
 BATCH = 20_000
 """Nodes in one statement, and in one transaction of a write that is too large for just one."""
@@ -69,6 +71,7 @@ class Writer:
         self._id_guard: IdGuard | None = None
         self._begun = False
         self._earlier = 0
+        self._quick = True
 
     def begin(self) -> None:
         """Open the record and take the lease."""
@@ -124,7 +127,7 @@ class Writer:
         def apply(tx: neo4j.Transaction, piece: tuple[Changes, slice]) -> _Sent:
             part, chunk = piece
             batch = part[np.arange(chunk.start, chunk.stop)]
-            passed = send(tx, db, self._selection, target, ledger.ids, batch)
+            passed = send(tx, db, self._selection, target, ledger.ids, batch, quick=self._quick)
             return _Sent(batch.after[passed], batch.after.handles[~passed])
 
         def finish(tx: neo4j.Transaction, sent: list[_Sent], *, on_pages: bool) -> Written:
@@ -169,10 +172,10 @@ class Writer:
                 self.lease.confirm(tx)  # waits for a commit that is still under way
                 return pages.has(tx, page)
 
-            return db.transact(work, committed=committed)
+            return self._commit(work, committed)
 
         if sum(map(len, changes)) <= self._at_once:
-            return db.transact(all_at_once, committed=self._record.is_finished)
+            return self._commit(all_at_once, self._record.is_finished)
         db.transact(announce)
         sent = []
         for batch in db.map(one_batch, pieces):
@@ -181,6 +184,16 @@ class Writer:
         return db.transact(
             lambda tx: finish(tx, sent, on_pages=True), committed=self._record.is_finished
         )
+
+    def _commit(
+        self, work: Callable[[neo4j.Transaction], T], committed: Callable[[neo4j.Transaction], bool]
+    ) -> T:
+        """The quick statement serves until another client is seen to have changed a node."""
+        try:
+            return self._db.transact(work, committed=committed)
+        except WrongGuess:
+            self._quick = False
+            return self._db.transact(work, committed=committed)
 
     def _check(self, tx: neo4j.Transaction) -> None:
         """After a transaction has found its nodes, and before it commits."""

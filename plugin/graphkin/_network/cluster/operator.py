@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.assembly import Tally
 from graphkin._graph.block import join
 from graphkin._graph.matrix import rescale
+from graphkin._graph.tally import Tally
 from graphkin._network.cluster.blocks import Blocks
 from graphkin._network.cluster.relation import ClusterRelation
 

@@ -15,9 +15,10 @@ from graphkin._db.read.census import Census
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.rows import RowIndex
 from graphkin._db.session.database import Database
-from graphkin._graph.assembly import Tally, by_type, entries, upper_triangle
+from graphkin._graph.assembly import by_type, entries, upper_triangle
 from graphkin._graph.block import Block, make_block
 from graphkin._graph.matrix import precision
+from graphkin._graph.tally import Tally
 from graphkin._job.connection import resolve
 from graphkin._job.parts import Selection, Server
 from graphkin.errors import AccessError, GraphkinError

@@ -20,7 +20,7 @@ from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part
 from graphkin._job.parts import Model, Seeding, Selection
 from graphkin._methods.prediction import Inference
-from graphkin._network.reading import Network
+from graphkin._network.network import Network
 from graphkin._network.selection import Selected
 from graphkin._tasks import stages
 from graphkin._tasks.supervision import supervised
@@ -119,7 +119,7 @@ def _seeds(selected: Selected, findings: Findings) -> None:
 
 
 def _write(db: Database, job: Job, selected: Selected, findings: Findings) -> None:
-    warnings = list(stages.check_stored(db, replace(job, dry_run=False), selected)[2])
+    warnings = list(stages.check_stored(db, replace(job, dry_run=False), selected)[1])
     if Lease(db, job.label, job.write).is_taken():
         warnings.append(f"A run is writing {job.write!r} now.")
     elif any(r["unfinished"] for r in records.history(db, job.label, job.write, records.HISTORY)):

@@ -23,7 +23,7 @@ from graphkin._methods.assess.validation import Reference, Validation, hold_out,
 from graphkin._methods.classify import predict
 from graphkin._methods.prediction import Inference, Settings
 from graphkin._network.classes import identities
-from graphkin._network.reading import Network
+from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
 from graphkin._tasks import stages
 from graphkin._tasks.inspection.study import study

@@ -18,7 +18,7 @@ from graphkin._job.parts import Model
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.classify import as_record
 from graphkin._methods.prediction import Inference
-from graphkin._network.reading import Network
+from graphkin._network.network import Network
 from graphkin._outputs.table import class_column, key_column
 from graphkin._tasks import stages
 from graphkin._tasks.inspection.study import check_top, study

@@ -9,7 +9,7 @@ from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
 from graphkin._methods.assess.suggest import suggest as most_helpful
 from graphkin._methods.prediction import Inference
-from graphkin._network.reading import Network
+from graphkin._network.network import Network
 from graphkin._outputs.table import class_column, key_column
 from graphkin._outputs.values import values_of
 from graphkin._tasks.inspection.study import check_top, study

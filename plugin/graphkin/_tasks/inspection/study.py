@@ -10,7 +10,7 @@ from graphkin._db.session.database import Database, log
 from graphkin._job.job import Job, part, require_seeds
 from graphkin._job.parts import Model, Seeding
 from graphkin._methods.prediction import Inference
-from graphkin._network.reading import Network
+from graphkin._network.network import Network
 from graphkin._tasks import stages
 from graphkin._tasks.supervision import supervised
 from graphkin.errors import InputError

@@ -1,0 +1,47 @@
+"""A selection as it was read: its nodes, their seeds and their graph."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphkin._base.arrays import Integers
+from graphkin._db.ledger import neighbours
+from graphkin._db.read.nodes import Nodes
+from graphkin._db.read.rows import RowIndex
+from graphkin._graph.graph import Graph
+from graphkin._graph.tally import Tally
+from graphkin._network.classes import Classes
+
+Pairs = Callable[[Integers], tuple[Integers, Integers]]
+"""For some rows, each of their links as a row and its neighbour."""
+
+
+@dataclass(frozen=True)
+class Network:
+    nodes: Nodes
+    index: RowIndex
+    """The graph's rows: the selected nodes, and after them the linking ones."""
+    classes: Classes
+    graph: Graph
+    pairs: Pairs
+    two_neighbours: Callable[[], neighbours.Ends]
+    """The short ids by which the ledger knows each node again."""
+    tally: Tally
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def given(self) -> Integers:
+        """The class of each of the graph's nodes, or -1."""
+        given = self.classes.given.astype(np.int64)
+        return np.pad(given, (0, self.graph.links.size - len(given)), constant_values=-1)
+
+    def names(self, rows: Integers) -> list[Any]:
+        """A linking node has no key, and goes by its element id."""
+        size = len(self.nodes.index)
+        return [
+            self.nodes.name(row) if row < size else self.index.element_ids(np.array([row]))[0]
+            for row in rows.tolist()
+        ]
