@@ -9,6 +9,7 @@ from graphkin._methods.auto import beliefs, cuts, filters, folds, odds, sizes, s
 from graphkin._methods.auto.effort import plan
 from graphkin._methods.prediction import Seeds
 from graphkin.generators import block_model
+from graphkin.generators import block_model
 from tests.methods.small_graphs import apart, clique, connected, path
 
 ROWS = np.array([1, 7, 20, 33, 41])
@@ -61,6 +62,23 @@ def test_folds_share_out_each_class_evenly():
     fold = folds.deal(np.random.default_rng(0).random(32), classes, 5)
     table = np.bincount(classes * 5 + fold, minlength=15).reshape(3, 5)
     assert np.ptp(table, axis=1).max() == np.ptp(table.sum(axis=0)) == 1
+
+
+@pytest.mark.parametrize("count", [1000, 12_000])
+def test_among_many_seeds_a_few_new_ones_leave_the_folds_as_they_were(count):
+    adjacency, truth = block_model([10_000] * 2, 8e-4, 2e-4, degrees="pareto", rng=0)
+    graph = MatrixOperator(adjacency.astype(float))
+    chosen = np.random.default_rng(0).permutation(len(truth))
+
+    def dealt(nodes):
+        seeds = Seeds(np.sort(nodes), truth[np.sort(nodes)], 2)
+        found = folds.make_folds(graph, seeds, plan(graph, seeds))
+        table = np.bincount(seeds.classes * found.count + found.of).reshape(2, found.count)
+        assert np.ptp(table, axis=1).max() <= 1
+        return set(zip(seeds.nodes, found.of, strict=True)), set(seeds.nodes[found.validation])
+
+    for before, after in zip(dealt(chosen[:count]), dealt(chosen[: count + 10]), strict=True):
+        assert len(before - after) < 0.03 * count
 
 
 def test_the_share_of_low_margins_tells_two_humps_from_one():

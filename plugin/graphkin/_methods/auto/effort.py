@@ -14,7 +14,11 @@ NODE_COST = 10
 PLENTY = 200
 """Folds × seeds. From 100 seeds on, half of them say nearly as much as all."""
 
-MOST_FOLDS = 10
+ENOUGH_FOLDS, MOST_FOLDS = 5, 10
+"""More than five folds gain little even with 20 seeds, so a graph gets them only where cheap."""
+
+STEADY = 500
+"""From so many seeds on, a few more say little, and should change little."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Effort:
     Attributes:
         folds: The number of groups in which the seeds are held out.
         cheap: Whether a step on all folds is within the budget.
+        steady: Whether the folds are to stay the same when some seeds or links are added.
         steps: The steps after which a walk is first checked, and at the latest ended.
         hops: How far classes are carried beyond the walk's reach.
         validation: The most validation seeds. 10,000 give the noise to 0.005; with many classes
@@ -34,6 +39,7 @@ class Effort:
 
     folds: int
     cheap: bool
+    steady: bool
     steps: tuple[int, int]
     hops: int
     validation: int
@@ -44,11 +50,12 @@ class Effort:
 def plan(graph: Operator, seeds: Seeds) -> Effort:
     work = (int(graph.neighbours.sum()) + NODE_COST * graph.size) * (seeds.count - 1)
     count = len(seeds.nodes)
-    folds = min(max(int(BUDGET / work), PLENTY // count, 2), MOST_FOLDS, count)
+    folds = min(max(int(BUDGET / work), min(PLENTY // count, ENOUGH_FOLDS), 2), MOST_FOLDS, count)
     spare = BUDGET / (work * folds)
     return Effort(
         folds,
         cheap=spare >= 1,
+        steady=count >= STEADY,
         steps=(24 if spare >= 1 else 4, int(min(max(64 * spare, 64), 256))),
         hops=int(max(64 * BUDGET / work, 512)),
         validation=min(max(100_000 // seeds.count, 500), 10_000),

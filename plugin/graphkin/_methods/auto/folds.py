@@ -14,6 +14,12 @@ from graphkin._methods.scores import votes
 LATTICE_HOPS = 100
 """Nodes that look alike and are further than this from every seed count as ties."""
 
+STRIPES = 7
+"""Steady validation seeds come from so many stretches of a fold, so that they are of all kinds."""
+
+GOLDEN = 0.6180339887498949
+"""The multiples of this number, modulo 1, shuffle any row of items evenly."""
+
 
 @dataclass(frozen=True)
 class Folds:
@@ -38,15 +44,23 @@ class Folds:
 
 
 def make_folds(graph: Operator, seeds: Seeds, effort: Effort) -> Folds:
-    prints = fingerprints(graph, seeds, thorough=effort.cheap)
-    own = prints[seeds.nodes]
-    fold = deal(own, seeds.classes, effort.folds)
+    if effort.steady:
+        # Each class is cut into runs. A new seed then moves just the seeds at their ends, where
+        # dealing would move all that come after it, and with them every node's confidence.
+        prints = _neighbourhoods(graph)
+        runs, within = np.divmod(effort.folds * _quantiles(prints[seeds.nodes], seeds.classes), 1)
+        fold, order = runs.astype(np.intp), STRIPES * within % 1
+    else:
+        prints = fingerprints(graph, seeds, thorough=effort.cheap)
+        order = prints[seeds.nodes]
+        fold = deal(order, seeds.classes, effort.folds)
     homes, counts = graph.components[seeds.nodes], votes(graph, seeds)
     comparable = (counts.sum(axis=1) > 2) & (counts.max(axis=1) > 1)
     testable = shared(seeds.classes, fold) & shared(homes, fold) & comparable[homes]
-    ranked = np.flatnonzero(testable)[np.argsort(own[testable], kind="stable")]
+    ranked = np.flatnonzero(testable)[np.argsort(order[testable], kind="stable")]
     taken = min(effort.validation, len(ranked))
-    validation = ranked[np.arange(taken) * len(ranked) // max(taken, 1)]
+    reach = taken if effort.steady else len(ranked)
+    validation = ranked[np.arange(taken) * reach // max(taken, 1)]
     sample = np.arange(graph.size)
     if graph.size > effort.sample:
         # The later digits of a fingerprint are as good as a random number.
@@ -75,6 +89,19 @@ def fingerprints(graph: Operator, seeds: Seeds, *, thorough: bool) -> Floats:
             heat = (heat + graph.product(heat) / degrees) / 2
         prints = prints + np.cos(np.log(heat + np.finfo(graph.dtype).tiny))
     return prints
+
+
+def _neighbourhoods(graph: Operator) -> Floats:
+    """A number for each node that no seed changes, and a new link only near its ends."""
+    own = np.cos(1.7 * graph.neighbours.astype(graph.dtype))
+    return own + graph.product(own) / np.where(graph.degrees > 0, graph.degrees, 1)
+
+
+def _quantiles(prints: Floats, classes: Integers) -> Floats:
+    """Each seed's place in its class, from 0 to 1. Ties are shuffled."""
+    order = np.lexsort((np.arange(len(prints)) * GOLDEN % 1, prints, classes))
+    sizes, ranks = np.bincount(classes), np.argsort(order)
+    return (ranks - (np.cumsum(sizes) - sizes)[classes] + 0.5) / sizes[classes]
 
 
 def deal(prints: Floats, classes: Integers, count: int) -> Integers:
