@@ -8,7 +8,7 @@ import pandas as pd
 from graphkin._base.wording import shown
 from graphkin._load.header import Column, EdgeHeader
 from graphkin._load.names import spelling
-from graphkin._load.network import Ends, Nodes, Positions, Relationships
+from graphkin._load.contents import Ends, Nodes, Positions, Relationships
 from graphkin._load.nodes import (
     Listed,
     are_integers,

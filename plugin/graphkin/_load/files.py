@@ -6,7 +6,7 @@ from graphkin._base.wording import near, shown
 from graphkin._load import header as headers
 from graphkin._load.edges import read_edges
 from graphkin._load.names import spelling
-from graphkin._load.network import Contents, Relationships
+from graphkin._load.contents import Contents, Relationships
 from graphkin._load.nodes import read_nodes
 from graphkin._load.options import Options
 from graphkin._load.table import TOO_LARGE, Table, read_table

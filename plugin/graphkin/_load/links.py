@@ -16,7 +16,7 @@ from graphkin._db.session.database import Database, rows
 from graphkin._db.write.lease import Lease
 from graphkin._load.lookup import Stored
 from graphkin._load.names import respelled
-from graphkin._load.network import Relationships, Value
+from graphkin._load.contents import Relationships, Value
 
 
 class Links:

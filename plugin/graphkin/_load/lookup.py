@@ -9,7 +9,7 @@ from graphkin._db.cypher import load as cypher
 from graphkin._db.read import schema
 from graphkin._db.session.database import Database
 from graphkin._load.names import respelled, spelling
-from graphkin._load.network import Ends, Nodes, Value
+from graphkin._load.contents import Ends, Nodes, Value
 from graphkin._load.numbers import integer
 from graphkin._load.table import fault
 from graphkin.errors import GuardError, InputError
@@ -26,6 +26,8 @@ class Stored:
     """Each key as the database has it or will have it."""
     old: list[bool]
     """Whether it has it."""
+    indexed: bool
+    """Whether the key's index is ready. The search needs it, if any node has the key."""
 
 
 def labelled(database: Database, all_nodes: list[Nodes]) -> list[Nodes]:
@@ -78,15 +80,23 @@ def look_up(database: Database, nodes: Nodes, warnings: list[str]) -> Stored:
                 f"No node with the label {shown(label)} had the key {shown(key)}, so no end of "
                 f"{nodes.ends.path} is a node that was there before."
             )
-    keys, old = _stored_form(database, nodes, key)
+    stored: Counter[Value] = Counter()
+    as_integers = nodes.integer_keys
+    if example := database.read(cypher.any_key(label, key)):
+        as_integers = not isinstance(example[0][0], str)
+        ensure_index(database, label, key)
+        for found in _holders(database, label, key, nodes.keys):
+            stored.update(found)
+    keys = _stored_form(nodes, key, stored, as_integers=as_integers)
+    old = [form in stored for form in keys]
     if nodes.ends and not nodes.ends.create:
         _check_ends(nodes, nodes.ends, old)
     if nodes.label_is_guess and nodes.labels:
         _check_labels(database, nodes, key, keys, old)
-    return Stored(nodes, key, names, keys, old)
+    return Stored(nodes, key, names, keys, old, indexed=bool(example))
 
 
-def index(database: Database, label: str, key: str) -> None:
+def ensure_index(database: Database, label: str, key: str) -> None:
     """Make sure that the key has an index, and wait until it can be used."""
     values = {"label": label, "key": key}
     if not database.write(cypher.INDEX_NAME, values):
@@ -133,19 +143,14 @@ def _key_in_use(database: Database, nodes: Nodes, ends: Ends, usual: str, in_use
     )
 
 
-def _stored_form(database: Database, nodes: Nodes, key: str) -> tuple[list[Value], list[bool]]:
+def _stored_form(
+    nodes: Nodes, key: str, stored: Counter[Value], *, as_integers: bool
+) -> list[Value]:
     """The cell `7` names the node with 7 or with "7".
 
     Otherwise one more row with a key like `x` would turn a file's keys to text, and the next load
     would double every node.
     """
-    stored: Counter[Value] = Counter()
-    as_integers = nodes.integer_keys
-    for (example,) in database.read(cypher.any_key(nodes.label, key)):
-        as_integers = not isinstance(example, str)
-        index(database, nodes.label, key)
-        for found in _holders(database, nodes.label, key, nodes.keys):
-            stored.update(found)
     keys: list[Value] = []
     for text in nodes.keys:
         number = integer(text)
@@ -157,7 +162,7 @@ def _stored_form(database: Database, nodes: Nodes, key: str) -> tuple[list[Value
             )
         numeric = number is not None and not stored[text] and (stored[number] or as_integers)
         keys.append(number if numeric else text)
-    return keys, [form in stored for form in keys]
+    return keys
 
 
 def _check_ends(nodes: Nodes, ends: Ends, old: list[bool]) -> None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from graphkin._load.network import Value
+from graphkin._load.contents import Value
 
 _PRINTED_FLOAT = re.compile(r"-?[0-9]++\.[0-9]++(?:[eE][-+]?[0-9]++)?")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")

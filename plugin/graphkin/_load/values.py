@@ -11,7 +11,7 @@ from graphkin._base.wording import shown
 from graphkin._load.declared import Declaration
 from graphkin._load.header import Column
 from graphkin._load.names import spelling
-from graphkin._load.network import Value
+from graphkin._load.contents import Value
 from graphkin._load.numbers import exported, is_number, readings_of
 from graphkin._load.options import Options
 from graphkin._load.table import Table, Texts

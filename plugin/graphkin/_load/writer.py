@@ -13,8 +13,8 @@ from graphkin._db.cypher import load as cypher
 from graphkin._db.session.database import Database, rows
 from graphkin._db.write.lease import LOADING, Lease
 from graphkin._load.links import Links
-from graphkin._load.lookup import Stored, index, labelled, look_up
-from graphkin._load.network import Contents, Network, Nodes
+from graphkin._load.lookup import Stored, ensure_index, labelled, look_up
+from graphkin._load.contents import Contents, Nodes
 from graphkin.errors import GuardError
 
 
@@ -54,13 +54,6 @@ class Loaded:
     types: list[LoadedType]
 
 
-def load(
-    database: Database, network: Network, label: str, type_: str | None, progress: Progress = silent
-) -> Loaded:
-    """Write a network of one label and one type."""
-    return write(database, network.contents(label, type_), progress)
-
-
 def write(database: Database, contents: Contents, progress: Progress = silent) -> Loaded:
     """Each batch is a transaction of its own, and loading again completes an interrupted load."""
     all_nodes = labelled(database, contents.nodes)
@@ -88,8 +81,10 @@ def _write(
 ) -> Loaded:
     warnings = list(contents.warnings)
     found = [look_up(database, nodes, warnings) for nodes in all_nodes]
+    # Only now, so that a load that is refused leaves no index for a key that no node has.
     for stored in found:
-        index(database, stored.nodes.label, stored.key)
+        if not stored.indexed:
+            ensure_index(database, stored.nodes.label, stored.key)
 
     advance = _Bar(progress, "Loading nodes", sum(len(stored.keys) for stored in found))
     labels = [_write_nodes(lease, stored, advance) for stored in found]

@@ -13,8 +13,8 @@ from graphkin._db.cypher import demo as cypher
 from graphkin._db.session.database import Database
 from graphkin._job.connection import Connection
 from graphkin._job.job import Job
-from graphkin._load.network import Network
-from graphkin._load.writer import load
+from graphkin._load.contents import Contents, Nodes, Relationships
+from graphkin._load.writer import write
 from graphkin._local import Address, LocalServer, demo_home
 from graphkin._local.java import QUICK_START, require_extra
 from graphkin._outputs.result import Result
@@ -88,7 +88,7 @@ def own_server(progress: Progress, *, keep: bool) -> Iterator[Address]:
         lock.release()
 
 
-def club() -> dict[str, Network]:
+def club() -> Contents:
     """The members with each type of link. Only following and the bios have to do with the sport."""
     rng, sizes = np.random.default_rng(7), list(_MEMBERS.values())
     follows, truth = block_model(sizes, 0.0042, 0.0005, degrees="pareto", rng=rng)
@@ -110,31 +110,31 @@ def club() -> dict[str, Network]:
         "age": rng.integers(18, 80, len(truth)).tolist(),
     }
 
-    def network(adjacency: sp.csr_array, properties: dict[str, Any]) -> Network:
+    def directed(type_: str, adjacency: sp.csr_array) -> Relationships:
         links = sp.triu(adjacency).tocoo()
         turned = rng.random(links.nnz) < 0.5
-        return Network(
-            key="id",
-            keys=[str(number + 1) for number in range(len(truth))],
-            integer_keys=True,
-            node_properties=properties,
+        return Relationships(
+            type=type_,
+            start=0,
+            end=0,
             sources=np.where(turned, links.col, links.row),
             targets=np.where(turned, links.row, links.col),
         )
 
-    return {"FOLLOWS": network(follows, members), "VIEWED": network(viewed, {})}
+    keys = [str(number + 1) for number in range(len(truth))]
+    nodes = Nodes(label=JOB.label[0], key="id", keys=keys, integer_keys=True, properties=members)
+    return Contents([nodes], [directed("FOLLOWS", follows), directed("VIEWED", viewed)])
 
 
 def play(address: Address, progress: Progress) -> tuple[Result, Score]:
     """Load the club in place of what an earlier demo left, run the job, and score it."""
     with Connection(address.uri, address.user, None, address.password).open() as driver:
-        database, networks = Database(driver), club()
+        database, contents = Database(driver), club()
         while database.write(cypher.DELETE_SOME)[0][0]:
             progress("Removing the last demo", 0, None)
-        for kind, network in networks.items():
-            load(database, network, JOB.label[0], kind, progress)
+        write(database, contents, progress)
         plain = run(driver, replace(PLAIN, dry_run=True), progress=progress).to_dataframe()
-        truth = np.array(networks["FOLLOWS"].node_properties["true_sport"])[plain["key"] - 1]
+        truth = np.array(contents.nodes[0].properties["true_sport"])[plain["key"] - 1]
         plain_right = int((plain["seed"].isna() & (plain["community"] == truth)).sum())
         result = run(driver, JOB, progress=progress)
         return result, Score(**database.read(cypher.SCORE)[0], plain_right=plain_right)

@@ -63,35 +63,3 @@ class Contents:
     nodes: list[Nodes]
     relationships: list[Relationships]
     warnings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Network:
-    """Contents of one label and one type. `sources` and `targets` are positions in `keys`."""
-
-    key: str
-    keys: list[str]
-    integer_keys: bool
-    node_properties: dict[str, list[Value]]
-    sources: Positions
-    targets: Positions
-    relationship_properties: dict[str, list[Value]] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
-
-    def contents(self, label: str, type_: str | None) -> Contents:
-        nodes = Nodes(
-            label=label,
-            key=self.key,
-            keys=self.keys,
-            integer_keys=self.integer_keys,
-            properties=self.node_properties,
-        )
-        links = Relationships(
-            type=type_ or "",
-            start=0,
-            end=0,
-            sources=self.sources,
-            targets=self.targets,
-            properties=self.relationship_properties,
-        )
-        return Contents([nodes], [links] if type_ or len(self.sources) else [], self.warnings)
