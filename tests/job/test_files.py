@@ -39,6 +39,7 @@ def test_a_job_file_beyond_a_limit(capped, tmp_path, text, words):  # noqa: F811
         ('label = "A"\u202f', "U+202F (narrow no-break space)"),
         ('\u200blabel = "A"', "U+200B (zero width space)"),
         ("label = “A”", "U+201C (left double quotation mark)"),
+        ("```toml", "U+0060 (grave accent)"),
         ("dry–run = true", "U+2013 (en dash)"),
     ],
 )

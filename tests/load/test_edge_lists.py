@@ -15,6 +15,8 @@ LISTS = {
     "semicolons": ROWS.replace(" ", ";"),
     "quoted": '"1","2"\n"2","30"\n"30","1"\n',
     "SNAP": "# Directed graph: a.txt\n# FromNodeId\tToNodeId\n" + ROWS.replace(" ", "\t"),
+    "SNAP, with other blanks": "# FromNodeId\tToNodeId\n1\t2\n# more\n2  30\n30 1\n",
+    "Excel's separator line": "sep=;\n" + ROWS.replace(" ", ";"),
     "SNAP's CSV": "node_1,node_2\n" + ROWS.replace(" ", ","),
     "KONECT": "% sym unweighted\n% 3 3 3\n" + ROWS.replace("\n", " \n"),
     "Matrix Market": "%%MatrixMarket matrix coordinate pattern general\n30 30 3\n" + ROWS,
@@ -57,13 +59,16 @@ def test_further_columns_are_named_by_the_file_or_the_option(read, text, columns
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("1 2 3\n", {}, "--edge-columns"),
+        ("1 2 3\n", {}, "seems to have no header.*--edge-columns"),
         ("# source target\n1 2 3\n", {}, "--edge-columns"),
         ("ann bob\n", {}, "--edge-columns"),
         ("1 2\n1 3 4\n", {}, "line 2: the row has 3 cells"),
         ("1 2\n3\n", {}, "line 2: the 'target' cell is empty"),
         ("1 2\n", {"edge_columns": "a,b"}, "--edge-columns must have 'source'"),
         ("% bip unweighted\n1 1\n", {}, "bipartite.*--target-label"),
+        ("\n% bip unweighted\n1 1\n", {}, "bipartite"),
+        ("1 2\n", {"target_key": "sku"}, "--target-key needs a --target-label"),
+        ("1 2\n", {"target_key": "sku", "target_label": "L"}, "--target-key needs"),
         ("1 2\n", {"label": None}, "--label"),
         ("1 2\n", {"type": None}, "--type"),
         ("1 2\n", {"target_label": "GraphkinRun"}, "graphkin's own"),
@@ -88,6 +93,8 @@ def test_the_targets_of_another_label_have_keys_of_their_own(read):
     for text in ("% bip unweighted\n1 1\n2 1\n", "film,viewer\n1,1\n1,2\n"):
         contents = read(None, text, label="Viewer", target_label="Film")
         assert pairs(contents) == ["Viewer 1 T Film 1", "Viewer 2 T Film 1"]
+    contents = read(None, "film,by\n1,2\n", label="Viewer", target_label="Film", source="by")
+    assert pairs(contents) == ["Viewer 2 T Film 1"]
     assert len(read("id\n1\n", "1 1\n", target_label="L").nodes) == 1
 
 
@@ -111,6 +118,11 @@ def test_a_comment_that_may_be_a_row_is_told_of(read):
         '1,"plank,wood\n2,nail\n\n3,pipe,2"\n',
         'p-1,",wood\nnl-22,",iron\n',
         'ann,"x,a\nbob,y",b\n',
+        'ann,"x,a\nbob lee,y",b\n',
+        '9f3a-11,"x,a\nab77-c0,y",b\n',
+        '"1,plank,wood\n2,nail,iron\n3",pipe,iron\n',
+        '1,"plank,wood\n2,nail\n3,glue\n4,pipe 2",iron\n',
+        '1, "plank, wood\n2, pipe 2", iron\n',
     ],
 )
 @pytest.mark.parametrize("separator", ",;\t")
@@ -122,9 +134,11 @@ def test_a_stray_quote_is_refused_by_its_line(read, rows, separator):
 def test_a_cell_may_have_several_lines(read):
     contents = read('id,x,y\n1,"one\ntwo, three",a\n')
     assert (contents.nodes[0].properties["x"], contents.warnings) == (["one\ntwo, three"], ())
-    contents = read('id,x\n1,"Main Street\nLeeds, UK"\n')
-    assert contents.nodes[0].properties["x"] == ["Main Street\nLeeds, UK"]
-    assert "--multiline" in contents.warnings[0]
+    for key in ("1", "ann"):
+        contents = read(f'id,x\n{key},"Main Street\nLeeds, UK"\n')
+        assert contents.nodes[0].properties["x"] == ["Main Street\nLeeds, UK"]
+        assert "--multiline" in contents.warnings[0]
+    assert read('id,"Sum\nin EUR"\n1,2\n').nodes[0].properties == {"Sum\nin EUR": [2]}
     contents = read('id,x\n1,"a\n2,b"\n', multiline=True)
     assert (contents.nodes[0].properties["x"], contents.warnings) == (["a\n2,b"], ())
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from contextlib import suppress
 
 import pytest
@@ -35,6 +36,10 @@ SAVINGS = {
     "a header in a comment": lambda text: f"# {text}",
     "spaces after quotes": lambda text: text.replace("007,", '"007" , '),
     "a Markdown fence": lambda text: f"```csv\n{text}```\n",
+    "a rule beneath the header": lambda text: text.replace("\n", "\n--,---,-----\n", 1),
+    "a table of Markdown": lambda text: re.sub(
+        "(?m)^(.+)$", r"| \1 |", text.replace("\n", "\n---,:--,--:\n", 1).replace(",", " | ")
+    ),
     "header repeated": lambda text: text + text.split("\n")[0],
 }
 
@@ -117,6 +122,11 @@ def test_a_number_that_can_be_read_in_two_ways_needs_a_decision(read):
         ("id,x\n1,a\n2,b,c\n", None, "line 3: the row has 3 cells"),
         ('id,x\n1,"a\n2,b\n3,"c"\n', None, "line 2: a cell opens with a double quote"),
         (f"id\n{'é' * 4001}\n", None, "line 2: the key is over"),
+        ("1 2\n", None, "seems to have no header.*--node-columns.*--edges"),
+        (":ID;x:float\n1;0,5\n", None, "line 2: .*--decimal comma"),
+        ('id,"x\n' + "1,a\n" * 200, None, "line 1: a cell opens with a double quote"),
+        ('id,"x\n1,a\n2,b"\n3,c\n', None, "line 1: .*stray quote"),
+        (NODES, 'source,target,"a,b\n12,12,1,2\n', "line 1: a cell opens with a double quote"),
         (NODES, "from,to\n12,12\n", "--source and --target"),
         (NODES, EDGES + "12\n", "edges.csv, line 4: the 'target' cell is empty"),
     ],
@@ -137,6 +147,9 @@ def test_a_fault_is_named_with_its_line(read, nodes, edges, message):
         (",id\n0,a\n1,b\n", "row numbers"),
         ("id,x\na,1\nTotal,1\n", "row of totals"),
         ('id,x\na,"1,5"\n', "decimal commas"),
+        ("city,state\nAustin,TX\nBoise,ID\nReno,NV\n", "left out 2 lines above it"),
+        ("id,:LABEL\n1,A\n", "the header needs :ID"),
+        ("id,x\n# new, in May\n1,a\n", "1 comment with its rows, first on line 2"),
     ],
 )
 def test_a_doubtful_file_loads_with_a_warning(read, nodes, warning):
@@ -173,7 +186,11 @@ CELL = st.text(st.sampled_from(list("a1é東 ,;|\t\"\n\\#'\x0c\u2028")), max_siz
 def test_any_text_comes_back_as_it_was_written(read, rows, separator):
     file = io.StringIO()
     csv.writer(file, delimiter=separator).writerows([("id", "x"), *rows.items()])
-    network = read(file.getvalue())
+    try:
+        network = read(file.getvalue())
+    except InputError as error:
+        network = read(file.getvalue(), multiline="stray quote" in str(error))
+        assert any("\n" in cell for cell in [*rows, *rows.values()])
     assert dict(zip(network.nodes[0].keys, network.nodes[0].properties["x"], strict=True)) == rows
 
 

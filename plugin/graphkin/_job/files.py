@@ -23,7 +23,7 @@ _TABLES = {name for name, declared in OPTIONS.items() if declared.rule.table}
 _TOKEN = re.compile(
     r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?'
     r"|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+"
-    r"|(?P<sign>[\[\]{}.,=\n]|[^\t -~])",
+    r"|(?P<sign>[\[\]{}.,=\n]|[^\t -_a-~])",
     re.DOTALL,
 )
 

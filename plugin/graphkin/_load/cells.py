@@ -43,6 +43,15 @@ def quoted_row(
     return next(reader), reader.line_num - 1
 
 
+def loose_row(line: str, following: Iterable[str], separator: str) -> tuple[list[str], int]:
+    """The same, trimmed, for a line that may be no row at all."""
+    try:
+        cells, more = quoted_row(line, following, separator, strict=False)
+    except csv.Error:
+        return [], 0
+    return trimmed(cells), more
+
+
 def trimmed(cells: Iterable[str]) -> list[str]:
     """Cells without the spaces around them, and without the empty ones at the end."""
     row = [cell.strip().lstrip("\ufeff") for cell in cells]

@@ -38,6 +38,10 @@ class Declaration:
             raise ValueError(text) from error
 
 
+EXPORTED = Declaration("exported")
+"""For APOC's columns, whose cells show their type together."""
+
+
 def settings_of(text: str) -> Settings:
     """A map such as `{crs: 'WGS-84'}`."""
     pairs = (item.partition(":") for item in text.strip("{}").split(",") if item.strip())

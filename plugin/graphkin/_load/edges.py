@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from graphkin._base.wording import shown
-from graphkin._load.header import Column, EdgeHeader
-from graphkin._load.names import spelling
+from graphkin._load.columns import Column, EdgeHeader
 from graphkin._load.contents import Ends, Nodes, Positions, Relationships
+from graphkin._load.names import spelling
 from graphkin._load.nodes import (
     Listed,
     are_integers,
@@ -35,6 +35,10 @@ def read_edges(
             f"{table.path} says that it is bipartite, so source 1 and target 1 are two nodes. "
             "Give the targets a label of their own with --target-label."
         )
+    # neo4j-admin's groups can give the targets a label of their own.
+    same = options.target_label == options.label if options.target_label else header.plain
+    if options.target_key and same:
+        raise InputError("--target-key needs a --target-label other than --label.")
     if listed and listed.left_out and header.source.group == header.target.group:
         ends = table.cells[:, [header.source.position, header.target.position]]
         table = table.take(~pd.DataFrame(ends).isin(listed.left_out).any(axis=1).to_numpy())

@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from graphkin._base.wording import near, shown
+from graphkin._load import apoc
 from graphkin._load import header as headers
+from graphkin._load.contents import Contents, Relationships
 from graphkin._load.edges import read_edges
 from graphkin._load.names import spelling
-from graphkin._load.contents import Contents, Relationships
 from graphkin._load.nodes import read_nodes
 from graphkin._load.options import Options
-from graphkin._load.table import TOO_LARGE, Table, read_table
+from graphkin._load.rows import TOO_LARGE, read_table
 from graphkin.errors import InputError
 
 
@@ -31,7 +32,7 @@ def _read(nodes_path: Path | None, edges_path: Path | None, options: Options) ->
         nodes = read_table(nodes_path, headers.expected_of_nodes(options), options, warnings)
     if edges_path:
         edges = read_table(edges_path, headers.expected_of_edges(options), options, warnings)
-    nodes, edges = _parted(nodes, edges)
+    nodes, edges = apoc.parted(nodes, edges)
     _check_used(options, has_nodes=nodes is not None, has_edges=edges is not None)
 
     node_header = nodes and headers.node_header(nodes, options, warnings)
@@ -50,24 +51,6 @@ def _read(nodes_path: Path | None, edges_path: Path | None, options: Options) ->
     if edges and edge_header:
         found, relationships = read_edges(edges, edge_header, listed, options, warnings)
     return Contents(found, relationships, tuple(dict.fromkeys(warnings)))
-
-
-def _parted(nodes: Table | None, edges: Table | None) -> tuple[Table | None, Table | None]:
-    """APOC's one file as its nodes and its relationships."""
-    whole = next((t for t in (nodes, edges) if t and headers.is_whole_export(t)), None)
-    if whole is None:
-        return nodes, edges
-    if nodes and edges and nodes.path != edges.path:
-        raise InputError(f"{whole.path} has both nodes and relationships. Load it on its own.")
-    start = headers.first_edge_column(whole.layout.names)
-    is_node = (whole.cells[:, :start] != "").any(axis=1)
-    for row in (is_node & (whole.cells[:, start:] != "").any(axis=1)).nonzero()[0]:
-        raise whole.fault(
-            row,
-            "the row has cells of a node and of a relationship. "
-            "Export the file again, with APOC's default quotes.",
-        )
-    return whole.take(is_node) if is_node.any() else None, whole.take(~is_node)
 
 
 def _check_used(options: Options, *, has_nodes: bool, has_edges: bool) -> None:

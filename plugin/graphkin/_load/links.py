@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from graphkin._db.cypher import load as cypher
 from graphkin._db.session.database import Database, rows
 from graphkin._db.write.lease import Lease
+from graphkin._load.contents import Relationships, Value
 from graphkin._load.lookup import Stored
 from graphkin._load.names import respelled
-from graphkin._load.contents import Relationships, Value
 
 
 class Links:

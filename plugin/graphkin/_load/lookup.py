@@ -8,8 +8,8 @@ from graphkin._base.wording import count, shown, some
 from graphkin._db.cypher import load as cypher
 from graphkin._db.read import schema
 from graphkin._db.session.database import Database
-from graphkin._load.names import respelled, spelling
 from graphkin._load.contents import Ends, Nodes, Value
+from graphkin._load.names import respelled, spelling
 from graphkin._load.numbers import integer
 from graphkin._load.table import fault
 from graphkin.errors import GuardError, InputError

@@ -11,9 +11,9 @@ import pandas as pd
 from graphkin._base import limits
 from graphkin._base.wording import count, shown
 from graphkin._job.job import OWN_LABELS
-from graphkin._load.header import Column, NodeHeader
-from graphkin._load.names import spelling
+from graphkin._load.columns import Column, NodeHeader
 from graphkin._load.contents import Nodes, Positions
+from graphkin._load.names import spelling
 from graphkin._load.numbers import integer
 from graphkin._load.options import Options
 from graphkin._load.table import Table, Texts

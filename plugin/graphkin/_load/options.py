@@ -40,8 +40,6 @@ class Options:
                 raise InputError(f"--{name.replace('_', '-')} cannot be empty. Give a name.")
         if self.target_label in OWN_LABELS:
             raise InputError(f"--target-label {self.target_label} is graphkin's own. Give another.")
-        if self.target_label and self.target_label == self.label and self.target_key:
-            raise InputError("--target-key needs a --target-label other than --label.")
         if (self.source or "source").casefold() == (self.target or "target").casefold():
             raise InputError("--source and --target name the same column. Give two columns.")
         if self.decimal is not None and self.decimal.lower() not in _DECIMAL_NAMES:

@@ -8,13 +8,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphkin._base.wording import shown
-from graphkin._load.declared import Declaration
-from graphkin._load.header import Column
-from graphkin._load.names import spelling
+from graphkin._load.columns import Column
 from graphkin._load.contents import Value
+from graphkin._load.declared import EXPORTED, Declaration
+from graphkin._load.names import spelling
 from graphkin._load.numbers import exported, is_number, readings_of
 from graphkin._load.options import Options
 from graphkin._load.table import Table, Texts
+
+_ADVICE = {
+    **dict.fromkeys(("float", "double"), " For decimal commas, give --decimal comma."),
+    **dict.fromkeys(("date", "datetime", "localdatetime"), " Write a date as 2024-01-31."),
+}
 
 
 def typed_columns(
@@ -85,7 +90,7 @@ class _Cells:
 
 
 def _declared(table: Table, column: Column, kind: Declaration, texts: list[str]) -> Sequence[Value]:
-    if kind.kind == "exported":
+    if kind is EXPORTED:
         return exported(texts)
     values = []
     for text in texts:
@@ -96,7 +101,7 @@ def _declared(table: Table, column: Column, kind: Declaration, texts: list[str])
                 _row_of(table, column, text),
                 f"{shown(text)} in column {shown(column.name)} cannot be read as {kind.kind}"
                 f"{'[]' if kind.separator else ''}. Correct it or the header's type, or name the "
-                "column with --text.",
+                f"column with --text.{_ADVICE.get(kind.kind, '')}",
             ) from None
     return values
 

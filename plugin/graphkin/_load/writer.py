@@ -12,9 +12,9 @@ from graphkin._base.wording import count, cut
 from graphkin._db.cypher import load as cypher
 from graphkin._db.session.database import Database, rows
 from graphkin._db.write.lease import LOADING, Lease
+from graphkin._load.contents import Contents, Nodes
 from graphkin._load.links import Links
 from graphkin._load.lookup import Stored, ensure_index, labelled, look_up
-from graphkin._load.contents import Contents, Nodes
 from graphkin.errors import GuardError
 
 
