@@ -54,7 +54,10 @@ def test_a_flag_that_is_false_on_all_other_nodes(groups, cli, tmp_path):
         True,
         True,
     )
-    assert cli("run", *KEYED, *ONLY_FLAGS, "--report", tmp_path / "report.html").code == 0
+    files = ("--report", tmp_path / "report.html", "--output", tmp_path / "all.csv")
+    assert cli("run", *KEYED, *ONLY_FLAGS, *files).code == 0
+    saved = pd.read_csv(tmp_path / "all.csv", dtype=str, index_col="key")
+    assert saved.loc["1020", ["community", "seed", "suspect"]].tolist() == ["true", "true", "False"]
     assert repr(communities(groups)) == repr([False] * 12 + [True] * 12)
 
     listed = cli("suspects", *KEYED, *ONLY_FLAGS, "--output", tmp_path / "suspects.csv").out

@@ -79,7 +79,9 @@ def prepare_report(
 def save(outputs: Outputs, result: Result, report: str | None) -> None:
     try:
         if outputs.output:
-            save_table(result.to_dataframe(outputs.probabilities), outputs.output)
+            # Scripts compare this file's `suspect` with "True", and would find none in silence.
+            table = result.to_dataframe(outputs.probabilities)
+            save_table(table, outputs.output, verbatim="suspect")
         if outputs.report and report:
             with replacing(outputs.report, "--report") as path:
                 path.write_text(report, encoding="utf-8")

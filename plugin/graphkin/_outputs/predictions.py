@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from graphkin._base.spelling import spelled
 from graphkin._job.job import check_table_name
 from graphkin._outputs.atomic import check_writable, replacing
 from graphkin.errors import InputError
@@ -25,21 +26,25 @@ def check_table(path: Path) -> None:
     check_writable(path, "--output")
 
 
-def save_table(table: "pd.DataFrame", path: Path) -> None:
-    text = [name for name in table if table[name].dtype.kind == "O"]
+def save_table(table: "pd.DataFrame", path: Path, verbatim: str | None = None) -> None:
+    """In a CSV, the column `verbatim` keeps Python's spelling."""
     with replacing(path, "--output") as scratch:
         if path.suffix.lower() == ".parquet":
+            text = [name for name in table if table[name].dtype.kind == "O"]
             table.assign(**{str(n): _one_type(table[n]) for n in text}).to_parquet(
                 scratch, index=False
             )
         else:
-            safe = table.assign(**{str(n): _each(table[n], _inert) for n in text})
+            stored = [n for n in table if table[n].dtype.kind in "Ob" and n != verbatim]
+            safe = table.assign(**{str(n): _each(table[n], _cell) for n in stored})
             # With CRLF as the line end, a cell with either character in it is quoted.
             safe.to_csv(scratch, index=False, lineterminator="\r\n")
 
 
-def _inert(value: Any) -> Any:
-    """A leading apostrophe keeps a spreadsheet from taking text for a formula."""
+def _cell(value: Any) -> Any:
+    """A value as it is stored, but for an apostrophe before what would be a spreadsheet formula."""
+    if type(value) is bool:
+        return spelled(value)
     if isinstance(value, str) and (
         value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r"))
     ):
@@ -54,7 +59,7 @@ def _one_type(column: "pd.Series[Any]") -> "pd.Series[Any]":
         return column.astype("Int64")  # or pandas would read them as floats, if one is missing
     if len(kinds) <= 1:
         return column
-    return _each(column, lambda value: None if value is None else str(value))
+    return _each(column, lambda value: None if value is None else spelled(value))
 
 
 def _each(column: "pd.Series[Any]", change: Any) -> "pd.Series[Any]":
