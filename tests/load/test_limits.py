@@ -44,6 +44,34 @@ def test_a_table_beyond_a_limit(refusal, tmp_path, text, words):
     assert re.search(words, refusal(tmp_path / "nodes.csv"))
 
 
+def test_too_many_types(capped, tmp_path):  # noqa: F811
+    rows = "".join(f"1,2,T{i}\n" for i in range(2000))
+    (tmp_path / "edges.csv").write_text(":START_ID,:END_ID,:TYPE\n" + rows)
+    status, error = capped("load", "--edges", tmp_path / "edges.csv", "--label", "L")
+    assert (status, "more than 1,000 types" in error) == (2, True)
+
+
+@pytest.mark.parametrize("option", ["--env-file", "--password-file"])
+def test_a_file_of_settings_of_3_gb(capped, tmp_path, option):  # noqa: F811
+    with (tmp_path / "large").open("wb") as file:
+        file.truncate(3 * 10**9)
+    status, error = capped("runs", option, tmp_path / "large")
+    assert (status, "larger than 5 MB" in error) == (2, True)
+
+
+def test_a_parameter_of_5000_brackets(capped):  # noqa: F811
+    status, error = capped("run", "--seed", "s", "--param", "x=" + "[" * 5000)
+    assert (status, "nested at most 32" in error) == (2, True)
+
+
+def test_too_many_classes(capped, server, driver, tmp_path):  # noqa: F811
+    driver.execute_query("UNWIND range(1, 1000) AS i CREATE (:L {s: i})-[:T]->(:L {s: i})")
+    (tmp_path / "env").write_text("".join(f"{k}={v}\n" for k, v in server.env.items()))
+    # The cap is on address space, of which each thread reserves far more than it uses.
+    status, error = capped("run", "--seed", "s", "--env-file", tmp_path / "env", megabytes=1500)
+    assert (status, "256" in error) == (4, True), error
+
+
 def test_a_file_of_3_gb(refusal, tmp_path):
     with (tmp_path / "nodes.csv").open("wb") as file:
         file.truncate(3 * 10**9)
