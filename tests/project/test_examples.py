@@ -8,25 +8,20 @@ import subprocess
 import pytest
 
 from tests.support import accounts
-from tests.support.manual import PAGES, ROOT, blocks
+from tests.support.manual import PAGES, ROOT, assert_printed, blocks
 
 GUIDES = [ROOT / "docs" / "tutorial.md", *sorted((ROOT / "docs" / "guides").glob("*.md"))]
-NUMBER = re.compile(r"\d[\d,]*(\.\d+)?")
 
 
 def follow(page, driver, cli):
-    """Run a page's commands and queries.
-
-    What it shows as printed must be so, but for the numbers and the words that go with them.
-    """
+    """Run a page's commands and queries, and compare what they print with what it shows."""
     printed = ""
     for language, text in blocks(page, "console", "cypher", "output"):
         if language == "cypher":
             found = driver.execute_query(text)
             assert found.records or found.summary.counters.nodes_created, text
         elif language == "output":
-            shown, real = (set(NUMBER.sub("0", part).split()) for part in (text, printed))
-            assert len(shown & real) >= 0.85 * len(shown) > 0, printed
+            assert_printed(text, printed)
         else:
             printed = "".join(_run(line, cli) for line in text.replace("\\\n", "").splitlines())
 
@@ -37,9 +32,10 @@ def _run(line, cli):
         return subprocess.run(line, shell=True, check=True, capture_output=True, text=True).stdout
     if words[1] == "local":  # the tests' own server is running, and tests/local tries these
         return cli(*words[1:], "--help").out
-    redirected = words[-2:-1] == [">"]
-    outcome = cli(*words[1 : -2 if redirected else None])
-    assert outcome.code == 0, line + outcome.err
+    redirected, piped = words[-2:-1] == [">"], words[-3:-1] == ["|", "head"]
+    outcome = cli(*words[1 : -2 if redirected else -3 if piped else None])
+    status = re.search(r"# exits with (\d+)", line)
+    assert outcome.code == (int(status[1]) if status else 0), line + outcome.err
     return outcome.err if redirected else outcome.out + outcome.err
 
 
@@ -60,13 +56,17 @@ def test_the_readme_and_the_guides(driver, cli, tmp_path, monkeypatch, page):
     assert accounts.records(driver)[-1]["status"] == "written"
 
 
-def test_the_examples_of_the_other_pages(driver, cli, tmp_path, monkeypatch):
+def test_the_examples_of_the_other_pages(driver, cli, tmp_path, monkeypatch, capsys):
     shutil.copytree(GUIDES[0].with_suffix(""), tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    cli("load", "accounts.csv", "payments.csv", "--label", "Account", "--type", "PAYS")
+    follow(ROOT / "docs" / "loading.md", driver, cli)
     cli("init")
-    for name in ("cli", "seeds", "inspection", "cypher", "scheduling", "safety", "performance"):
+    names = "cli seeds method inspection cypher scheduling safety performance limits"
+    for name in names.split():
         follow(ROOT / "docs" / f"{name}.md", driver, cli)
+    (_, program), (_, shown) = blocks(ROOT / "docs" / "dask.md", "python", "output")
+    exec(program, {})
+    assert_printed(shown, capsys.readouterr().out)
 
 
 def test_each_query_in_the_docs(driver, cli):

@@ -11,6 +11,7 @@ import pytest
 
 from graphkin._local import LocalServer, demo_home
 from graphkin._local.home import Home
+from tests.support.manual import ROOT, assert_printed, blocks
 
 pytestmark = pytest.mark.server
 
@@ -29,6 +30,7 @@ def test_the_demo_keeps_to_its_own_server_and_leaves_nothing_unless_asked(
         monkeypatch.setenv("NEO4J_DATABASE", "other")
         kept = offline_cli("demo", "--keep", "--json").json
         address = demo_server.status()
+        started = offline_cli("local", "start", "--demo").out
         again = offline_cli("demo")
         named.setblocking(False)
         with pytest.raises(BlockingIOError):
@@ -40,6 +42,9 @@ def test_the_demo_keeps_to_its_own_server_and_leaves_nothing_unless_asked(
     assert score["others_right"] > score["plain_right"] + 0.05 * score["others"]
     assert {part["source"] for part in kept["evidence"][:2]} == {"FOLLOWS", "bio"}
     assert "types and features gained" in again.out
+    (_, start), (_, end) = blocks(ROOT / "docs" / "local.md", "output")
+    assert_printed(start.replace("~/.local/share/graphkin/server", str(demo_server.home)), started)
+    assert_printed(end, again.out)
     assert kept["server"]["browser_url"] == address.browser_url
     assert f"{score['others_right']:,} of the 4,850" in again.out
     assert "5,000 nodes changed" in again.out

@@ -209,5 +209,6 @@ def _check_width(path: Path, columns: int) -> None:
     if columns > limits.COLUMNS:
         raise InputError(
             f"{path} has {columns:,} columns, and the limit is {limits.COLUMNS:,}. Leave out those "
-            "that you do not need, or join numbers in one column such as `features:float[]`."
+            "that you do not need, or join numbers in one column under a header such as "
+            "`id:ID,features:float[]`."
         )
