@@ -38,8 +38,14 @@ RANDOM = {
     "pubmed": (60, 5),
     "facebook": (200, 4),
 }
-HABIT_DRAWS = {"polblogs": 10, "livejournal": 10, "cora": 7, "mnist-5k": 5, "pubmed": 6}
-HABIT_DRAWS["facebook"] = 4
+HABIT_DRAWS = {
+    "polblogs": 10,
+    "livejournal": 10,
+    "cora": 7,
+    "mnist-5k": 5,
+    "pubmed": 6,
+    "facebook": 4,
+}
 # For each way to choose seeds: how many each graph gets.
 HABITS = {
     cases.rare_class: {"cora": 40, "mnist-5k": 40, "facebook": 60},

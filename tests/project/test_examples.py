@@ -61,12 +61,13 @@ def test_the_examples_of_the_other_pages(driver, cli, tmp_path, monkeypatch, cap
     monkeypatch.chdir(tmp_path)
     follow(ROOT / "docs" / "loading.md", driver, cli)
     cli("init")
-    names = "cli seeds method inspection cypher scheduling safety performance limits"
+    names = "cli seeds method inspection cypher scheduling safety performance limits upgrading"
     for name in names.split():
         follow(ROOT / "docs" / f"{name}.md", driver, cli)
-    (_, program), (_, shown) = blocks(ROOT / "docs" / "dask.md", "python", "output")
-    exec(program, {})
-    assert_printed(shown, capsys.readouterr().out)
+    for name in ("dask", "paper"):
+        (_, program), (_, shown) = blocks(ROOT / "docs" / f"{name}.md", "python", "output")
+        exec(program, {})
+        assert_printed(shown, capsys.readouterr().out)
 
 
 def test_each_query_in_the_docs(driver, cli):
