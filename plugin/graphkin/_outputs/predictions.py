@@ -64,4 +64,4 @@ def _one_type(column: "pd.Series[Any]") -> "pd.Series[Any]":
 
 def _each(column: "pd.Series[Any]", change: Any) -> "pd.Series[Any]":
     """Like `map`, which would turn integers beside a missing value into floats."""
-    return type(column)([change(value) for value in column], index=column.index, dtype=object)
+    return type(column)(list(map(change, column.tolist())), index=column.index, dtype=object)
