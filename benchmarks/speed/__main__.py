@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.speed.parts import PARTS
+from benchmarks.speed.parts import PARTS, WITH_SERVER
 from benchmarks.speed.routes import ROUTES
 from graphkin._local import DEFAULT_VERSION
 from graphkin._local.home import cache_folder
@@ -30,11 +30,12 @@ def _some_of(known: Collection[str]) -> Callable[[str], list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.speed", description=__doc__)
     add = parser.add_argument
-    add("--parts", type=_some_of(PARTS), default="routes", help=f"all, or of {','.join(PARTS)}")
+    parts = f"all, or of {','.join(PARTS)}"
+    add("--parts", type=_some_of(PARTS), default="nightly,growth", help=parts)
     add("--routes", type=_some_of(ROUTES), default="all", help=f"all, or of {','.join(ROUTES)}")
-    add("--rounds", type=int, default=3, help="timed runs of each, after one to warm up")
+    add("--rounds", type=int, default=5, help="timed runs of each, after one to warm up")
     add("--nodes", type=int, default=500_000, help="scaling takes 0.4 and 4 times as many")
-    add("--heap", default="1g", help="the server's heap")
+    add("--heap", default="1g,6g", help="the server's heap, or several to be taken in turn")
     add("--work", type=Path, default=cache_folder() / "bench", help="keeps the imported stores")
     options = parser.parse_args()
     if options.rounds < 1 or options.nodes < 5_000:
@@ -48,8 +49,9 @@ def main() -> None:
         flush=True,
     )
     try:
-        for part in options.parts:
-            PARTS[part](options)
+        for part in map(PARTS.get, options.parts):
+            for heap in options.heap.split(",") if part in WITH_SERVER else [None]:
+                part(argparse.Namespace(**vars(options) | {"heap": heap}))
     except GraphkinError as error:
         sys.exit(str(error))
 

@@ -4,18 +4,71 @@ import time
 from argparse import Namespace
 from functools import partial
 
+import numpy as np
+import scipy.sparse as sp
+from threadpoolctl import threadpool_limits
+
 from benchmarks.speed import rounds
 from benchmarks.speed.graph import Graph, relationships
+from benchmarks.speed.nights import reruns
 from benchmarks.speed.process import Measurement, graphkin, measure
 from benchmarks.speed.property_graph import PropertyGraph
 from benchmarks.speed.routes import PROPERTY_ROUTES, take
 from benchmarks.speed.store import SELECTION, Store, blank, imported
 from graphkin import classify
 from graphkin._db.session.database import Database
-from graphkin._load.network import Network
-from graphkin._load.writer import load
+from graphkin._graph import graph as methods
+from graphkin._graph.matrix import MatrixOperator
+from graphkin._graph.relation import MatrixRelation
+from graphkin._load.contents import Contents, Nodes, Relationships
+from graphkin._load.writer import write
+from graphkin._methods.classify import predict
+from graphkin._methods.prediction import Settings
 
 SMALL = 5_000
+
+
+def nightly(options: Namespace) -> None:
+    """First runs, weighted ones and reruns, each beside its like in GDS."""
+    graph = Graph(options.nodes)
+    with imported(options.work, graph, heap=options.heap, gds=True) as store:
+        for title, names in (
+            ("A first run", ("auto", "gds-lpa")),
+            ("With weights", ("auto-weighted", "gds-lpa-weighted")),
+        ):
+            runs = rounds.alternate({n: partial(take, n, store) for n in names}, options.rounds)
+            rounds.print_runs(f"{title}, heap {options.heap}", runs, names[1])
+        with reruns(store, graph) as contenders:
+            runs = rounds.alternate(contenders, options.rounds)
+        rounds.print_runs(f"A rerun, heap {options.heap}", runs, "gds-lpa")
+
+
+def growth(options: Namespace) -> None:
+    """A run's solve, with no database: without direction, with it, and at ten times the graph."""
+
+    def prepare(nodes: int) -> tuple:
+        adjacency, truth, seeds = Graph(nodes).draw()
+        sources, targets, _ = relationships(adjacency)
+        ones = np.ones(len(sources), np.float32)
+        directed = sp.csr_array((ones, (sources, targets)), shape=adjacency.shape)
+        return directed + directed.T, truth, seeds, {"LINK": directed}
+
+    def solve(adjacency, truth, seeds, typed) -> Measurement:
+        start = time.perf_counter()
+        relations = {name: MatrixRelation(matrix) for name, matrix in typed.items()}
+        graph = methods.Graph(MatrixOperator(adjacency), relations)
+        found = predict(graph, seeds, "auto", Settings()).labels
+        seconds = time.perf_counter() - start
+        return Measurement(seconds, accuracy=float((found == truth)[seeds < 0].mean()))
+
+    usual, name = prepare(options.nodes), f"{options.nodes:,} nodes"
+    contenders = {
+        name: partial(solve, *usual),
+        f"{name}, plain": partial(solve, *usual[:3], {}),
+        f"{10 * options.nodes:,} nodes": partial(solve, *prepare(10 * options.nodes)),
+    }
+    with threadpool_limits(1):  # as the command line does
+        rounds.print_runs("The solve", rounds.alternate(contenders, options.rounds), name)
 
 
 def routes(options: Namespace) -> None:
@@ -99,7 +152,11 @@ def selection(options: Namespace) -> None:
     adjacency, _, seeds = Graph(SMALL).draw()
     sources, targets, _ = relationships(adjacency)
     given = {"seed": [None if seed < 0 else seed for seed in seeds.tolist()]}
-    network = Network("key", [str(i) for i in range(SMALL)], True, given, sources, targets)
+    keys = [str(i) for i in range(SMALL)]
+    contents = Contents(
+        [Nodes(label="Small", key="key", keys=keys, integer_keys=True, properties=given)],
+        [Relationships(type="LINK", start=0, end=0, sources=sources, targets=targets)],
+    )
     command = graphkin("run", "--label", "Small", "--type", "LINK", "--seed", "seed")
 
     def run(store: Store) -> Measurement:
@@ -111,7 +168,7 @@ def selection(options: Namespace) -> None:
         stores = {"alone": alone, f"among {many.nodes:,} nodes": large}
         try:
             for store in stores.values():
-                load(Database(store.driver), network, "Small", "LINK")
+                write(Database(store.driver), contents)
             contenders = {name: partial(run, store) for name, store in stores.items()}
             runs = rounds.alternate(contenders, options.rounds)
         finally:
@@ -139,4 +196,5 @@ def _tenfold(options: Namespace) -> tuple[Graph, Graph]:
     return Graph(options.nodes * 2 // 5), Graph(options.nodes * 4)
 
 
-PARTS = {part.__name__: part for part in (routes, estimate, scaling, classes, selection, features)}
+WITH_SERVER = (nightly, routes, estimate, scaling, selection, features)
+PARTS = {part.__name__: part for part in (*WITH_SERVER, growth, classes)}

@@ -15,7 +15,7 @@ import os, sys, time
 start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
 peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-print(f"\\n{time.perf_counter() - start} {peak}")
+print(f"\\n{time.perf_counter() - start} {peak} {usage.ru_utime + usage.ru_stime}")
 sys.exit(status != 0)
 """
 
@@ -28,6 +28,8 @@ class Measurement:
     peak_bytes: int | None = None
     output: Mapping[str, Any] = field(default_factory=dict)
     accuracy: float | None = None
+    client_cpu: float | None = None
+    server_cpu: float | None = None
 
 
 def graphkin(*arguments: str) -> list[str]:
@@ -39,12 +41,13 @@ def measure(command: Sequence[str], env: Mapping[str, str]) -> Measurement:
     """Run a command that prints one JSON object. A failure ends the benchmark."""
     done = subprocess.run(
         [sys.executable, "-S", "-c", _LAUNCHER, *command],
-        env={**os.environ, **env},
+        # An installed package has its bytecode, and here the warm-up leaves it.
+        env={**os.environ, **env, "PYTHONDONTWRITEBYTECODE": ""},
         capture_output=True,
         text=True,
     )
     if done.returncode:
         raise SystemExit(f"Failed: {' '.join(command)}\n{done.stderr}")
     output, _, figures = done.stdout.rstrip().rpartition("\n")
-    seconds, peak = figures.split()
-    return Measurement(float(seconds), int(peak), json.loads(output))
+    seconds, peak, cpu = figures.split()
+    return Measurement(float(seconds), int(peak), json.loads(output), client_cpu=float(cpu))

@@ -40,8 +40,8 @@ def ratio(value: float | None, reference: float | None) -> str:
 def print_runs(title: str, runs: Mapping[str, Runs], reference: str) -> None:
     """A row for each contender, with its time and memory as ratios to those of `reference`."""
     base = runs[reference]
-    headers = ["", "seconds", "range", f"time / {reference}", "read", "solve", "write", "right"]
-    headers += ["peak MB", f"memory / {reference}"]
+    headers = ["", "seconds", "range", f"time / {reference}", "read", "solve", "write"]
+    headers += ["client CPU", "server CPU", "written", "right", "peak MB", f"memory / {reference}"]
     rows = []
     for name, taken in runs.items():
         times, peak = [run.seconds for run in taken], megabytes(taken)
@@ -53,6 +53,9 @@ def print_runs(title: str, runs: Mapping[str, Runs], reference: str) -> None:
                 f"{min(times):.2f} to {max(times):.2f}",
                 ratio(seconds(taken), seconds(base)),
                 *(_median([s.get(k) for s in stages], ".2f") for k in ("read", "solve", "write")),
+                _median([run.client_cpu for run in taken], ".2f"),
+                _median([run.server_cpu for run in taken], ".2f"),
+                _median([run.output.get("changed") for run in taken], ",.0f"),
                 _median([run.accuracy for run in taken], ".2%"),
                 _median([peak], ".0f"),
                 ratio(peak, megabytes(base)),

@@ -21,7 +21,8 @@ _DROP = "CALL gds.graph.drop('bench', false) YIELD graphName RETURN graphName"
 
 
 def _process(command: list[str], store: Store, *, scored: bool = True) -> Measurement:
-    taken = measure(command, store.env)
+    before = store.cpu_seconds()
+    taken = replace(measure(command, store.env), server_cpu=store.cpu_seconds() - before)
     return replace(taken, accuracy=store.accuracy(store.written())) if scored else taken
 
 
@@ -36,22 +37,30 @@ def _script(name: str, *, scored: bool) -> Callable[[Store], Measurement]:
     )
 
 
-def _gds(algorithm: str, store: Store, *, seeded: bool) -> Measurement:
+def _gds(
+    algorithm: str, store: Store, *, seeded: bool, weighted: bool = False, write: str = "community"
+) -> Measurement:
     """Project and write, timed on a driver that is already open."""
-    settings = {"writeProperty": "community", **({"seedProperty": "seed"} if seeded else {})}
-    start = time.perf_counter()
-    store.query(_PROJECT, configuration={"nodeProperties": ["seed"]} if seeded else {})
+    settings, loaded = {"writeProperty": write}, {}
+    if seeded:
+        settings["seedProperty"] = loaded["nodeProperties"] = "seed"
+    if weighted:
+        settings["relationshipWeightProperty"] = loaded["relationshipProperties"] = "weight"
+    start, before = time.perf_counter(), store.cpu_seconds()
+    store.query(_PROJECT, configuration=loaded)
     projected = time.perf_counter()
-    [(computing, writing)] = store.query(
-        f"CALL gds.{algorithm}.write('bench', $settings) YIELD computeMillis, writeMillis "
-        "RETURN computeMillis, writeMillis",
+    [(computing, writing, written)] = store.query(
+        f"CALL gds.{algorithm}.write('bench', $settings) "
+        "YIELD computeMillis, writeMillis, nodePropertiesWritten "
+        "RETURN computeMillis, writeMillis, nodePropertiesWritten",
         settings=settings,
     )
-    seconds = time.perf_counter() - start
+    seconds, cpu = time.perf_counter() - start, store.cpu_seconds() - before
     store.query(_DROP)
     stages = {"read": projected - start, "solve": computing / 1000, "write": writing / 1000}
-    accuracy = store.accuracy(by_majority(store.written(), store.seeds))
-    return Measurement(seconds, None, {"seconds": stages}, accuracy)
+    accuracy = store.accuracy(by_majority(store.written(write), store.seeds))
+    output = {"seconds": stages, "changed": written}
+    return Measurement(seconds, None, output, accuracy, server_cpu=cpu)
 
 
 def by_majority(communities: np.ndarray, seeds: np.ndarray) -> np.ndarray:
@@ -65,6 +74,7 @@ ROUTES: dict[str, Callable[[Store], Measurement]] = {
     "auto": _graphkin(),
     "gds-lpa": partial(_gds, "labelPropagation", seeded=True),
     "auto-weighted": _graphkin("--weight", "weight"),
+    "gds-lpa-weighted": partial(_gds, "labelPropagation", seeded=True, weighted=True),
     "auto-key": _graphkin("--key", "key"),
     "spectral": _graphkin("--method", "spectral"),
     "spectral-weighted": _graphkin("--method", "spectral", "--weight", "weight"),

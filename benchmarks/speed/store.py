@@ -13,9 +13,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import neo4j
 import numpy as np
+import psutil
 
 from benchmarks.speed.graph import Graph
 from benchmarks.speed.property_graph import PropertyGraph
@@ -40,6 +42,10 @@ class Store:
     env: dict[str, str]
     truth: np.ndarray
     seeds: np.ndarray
+    server: psutil.Process
+
+    def cpu_seconds(self) -> float:
+        return sum(self.server.cpu_times()[:2])
 
     def query(self, statement: str, **values: object) -> list[neo4j.Record]:
         with self.driver.session() as session:
@@ -123,9 +129,16 @@ def _running(server: LocalServer, truth: np.ndarray, seeds: np.ndarray) -> Itera
         with neo4j.GraphDatabase.driver(
             address.uri, auth=(address.user, address.password), notifications_min_severity="OFF"
         ) as driver:
-            yield Store(driver, env, truth, seeds)
+            yield Store(driver, env, truth, seeds, _listener(address.uri))
     finally:
         server.stop()
+
+
+def _listener(uri: str) -> psutil.Process:
+    """The server's process, among the children of this one."""
+    port = urlsplit(uri).port
+    children = psutil.Process().children(recursive=True)
+    return next(p for p in children if any(c.laddr.port == port for c in p.net_connections()))
 
 
 def _import(graph: Graph | PropertyGraph, home: Path, answers: Path) -> None:
