@@ -1,11 +1,22 @@
 """The process: `graphkin` and `python -m graphkin_cli`."""
 
+import ctypes
 import gc
 import io
 import os
 import sys
+from contextlib import suppress
 
 from graphkin_cli.app import main
+
+_M_ARENA_MAX = -8
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap, and what one frees the others cannot use: some 60 MB."""
+    if "CS_GNU_LIBC_VERSION" in getattr(os, "confstr_names", ()):
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def start() -> None:
@@ -16,6 +27,7 @@ def start() -> None:
     gc.set_threshold(200_000)
     # BLAS gets only small matrices, and its idle threads would spin on the products' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _share_one_heap()
     status = main()
     # A stopped run may leave a thread on a dead socket, which a normal exit would wait for.
     try:

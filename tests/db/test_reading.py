@@ -13,7 +13,7 @@ from graphkin._db.session.database import Database
 from graphkin._graph.assembly import by_type, upper_triangle
 from graphkin._tasks.stages import select
 from tests.support import accounts
-from tests.support.accounts import JOB, cypher
+from tests.support.accounts import JOB, cypher, value
 
 SIZE = 30
 QUERY = """MATCH (source)-[r:A|B]->(target)
@@ -60,6 +60,7 @@ def read(driver, job, shares):
 def test_every_way_of_reading_gives_the_same_matrix(driver, tangle, monkeypatch, way):
     monkeypatch.setattr(relationships, "CHUNK", 25)
     monkeypatch.setattr(relationships, "QUERY_CHUNK", 100)
+    monkeypatch.setattr(relationships, "QUERY_SHARE", 0)
     monkeypatch.setattr(relationships, "SCAN_SHARE", 0 if way == "by id" else np.inf)
     monkeypatch.setattr(nodes, "IDS_AT_ONCE", {True: 8, False: 8})
     if way == "unpacked":
@@ -97,10 +98,69 @@ def test_every_way_of_reading_gives_the_same_matrix(driver, tangle, monkeypatch,
             assert tally.pairs == np.count_nonzero(expected) // 2
 
 
+@pytest.mark.parametrize("stranger", ["spills over", "overflows", "has no weight"])
+def test_a_relationship_outside_the_selection_does_not_spoil_a_quick_answer(
+    driver, monkeypatch, stranger
+):
+    monkeypatch.setattr(relationships, "CHUNK", 2)
+    monkeypatch.setattr(relationships, "SCAN_SHARE", 0)
+    cypher(driver, "UNWIND range(1, 200) AS i CREATE (:Other)")
+    ids = value(driver, "MATCH (n:Other) WITH n ORDER BY id(n) RETURN collect(id(n))")
+    (a, b, c), last = ids[:3], ids[-1]
+    cypher(driver, "MATCH (n) WHERE id(n) IN $ids SET n:N, n.seed = id(n)", ids=[a, b, c])
+    if base := {"spills over": c + 1, "overflows": 2**63 // last + 1}.get(stranger):
+        monkeypatch.setattr(statements, "PACKED_BASE", base)
+        monkeypatch.setattr(statements, "PACKED_LIMIT", c + 1)
+    odd = [a, last, None] if stranger == "has no weight" else [a, last, 9]
+    cypher(
+        driver,
+        "UNWIND $rows AS row MATCH (a), (b) WHERE id(a) = row[0] AND id(b) = row[1] "
+        "CREATE (a)-[:A {w: row[2]}]->(b)",
+        rows=[[last, a, 9] if stranger == "overflows" else odd, [a, b, 2], [c, a, 3]],
+    )
+    db, job = Database(driver), graphkin.Job(label="N", seed="seed", weight="w")
+    selected = select(db, job)
+    reader = relationships.LinkReader(db, job, selected.index, selected.census)
+    found = by_type(3, reader.read())[0]["A"].toarray()
+    assert found.tolist() == [[0, 2, 0], [0, 0, 0], [3, 0, 0]]
+    assert reader._careful.is_set()
+
+
+def test_a_type_that_appears_during_the_read_is_not_taken_for_the_only_one(driver, monkeypatch):
+    monkeypatch.setattr(relationships, "CHUNK", 100)
+    monkeypatch.setattr(relationships, "SCAN_SHARE", 0)
+    adjacency, stages = accounts.create(driver)[0], []
+
+    def interfere(stage, done, total):
+        if (stage, done) == ("Reading relationships", 1):
+            cypher(driver, "MATCH (a {id: 1}), (b {id: 199}) MERGE (a)-[:KNOWS]->(b)")
+            stages.append(stage)
+
+    assert graphkin.run(driver, JOB, progress=interfere).relationships == adjacency.nnz // 2
+    assert len(stages) == 2
+
+
+@pytest.mark.parametrize(("share", "runs"), [(0.25, 1), (0, 4)])
+def test_a_relationship_query_runs_once_if_the_server_has_room(
+    driver, tangle, monkeypatch, share, runs
+):
+    monkeypatch.setattr(relationships, "QUERY_CHUNK", 80)
+    monkeypatch.setattr(relationships, "QUERY_SHARE", share)
+    db, totals = Database(driver), set()
+    job = graphkin.Job(label="N", seed="seed", relationship_query=QUERY)
+    selected = select(db, job)
+    reader = relationships.LinkReader(db, job, selected.index, selected.census)
+    chunks = reader.read(progress=lambda stage, done, total: totals.add(total))
+    assert by_type(SIZE, chunks)[1].relationships == len(tangle[0])
+    assert totals == {runs}
+
+
 def test_a_job_goes_on_when_the_server_loses_numeric_ids(driver, monkeypatch):
     accounts.create(driver)
     graphkin.run(driver, JOB)
+    needed = graphkin.estimate(driver, JOB).memory_bytes
     monkeypatch.setattr(schema, "find_ids", lambda db: Ids(None))
+    assert graphkin.estimate(driver, JOB).memory_bytes > needed + 200 * 1000
     assert graphkin.run(driver, JOB).status == "unchanged"
     accounts.swap_seeds(driver)
     assert graphkin.run(driver, JOB | {"where": "n.id < 190"}).changed == 200

@@ -1,10 +1,13 @@
 """Blocks of links, and the links between communities."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import connected_components
 
 from graphkin._graph.assembly import upper_triangle
 from graphkin._graph.block import make_block
@@ -30,6 +33,19 @@ def test_a_block_answers_like_the_whole_matrix(links):
     assert set(zip(*block.pairs(np.arange(12)), strict=True)) == set(
         zip(*whole.matrix.nonzero(), strict=True)
     )
+
+
+@given(PAIRS, st.integers(0, 12))
+def test_the_components_of_a_large_graph_are_found_from_its_hub(links, tie):
+    source, target, _ = np.array([*links, (tie, 13, 0)]).T
+    clique = np.transpose(np.triu_indices(60, 1)) + 13
+    upper, _ = upper_triangle(73, [(source, target, None), (*clique.T, None)])
+    whole = sp.csr_array(upper + upper.T)
+    count, expected = connected_components(whole)
+    with patch("graphkin._graph.matrix.LARGE", 1):
+        found = MatrixOperator(whole).components
+    assert set(found) == set(range(count))
+    assert np.array_equal(found[:, None] == found, expected[:, None] == expected)
 
 
 @given(PAIRS, st.lists(st.integers(-1, 3), min_size=12, max_size=12))

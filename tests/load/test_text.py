@@ -59,7 +59,7 @@ def test_a_byte_order_mark_outranks_the_option(saved):
         (b"PK\x03\x04rest", None, "spreadsheet"),
         (b"id\n" + b"1\n" * 50 + b"\x002\n", None, "line 52 has a NUL"),
         (b"id", "klingon", "not a text encoding"),
-        (b"id", "base64", "not a text encoding"),
+        *((b"id", name, "not a text") for name in ("base64", "punycode", "undefined", "idna")),
     ],
 )
 def test_what_is_not_text_is_named(saved, data, encoding, message):

@@ -9,7 +9,6 @@ from graphkin._methods.auto import beliefs, cuts, filters, folds, odds, sizes, s
 from graphkin._methods.auto.effort import plan
 from graphkin._methods.prediction import Seeds
 from graphkin.generators import block_model
-from graphkin.generators import block_model
 from tests.methods.small_graphs import apart, clique, connected, path
 
 ROWS = np.array([1, 7, 20, 33, 41])

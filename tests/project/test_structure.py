@@ -17,5 +17,10 @@ def test_help_imports_nothing_heavy(arguments):
     assert not loaded & {"numpy", "scipy", "pandas", "neo4j"}
 
 
+def test_a_run_can_send_its_first_queries_before_scipy_is_loaded():
+    code = "import sys, graphkin._tasks.run; sys.exit('scipy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
 def test_each_public_name_exists_and_is_documented():
     assert all(getattr(graphkin, name).__doc__ for name in graphkin.__all__)

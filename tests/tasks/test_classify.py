@@ -1,6 +1,7 @@
 """`classify` on graphs whose nodes and classes have names."""
 
 import pickle
+from datetime import date
 
 import networkx as nx
 import numpy as np
@@ -26,7 +27,14 @@ SIDES = dict.fromkeys("jihgf", 0) | dict.fromkeys("edcba", 1)
     ],
     ids=["networkx", "directed", "edges", "typed"],
 )
-@pytest.mark.parametrize("classes", [("x", "y"), (-1, 1), (False, True), (3, 7)])
+@pytest.mark.parametrize(
+    "classes",
+    [
+        *(("x", "y"), (-1, 1), (False, True), (3, 7), (0.25, 0.5), (("a", 1), ("b", 2))),
+        (date(2020, 1, 1), date(2021, 1, 1)),
+    ],
+    ids=str,
+)
 def test_nodes_and_classes_keep_their_names(graph, classes):
     seeds = {"j": classes[0], "a": classes[1], "b": None}
     for given in (seeds, pd.Series(seeds, dtype=object)):
@@ -56,6 +64,8 @@ def test_placeholders_and_the_rest_work_as_in_the_database():
     assert list(result.labels) == ["other"] * 5 + ["ring"] * 5
     assert "Left out 7" in result.warnings[0]
     assert list(graphkin.classify(GRAPH, seeds, unknown=[]).classes) == ["n/a", "ring"]
+    result = graphkin.classify(GRAPH, dict.fromkeys("cba", (1, 2)), rest=(), share={(1, 2): 0.5})
+    assert list(result.labels) == [()] * 5 + [(1, 2)] * 5
 
 
 def test_features_and_targets_go_by_name():
@@ -74,10 +84,11 @@ def test_features_and_targets_go_by_name():
     [
         (GRAPH, {"j": 0, "z": 1}, InputError, "names 'z'"),
         (EDGES, {0: 0, 1: 1}, InputError, "same type"),
+        (nx.to_pandas_edgelist(nx.path_graph(4)), {0: "x", "3": "y"}, InputError, "same type"),
         (EDGES, pd.Series([0, 1], ["a", "a"]), InputError, "several entries"),
         (EDGES.drop(columns="target"), {"j": 0}, InputError, "needs one `source`"),
         (EDGES.assign(weight=-1), {"j": 0, "a": 1}, DataError, "from 'j' to 'i'"),
-        (GRAPH, {"j": 0.5, "a": 1}, DataError, "on the node 'j'"),
+        (GRAPH, {"j": [0], "a": 1}, DataError, "on the node 'j'"),
         (GRAPH, {"j": "x"}, DataError, "rest"),
         (nx.Graph(), {}, DataError, "no nodes"),
     ],

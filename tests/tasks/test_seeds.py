@@ -48,6 +48,9 @@ def test_a_flag_that_is_false_on_all_other_nodes(groups, cli, tmp_path):
     cypher(groups, "MATCH (n) SET n.risk = n.id IN [1013, 1014, 1018, 1020, 1022]")
     assert " ".join(ONLY_FLAGS) in cli("run", *OPTIONS, "--dry-run").err
     assert cli("evaluate", *OPTIONS, "--json").json["majority_baseline"] == 19 / 24
+    alone = cli("evaluate", *OPTIONS, "--unknown", "false", "--rest", "false", "--json").json
+    assert alone["majority_baseline"] is None
+    assert "all of one class" in alone["reason"]
     refused = cli("run", *OPTIONS, "--unknown", "false")
     assert (refused.code, "one class, true" in refused.err, "--rest" in refused.err) == (
         4,

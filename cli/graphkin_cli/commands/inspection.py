@@ -50,7 +50,8 @@ def evaluate(
             f"Estimated accuracy: {facts['estimated_accuracy']:.1%} ({_span(facts['interval'])}), "
             f"allowing for about {facts['noise']:.0%} wrong seeds."
         )
-    say(f"Always naming the largest class: {facts['majority_baseline']:.1%}.")
+    if facts["majority_baseline"] is not None:
+        say(f"Always naming the largest class: {facts['majority_baseline']:.1%}.")
     if truth:
         say(
             f"Against {visible(truth)}, on {facts['truth_nodes']:,} nodes that are no seeds: "

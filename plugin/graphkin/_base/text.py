@@ -90,11 +90,13 @@ def decode_file(
     stated = marked or encoding or _unmarked_utf16(data)
     codec = stated or "utf-8"
     try:
-        return Text(_tidy(data.decode(codec), name, remedy))
-    except LookupError:
+        b"\xff".decode(codec, "replace")  # idna and its like are no encodings of files, and fail
+    except (LookupError, ValueError):
         raise InputError(
             f"{shown(encoding)} is not a text encoding. Give one like utf-8, cp1252 or shift_jis."
         ) from None
+    try:
+        return Text(_tidy(data.decode(codec), name, remedy))
     except UnicodeDecodeError as error:
         before = data[: error.start].decode(codec, "replace")
         line = before.count("\n") + before.count("\r") - before.count("\r\n") + 1

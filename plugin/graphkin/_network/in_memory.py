@@ -110,6 +110,9 @@ def _nodes_of(edges: Any, others: Mapping[str, list[Hashable]]) -> list[Hashable
     for what, nodes in others.items():
         if keys and nodes and not any(node in keys for node in nodes):
             _rows(dict.fromkeys(keys, 0), nodes, what)
+        if unlinked := [node for node in nodes if node not in keys]:
+            texts = set(map(str, keys))  # '1' beside 1 is a slip, and no further node
+            _rows(dict.fromkeys(keys, 0), [node for node in unlinked if str(node) in texts], what)
     found = list(keys | dict.fromkeys(node for nodes in others.values() for node in nodes))
     with suppress(TypeError):
         return sorted(found)  # type: ignore[type-var]

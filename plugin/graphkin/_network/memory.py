@@ -14,6 +14,7 @@ from graphkin.errors import GuardError
 BASE = 125e6
 NODE = 120
 KEY = 90
+ELEMENT_ID = 2000  # where the server has no numeric ids: the text, in several tables
 NODE_CLASS = 60
 SCRATCH_NODE_CLASS, MOST_SCRATCH = 2500, 100e6  # a small graph gets more folds and steps
 PAIR_HELD = 22
@@ -22,6 +23,7 @@ VIEWS_BASE, VIEWS_NODE = 100e6, 1000  # where types, linking nodes or features a
 ITEM = 16  # a number, tag or word of a feature
 WORKER_BASE = 200e6
 WORKER_NODE = 60
+WORKER_ID = 400  # an element id in the index, in its array and in its dictionary
 WORKER_PAIR = {False: 20, True: 52}
 WORKER_TYPED, WORKER_TYPE_NODE = 16, 12
 WORKER_SHARE = 0.7
@@ -41,14 +43,15 @@ def client_bytes(
         solving += (
             VIEWS_BASE + nodes * VIEWS_NODE + census.nodes * sum(census.widths.values()) * ITEM
         )
-    return int(
-        BASE + nodes * NODE + census.nodes * (KEY if selection.key else 0) + max(building, solving)
-    )
+    keys = census.nodes * (KEY if selection.key else 0)
+    each = NODE + (0 if census.ids.numeric else ELEMENT_ID)
+    return int(BASE + nodes * each + keys + max(building, solving))
 
 
 def worker_bytes(census: Census, workers: float) -> int:
     """The peak of one of so many Dask workers."""
-    nodes = (census.nodes + census.through) * (WORKER_NODE + WORKER_TYPE_NODE * len(census.types))
+    each = WORKER_NODE + WORKER_TYPE_NODE * len(census.types)
+    nodes = (census.nodes + census.through) * (each + (0 if census.ids.numeric else WORKER_ID))
     return int(WORKER_BASE + nodes + _links_bytes(census) / workers)
 
 

@@ -43,7 +43,7 @@ def read_selection(
     census = take_census(db, selection)
     # With `where`, the relationships are a guess so far, and no ground for a refusal.
     memory.require_room(selection, limits, census, 2, cluster=cluster or bool(selection.where))
-    ids = schema.find_ids(db)
+    ids = census.ids
     nodes = reading.read_nodes(db, selection, seeding, target, ids, census.nodes, progress)
     classes = number_classes(len(nodes.index), *nodes.seeds, seeding, nodes.name)
     _check_classes(seeding, classes)

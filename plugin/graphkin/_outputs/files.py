@@ -1,5 +1,6 @@
 """The files of a run: its predictions and its report."""
 
+import logging
 from datetime import datetime
 from functools import partial
 
@@ -21,6 +22,8 @@ def check_targets(outputs: Outputs) -> None:
     """Find out before the work, not after it, that a file cannot be saved."""
     if outputs.output:
         check_table(outputs.output)
+    elif outputs.probabilities:
+        logging.getLogger("graphkin").warning("--probabilities has no effect without --output.")
     if outputs.report:
         check_writable(outputs.report, "--report")
 

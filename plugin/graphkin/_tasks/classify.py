@@ -1,6 +1,7 @@
 """`classify`: a graph in memory, in the forms that Python programs have it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
+from graphkin._base.spelling import identity
 from graphkin._base.wording import shown, some
 from graphkin._graph.features import FeatureError
 from graphkin._job.job import OPTIONS
@@ -60,8 +62,8 @@ def classify(
             a DataFrame with `source`, `target` and optionally `weight` and `type`;
             a networkx graph, whose edges may have `weight` and `type`.
         seeds: An integer for each node, which is -1 where its class is unknown; or a mapping or a
-            Series from a node to its class: a string, an integer or a boolean. There must be from 2
-            to 256 classes, `rest` among them.
+            Series from a node to its class, which is any hashable value. There must be from 2 to
+            256 classes, `rest` among them.
         method: "auto", the paper's "spectral", or one of the baselines "poisson", "centered",
             "spreading" and "harmonic". Only "auto" uses types, direction and features.
         noise: The share of wrong seeds, where it is known: at least 0, and below 1 - 1/K for K
@@ -93,11 +95,7 @@ def classify(
     named = name_nodes(adjacency, list(seeds.keys()) if by_name else [], features, targets)
     given: Integers
     if by_name:
-        options = {"rest": rest, "share": share, "unknown": unknown}
-        seeding = Seeding(
-            **{k: OPTIONS[k].checked(k, _plain(v)) for k, v in options.items() if v is not None}
-        )
-        classes = _number(named, seeds, seeding)
+        classes = _number(named, seeds, rest, share, unknown)
         given, values, warnings = classes.given.astype(np.int64), classes.values, classes.warnings
         settings = replace(settings, rest=classes.rest, share=classes.share)
     else:
@@ -120,7 +118,7 @@ def classify(
     if values is None:
         return replace(numbered, _table=table)
     whole = all(type(value) is int and value >= 0 for value in values)
-    named_as = np.array([*values, -1]) if whole else np.array([*values, None], object)
+    named_as = np.array([*values, -1]) if whole else np.fromiter([*values, None], object)
     return replace(numbered, labels=named_as[found.labels], classes=named_as[:-1], _table=table)
 
 
@@ -134,22 +132,44 @@ def _is_by_name(adjacency: Any, seeds: Any) -> bool:
     return not (seeds.dtype.kind in "iuf" and seeds.notna().all() and (seeds >= -1).all())
 
 
-def _number(named: Named, seeds: Any, seeding: Seeding) -> Classes:
+def _number(named: Named, seeds: Any, rest: Any, share: Any, unknown: Any) -> Classes:
     if hasattr(seeds, "iloc"):
         if not seeds.index.is_unique:
             twice = seeds.index[seeds.index.duplicated()].tolist()
             raise InputError(f"seeds has several entries for {some(twice)}. Keep one for a node.")
         seeds = seeds.dropna()
     keys = named.keys or range(named.size)
-    values = [_plain(value) for _, value in seeds.items()]
+    names: dict[Hashable, str] = {}
+    storable = partial(_storable, names)
+    values = [storable(value) for _, value in seeds.items()]
+    if isinstance(share, Mapping):
+        share = {storable(own): _plain(size) for own, size in share.items()}
+    unknown = list(map(storable, unknown)) if type(unknown) in (list, tuple) else _plain(unknown)
+    options = {"rest": storable(rest), "share": share, "unknown": unknown}
+    seeding = Seeding(**{k: OPTIONS[k].checked(k, v) for k, v in options.items() if v is not None})
     rows = named.rows(list(seeds.keys()), "seeds")
-    return number_classes(named.size, rows, values, seeding, keys.__getitem__)
+    classes = number_classes(named.size, rows, values, seeding, keys.__getitem__)
+    meant: dict[Any, Any] = {name: value for value, name in names.items()}
+    return replace(classes, values=[meant.get(value, value) for value in classes.values])
+
+
+def _storable(names: dict[Hashable, str], value: Any) -> Any:
+    """A class that the database could not hold, such as a tuple, goes by a name among `names`."""
+    value = _plain(value)
+    with suppress(TypeError):
+        identity(value)
+        return value
+    import pandas as pd
+
+    if pd.isna(value) is True:
+        return None
+    with suppress(TypeError):  # what is not hashable is refused later, with its node
+        return names.setdefault(value, f"{value!r} (class {len(names)})")
+    return value
 
 
 def _plain(value: Any) -> Any:
     """NumPy's scalars as Python's."""
-    if isinstance(value, Mapping):
-        return {_plain(key): _plain(item) for key, item in value.items()}
     return value.item() if isinstance(value, np.generic) else value
 
 

@@ -13,7 +13,7 @@ from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Selection
 
 ARROWS = ("-{}->", "<-{}-")
-PACKED_BITS = 32
+PACKED_BASE = 2**32
 PACKED_LIMIT = 2**31
 """Both ends of a relationship fit in one integer while their ids are below this."""
 _QUERY_TYPE = f"coalesce(toStringOrNull(type), '{UNTYPED}')"
@@ -140,7 +140,7 @@ def _lists(answer: Answer, tests: list[str], weight: str | None, kind: str) -> s
     source, target = answer.ids.of("source"), answer.ids.of("target")
     lists = [source, target]
     if answer.packed:
-        lists = [f"{source} * {2**PACKED_BITS} + {target}"]
+        lists = [f"{source} * {PACKED_BASE} + {target}"]
         if not answer.quick:
             # An end beyond the limit is outside the selection, and would spill into the other end.
             tests = [*tests, f"{source} < {PACKED_LIMIT}", f"{target} < {PACKED_LIMIT}"]

@@ -9,6 +9,7 @@ from graphkin._base import limits
 from graphkin._base.wording import some
 from graphkin._db.cypher import nodes as node_cypher
 from graphkin._db.cypher import relationships as cypher
+from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read import schema
 from graphkin._db.read.features import width
 from graphkin._db.read.nodes import count_nodes
@@ -32,6 +33,7 @@ class Census:
     through: int = 0
     widths: Mapping[str, int] = field(default_factory=dict)
     """For each feature, about how many numbers, tags or words a node has."""
+    ids: Ids = field(default=Ids(""))
 
 
 def take_census(db: Database, selection: Selection) -> Census:
@@ -64,7 +66,7 @@ def take_census(db: Database, selection: Selection) -> Census:
                 types, key=lambda kind: (-_stored(db, labels, kind, cypher.ARROWS[0]), kind)
             )
     types = () if selection.plain else tuple(types[: limits.TYPES])
-    return Census(nodes, relationships, weighted, types, through, widths)
+    return Census(nodes, relationships, weighted, types, through, widths, schema.find_ids(db))
 
 
 def _stored(db: Database, labels: Sequence[str], kind: str, arrow: str) -> int:

@@ -20,7 +20,7 @@ from graphkin._db.read import schema
 from graphkin._db.read.census import OTHER_TYPES, Census
 from graphkin._db.read.rows import RowIndex, Rows, chunks
 from graphkin._db.read.stored import numbers
-from graphkin._db.session.database import Database, WrongGuess, guess
+from graphkin._db.session.database import SESSIONS, Database, WrongGuess, guess
 from graphkin._job.parts import Selection
 from graphkin.errors import DataError
 
@@ -55,9 +55,7 @@ class LinkReader:
             requests = self._by_query(owners)
         else:
             requests = (self._by_id(every_type) if owners is None else []) or self._by_node(owners)
-        # One after the other, each run of a user's query has the server's memory to itself.
-        each = map if self.selection.relationship_query else self.db.map
-        for done, found in enumerate(each(self._fetch, requests), 1):
+        for done, found in enumerate(self.db.map(self._fetch, requests), 1):
             progress("Reading relationships", done, len(requests))
             yield from found
         if every_type and not self._wants_every_type():
@@ -119,7 +117,8 @@ class LinkReader:
         total, size = int(self.census.relationships * portion), QUERY_CHUNK
         if total > size and self._answer.packed:
             room = QUERY_SHARE * portion * (schema.transaction_memory(self.db) or 0)
-            size = max(size, int(room / QUERY_ROW_BYTES[weighted]))
+            fitting = int(room / QUERY_ROW_BYTES[weighted])
+            size = total if total <= fitting else max(size, fitting // SESSIONS)
         values["graphkin_records"] = min(total, size) // CHUNK + 1
         return _in_parts(statement, values, total, size)
 
@@ -182,7 +181,8 @@ class LinkReader:
         """The sound relationships within the selection, and the bad weights."""
         if self._answer.packed:
             both = np.array(lists[0], np.int64)
-            ends = [both >> cypher.PACKED_BITS, both & (2**cypher.PACKED_BITS - 1)]
+            first = both // cypher.PACKED_BASE  # several times faster than divmod
+            ends = [first, both - first * cypher.PACKED_BASE]
         else:
             ends = lists[:2]
         source, target = map(self.index.rows, ends)

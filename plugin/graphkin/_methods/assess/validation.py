@@ -28,6 +28,10 @@ PRIOR_SEEDS = 5
 """The reference's own view of a class's precision counts as so many seeds."""
 
 _ONE_SEED = "No class has two seeds, so no seed can be predicted from another of its class."
+_ONE_CLASS = (
+    "The seeds are all of one class, and too few to show that they are found more often than other "
+    "nodes. Add seeds, or give the class of the rest to some nodes that are known to have it."
+)
 _CHANCE = (
     "The held-out seeds are predicted no better than by chance. There are too few of them, or "
     "they have nothing to do with this graph."
@@ -122,18 +126,21 @@ class Reference:
         # A seed counts as given. Without a usable model, the seeds are all there is to go by.
         others = self._truth[self._nodes[given[self._nodes] < 0]].sum(axis=0)
         counts = sizes if self.reason else sizes + others
-        self.majority = float(counts.max() / counts.sum())
+        blind = self.reason and np.count_nonzero(sizes) < 2
+        self.majority = None if blind else float(counts.max() / counts.sum())
 
     def _doubt(self, labels: Integers, held_out: Integers) -> str | None:
         if not len(self._seeds):
             return _ONE_SEED
         given, found = self._given[self._seeds], held_out[self._seeds]
         drawn = self._share_of(given)
-        guesses = found if np.count_nonzero(drawn) > 1 else labels[self._nodes]
-        rates = self._share_of(guesses)
+        several = np.count_nonzero(drawn) > 1
+        rates = self._share_of(found if several else labels[self._nodes])
         chance = float(drawn @ rates)
         deviation = math.sqrt(drawn @ (rates * (1 - rates)) / len(given))
-        return None if np.mean(given == found) - chance > SIGNIFICANT * deviation else _CHANCE
+        if np.mean(given == found) - chance > SIGNIFICANT * deviation:
+            return None
+        return _ONE_CLASS if np.ptp(self._given[self._given >= 0]) == 0 else _CHANCE
 
     def _share_of(self, classes: Integers) -> Floats:
         return np.bincount(classes[classes >= 0], minlength=self._count) / len(classes)

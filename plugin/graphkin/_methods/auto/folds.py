@@ -44,6 +44,7 @@ class Folds:
 
 
 def make_folds(graph: Operator, seeds: Seeds, effort: Effort) -> Folds:
+    fold: Integers
     if effort.steady:
         # Each class is cut into runs. A new seed then moves just the seeds at their ends, where
         # dealing would move all that come after it, and with them every node's confidence.
