@@ -11,9 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import neo4j
 
-SESSIONS = min(4, (os.cpu_count() or 1) + 1)
+SESSIONS = 4
 READ_BATCH = 100_000
-WRITE_BATCH = 20_000
+WRITE_BATCH = 32_000
 
 NODES = """
 MATCH (n:Node)

@@ -1,7 +1,6 @@
 """Transactions on the caller's driver: retried within bounds, tagged, and run side by side."""
 
 import logging
-import os
 import random
 import time
 import uuid
@@ -31,7 +30,7 @@ PATIENCE = 120.0
 """Seconds to wait for a server that has answered before: enough for a restart."""
 TRIES = 8
 """Tries of a transaction that meets a deadlock or another passing fault."""
-SESSIONS = min(4, (os.cpu_count() or 1) + 1)
+SESSIONS = 4
 """Parallel sessions: enough to decode while the server works, few enough to leave it usable."""
 
 

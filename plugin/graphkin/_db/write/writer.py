@@ -23,7 +23,7 @@ from graphkin._job.parts import Selection, Target, Writing
 
 T = TypeVar("T")
 
-BATCH = 20_000
+BATCH = 32_000
 """Nodes in one statement, and in one transaction of a write that is too large for just one."""
 
 
