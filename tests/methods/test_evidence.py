@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from graphkin import classify
 from graphkin._graph.relation import MatrixRelation
 from graphkin._methods.evidence import as_graph, method, regression, solve
+from graphkin._methods.evidence.channels import channels
 from graphkin._methods.evidence.effort import plan
 from graphkin._methods.prediction import Seeds, Settings
 from graphkin.errors import DataError
@@ -167,6 +168,48 @@ def test_plain_auto_is_spared_only_where_it_has_nothing_to_add(
     assert found.parameters.keys() == directed.parameters.keys()
     assert (found.parameters["steps"] is not None) == runs
     assert (right(found) > 0.95) == (gap > 0)
+
+
+def far_views_are_made(monkeypatch, links, features, given):
+    monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
+    monkeypatch.setattr(regression, "MOST_WEIGHING", 100)
+    efforts, consult = [], method.consult
+    monkeypatch.setattr(method, "consult", lambda *a: efforts.append(a[-1]) or consult(*a))
+    found = run(links, features, given=given)
+    assert efforts[0] == efforts[0].nearby()
+    return efforts[-1].steps > 0, found
+
+
+MANY = np.arange(1500) % 3
+
+
+def test_a_large_graph_gets_no_far_views_where_the_block_model_is_true(monkeypatch):
+    links = {"SHIPS": planted(ONWARDS, 4, truth=MANY), "VIEWED": planted(ANY, 4, 1, MANY)}
+    given = noisy_seeds(MANY, 700, 0.1, rng=0)
+    made, found = far_views_are_made(monkeypatch, links, measured(MANY, gap=1), given)
+    assert not made
+    assert right(found, given < 0, MANY) > 0.93
+
+
+def test_far_views_are_made_where_the_block_model_misses_something(monkeypatch):
+    # Class 1 lies on both sides of class 0, which a linear discriminant cannot tell.
+    sides = np.where(MANY == 1, np.resize([-4, 4], len(MANY)), 0)
+    features = measured(MANY, 1, 0) + sides[:, None]
+    links = {"KNOWS": planted([[1, 1, 0], [1, 1, 0], [0, 0, 2]], 6, truth=MANY)}
+    given = noisy_seeds(MANY, 700, 0.1, rng=0)
+    made, found = far_views_are_made(monkeypatch, links, features, given)
+    assert made
+    assert right(found, given < 0, MANY) > 0.9
+
+
+@pytest.mark.parametrize("most", [10, 10**6])
+def test_the_mean_at_some_nodes_is_that_of_the_whole_product(typed, monkeypatch, most):
+    monkeypatch.setattr("graphkin._methods.evidence.channels.MOST_ENTRIES", most)
+    graph = as_graph({name: m * np.arange(SIZE) for name, m in typed.items()}, SIZE)
+    nodes, values = np.array([0, 7, 599]), measured()
+    for channel in channels(graph, ["SHIPS"], np.ones(SIZE, bool), sums=True):
+        expected = channel.mean(values)[nodes]
+        np.testing.assert_allclose(channel.mean_at(values, nodes), expected, atol=1e-12)
 
 
 def test_a_path_with_a_seed_at_each_end_is_cut_in_the_middle():

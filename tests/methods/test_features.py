@@ -154,3 +154,14 @@ def test_a_relation_answers_as_its_matrix(monkeypatch):
     ends = np.array(matrix.nonzero())
     np.testing.assert_array_equal(relation.sample(0.2), ends[:, drawn(*ends, 0.2)])
     assert len(relation.sample(0.2)[0]) == pytest.approx(0.2 * matrix.nnz, rel=0.1)
+
+
+@given(st.integers(0, 10), st.sampled_from("CF"), st.sampled_from([0, 0.05, 0.5]), st.booleans())
+def test_a_relations_products_are_the_same_however_they_are_made(width, order, density, large):
+    matrix = sp.random_array((40, 40), density=density, format="csr", random_state=0)
+    x = np.asarray(np.random.default_rng(0).normal(size=(40, width)), order=order)
+    relation = MatrixRelation(matrix)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("graphkin._graph.relation.LARGE", 1 if large else 10**6)
+        np.testing.assert_allclose(relation.forward(x), matrix.toarray() @ x, atol=1e-12)
+        np.testing.assert_allclose(relation.backward(x), matrix.toarray().T @ x, atol=1e-12)

@@ -1,14 +1,23 @@
 """The links of one type, held in this process."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.matrix import LARGE, NARROW, cores
 
 _PIECE = 250_000
 """A pass over the links takes so many at a time, which bounds its memory."""
+
+_FEW = 8
+"""Up to so many long columns are multiplied one at a time, in threads: one alone fits the cache."""
+
+_SHORT = 8
+"""With fewer links a row than this, a list of the links is faster than a loop for each row."""
 
 
 def drawn(sources: Integers, targets: Integers, share: float) -> Mask:
@@ -39,10 +48,32 @@ class MatrixRelation:
         return outwards, inwards
 
     def forward(self, x: Floats) -> Floats:
-        return self.matrix @ np.asarray(x, self.matrix.dtype)
+        return self._multiply(x, backward=False)
 
     def backward(self, x: Floats) -> Floats:
-        return self.matrix.T @ np.asarray(x, self.matrix.dtype)
+        return self._multiply(x, backward=True)
+
+    @cached_property
+    def _for_columns(self) -> tuple[Any, Any]:
+        """The matrix and its transpose, in the format that is fastest for one column."""
+        short = self.matrix.nnz < _SHORT * self.matrix.shape[0]
+        matrix = self.matrix.tocoo(copy=False) if short else self.matrix
+        return matrix, matrix.T
+
+    def _multiply(self, x: Floats, *, backward: bool) -> Floats:
+        x = np.asarray(x, self.matrix.dtype)
+        large = x.size >= LARGE
+        if x.ndim == 1 or x.shape[1] > (_FEW if large else NARROW):
+            return (self.matrix.T if backward else self.matrix) @ x
+        matrix, columns = self._for_columns[backward], np.asfortranarray(x)
+        result = np.empty_like(columns)
+
+        def fill(column: int) -> None:
+            result[:, column] = matrix @ columns[:, column]
+
+        with ThreadPoolExecutor(cores()) as pool:
+            list((pool.map if large else map)(fill, range(x.shape[1])))
+        return result if x.flags.f_contiguous else np.ascontiguousarray(result)
 
     def rows(self, nodes: Integers) -> sp.csr_array:
         return self.matrix[nodes]

@@ -130,7 +130,7 @@ def _scale(probabilities: Floats, factors: Floats) -> None:
 
 def _restated(solution: Solution, mixture: choice.Mixture, classes: Integers) -> Solution:
     """Plain `auto`'s solution, with the pools' noise, trust and warnings in place of its own."""
-    lead, pool = choice.over_chance(mixture, classes), mixture.best
+    lead, pool = choice.over_chance(mixture.evidence, classes), mixture.best
     found = {"noise_deviation": pool.noise_deviation, "trust": float(expit(lead))}
     return replace(
         solution,

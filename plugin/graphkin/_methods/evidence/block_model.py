@@ -4,6 +4,8 @@ A link of a type from class `a` to class `b` is `C[a, b]` times as likely as cha
 with the beliefs `p` tells the nodes that point to it `log(C p)`, and those it points to
 `log(Cᵀ p)`. All its neighbours hear the same, so a round is two products a type. `C` is learned as
 the rounds go, by expectation-maximisation on a sample of the links.
+
+The arrays with a row a node are in Fortran order, in which NumPy is fastest on a few columns.
 """
 
 from dataclasses import dataclass
@@ -20,11 +22,15 @@ from graphkin._methods.evidence.experts import Folds, Opinion, Parts, add_part, 
 INERTIA = 0.3
 """The share of its beliefs that a node keeps. All nodes move at once, and would swing without."""
 
-SETTLED = 0.003
-"""The rounds end when the beliefs move by less than this, on average."""
+SETTLED, NEAR = 0.003, 0.01
+"""The rounds end when the beliefs move by less than the first, on average, or when their moves
+shrink so fast that all further ones would add up to less than the second."""
 
 FAINTEST = 0.02
 """No link makes a class more than fifty times less likely."""
+
+MUTE = 0.005
+"""A type sits a round out if a node's links of it tell less than this about its class, in nats."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,8 @@ class _Type:
     attention: tuple[Floats, Floats]
     shares: Floats
     """Each node's share of the links, outwards and inwards."""
+    degree: float
+    """The mean number of links at the end of a link."""
 
 
 class BlockModel:
@@ -51,15 +59,19 @@ class BlockModel:
         self._whole, self._targets, self._features = merged(graph.links), targets, features
         # A pair with several links, as in both directions, is still one piece of evidence.
         links = sum(np.add(*relation.counts) for relation in graph.relations.values())
-        self._once = (graph.links.neighbours / np.maximum(links, 1)).astype(np.float32)[:, None]
+        self._once = (graph.links.neighbours / np.maximum(links, 1)).astype(np.float32)
         # Targets and linking nodes have class sizes of their own.
         self._groups = np.array([targets, ~targets], np.float32)
         self._types = []
         for name, sample in samples.items():
             ways = one_way(name, graph.relations[name])
-            out, back = (np.minimum(w.counts * inverse(w.degrees), 1e30)[:, None] for w in ways)
+            out, back = (
+                np.minimum(way.counts * inverse(way.degrees), 1e30, dtype=np.float32) * self._once
+                for way in ways
+            )
             shares = np.array([way.counts / way.counts.sum() for way in ways], np.float32)
-            self._types.append(_Type(ways, sample, (out, back), shares))
+            degree = float(shares.mean(axis=0) @ np.add(*graph.relations[name].counts))
+            self._types.append(_Type(ways, sample, (out[:, None], back[:, None]), shares, degree))
 
     def opinion(self, starts: list[Floats], folds: Folds, noise: float, rounds: int) -> Opinion:
         """From each run's first guess at the log-odds."""
@@ -70,13 +82,14 @@ class BlockModel:
             rows, seen = folds.seen(kept, noise)
             logits = self._run(start, rows, seen, rounds, parts if kept.all() else None)
             held_out[~kept] = logits[nodes[~kept]]
-        return Opinion(logits, held_out, parts)
+        return Opinion(np.ascontiguousarray(logits), held_out, parts)
 
     def _run(
         self, start: Floats, rows: Integers, seen: Floats, rounds: int, parts: Parts | None
     ) -> Floats:
-        beliefs = with_linking_nodes(_believe(start, rows, seen), self._whole, self._targets)
-        affinities = self._first_affinities(beliefs)
+        beliefs = _believe(np.asfortranarray(start), rows, seen)
+        with_linking_nodes(beliefs, self._whole, self._targets)
+        affinities, move = self._first_affinities(beliefs), 0.0
         for done in range(rounds - 1):
             update = _believe(self._listen(beliefs, affinities, None), rows, seen)
             update -= beliefs
@@ -86,7 +99,8 @@ class BlockModel:
                 self._learn(kind, affinity, before, beliefs)
                 for kind, affinity in zip(self._types, affinities, strict=True)
             ]
-            if done > 1 and np.abs(update).sum() / len(update) < SETTLED:
+            last, move = move, np.abs(update).sum() / len(update)
+            if done > 1 and (move < SETTLED or move**2 < NEAR * (last - move)):
                 break
         return self._listen(beliefs, affinities, parts)
 
@@ -113,22 +127,27 @@ class BlockModel:
         """Each node's log-odds from its neighbours, its features and the classes' sizes."""
         logits = np.zeros_like(beliefs)
         for kind, affinity in zip(self._types, affinities, strict=True):
-            volumes, heard = kind.shares @ beliefs, np.zeros_like(beliefs)
+            volumes = np.array([shares @ beliefs for shares in kind.shares])
+            if kind.degree * _information(affinity, volumes) < MUTE:
+                continue
+            heard = np.zeros_like(beliefs)
             for side, table in enumerate((affinity, affinity.T)):
-                messages = np.log(beliefs @ np.ascontiguousarray(table.T))
+                messages = (table @ beliefs.T).T
+                np.log(messages, out=messages)
                 # The links that a node lacks speak too, and keep one class from taking all.
-                messages -= table @ volumes[1 - side] - 1
-                sums = kind.ways[side].product(messages)
-                sums *= kind.attention[side]
-                heard += sums
-            heard *= self._once
+                messages -= table @ volumes[1 - side]
+                # Only the odds matter, so the first class needs no column.
+                sums = kind.ways[side].product(messages[:, 1:] - messages[:, :1])
+                heard[:, 1:] += np.asfortranarray(sums) * kind.attention[side]
             logits += heard
             if parts is not None:
                 add_part(parts, credit_to_type(kind.ways[0].name), heard)
         if (features := self._features) is not None:
-            logits += features.apply(features.learn(beliefs[features.rows]), parts)
+            rule = features.learn(beliefs[features.rows])
+            logits += np.asfortranarray(features.apply(rule, parts))
         sizes = self._groups @ beliefs
-        logits += self._groups.T @ np.log(sizes / (sizes.sum(axis=1, keepdims=True) + 1) + 1e-6)
+        priors = np.log(sizes / (sizes.sum(axis=1, keepdims=True) + 1) + 1e-6)
+        logits += (priors.T @ self._groups).T
         return logits
 
     def _learn(self, kind: _Type, affinity: Floats, before: Floats, beliefs: Floats) -> Floats:
@@ -136,13 +155,12 @@ class BlockModel:
         sources, targets = kind.sample
 
         def without(own: Integers, other: Integers, table: Floats) -> Floats:
-            echo = before.take(other, axis=0) @ np.ascontiguousarray(table)
-            echo = np.exp(np.log(echo) * -self._once.take(own, axis=0))
-            return echo * beliefs.take(own, axis=0)
+            echo = np.log(table @ before.T.take(other, axis=1))
+            return np.exp(echo * -self._once.take(own)) * beliefs.T.take(own, axis=1)
 
-        first, second = without(sources, targets, affinity.T), without(targets, sources, affinity)
-        first /= np.einsum("lk,lk->l", first @ affinity, second)[:, None]
-        table = affinity * (first.T @ second) + 1
+        first, second = without(sources, targets, affinity), without(targets, sources, affinity.T)
+        first /= np.einsum("kl,kl->l", first, affinity @ second)
+        table = affinity * (first @ second.T) + 1
         expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
         return np.maximum(table / expected, FAINTEST)
 
@@ -154,6 +172,11 @@ def with_linking_nodes(beliefs: Floats, whole: Channel, targets: Mask) -> Floats
         beliefs[~targets] = usual
         beliefs[~targets] = (0.99 * whole.mean(beliefs - usual) + usual)[~targets]
     return beliefs
+
+
+def _information(affinity: Floats, volumes: Floats) -> float:
+    """What one end of a link tells of the other's class: half of χ², which is near the nats."""
+    return float(volumes[0] @ np.square(affinity - 1) @ volumes[1]) / 2
 
 
 def _believe(logits: Floats, rows: Integers, seen: Floats) -> Floats:

@@ -48,6 +48,12 @@ class Channel:
         sums *= inverse(self.degrees)[:, None]
         return sums
 
+    def mean_at(self, x: Floats, nodes: Integers) -> Floats:
+        """`mean(x)[nodes]`, from those nodes' rows alone where they can be had."""
+        if self.fetch is None or self.counts[nodes].sum() > MOST_ENTRIES:
+            return self.mean(x)[nodes]
+        return (self.fetch(nodes) @ x) * inverse(self.degrees[nodes])[:, None]
+
     def rows(self, nodes: Integers) -> sp.csr_array:
         assert self.fetch is not None
         order = np.argsort(self.counts[nodes], kind="stable")

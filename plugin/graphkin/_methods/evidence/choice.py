@@ -92,8 +92,8 @@ def chance_of_plain(lead: float) -> float:
     return float(expit(-lead)) if lead > 0 else 1.0
 
 
-def over_chance(mixture: Mixture, classes: Integers) -> float:
-    """The log-odds by which the pools beat a guess from the classes' sizes among these seeds."""
+def over_chance(evidence: float, classes: Integers) -> float:
+    """The log-odds by which this evidence beats a guess from the seeds' class sizes."""
     sizes = np.bincount(classes)
     guess = np.log(sizes[classes] / len(classes)).sum() - (np.count_nonzero(sizes) - 1) / 2
-    return float(mixture.evidence - guess)
+    return float(evidence - guess)

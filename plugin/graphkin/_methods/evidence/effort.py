@@ -1,6 +1,6 @@
 """How much work a graph gets. The method is the same at every size; only these numbers change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Effort:
     probes: int
     steps: int
     rounds: int
+
+    def nearby(self) -> "Effort":
+        """Without the views that look far along the links, which cost the most."""
+        return replace(self, link_rank=0, probes=0, steps=0)
 
 
 def plan(graph: Graph, seeds: Seeds) -> Effort:

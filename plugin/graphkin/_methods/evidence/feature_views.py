@@ -43,7 +43,7 @@ class Described:
     Attributes:
         strengths: For plain numbers, each column's association with the seeds' classes.
         credit: The block's properties, by those strengths.
-        spread: Its personalised PageRank at each reach; none if there are no links.
+        spread: Its personalised PageRank at each reach; none if there are no links or steps.
     """
 
     block: Block
@@ -62,7 +62,8 @@ def describe(block: Block, seeds: Seeds, whole: Channel, effort: Effort) -> Iter
             strengths[index] = association(np.column_stack([column, column**2]), given)
 
     def described(part: Block, columns: Integers) -> Described:
-        spread = _spread(part.values, whole, effort.steps) if whole.counts.any() else []
+        walks = effort.steps and whole.counts.any()
+        spread = _spread(part.values, whole, effort.steps) if walks else []
         credit = _credit([block.names[column] for column in columns], strengths[columns])
         return Described(part, strengths[columns], credit, spread)
 
@@ -99,7 +100,8 @@ def feature_views(
         near = channel.product(block.present.astype(np.float32))[targets].sum()
         direct = near > 0.1 * channel.degrees[targets].sum() * block.present[targets].mean()
         around = partial(channel.mean if direct else partial(_two_steps, channel), values)
-        yield Mapped(carried(credit, channel.name), around, kernel, reference)
+        at = partial(channel.mean_at, values) if direct else None
+        yield Mapped(carried(credit, channel.name), around, kernel, reference, at)
 
 
 def carried(credit: Credit, name: str | None) -> Credit:

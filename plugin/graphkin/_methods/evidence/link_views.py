@@ -30,7 +30,7 @@ def link_views(
     for _, ways in groupby((way for way in channels if way.directed), lambda way: way.name):
         if len(group := list(ways)) > 1 or not effort.sums:
             groups.append(group)
-    for group in groups:
+    for group in groups if effort.link_rank else ():
         places = leading_directions(group, targets, effort.link_rank)
         for width in {min(width, places.shape[1]) for width in (*RANKS, effort.link_rank)} - {0}:
             yield Mapped(credit_to_type(group[0].name), places[:, :width].view, cosine, reference)

@@ -1,6 +1,7 @@
 """The steps of `auto` on a property graph, in order."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,20 +17,16 @@ from graphkin._methods.evidence.panel import consult
 from graphkin._methods.evidence.plain import no_opinion, solve_plain
 from graphkin._methods.evidence.screening import (
     goes_with,
-    merged_links_silent,
     predicts,
     screen,
     types_differ,
 )
+from graphkin._methods.evidence.shortcuts import DECISIVE, Shortcuts
 from graphkin._methods.prediction import Seeds, Settings, Solution
 from graphkin.errors import DataError
 
 MOST_TYPES = 8
 """The most types that are told apart. The others count among the merged links."""
-
-DECISIVE = 15.0
-"""A block model that predicts the seeds by so many standard deviations has found their classes,
-and with them whatever the merged links say."""
 
 _NO_COUNTEREXAMPLES = (
     "The features were not used, because no seed shows what the rest looks like. "
@@ -84,8 +81,8 @@ def _answer(
     samples: dict[str, tuple[Integers, Integers]],
 ) -> Answer:
     effort = plan(graph, seeds)
-    # Plain `auto` searches longest where there is nothing to find, so there it is put off.
-    put_off = bool(graph.features) and not effort.sums and merged_links_silent(graph, seeds)
+    shortcuts = Shortcuts(graph, seeds, allowed=bool(samples) and not effort.sums)
+    put_off = bool(graph.features) and shortcuts.merged_links_silent()
     plain = (no_opinion if put_off else solve_plain)(graph, seeds, settings)
     screening = screen(graph, seeds, plain, cheap=effort.cheap)
     blocks = make_blocks(graph.features, targets, effort.feature_rank)
@@ -93,12 +90,13 @@ def _answer(
         return plain_answer(plain)
 
     samples = {name: samples[name] for name in sorted(screening.types[:MOST_TYPES])}
-    experts = consult(graph, seeds, targets, blocks, samples, effort, settings.noise)
+    ask = partial(consult, graph, seeds, targets, blocks, samples, settings.noise)
+    experts = shortcuts.consult(ask, effort, settings.noise)
     if put_off and predicts(experts["blocks"].held_out, seeds.classes) < DECISIVE:
         plain = solve_plain(graph, seeds, settings)
     known = plain.reached | _described(graph, blocks, screening.roles)
     allied = goes_with(blocks, plain, targets) or types_differ(samples, plain)
-    del blocks
+    del blocks, ask
     return pooled_answer(graph, seeds, settings, plain, experts, known, allied=allied)
 
 

@@ -36,8 +36,8 @@ def consult(
     targets: Mask,
     blocks: list[Block],
     samples: dict[str, tuple[Integers, Integers]],
-    effort: Effort,
     noise: float | None,
+    effort: Effort,
 ) -> dict[str, Opinion]:
     """The opinions by the expert's name. `samples` has some links of each type that is to count."""
     folds, whole = Folds.deal(seeds, effort.folds), merged(graph.links)

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import expit
 
 from graphkin._base.arrays import Floats, Integers
@@ -56,6 +55,8 @@ class Pool:
 
 
 def fit_pool(seeds: Validation, prior: Prior) -> Pool:
+    from scipy.optimize import minimize
+
     logits = np.array([seeds.held_out[name] for name in prior], np.float64)
     experts, _, count = logits.shape
     given, noise = odds.one_hot(seeds.classes, count), seeds.noise

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg as la
 import scipy.sparse as sp
-from scipy.optimize import minimize
 from scipy.sparse.linalg import LinearOperator, cg
 
 from graphkin._base.arrays import Floats, Integers, Mask
@@ -92,6 +91,8 @@ def _weigh_runs(
 
 def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
     """The most probable weight of each kernel, and `σ²`."""
+    from scipy.optimize import minimize
+
     count, size, freedom = len(kernels), len(given), given.shape[1] - 1
     flat = kernels.reshape(count, -1)
     centre = np.log(np.append(np.full(count, SIGNAL / count), UNEXPLAINED))

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
 from graphkin._methods.evidence import odds
-from graphkin._methods.evidence.channels import both_ways, inverse, one_way
+from graphkin._methods.evidence.channels import inverse, one_way
 from graphkin._methods.evidence.effort import at_most
 from graphkin._methods.evidence.features import SAMPLE, Block
 from graphkin._methods.evidence.plain import Plain
@@ -54,7 +54,7 @@ def screen(graph: Graph, seeds: Seeds, plain: Plain, *, cheap: bool) -> Screenin
     relations = {name: links for name, links in graph.relations.items() if links.counts[0].any()}
     if not relations or len(seeds.nodes) < FEWEST:
         return Screening(sorted(relations), promising=False, roles=False)
-    chosen = at_most(min(MOST_SEEDS, MOST_CELLS // seeds.count), np.arange(len(seeds.nodes)))
+    chosen = tested(seeds)
     nodes, given = seeds.nodes[chosen], odds.one_hot(seeds.classes[chosen], seeds.count)
     residuals = given - odds.as_given(plain.held_out[chosen], plain.solution.noise)
     residuals -= residuals.mean(axis=0)
@@ -65,7 +65,7 @@ def screen(graph: Graph, seeds: Seeds, plain: Plain, *, cheap: bool) -> Screenin
     heard = [_heard(part, beliefs) for part in rows]
     usual = sum(heard[1:], heard[0]) * inverse(whole.sum(axis=1))[:, None]
 
-    overall, pairs = _shared_neighbours(whole, residuals)
+    overall, pairs = shared_neighbours(whole, residuals)
     roles = association(np.log1p(whole.sum(axis=1))[:, None], residuals)
     found = dict.fromkeys(sorted(relations), 0.0)
     for way, part, sums in zip(ways, rows, heard, strict=True):
@@ -77,7 +77,7 @@ def screen(graph: Graph, seeds: Seeds, plain: Plain, *, cheap: bool) -> Screenin
             degrees,
             association(contrast, residuals),
             _normal((contrast * residuals).sum(axis=1)),
-            _shared_neighbours(part, residuals)[0],
+            shared_neighbours(part, residuals)[0],
         )
         roles = max(roles, degrees)
     unsure = plain.held_out.max(axis=1).mean() < SURE
@@ -88,21 +88,9 @@ def screen(graph: Graph, seeds: Seeds, plain: Plain, *, cheap: bool) -> Screenin
     return Screening(types, bool(sign or blind), roles > SIGNIFICANT)
 
 
-def merged_links_silent(graph: Graph, seeds: Seeds) -> bool:
-    """Whether there are seeds enough to show communities in the merged links, and they show none.
-
-    With `s` seeds among `n` nodes, the faintest communities that can be found at all give the
-    test of common neighbours a statistic of about `s / √(2n)`.
-    """
-    chosen = at_most(min(MOST_SEEDS, MOST_CELLS // seeds.count), np.arange(len(seeds.nodes)))
-    linked = any(relation.counts[0].any() for relation in graph.relations.values())
-    if not linked or len(chosen) < SIGNIFICANT * np.sqrt(2 * graph.links.size):
-        return False
-    given = odds.one_hot(seeds.classes[chosen], seeds.count)
-    first, *others = (
-        both_ways(*kind).rows(seeds.nodes[chosen]) for kind in graph.relations.items()
-    )
-    return _shared_neighbours(sum(others, first), given - given.mean(axis=0))[0] < SIGNIFICANT
+def tested(seeds: Seeds) -> Integers:
+    """The positions of the seeds that are tested."""
+    return at_most(min(MOST_SEEDS, MOST_CELLS // seeds.count), np.arange(len(seeds.nodes)))
 
 
 def predicts(held_out: Floats, classes: Integers) -> float:
@@ -162,7 +150,7 @@ def _used_columns(rows: sp.csr_array) -> tuple[Integers, sp.csr_array]:
     return used, sp.csr_array((rows.data, columns, rows.indptr), (rows.shape[0], len(used)))
 
 
-def _shared_neighbours(rows: sp.csr_array, residuals: Floats) -> tuple[float, int]:
+def shared_neighbours(rows: sp.csr_array, residuals: Floats) -> tuple[float, int]:
     """Whether seeds with a common neighbour err alike, and the number of such pairs."""
     narrow = _used_columns(rows)[1].sign()
     sizes = narrow.sum(axis=0)

@@ -37,35 +37,44 @@ class View(Protocol):
 
 @dataclass(frozen=True)
 class Mapped:
-    """Dense values, passed through a map that is fitted to the `reference` nodes' values."""
+    """Dense values, passed through a map that is fitted to the `reference` nodes' values.
+
+    `values_at` gives those of some distinct nodes, where that is cheaper than making them all.
+    """
 
     credit: Credit
     values: Callable[[], Floats]
     fit: Callable[[Floats], Mapper]
     reference: Integers
+    values_at: Callable[[Integers], Floats] | None = None
 
     def vectors(self, nodes: Integers) -> Floats:
-        values = self.values()
-        return self._mapper(values)(values[nodes].astype(np.float32))
+        both, places = np.unique(np.r_[nodes, self.reference], return_inverse=True)
+        values = self.values_at(both) if self.values_at else self.values()[both]
+        own, reference = np.split(values[places], [len(nodes)])
+        return self.fit(reference.astype(np.float64))(own.astype(np.float32))
 
     def product(self, weights: Floats) -> Floats:
         values = self.values()
-        mapper = self._mapper(values)
+        mapper = self.fit(values[self.reference].astype(np.float64))
         result = np.empty((len(values), weights.shape[1]), np.float32)
         for start in range(0, len(values), PIECE):
-            piece = values[start : start + PIECE].astype(np.float32)
+            piece = values[start : start + PIECE].astype(np.float32, copy=False)
             result[start : start + PIECE] = mapper(piece) @ weights
         return result
-
-    def _mapper(self, values: Floats) -> Mapper:
-        return self.fit(values[self.reference].astype(np.float64))
 
 
 def cosine(reference: Floats) -> Mapper:
     """Only a node's direction from the centre counts. A node with no value stays at 0."""
     centre = reference.sum(axis=0) / max(reference.any(axis=1).sum(), 1)
     shift = centre.astype(np.float32)
-    return lambda rows: unit_rows(np.where(rows.any(axis=1, keepdims=True), rows - shift, 0))
+
+    def direction(rows: Floats) -> Floats:
+        centred = rows - shift
+        centred[np.einsum("nd,nd->n", rows, rows) == 0] = 0
+        return unit_rows(centred)
+
+    return direction
 
 
 def linear(reference: Floats) -> Mapper:
