@@ -81,6 +81,13 @@ def test_direction_alone_tells_the_classes(typed, directed):
     assert not directed.warnings
 
 
+def test_the_block_model_hears_degrees_where_they_alone_part_two_classes(monkeypatch):
+    asked, consult = {}, method.consult
+    monkeypatch.setattr(method, "consult", lambda *a: asked.update(consult(*a)) or asked)
+    run({"PAYS": planted([[1, 1, 0], [6, 6, 0], [0, 0, 6]], 10)})
+    assert np.mean(asked["blocks"].logits.argmax(axis=1) == TRUTH) > 0.95
+
+
 def test_wrong_seeds_are_found(directed):
     wrong = (GIVEN != TRUTH)[GIVEN >= 0]
     assert np.mean((directed.suspicion > 0.5) == wrong) > 0.95

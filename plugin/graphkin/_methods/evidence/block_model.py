@@ -47,14 +47,14 @@ class _Type:
 
 
 class BlockModel:
-    """The rounds on one graph. `features` adds what a node's own features say."""
+    """The rounds on one graph. `features` adds what a node's own features and degrees say."""
 
     def __init__(
         self,
         graph: Graph,
         samples: dict[str, tuple[Integers, Integers]],
         targets: Mask,
-        features: Discriminant | None,
+        features: Discriminant,
     ) -> None:
         self._whole, self._targets, self._features = merged(graph.links), targets, features
         # A pair with several links, as in both directions, is still one piece of evidence.
@@ -142,9 +142,8 @@ class BlockModel:
             logits += heard
             if parts is not None:
                 add_part(parts, credit_to_type(kind.ways[0].name), heard)
-        if (features := self._features) is not None:
-            rule = features.learn(beliefs[features.rows])
-            logits += np.asfortranarray(features.apply(rule, parts))
+        rule = self._features.learn(beliefs[self._features.rows])
+        logits += np.asfortranarray(self._features.apply(rule, parts))
         sizes = self._groups @ beliefs
         priors = np.log(sizes / (sizes.sum(axis=1, keepdims=True) + 1) + 1e-6)
         logits += (priors.T @ self._groups).T

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphkin._base.arrays import Integers, Mask
-from graphkin._graph.graph import Graph
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.graph import Graph, Relation
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.block_model import BlockModel
 from graphkin._methods.evidence.channels import channels, merged
 from graphkin._methods.evidence.discriminant import Discriminant, self_train
 from graphkin._methods.evidence.effort import Effort, at_most
-from graphkin._methods.evidence.experts import Folds, Opinion
+from graphkin._methods.evidence.experts import Folds, Opinion, credit_to_type
 from graphkin._methods.evidence.feature_views import carried, describe, feature_views
 from graphkin._methods.evidence.features import SAMPLE, Block
 from graphkin._methods.evidence.link_views import link_views
@@ -69,9 +69,20 @@ def consult(
         del near, feature
     del features
     if samples:
-        model = BlockModel(graph, samples, targets, Discriminant(own, rows) if own else None)
+        own += [
+            (credit_to_type(name), _degrees(graph.relations[name], targets)) for name in samples
+        ]
+        model = BlockModel(graph, samples, targets, Discriminant(own, rows))
         opinions["blocks"] = _tempered(model.opinion(starts, folds, first.noise, effort.rounds))
     return opinions
+
+
+def _degrees(relation: Relation, targets: Mask) -> Floats:
+    """The targets' numbers of links out and in, as features: the affinities are blind to them."""
+    logs = np.log1p(np.column_stack(relation.counts), dtype=np.float32)
+    logs -= logs[targets].mean(axis=0, dtype=np.float64)
+    logs[~targets] = 0
+    return logs
 
 
 def _tempered(opinion: Opinion) -> Opinion:
