@@ -26,6 +26,9 @@ SETTLED, NEAR = 0.003, 0.01
 """The rounds end when the beliefs move by less than the first, on average, or when their moves
 shrink so fast that all further ones would add up to less than the second."""
 
+AGREED = 0.95
+"""If the folds' runs agree on this share of the nodes, the run with all seeds goes on from them."""
+
 FAINTEST = 0.02
 """No link makes a class more than fifty times less likely."""
 
@@ -66,7 +69,7 @@ class BlockModel:
         for name, sample in samples.items():
             ways = one_way(name, graph.relations[name])
             out, back = (
-                np.minimum(way.counts * inverse(way.degrees), 1e30, dtype=np.float32) * self._once
+                np.minimum(way.counts * inverse(way.degrees), 1e30).astype(np.float32) * self._once
                 for way in ways
             )
             shares = np.array([way.counts / way.counts.sum() for way in ways], np.float32)
@@ -78,18 +81,26 @@ class BlockModel:
         nodes = folds.seeds.nodes
         held_out = np.zeros((len(nodes), folds.seeds.count))
         parts: Parts = {}
+        classes: list[Integers] = []
+        logits, learned = starts[0], None
         for start, kept in zip(starts, folds.runs(), strict=True):
             rows, seen = folds.seen(kept, noise)
-            logits = self._run(start, rows, seen, rounds, parts if kept.all() else None)
+            onwards = kept.all() and all(np.mean(c == classes[-1]) > AGREED for c in classes)
+            beliefs = _believe(np.asfortranarray(logits if onwards else start), rows, seen)
+            if learned is None or not onwards:
+                with_linking_nodes(beliefs, self._whole, self._targets)
+                learned = self._first_affinities(beliefs)
+            beliefs, learned = self._run(beliefs, learned, rows, seen, rounds)
+            logits = self._listen(beliefs, learned, parts if kept.all() else None)
             held_out[~kept] = logits[nodes[~kept]]
+            classes.append(logits[self._features.rows].argmax(axis=1))
         return Opinion(np.ascontiguousarray(logits), held_out, parts)
 
     def _run(
-        self, start: Floats, rows: Integers, seen: Floats, rounds: int, parts: Parts | None
-    ) -> Floats:
-        beliefs = _believe(np.asfortranarray(start), rows, seen)
-        with_linking_nodes(beliefs, self._whole, self._targets)
-        affinities, move = self._first_affinities(beliefs), 0.0
+        self, beliefs: Floats, affinities: list[Floats], rows: Integers, seen: Floats, rounds: int
+    ) -> tuple[Floats, list[Floats]]:
+        """The beliefs and the affinities after all but the last round."""
+        move = 0.0
         for done in range(rounds - 1):
             update = _believe(self._listen(beliefs, affinities, None), rows, seen)
             update -= beliefs
@@ -102,7 +113,7 @@ class BlockModel:
             last, move = move, np.abs(update).sum() / len(update)
             if done > 1 and (move < SETTLED or move**2 < NEAR * (last - move)):
                 break
-        return self._listen(beliefs, affinities, parts)
+        return beliefs, affinities
 
     def _first_affinities(self, beliefs: Floats) -> list[Floats]:
         """A first guess is faint, so the pattern that it shows is scaled up."""
@@ -125,25 +136,27 @@ class BlockModel:
 
     def _listen(self, beliefs: Floats, affinities: list[Floats], parts: Parts | None) -> Floats:
         """Each node's log-odds from its neighbours, its features and the classes' sizes."""
-        logits = np.zeros_like(beliefs)
+        rule = self._features.learn(beliefs[self._features.rows])
+        logits = np.asfortranarray(self._features.apply(rule, parts))
         for kind, affinity in zip(self._types, affinities, strict=True):
             volumes = np.array([shares @ beliefs for shares in kind.shares])
             if kind.degree * _information(affinity, volumes) < MUTE:
                 continue
             heard = np.zeros_like(beliefs)
             for side, table in enumerate((affinity, affinity.T)):
-                messages = (table @ beliefs.T).T
+                # Only the odds matter, so the first class needs no column.
+                chances, lacking = (table @ beliefs.T).T, table @ volumes[1 - side]
+                messages = chances[:, 1:]
+                messages /= chances[:, :1]
                 np.log(messages, out=messages)
                 # The links that a node lacks speak too, and keep one class from taking all.
-                messages -= table @ volumes[1 - side]
-                # Only the odds matter, so the first class needs no column.
-                sums = kind.ways[side].product(messages[:, 1:] - messages[:, :1])
-                heard[:, 1:] += np.asfortranarray(sums) * kind.attention[side]
+                messages -= lacking[1:] - lacking[0]
+                sums = np.asfortranarray(kind.ways[side].product(messages))
+                sums *= kind.attention[side]
+                heard[:, 1:] += sums
             logits += heard
             if parts is not None:
                 add_part(parts, credit_to_type(kind.ways[0].name), heard)
-        rule = self._features.learn(beliefs[self._features.rows])
-        logits += np.asfortranarray(self._features.apply(rule, parts))
         sizes = self._groups @ beliefs
         priors = np.log(sizes / (sizes.sum(axis=1, keepdims=True) + 1) + 1e-6)
         logits += (priors.T @ self._groups).T

@@ -22,6 +22,9 @@ ROUNDS, TRUST = 4, 0.5
 """The rounds of self-training, and the discriminant's weight against the first guess in each.
 Alone, it would drift to the features' own clusters, whatever the seeds say."""
 
+CACHED = 4_000
+"""So many rows are multiplied at once. BLAS is faster where they stay in the cache."""
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -71,10 +74,10 @@ class Discriminant:
         logits = np.tile(rule.bias, (len(self._inputs[0][1]), 1))
         pieces = np.split(rule.weights, self._cuts)
         for (credit, values), weights in zip(self._inputs, pieces, strict=True):
-            term = values @ weights
-            logits += term
+            for start in range(0, len(values), CACHED):
+                logits[start : start + CACHED] += values[start : start + CACHED] @ weights
             if parts is not None:
-                add_part(parts, credit, term)
+                add_part(parts, credit, values @ weights)
         logits[self.rows] = rule.sample
         return logits
 

@@ -28,6 +28,7 @@ class Effort:
         probes: The number of random vectors that count triangles; 0 if too few are affordable.
         steps: The length of the walk that spreads the features.
         rounds: The most rounds of belief propagation.
+        negligible: The lightest views are left out, up to this share of the weight in all.
     """
 
     cheap: bool
@@ -38,10 +39,11 @@ class Effort:
     probes: int
     steps: int
     rounds: int
+    negligible: float = 0.01
 
     def nearby(self) -> "Effort":
-        """Without the views that look far along the links, which cost the most."""
-        return replace(self, link_rank=0, probes=0, steps=0)
+        """Enough to start the block model: no views that look far, and only the heavy others."""
+        return replace(self, link_rank=0, probes=0, steps=0, negligible=0.25)
 
 
 def plan(graph: Graph, seeds: Seeds) -> Effort:
@@ -57,7 +59,7 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
         feature_rank=int(np.clip(4 * columns, 32, 128)),
         probes=int(min(2 * columns, 512)) if columns >= 64 else 0,
         steps=int(np.clip(each / 2, 4, 20)),
-        rounds=int(np.clip(each / 2, 12, 20)),
+        rounds=int(np.clip(each / 2, 16, 20)),
     )
 
 

@@ -34,9 +34,6 @@ WIDTH = 1.5
 INTERCEPT = 0.1
 """`c`: the variance of a class's share around an even one."""
 
-NEGLIGIBLE = 0.01
-"""The lightest views are left out, up to this share of the weight in all."""
-
 
 @dataclass(frozen=True)
 class Scores:
@@ -46,7 +43,7 @@ class Scores:
     parts: Parts
 
 
-def regress(views: list[View], folds: Folds, size: int) -> Scores:
+def regress(views: list[View], folds: Folds, size: int, negligible: float) -> Scores:
     seeds = folds.seeds
     training = _stratified(MOST_TRAINING, seeds.classes)
     classes = seeds.classes[training]
@@ -54,6 +51,9 @@ def regress(views: list[View], folds: Folds, size: int) -> Scores:
     vectors = [view.vectors(seeds.nodes[training]) for view in views]
     runs = [kept[training] for kept in folds.runs()]
     weights, variances = _weigh_runs(vectors, given, classes, runs)
+    totals = weights.sum(axis=0)
+    order = np.argsort(totals)
+    weights[:, order[np.cumsum(totals[order]) < negligible * weights.sum()]] = 0
 
     solve = _Direct(vectors).solve if len(training) <= MOST_WEIGHING else _Iterative(vectors).solve
     duals = np.zeros((len(training), len(runs), seeds.count), np.float32)
@@ -83,10 +83,9 @@ def _weigh_runs(
         fits = [weigh(kernels, given[chosen])] * len(runs)
     else:
         fits = [weigh(kernels[:, kept][:, :, kept], given[kept]) for kept in runs]
-    weights = np.array([weights for weights, _ in fits], np.float32)
-    order = np.argsort(weights.sum(axis=0))
-    weights[:, order[np.cumsum(weights.sum(axis=0)[order]) < NEGLIGIBLE * weights.sum()]] = 0
-    return weights, [variance for _, variance in fits]
+    return np.array([weights for weights, _ in fits], np.float32), [
+        variance for _, variance in fits
+    ]
 
 
 def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
