@@ -8,6 +8,8 @@ docs/property-graphs.md gives the account. `method` joins the steps:
 3. `discriminant` and `block_model` learn from that first guess on all the nodes.
 4. `pooling` weighs these experts on held-out seeds, against plain `auto`.
 5. `attribution` says which sources counted.
+
+On a large graph, `shortcuts` leaves out the parts of steps 1 and 2 that would add nothing.
 """
 
 from graphkin._methods.evidence.attribution import Contribution, Evidence

@@ -15,12 +15,7 @@ from graphkin._methods.evidence.features import Block, make_blocks
 from graphkin._methods.evidence.leaks import usable
 from graphkin._methods.evidence.panel import consult
 from graphkin._methods.evidence.plain import no_opinion, solve_plain
-from graphkin._methods.evidence.screening import (
-    goes_with,
-    predicts,
-    screen,
-    types_differ,
-)
+from graphkin._methods.evidence.screening import goes_with, predicts, screen, types_differ
 from graphkin._methods.evidence.shortcuts import DECISIVE, Shortcuts
 from graphkin._methods.prediction import Seeds, Settings, Solution
 from graphkin.errors import DataError

@@ -83,9 +83,8 @@ def _weigh_runs(
         fits = [weigh(kernels, given[chosen])] * len(runs)
     else:
         fits = [weigh(kernels[:, kept][:, :, kept], given[kept]) for kept in runs]
-    return np.array([weights for weights, _ in fits], np.float32), [
-        variance for _, variance in fits
-    ]
+    weights, variances = zip(*fits, strict=True)
+    return np.array(weights, np.float32), list(variances)
 
 
 def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
