@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg as la
 import scipy.sparse as sp
-from scipy.optimize import minimize
 from scipy.sparse.linalg import LinearOperator, cg
 
 from graphkin._base.arrays import Floats, Integers, Mask
@@ -35,9 +34,6 @@ WIDTH = 1.5
 INTERCEPT = 0.1
 """`c`: the variance of a class's share around an even one."""
 
-NEGLIGIBLE = 0.01
-"""The lightest views are left out, up to this share of the weight in all."""
-
 
 @dataclass(frozen=True)
 class Scores:
@@ -47,7 +43,7 @@ class Scores:
     parts: Parts
 
 
-def regress(views: list[View], folds: Folds, size: int) -> Scores:
+def regress(views: list[View], folds: Folds, size: int, negligible: float) -> Scores:
     seeds = folds.seeds
     training = _stratified(MOST_TRAINING, seeds.classes)
     classes = seeds.classes[training]
@@ -55,6 +51,9 @@ def regress(views: list[View], folds: Folds, size: int) -> Scores:
     vectors = [view.vectors(seeds.nodes[training]) for view in views]
     runs = [kept[training] for kept in folds.runs()]
     weights, variances = _weigh_runs(vectors, given, classes, runs)
+    totals = weights.sum(axis=0)
+    order = np.argsort(totals)
+    weights[:, order[np.cumsum(totals[order]) < negligible * weights.sum()]] = 0
 
     solve = _Direct(vectors).solve if len(training) <= MOST_WEIGHING else _Iterative(vectors).solve
     duals = np.zeros((len(training), len(runs), seeds.count), np.float32)
@@ -84,14 +83,14 @@ def _weigh_runs(
         fits = [weigh(kernels, given[chosen])] * len(runs)
     else:
         fits = [weigh(kernels[:, kept][:, :, kept], given[kept]) for kept in runs]
-    weights = np.array([weights for weights, _ in fits], np.float32)
-    order = np.argsort(weights.sum(axis=0))
-    weights[:, order[np.cumsum(weights.sum(axis=0)[order]) < NEGLIGIBLE * weights.sum()]] = 0
-    return weights, [variance for _, variance in fits]
+    weights, variances = zip(*fits, strict=True)
+    return np.array(weights, np.float32), list(variances)
 
 
 def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
     """The most probable weight of each kernel, and `σ²`."""
+    from scipy.optimize import minimize
+
     count, size, freedom = len(kernels), len(given), given.shape[1] - 1
     flat = kernels.reshape(count, -1)
     centre = np.log(np.append(np.full(count, SIGNAL / count), UNEXPLAINED))
