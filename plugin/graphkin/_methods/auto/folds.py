@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
-from graphkin._methods.auto.effort import Effort
+from graphkin._methods.auto.effort import STEADY, Effort
 from graphkin._methods.prediction import Seeds
 from graphkin._methods.scores import votes
 
@@ -64,11 +64,29 @@ def make_folds(graph: Operator, seeds: Seeds, effort: Effort) -> Folds:
     validation = ranked[np.arange(taken) * reach // max(taken, 1)]
     sample = np.arange(graph.size)
     if graph.size > effort.sample:
-        # The later digits of a fingerprint are as good as a random number.
-        lots = 97 * prints
-        lots -= np.floor(lots)
-        sample = np.sort(np.argpartition(lots, effort.sample)[: effort.sample])
+        sample = np.sort(np.argpartition(_lots(prints), effort.sample)[: effort.sample])
     return Folds(effort.folds, fold, testable, validation, sample)
+
+
+def shuffled_folds(graph: Operator, seeds: Seeds, count: int) -> Integers:
+    """Each seed's fold as if drawn by lot, for methods that learn from a node's degree."""
+    lots = _lots(_neighbourhoods(graph)[seeds.nodes].astype(np.float64))
+    places = _quantiles(lots, seeds.classes)
+    if len(lots) >= STEADY:
+        return (count * places).astype(np.intp)
+    # Where classes tie, as with no links, the first seed decides, and never the class's number.
+    first = np.full(seeds.count, len(lots))
+    np.minimum.at(first, seeds.classes, np.arange(len(lots)))
+    sums = np.bincount(seeds.classes, lots)
+    order = np.lexsort((places, first[seeds.classes], sums[seeds.classes]))
+    return np.argsort(order) % count
+
+
+def _lots(prints: Floats) -> Floats:
+    """The later digits of a fingerprint are as good as a random number."""
+    lots = 97 * prints
+    lots -= np.floor(lots)
+    return lots
 
 
 def fingerprints(graph: Operator, seeds: Seeds, *, thorough: bool) -> Floats:

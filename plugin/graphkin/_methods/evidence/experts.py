@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.operator import Operator
+from graphkin._methods.auto.folds import shuffled_folds
 from graphkin._methods.evidence import odds
 from graphkin._methods.prediction import Seeds
 
@@ -55,15 +57,9 @@ class Folds:
     of: Integers
 
     @classmethod
-    def deal(cls, seeds: Seeds, count: int) -> "Folds":
+    def deal(cls, graph: Operator, seeds: Seeds, count: int) -> "Folds":
         count = min(count, len(seeds.nodes))
-        lots = np.random.default_rng(0).random(len(seeds.nodes))
-        # A class goes by its first seed, so that the classes' numbers do not matter.
-        first = np.full(seeds.count, len(lots))
-        np.minimum.at(first, seeds.classes, np.arange(len(lots)))
-        fold = np.empty(len(lots), np.intp)
-        fold[np.lexsort((lots, first[seeds.classes]))] = np.arange(len(lots)) % count
-        return cls(seeds, count, fold)
+        return cls(seeds, count, shuffled_folds(graph, seeds, count))
 
     def runs(self) -> Iterator[Mask]:
         """For each run, the seeds that it may see."""

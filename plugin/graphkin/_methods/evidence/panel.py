@@ -40,7 +40,7 @@ def consult(
     effort: Effort,
 ) -> dict[str, Opinion]:
     """The opinions by the expert's name. `samples` has some links of each type that is to count."""
-    folds, whole = Folds.deal(seeds, effort.folds), merged(graph.links)
+    folds, whole = Folds.deal(graph.links, seeds, effort.folds), merged(graph.links)
     ways = list(channels(graph, list(samples), targets, sums=effort.sums))
     reference = at_most(REFERENCE, np.flatnonzero(targets))
     views = list(link_views(ways, graph.links, targets, reference, effort))
