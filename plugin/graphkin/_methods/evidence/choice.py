@@ -11,12 +11,14 @@ from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.pooling import Pool, Prior, Validation, fit_pool
 
 POOLS: tuple[tuple[float, Prior], ...] = (
-    (0.55, {"views": (0.4, 0.5), "discriminant": (0.3, 0.7), "plain": (0.1, 1.2)}),
-    (0.25, {"plain": (1.0, 0.4), "views": (0.1, 1.0), "discriminant": (0.1, 1.0)}),
-    (0.20, {"blocks": (1.0, 0.3), "views": (0.1, 1.0)}),
+    (0.40, {"views": (0.4, 0.5), "discriminant": (0.3, 0.7), "plain": (0.1, 1.2)}),
+    (0.25, {"views": (1.0, 0.4)}),
+    (0.20, {"plain": (1.0, 0.4), "views": (0.1, 1.0), "discriminant": (0.1, 1.0)}),
+    (0.15, {"blocks": (1.0, 0.3), "views": (0.1, 1.0)}),
 )
-"""Each pool's chance and its weights. On most graphs the views lead. On some, plain `auto` is
-nearly right and the others add a little. On one that is like a block model, that model is right."""
+"""Each pool's chance and its weights. On most graphs the views lead, and where the classes form no
+clusters, the models that look for some add nothing to them. On some, plain `auto` is nearly right
+and the others add a little. On one that is like a block model, that model is right."""
 
 LINKS_ONLY: Prior = {"views": (0.6, 0.5), "plain": (0.25, 1.2)}
 """The first pool's weights where there are no features."""
