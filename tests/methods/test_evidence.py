@@ -128,7 +128,7 @@ def test_the_answer_does_not_depend_on_what_holds_the_links(typed, directed):
 
 def test_the_effort_for_a_large_graph_finds_the_same_classes(typed, monkeypatch):
     monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
-    monkeypatch.setattr(regression, "MOST_WEIGHING", 45)
+    monkeypatch.setattr(regression, "MOST_DIRECT", 45)
     monkeypatch.setattr(regression, "FLATTERED", 20)
     assert not plan(as_graph(typed, SIZE), seeds_of(GIVEN)).sums
     assert right(run(typed, measured(gap=1))) > 0.95
@@ -179,7 +179,7 @@ def test_plain_auto_is_spared_only_where_it_has_nothing_to_add(
 
 def far_views_are_made(monkeypatch, links, features, given):
     monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
-    monkeypatch.setattr(regression, "MOST_WEIGHING", 100)
+    monkeypatch.setattr(regression, "MOST_DIRECT", 100)
     efforts, consult = [], method.consult
     monkeypatch.setattr(method, "consult", lambda *a: efforts.append(a[-1]) or consult(*a))
     found = run(links, features, given=given)

@@ -1,6 +1,5 @@
 """A selection's features, as matrices with a row for each node of the graph."""
 
-from graphkin._base.progress import Progress
 from graphkin._base.wording import shown
 from graphkin._db.read.features import read_feature
 from graphkin._db.session.database import Database
@@ -10,14 +9,11 @@ from graphkin._network.selection import Selected
 from graphkin.errors import DataError
 
 
-def read_features(
-    db: Database, selection: Selection, selected: Selected, progress: Progress
-) -> dict[str, Feature]:
+def read_features(db: Database, selection: Selection, selected: Selected) -> dict[str, Feature]:
     """A linking node has none."""
     nodes, widths = selected.nodes, selected.census.widths
     features: dict[str, Feature] = {}
     for name, wide in widths.items():
-        progress("Reading features", len(features), len(widths))
         rows, values = read_feature(db, nodes.index, name, wide)
         try:
             if name in selection.text_feature:

@@ -9,18 +9,14 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from graphkin._base.arrays import Typed
+from graphkin._base.control import Background
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count
 from graphkin._db.ledger import neighbours
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.survey import labels_around
 from graphkin._db.session.database import Database
-from graphkin._graph.assembly import (
-    by_type,
-    first_and_last,
-    merged,
-    pairs_of,
-)
+from graphkin._graph.assembly import by_type, first_and_last, merged, pairs_of
 from graphkin._graph.graph import Graph, Relation
 from graphkin._graph.matrix import MatrixOperator, rescale
 from graphkin._graph.operator import Operator
@@ -47,14 +43,22 @@ def read_network(
 ) -> Iterator[Network]:
     """`once_read` is called when the server has no more to do, before the matrices are built."""
     index, size = selected.index, len(selected.nodes.index)
-    features = read_features(db, selection, selected, progress)
+    # Features keep this process busy, and relationships the server, so both are read at once.
+    features = Background(partial(read_features, db, selection, selected))
     reader = LinkReader(db, selection, index, selected.census)
     ends = partial(neighbours.from_database, db, selected.nodes.index)
+
+    def report(stage: str, done: int, total: int | None) -> None:
+        if features.wait(0):
+            features.result(db.control)  # a bad value ends the read
+        progress(stage, done, total)
 
     def network(
         links: Operator, relations: Mapping[str, Relation], pairs: Pairs, tally: Tally
     ) -> Network:
-        warnings = selected.classes.warnings
+        if selected.census.widths:
+            progress("Reading features", 0, None)
+        described, warnings = features.result(db.control), selected.classes.warnings
         if not links.neighbours[:size].any():
             warnings += _refuse_unlinked(db, selection, size, tally)
         if selection.relationship_query and selection.type:
@@ -62,18 +66,18 @@ def read_network(
         graph = Graph(
             _watched(links, db.control.check),
             {name: _watched(relation, db.control.check) for name, relation in relations.items()},
-            features,
+            described,
             np.arange(len(index)) < size if len(index) > size else None,
         )
         return Network(selected.nodes, index, selected.classes, graph, pairs, ends, tally, warnings)
 
     progress("Reading relationships", 0, None)
     if cluster:
-        with spread(reader, cluster, progress) as held:
+        with spread(reader, cluster, report) as held:
             once_read()
             yield network(held, held.relations, held.pairs, held.tally)
     else:
-        links, relations, tally = _in_process(reader, progress, once_read)
+        links, relations, tally = _in_process(reader, report, once_read)
         if index.ids.numeric and not selection.relationship_query:
             first, last = first_and_last(links.matrix)
             ends = partial(neighbours.from_rows, index, (first[:size], last[:size]))

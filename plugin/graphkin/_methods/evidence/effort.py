@@ -28,6 +28,7 @@ class Effort:
         probes: The number of random vectors that count triangles; 0 if too few are affordable.
         steps: The length of the walk that spreads the features.
         rounds: The most rounds of belief propagation.
+        weighing: The most seeds that weigh the views, at a cost of their cube.
         negligible: The lightest views are left out, up to this share of the weight in all.
     """
 
@@ -39,11 +40,12 @@ class Effort:
     probes: int
     steps: int
     rounds: int
+    weighing: int = 800
     negligible: float = 0.01
 
     def nearby(self) -> "Effort":
         """Enough to start the block model: no views that look far, and only the heavy others."""
-        return replace(self, link_rank=0, probes=0, steps=0, negligible=0.25)
+        return replace(self, link_rank=0, probes=0, steps=0, weighing=400, negligible=0.25)
 
 
 def plan(graph: Graph, seeds: Seeds) -> Effort:

@@ -47,7 +47,7 @@ def consult(
     features = [part for block in blocks for part in describe(block, seeds, whole, effort)]
     for feature in features:
         views += feature_views(feature, ways, targets, reference)
-    scores = regress(views, folds, graph.links.size, effort.negligible)
+    scores = regress(views, folds, graph.links.size, effort)
     del views, ways
 
     starts = scores.runs

@@ -14,12 +14,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._methods.evidence import odds
-from graphkin._methods.evidence.effort import at_most
+from graphkin._methods.evidence.effort import Effort, at_most
 from graphkin._methods.evidence.experts import Folds, Parts, add_part
 from graphkin._methods.evidence.views import Vectors, View
 
-MOST_WEIGHING, MOST_TRAINING = 800, 15_000
-"""The most seeds that weigh the views, at a cost of their cube, and that they are fitted to."""
+MOST_DIRECT, MOST_TRAINING = 800, 15_000
+"""The most seeds whose covariance is formed, and that the views are fitted to."""
 
 FLATTERED = 300
 """Up to so many seeds, the views are weighed again without each fold. Weights that had seen a fold
@@ -43,19 +43,19 @@ class Scores:
     parts: Parts
 
 
-def regress(views: list[View], folds: Folds, size: int, negligible: float) -> Scores:
+def regress(views: list[View], folds: Folds, size: int, effort: Effort) -> Scores:
     seeds = folds.seeds
     training = _stratified(MOST_TRAINING, seeds.classes)
     classes = seeds.classes[training]
     given = (odds.one_hot(classes, seeds.count) - 1 / seeds.count) * np.sqrt(seeds.count)
     vectors = [view.vectors(seeds.nodes[training]) for view in views]
     runs = [kept[training] for kept in folds.runs()]
-    weights, variances = _weigh_runs(vectors, given, classes, runs)
+    weights, variances = _weigh_runs(vectors, given, classes, runs, effort.weighing)
     totals = weights.sum(axis=0)
     order = np.argsort(totals)
-    weights[:, order[np.cumsum(totals[order]) < negligible * weights.sum()]] = 0
+    weights[:, order[np.cumsum(totals[order]) < effort.negligible * weights.sum()]] = 0
 
-    solve = _Direct(vectors).solve if len(training) <= MOST_WEIGHING else _Iterative(vectors).solve
+    solve = _Direct(vectors).solve if len(training) <= MOST_DIRECT else _Iterative(vectors).solve
     duals = np.zeros((len(training), len(runs), seeds.count), np.float32)
     for run, kept in enumerate(runs):
         duals[kept, run] = solve(np.flatnonzero(kept), given[kept], weights[run], variances[run])
@@ -72,10 +72,10 @@ def regress(views: list[View], folds: Folds, size: int, negligible: float) -> Sc
 
 
 def _weigh_runs(
-    vectors: list[Vectors], given: Floats, classes: Integers, runs: list[Mask]
+    vectors: list[Vectors], given: Floats, classes: Integers, runs: list[Mask], most: int
 ) -> tuple[Floats, list[float]]:
     """For each run, the views' weights and `σ²`."""
-    chosen = _stratified(MOST_WEIGHING, classes)
+    chosen = _stratified(most, classes)
     kernels = np.empty((len(vectors), len(chosen), len(chosen)), np.float32)
     for kernel, rows in zip(kernels, vectors, strict=True):
         kernel[:] = _gram(rows[chosen])
