@@ -144,7 +144,7 @@ class Story(RuleBasedStateMachine):
     @rule(job=JOBS, meanwhile=st.lists(ACTIONS, max_size=2))
     def run(self, job, meanwhile):
         def meddle(stage, done, total):
-            while stage == "Classifying" and meanwhile:
+            while stage == "Comparing" and meanwhile:
                 action = meanwhile.pop()
                 getattr(self, action[0])(*action[1:])
 

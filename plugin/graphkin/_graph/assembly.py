@@ -28,7 +28,8 @@ class _Pile:
             self._zeros += int((keep & (weight == 0)).sum())
             keep &= weight > 0
             self._weights.append(weight[keep])
-        self._ends.append(np.array([source[keep], target[keep]], np.int32))
+        ends = np.array([source, target], np.int32)
+        self._ends.append(ends if keep.all() else ends.compress(keep, axis=1))
 
     def matrix(self, size: int) -> tuple[sp.csr_array, Tally]:
         """Each pair once: as 1, or as the sum of its weights. It empties the pile."""

@@ -115,18 +115,13 @@ class _Attempt:
         db, job = self.db, self.job
         aim, writing = target(job), part(job, Writing)
         selected = stages.select(db, job, self.client, self.progress)
+        index = selected.nodes.index
         checking = Background(partial(stages.check_stored, db, job, selected), start=False)
         # A first run is the one that meets a user's values, and it can tell at once. A later one
-        # reads back what it wrote while the matrices are built, when the server is idle.
+        # reads back what it wrote beside the assembly and the solve, when the server is idle.
         if selected.nodes.occupied is not None:
             checking.result(db.control)
         with stages.link(db, job, selected, self.client, self.progress, checking.start) as network:
-            standing, warnings = checking.result(db.control)
-            index, ledger = selected.nodes.index, standing.ledger
-            listed = ledger.own.handles
-            hold_ids = self.writer.hold_ids if self.writer else None
-            left = leftovers(db, aim, ledger, listed[index.rows(listed) < 0], hold_ids)
-            warnings += describe_doubts(writing, ledger, left)
             lap("read")
             self.progress("Classifying", 0, None)
             prediction = stages.classify(network, part(job, Model))
@@ -134,6 +129,12 @@ class _Attempt:
             links = links_between(network.graph.links, prediction.everyones, count)
             lap("solve")
 
+            standing, warnings = checking.result(db.control)
+            ledger, listed = standing.ledger, standing.ledger.own.handles
+            hold_ids = self.writer.hold_ids if self.writer else None
+            left = leftovers(db, aim, ledger, listed[index.rows(listed) < 0], hold_ids)
+            warnings += describe_doubts(writing, ledger, left)
+            self.progress("Comparing", 0, None)
             plan = make_plan(writing, network, values, standing, left.ours)
             communities = describe_communities(network.classes, values, links)
             result = _result(aim, network, prediction, values, plan, communities, warnings, seconds)

@@ -180,7 +180,7 @@ class LinkReader:
     def _decode(self, lists: list[Any]) -> tuple[Links, Faults]:
         """The sound relationships within the selection, and the bad weights."""
         if self._answer.packed:
-            both = np.array(lists[0], np.int64)
+            both = np.fromiter(lists[0], np.int64, len(lists[0]))
             first = both // cypher.PACKED_BASE  # several times faster than divmod
             ends = [first, both - first * cypher.PACKED_BASE]
         else:
@@ -188,7 +188,7 @@ class LinkReader:
         source, target = map(self.index.rows, ends)
         keep = (source >= 0) & (target >= 0)
         if not self.census.weighted:
-            return (source[keep], target[keep], None), {}
+            return (source, target, None) if keep.all() else (source[keep], target[keep], None), {}
         weights = numbers(lists[-1])
         bad = keep & (source != target) & ~(np.isfinite(weights) & (weights >= 0))
         faults = {(int(source[i]), int(target[i])): lists[-1][i] for i in np.flatnonzero(bad)}
