@@ -27,7 +27,7 @@ class Answer:
         packed: One list holds both ends.
         by_type: There is a record for each type, with its name last.
         quick: Nothing is tested on each relationship. A missing weight then shortens its list, and
-            after packed ends comes the highest id of a target, since it may have spilled over.
+            an end that is too high to be packed is an arithmetic error.
     """
 
     ids: Ids
@@ -140,13 +140,15 @@ def _lists(answer: Answer, tests: list[str], weight: str | None, kind: str) -> s
     source, target = answer.ids.of("source"), answer.ids.of("target")
     lists = [source, target]
     if answer.packed:
-        lists = [f"{source} * {PACKED_BASE} + {target}"]
-        if not answer.quick:
-            # An end beyond the limit is outside the selection, and would spill into the other end.
+        # An end beyond the limit is outside the selection, and would spill into the other end.
+        if answer.quick:
+            overflowing = -(-(2**63) // PACKED_LIMIT)
+            target = f"{target} * {overflowing} / {overflowing}"
+        else:
             tests = [*tests, f"{source} < {PACKED_LIMIT}", f"{target} < {PACKED_LIMIT}"]
+        lists = [f"{source} * {PACKED_BASE} + {target}"]
     if weight:
         lists.append(weight if answer.quick else f"coalesce({weight}, [])")  # collect() drops null
-    columns = [f"collect({item})" for item in lists]
-    columns += [f"max({target})"] * (answer.packed and answer.quick) + [kind] * answer.by_type
+    columns = [f"collect({item})" for item in lists] + [kind] * answer.by_type
     where = f"WITH * WHERE {' AND '.join(tests)}\n" if tests else ""
     return where + "RETURN " + ", ".join(columns)

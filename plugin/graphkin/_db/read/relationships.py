@@ -167,8 +167,6 @@ class LinkReader:
         width = 2 - answer.packed + self.census.weighted
         for record in records:
             lists, rest = record.values()[:width], record.values()[width:]
-            if answer.quick and answer.packed and (rest.pop(0) or 0) >= cypher.PACKED_LIMIT:
-                raise WrongGuess
             if len(lists[-1]) != len(lists[0]):
                 raise WrongGuess
             kind = rest[0] if answer.by_type else next(iter(types), UNTYPED)
