@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ def reruns(store: Store, graph: Graph) -> Iterator[dict[str, Callable[[], Measur
     """The routes on a store that they have written before. Afterwards it is as it was imported."""
     rng, truth = np.random.default_rng(2), store.truth
     unseeded = iter(rng.permutation(np.flatnonzero(store.seeds < 0)).tolist())
+    gds = partial(ROUTES["gds-lpa"], store, writeProperty="gds_community")
 
     def after_new_seeds() -> Measurement:
         keys = [next(unseeded) for _ in range(NEW_SEEDS)]
@@ -42,9 +44,11 @@ def reruns(store: Store, graph: Graph) -> Iterator[dict[str, Callable[[], Measur
 
     try:
         ROUTES["auto"](store)
+        # A further property takes a new record a node, and four such writers overfill a 1 GB heap.
+        gds(writeConcurrency=1)
         yield {
             f"auto, {NEW_SEEDS} new seeds": after_new_seeds,
-            "gds-lpa": lambda: ROUTES["gds-lpa"](store, write="gds_community"),
+            "gds-lpa": gds,
             f"auto, {NEW_LINKS:.1%} new relationships": after_new_links,
         }
     finally:

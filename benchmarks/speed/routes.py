@@ -38,10 +38,10 @@ def _script(name: str, *, scored: bool) -> Callable[[Store], Measurement]:
 
 
 def _gds(
-    algorithm: str, store: Store, *, seeded: bool, weighted: bool = False, write: str = "community"
+    algorithm: str, store: Store, *, seeded: bool, weighted: bool = False, **given: object
 ) -> Measurement:
-    """Project and write, timed on a driver that is already open."""
-    settings, loaded = {"writeProperty": write}, {}
+    """Project and write, timed on a driver that is already open. `given` are GDS's settings."""
+    settings, loaded = {"writeProperty": "community", **given}, {}
     if seeded:
         settings["seedProperty"] = loaded["nodeProperties"] = "seed"
     if weighted:
@@ -58,7 +58,7 @@ def _gds(
     seconds, cpu = time.perf_counter() - start, store.cpu_seconds() - before
     store.query(_DROP)
     stages = {"read": projected - start, "solve": computing / 1000, "write": writing / 1000}
-    accuracy = store.accuracy(by_majority(store.written(write), store.seeds))
+    accuracy = store.accuracy(by_majority(store.written(settings["writeProperty"]), store.seeds))
     output = {"seconds": stages, "changed": written}
     return Measurement(seconds, None, output, accuracy, server_cpu=cpu)
 
