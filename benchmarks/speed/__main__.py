@@ -33,7 +33,7 @@ def main() -> None:
     parts = f"all, or of {','.join(PARTS)}"
     add("--parts", type=_some_of(PARTS), default="nightly,growth", help=parts)
     add("--routes", type=_some_of(ROUTES), default="all", help=f"all, or of {','.join(ROUTES)}")
-    add("--rounds", type=int, default=5, help="timed runs of each, after one to warm up")
+    add("--rounds", type=int, default=5, help="timed runs of each, after the warm-up")
     add("--nodes", type=int, default=500_000, help="scaling takes 0.4 and 4 times as many")
     add("--heap", default="1g,6g", help="the server's heap, or several to be taken in turn")
     add("--work", type=Path, default=cache_folder() / "bench", help="keeps the imported stores")

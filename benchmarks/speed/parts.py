@@ -2,6 +2,7 @@
 
 import time
 from argparse import Namespace
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -44,31 +45,43 @@ def nightly(options: Namespace) -> None:
 
 
 def growth(options: Namespace) -> None:
-    """A run's solve, with no database: without direction, with it, and at ten times the graph."""
+    """A run's solve, with no database, at ten times the graph; and its bare products."""
+    sizes = options.nodes * 2 // 5, options.nodes
+    with threadpool_limits(1):  # as the command line does
+        for nodes in sizes:
+            contenders = _solves(nodes) | _solves(10 * nodes)
+            del contenders[f"{10 * nodes:,} nodes, plain"]
+            runs = rounds.alternate(contenders, options.rounds, cold=list(contenders)[1:])
+            rounds.print_runs(f"The solve from {nodes:,} nodes", runs, next(iter(runs)))
 
-    def prepare(nodes: int) -> tuple:
-        adjacency, truth, seeds = Graph(nodes).draw()
-        sources, targets, _ = relationships(adjacency)
-        ones = np.ones(len(sources), np.float32)
-        directed = sp.csr_array((ones, (sources, targets)), shape=adjacency.shape)
-        return directed + directed.T, truth, seeds, {"LINK": directed}
 
-    def solve(adjacency, truth, seeds, typed) -> Measurement:
+def _solves(nodes: int) -> dict[str, Callable[[], Measurement]]:
+    adjacency, truth, seeds = Graph(nodes).draw()
+    sources, targets, _ = relationships(adjacency)
+    ones = np.ones(len(sources), np.float32)
+    directed = sp.csr_array((ones, (sources, targets)), shape=adjacency.shape)
+    merged = directed + directed.T
+
+    def solve(typed: dict[str, sp.csr_array]) -> Measurement:
         start = time.perf_counter()
         relations = {name: MatrixRelation(matrix) for name, matrix in typed.items()}
-        graph = methods.Graph(MatrixOperator(adjacency), relations)
+        graph = methods.Graph(MatrixOperator(merged), relations)
         found = predict(graph, seeds, "auto", Settings()).labels
         seconds = time.perf_counter() - start
         return Measurement(seconds, accuracy=float((found == truth)[seeds < 0].mean()))
 
-    usual, name = prepare(options.nodes), f"{options.nodes:,} nodes"
-    contenders = {
-        name: partial(solve, *usual),
-        f"{name}, plain": partial(solve, *usual[:3], {}),
-        f"{10 * options.nodes:,} nodes": partial(solve, *prepare(10 * options.nodes)),
+    def multiply() -> Measurement:
+        links, vector = MatrixOperator(merged), np.ones(nodes, np.float32)
+        start = time.perf_counter()
+        for _ in range(10):
+            links.product(vector)
+        return Measurement(time.perf_counter() - start)
+
+    return {
+        f"{nodes:,} nodes": partial(solve, {"LINK": directed}),
+        f"{nodes:,} nodes, plain": partial(solve, {}),
+        f"{nodes:,} nodes, ten products": multiply,
     }
-    with threadpool_limits(1):  # as the command line does
-        rounds.print_runs("The solve", rounds.alternate(contenders, options.rounds), name)
 
 
 def routes(options: Namespace) -> None:

@@ -8,14 +8,16 @@ from benchmarks.speed.store import note
 
 Runs = Sequence[Measurement]
 
+WARM_UPS = 2
+"""The server is still compiling during its second run of a route."""
+
 
 def alternate(
     contenders: Mapping[str, Callable[[], Measurement]], rounds: int, cold: Collection[str] = ()
 ) -> dict[str, list[Measurement]]:
-    """Run each once to warm it, but for the `cold`, and then `rounds` times, back and forth."""
-    for name, contender in contenders.items():
-        if name not in cold:
-            note(f"warm-up, {name}: {contender().seconds:.2f} s")
+    """Warm each up, but for the `cold`, and then run it `rounds` times, back and forth."""
+    for name in [name for name in contenders if name not in cold] * WARM_UPS:
+        note(f"warm-up, {name}: {contenders[name]().seconds:.2f} s")
     runs: dict[str, list[Measurement]] = {name: [] for name in contenders}
     for number in range(rounds):
         for name in reversed(runs) if number % 2 else runs:

@@ -43,7 +43,7 @@ class MatrixRelation:
     @cached_property
     def counts(self) -> tuple[Integers, Integers]:
         outwards = np.diff(self.matrix.indptr)
-        inwards = np.zeros_like(outwards)
+        inwards = np.zeros(len(outwards), outwards.dtype.type)
         np.add.at(inwards, self.matrix.indices, inwards.dtype.type(1))
         return outwards, inwards
 
