@@ -15,6 +15,7 @@ from graphkin._graph.relation import MatrixRelation
 from graphkin._methods.evidence import as_graph, method, regression, solve
 from graphkin._methods.evidence.channels import channels
 from graphkin._methods.evidence.effort import plan
+from graphkin._methods.evidence.experts import Folds
 from graphkin._methods.prediction import Seeds, Settings
 from graphkin.errors import DataError
 from graphkin.generators import noisy_seeds
@@ -340,3 +341,20 @@ def test_any_small_graph_gets_probabilities(seed, size, types, width):
     assert found.known[given >= 0].all()
     assert ((found.suspicion > -1e-6) & (found.suspicion <= 1)).all()
     assert sum(shares(found.evidence.overall).values()) in (0, pytest.approx(1))
+
+
+@pytest.mark.parametrize("count", [60, 500])
+def test_the_folds_follow_the_graph_and_not_the_order_of_its_nodes(count):
+    links, given = planted(ALIKE, 12), noisy_seeds(TRUTH, count, 0.1, rng=0)
+    order = np.random.default_rng(0).permutation(SIZE)
+
+    def folds(rows):
+        graph, seeds = as_graph({"T": links[rows][:, rows]}, SIZE), seeds_of(given[rows])
+        found = np.full(SIZE, -1)
+        found[rows[seeds.nodes]] = Folds.deal(graph.links, seeds, 5).of
+        return found
+
+    first = folds(np.arange(SIZE))
+    np.testing.assert_array_equal(folds(order), first)
+    for own in range(3):
+        assert np.ptp(np.bincount(first[given == own], minlength=5)) <= 1
