@@ -1,6 +1,6 @@
 """Any text can be a label, a type, a property or a class."""
 
-from hypothesis import HealthCheck, example, given, settings
+from hypothesis import HealthCheck, assume, example, given, settings
 from hypothesis import strategies as st
 
 import graphkin
@@ -35,10 +35,11 @@ def test_a_quoted_name_and_a_literal_come_back_as_the_same_text(driver, name):
 
 
 @settings(max_examples=8, suppress_health_check=ON_ONE_SERVER)
-@given(st.lists(NAMES.filter(lambda name: name.strip()), min_size=8, max_size=8, unique=True))
+@given(st.lists(NAMES, min_size=8, max_size=8, unique=True))
 @example(["a\\u0060) DETACH DELETE n //", "`", "\\", "x y", "n.x", "$ids", "'", "\\u0060"])
 def test_any_names_pass_through_a_whole_run(driver, names):
     label, kind, seed, write, key, weight, *classes = names
+    assume(all(name.strip() for name in names))  # a blank one is no name and no seed
     cypher(driver, "MATCH (n) DETACH DELETE n")
     accounts.create(driver, classes, size=30, label=label, kind=kind, seed=seed)
     cypher(driver, f"MATCH (n)-[r]-() SET n.{quote(key)} = n.id, r.{quote(weight)} = 2")
