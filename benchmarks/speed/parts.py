@@ -46,7 +46,7 @@ def nightly(options: Namespace) -> None:
 
 def growth(options: Namespace) -> None:
     """A run's solve, with no database, at ten times the graph; and its bare products."""
-    sizes = options.nodes * 2 // 5, options.nodes
+    sizes = _tenfold(options)[0].nodes, options.nodes
     with threadpool_limits(1):  # as the command line does
         for nodes in sizes:
             contenders = _solves(nodes) | _solves(10 * nodes)

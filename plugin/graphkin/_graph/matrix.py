@@ -34,6 +34,11 @@ def _threads(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(cores(), thread_name_prefix="graphkin-product")
 
 
+def threads() -> ThreadPoolExecutor:
+    """The threads that all products share."""
+    return _threads(os.getpid())
+
+
 def precision(entries: int) -> np.dtype[np.floating[Any]]:
     """The precision in which a matrix with so many entries is held."""
     return np.dtype(np.float32 if entries >= LARGE else np.float64)
@@ -109,7 +114,7 @@ class MatrixOperator:
             else:
                 rows[:] = block @ x
 
-        list((_threads(os.getpid()).map if len(blocks) > 1 else map)(fill, blocks, ends))
+        list((threads().map if len(blocks) > 1 else map)(fill, blocks, ends))
         return result
 
 

@@ -1,6 +1,5 @@
 """The links of one type, held in this process."""
 
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._graph.matrix import LARGE, NARROW, cores
+from graphkin._graph.matrix import LARGE, NARROW, threads
 
 _PIECE = 250_000
 """A pass over the links takes so many at a time, which bounds its memory."""
@@ -43,6 +42,7 @@ class MatrixRelation:
     @cached_property
     def counts(self) -> tuple[Integers, Integers]:
         outwards = np.diff(self.matrix.indptr)
+        # Not zeros_like: with the dtype of an unpickled matrix, add.at is many times slower.
         inwards = np.zeros(len(outwards), outwards.dtype.type)
         np.add.at(inwards, self.matrix.indices, inwards.dtype.type(1))
         return outwards, inwards
@@ -71,8 +71,7 @@ class MatrixRelation:
         def fill(column: int) -> None:
             result[:, column] = matrix @ columns[:, column]
 
-        with ThreadPoolExecutor(cores()) as pool:
-            list((pool.map if large else map)(fill, range(x.shape[1])))
+        list((threads().map if large else map)(fill, range(x.shape[1])))
         return result if x.flags.f_contiguous else np.ascontiguousarray(result)
 
     def rows(self, nodes: Integers) -> sp.csr_array:
