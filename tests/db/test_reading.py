@@ -11,6 +11,7 @@ from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read import nodes, relationships, schema
 from graphkin._db.session.database import Database
 from graphkin._graph.assembly import by_type, upper_triangle
+from graphkin._job.job import target
 from graphkin._tasks.stages import select
 from tests.support import accounts
 from tests.support.accounts import JOB, cypher, value
@@ -56,13 +57,15 @@ def read(driver, job, shares):
     return (upper + upper.T)[np.ix_(order, order)], directed, tally
 
 
-@pytest.mark.parametrize("way", ["by id", "by node", "unpacked", "element ids"])
+@pytest.mark.parametrize("way", ["by id", "by node", "in integers", "unpacked", "element ids"])
 def test_every_way_of_reading_gives_the_same_matrix(driver, tangle, monkeypatch, way):
     monkeypatch.setattr(relationships, "CHUNK", 25)
     monkeypatch.setattr(relationships, "QUERY_CHUNK", 100)
     monkeypatch.setattr(relationships, "QUERY_SHARE", 0)
     monkeypatch.setattr(relationships, "SCAN_SHARE", 0 if way == "by id" else np.inf)
     monkeypatch.setattr(nodes, "IDS_AT_ONCE", {True: 8, False: 8})
+    if way == "in integers":
+        monkeypatch.setattr(statements, "FLOAT_LIMIT", 1)
     if way == "unpacked":
         monkeypatch.setattr(statements, "PACKED_LIMIT", 1)
     if way == "element ids":
@@ -111,6 +114,7 @@ def test_a_relationship_outside_the_selection_does_not_spoil_a_quick_answer(
     if base := {"spills over": c + 1, "overflows": 2**63 // last + 1}.get(stranger):
         monkeypatch.setattr(statements, "PACKED_BASE", base)
         monkeypatch.setattr(statements, "PACKED_LIMIT", c + 1)
+        monkeypatch.setattr(statements, "FLOAT_LIMIT", 1)
     odd = [a, last, None] if stranger == "has no weight" else [a, last, 9]
     cypher(
         driver,
@@ -124,6 +128,50 @@ def test_a_relationship_outside_the_selection_does_not_spoil_a_quick_answer(
     found = by_type(3, reader.read())[0]["A"].toarray()
     assert found.tolist() == [[0, 2, 0], [0, 0, 0], [3, 0, 0]]
     assert reader._careful.is_set()
+
+
+@pytest.mark.parametrize("end", ["source", "target"])
+def test_an_id_too_high_for_a_float_is_not_taken_for_a_selected_one(driver, monkeypatch, end):
+    monkeypatch.setattr(relationships, "CHUNK", 2)
+    monkeypatch.setattr(relationships, "SCAN_SHARE", 0)
+    cypher(driver, "UNWIND range(1, 3) AS i CREATE (:N {seed: i})")
+    a, b, c = value(driver, "MATCH (n:N) WITH n ORDER BY id(n) RETURN collect(id(n))")
+    limit = 1 << c.bit_length()
+    monkeypatch.setattr(statements, "FLOAT_LIMIT", limit)
+    far = -1
+    while far < limit:
+        far = value(driver, "UNWIND range(1, 2000) AS i CREATE (n:Other) RETURN max(id(n))")
+    cypher(
+        driver,
+        "UNWIND $rows AS row MATCH (a), (b) WHERE id(a) = row[0] AND id(b) = row[1] "
+        "CREATE (a)-[:A]->(b)",
+        rows=[[far, a] if end == "source" else [a, far], [a, b], [c, a]],
+    )
+    db, job = Database(driver), graphkin.Job(label="N", seed="seed")
+    selected = select(db, job)
+    reader = relationships.LinkReader(db, job, selected.index, selected.census)
+    found = by_type(3, reader.read())[0]["A"].toarray()
+    assert found.tolist() == [[0, 1, 0], [0, 0, 0], [1, 0, 0]]
+    assert reader._quick_answer.floating
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+def test_stored_values_are_read_back_with_their_nodes(driver, gaps):
+    accounts.create(driver)
+    graphkin.run(driver, JOB)
+    cypher(driver, "MATCH (n:Account) WHERE n.id % 5 = 0 REMOVE n.community")
+    cypher(driver, "MATCH (n:Account) WHERE n.id % 7 = 0 REMOVE n.community_confidence")
+    db = Database(driver)
+    job = graphkin.Job(**JOB, where="n.id % 3 > 0" if gaps else None)
+    selected = select(db, job).nodes
+    cypher(driver, "MATCH (n:Account {id: 100}) DETACH DELETE n")
+    stored = nodes.read_stored(db, target(job), selected).stored
+    held = value(driver, "MATCH (n) RETURN collect([id(n), n.community, n.community_confidence])")
+    expected = {node: values for node, *values in held}
+    for row, node in enumerate(selected.index.handles.tolist()):
+        code, confidence = stored.community[row], stored.confidence[row]
+        found = [[*stored.values, None][code], None if np.isnan(confidence) else confidence]
+        assert found == expected.get(node, [None, None])
 
 
 def test_a_type_that_appears_during_the_read_is_not_taken_for_the_only_one(driver, monkeypatch):

@@ -13,12 +13,18 @@ def count(selection: Selection) -> str:
 
 
 def select(selection: Selection, ids: Ids, split: bool, marks: Sequence[str]) -> str:
-    """The selected nodes, and those of them at which any of the `marks` is not null."""
+    """The selected nodes, and those of them at which any of the `marks` is not null.
+
+    Ids without a gap, as an import leaves them, come as a map of the `first` and the `last`.
+    """
     part = f"{ids.in_part('n')} AND " if split else ""
     marked = f"coalesce({', '.join(marks)}) IS NOT NULL" if marks else "false"
+    run = """CASE WHEN found[-1] - found[0] + 1 = size(found) AND found = range(found[0], found[-1])
+            THEN {first: found[0], last: found[-1]} ELSE found END"""
     return f"""
 MATCH (n{labels(selection.label)}) WHERE {part}{predicate(selection)}
-RETURN collect({ids.of("n")}), collect(CASE WHEN {marked} THEN {ids.of("n")} END)"""
+WITH collect({ids.of("n")}) AS found, collect(CASE WHEN {marked} THEN {ids.of("n")} END) AS marked
+RETURN {run if ids.numeric else "found"}, marked"""
 
 
 def still_selected(selection: Selection, ids: Ids) -> str:
@@ -61,6 +67,22 @@ MATCH (n) WHERE {ids.of("n")} IN $ids
 WITH {ids.of("n")} AS node, {named}
 WHERE {present}
 RETURN {lists}"""
+
+
+def predictions(ids: Ids, properties: Sequence[str]) -> str:
+    """The nodes, their classes and their confidences; and the few that have a flag, with it.
+
+    The nodes are `$ids`, or all from `$first` to `$last`, which are not sent back if all are there.
+    A map stands for no value, since no property can hold one.
+    """
+    community, confidence, suspect = map(value, properties)
+    wanted, node = "coalesce($ids, range($first, $last))" if ids.numeric else "$ids", ids.of("n")
+    return f"""
+MATCH (n) WHERE {node} IN {wanted}
+WITH collect({node}) AS found, collect(coalesce({community}, {{}})) AS classes,
+     collect(coalesce({confidence}, {{}})) AS confidences,
+     collect(CASE WHEN {suspect} IS NOT NULL THEN [{node}, {suspect}] END) AS flags
+RETURN nullIf(found, {wanted}), classes, confidences, flags"""
 
 
 def lacking(selection: Selection, ids: Ids, name: str) -> str:

@@ -16,6 +16,8 @@ ARROWS = ("-{}->", "<-{}-")
 PACKED_BASE = 2**32
 PACKED_LIMIT = 2**31
 """Both ends of a relationship fit in one integer while their ids are below this."""
+FLOAT_LIMIT = 2**26
+"""Below this power of 2 they also fit in a float, which Python hands to NumPy five times faster."""
 _QUERY_TYPE = f"coalesce(toStringOrNull(type), '{UNTYPED}')"
 
 
@@ -28,12 +30,14 @@ class Answer:
         by_type: There is a record for each type, with its name last.
         quick: Nothing is tested on each relationship. A missing weight then shortens its list, and
             an end that is too high to be packed is an arithmetic error.
+        floating: A quick, packed answer is in floats, and scaled so that 2⁶³ is one source.
     """
 
     ids: Ids
     packed: bool
     by_type: bool
     quick: bool = False
+    floating: bool = False
 
 
 def stored_count(label: str, type_: str, arrow: str) -> str:
@@ -139,7 +143,10 @@ def _weight(selection: Selection) -> str | None:
 def _lists(answer: Answer, tests: list[str], weight: str | None, kind: str) -> str:
     source, target = answer.ids.of("source"), answer.ids.of("target")
     lists = [source, target]
-    if answer.packed:
+    if answer.floating:
+        # Too high a target overflows. Too high a source is rounded, and stays too high.
+        lists = [f"{source} * {2**63}.0 + {target} * {2**63 // FLOAT_LIMIT}"]
+    elif answer.packed:
         # An end beyond the limit is outside the selection, and would spill into the other end.
         if answer.quick:
             overflowing = -(-(2**63) // PACKED_LIMIT)

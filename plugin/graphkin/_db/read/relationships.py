@@ -10,7 +10,7 @@ import neo4j
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkin._base.arrays import Links, Typed
+from graphkin._base.arrays import Links, Typed, as_floats
 from graphkin._base.choices import UNTYPED
 from graphkin._base.control import StartOver
 from graphkin._base.progress import Progress, silent
@@ -71,6 +71,11 @@ class LinkReader:
         ids = self.index.ids
         packed = ids.numeric and bool(self.index.handles.max() < cypher.PACKED_LIMIT)
         return cypher.Answer(ids, packed, by_type=len(self.census.types) > 1)
+
+    @cached_property
+    def _quick_answer(self) -> cypher.Answer:
+        floating = self._answer.packed and bool(self.index.handles.max() < cypher.FLOAT_LIMIT)
+        return replace(self._answer, quick=True, floating=floating)
 
     def _by_id(self, every_type: bool) -> list[Request]:
         """Ranges of relationship ids, or nothing where that is the slower way."""
@@ -147,7 +152,7 @@ class LinkReader:
             values = {**values, "graphkin_ids": values["graphkin_ids"].tolist()}
         option = self.selection.relationship_query and "--relationship-query"
         if not (option or self._careful.is_set()):
-            quick = replace(self._answer, quick=True)
+            quick = self._quick_answer
             try:
                 return self.db.transact(
                     lambda tx: self._take(quick, guess(tx, statement(quick), values)), write=False
@@ -170,20 +175,14 @@ class LinkReader:
             if len(lists[-1]) != len(lists[0]):
                 raise WrongGuess
             kind = rest[0] if answer.by_type else next(iter(types), UNTYPED)
-            links, bad = self._decode(lists)
+            links, bad = self._decode(answer, lists)
             found.append((OTHER_TYPES if types and kind not in types else kind, links))
             faults |= bad
         return found, faults
 
-    def _decode(self, lists: list[Any]) -> tuple[Links, Faults]:
+    def _decode(self, answer: cypher.Answer, lists: list[Any]) -> tuple[Links, Faults]:
         """The sound relationships within the selection, and the bad weights."""
-        if self._answer.packed:
-            both = np.fromiter(lists[0], np.int64, len(lists[0]))
-            first = both // cypher.PACKED_BASE  # several times faster than divmod
-            ends = [first, both - first * cypher.PACKED_BASE]
-        else:
-            ends = lists[:2]
-        source, target = map(self.index.rows, ends)
+        source, target = map(self.index.rows, _ends(answer, lists))
         keep = (source >= 0) & (target >= 0)
         if not self.census.weighted:
             return (source, target, None) if keep.all() else (source[keep], target[keep], None), {}
@@ -206,6 +205,19 @@ class LinkReader:
             f"between the nodes with element ids {source} and {target}. Give each relationship a "
             "finite weight of 0 or more, or run without weights."
         )
+
+
+def _ends(answer: cypher.Answer, lists: list[Any]) -> list[Any]:
+    """The ids of the sources and of the targets."""
+    if not answer.packed:
+        return lists[:2]
+    if answer.floating:
+        base = cypher.FLOAT_LIMIT
+        both = np.minimum(as_floats(lists[0]) * (base / 2**63), base**2).astype(np.int64)
+    else:
+        base, both = cypher.PACKED_BASE, np.fromiter(lists[0], np.int64, len(lists[0]))
+    first = both // base  # several times faster than divmod
+    return [first, both - first * base]
 
 
 def _in_parts(

@@ -25,6 +25,10 @@ def chunks(total: int, size: int = CHUNK) -> Iterator[slice]:
     return (slice(start, min(start + size, total)) for start in range(0, total, size))
 
 
+def _within(ids: Handles, first: int, last: int) -> bool:
+    return bool(ids.min(initial=first) == first and ids.max(initial=last) == last)
+
+
 class RowIndex:
     """Nodes in the order of their ids, so that the same graph always gives the same matrix."""
 
@@ -47,6 +51,9 @@ class RowIndex:
         wanted = handles(self.ids, wanted)
         if not len(self):
             return np.full(len(wanted), -1, dtype=np.int32)
+        first, last = self.handles[[0, -1]]
+        if last - first < len(self) and _within(wanted, first, last):
+            return (wanted - first).astype(np.int32)
         if self._table is not None:
             return self._table.take(wanted - (self.handles[0] - 1), mode="clip")
         at = np.searchsorted(self.handles, wanted).astype(np.int32)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkin._base.arrays import Integers, Mask
+from graphkin._base.arrays import Integers, Mask, as_floats
 
 Column = tuple[Integers, list[Any]]
 """The rows at which a property is set, and its values there."""
@@ -22,7 +22,7 @@ def numbers(values: list[Any]) -> NDArray[np.float64]:
     """The values as floats, with NaN for all else: NumPy would take "3" or true as numbers."""
     if not set(map(type, values)) <= {int, float}:
         values = [value if type(value) in (int, float) else np.nan for value in values]
-    return np.fromiter(values, np.float64, len(values))
+    return as_floats(values)
 
 
 @dataclass(frozen=True)
