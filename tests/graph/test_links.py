@@ -31,7 +31,7 @@ def test_a_block_answers_like_the_whole_matrix(links):
     together = [labels[:, None] == labels for labels in (block.components(), whole.components)]
     assert np.array_equal(*together)
     assert set(zip(*block.pairs(np.arange(12)), strict=True)) == set(
-        zip(*whole.matrix.nonzero(), strict=True)
+        zip(*(upper + upper.T).nonzero(), strict=True)
     )
 
 
@@ -54,5 +54,5 @@ def test_links_between_communities(links, labels):
     upper, _ = upper_triangle(12, [(source, target, None)])
     graph, members = MatrixOperator(sp.csr_array(upper + upper.T)), np.eye(5)[labels]
     assert links_between(graph, np.array(labels), 4) == pytest.approx(
-        members.T @ graph.matrix @ members
+        members.T @ (upper + upper.T) @ members
     )

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import brentq
 
-from graphkin._graph.matrix import MatrixOperator
+from graphkin._graph.matrix import MatrixOperator, precision
 
 
 def clique(size):
@@ -47,6 +47,10 @@ def seeds_at(size, classes):
 
 class Rounded(MatrixOperator):
     """The same matrix with its products summed in another order, as on a cluster."""
+
+    def __init__(self, matrix):
+        self.matrix = (matrix / matrix.max()).astype(precision(matrix.nnz))
+        super().__init__(matrix)
 
     def product(self, x):
         x = np.asarray(x, self.dtype)

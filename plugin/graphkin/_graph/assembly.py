@@ -32,14 +32,12 @@ class _Pile:
         self._ends.append(ends if keep.all() else ends.compress(keep, axis=1))
 
     def matrix(self, size: int) -> tuple[sp.csr_array, Tally]:
-        """Each pair once: as 1, or as the sum of its weights. It empties the pile."""
+        """Each pair once: as true, or as the sum of its weights. It empties the pile."""
         ends, self._ends = np.concatenate(self._ends, axis=1), []
         kept, weighted = ends.shape[1], bool(self._weights)
-        weights = np.concatenate(self._weights) if weighted else np.ones(kept, np.float32)
+        weights = np.concatenate(self._weights) if weighted else np.ones(kept, bool)
         self._weights = []
         matrix = _finite(sp.csr_array((weights, tuple(ends)), shape=(size, size)))
-        if not weighted:
-            matrix.data.fill(1)
         return matrix, Tally(matrix.nnz, kept - matrix.nnz, self._loops, self._zeros)
 
 
@@ -63,7 +61,7 @@ def by_type(size: int, chunks: Iterable[Typed]) -> tuple[dict[str, sp.csr_array]
 
 def merged(size: int, matrices: Iterable[sp.csr_array], weighted: bool) -> sp.csr_array:
     """One symmetric matrix, in which a pair counts once or with the sum of its weights."""
-    total = reduce(add, list(matrices) or [sp.csr_array((size, size), dtype=np.float32)])
+    total = reduce(add, list(matrices) or [sp.csr_array((size, size), dtype=bool)])
     total = total + total.T
     if not weighted:
         total.data.fill(1)

@@ -4,20 +4,18 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from functools import cache, cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.assembly import pairs_of
+from graphkin._graph.bands import Band, by_columns, by_rows, outgrows_cache
+from graphkin._graph.components import components_around_hub, components_of
 
 LARGE = 1_000_000
 """From this many entries on, a product is bound by memory: use single precision and threads."""
-
-HOPS = 8
-"""The products that are tried before the components are searched for."""
 
 NARROW = 3
 """Up to this many columns are multiplied one at a time."""
@@ -46,8 +44,8 @@ def precision(entries: int) -> np.dtype[np.floating[Any]]:
 
 def rescale(weights: Floats, scale: float, dtype: np.dtype[np.floating[Any]]) -> Floats:
     """Divide by `scale`, and keep a positive weight from vanishing in `dtype`."""
-    if scale == 1 and weights.dtype == dtype and weights.min(initial=1) == 1:
-        return weights
+    if scale == 1 and weights.min(initial=1) == 1:
+        return weights.astype(dtype, copy=False)
     scaled = (weights / scale).astype(dtype, copy=False)
     return np.maximum(scaled, np.sqrt(np.finfo(dtype).tiny), out=scaled)
 
@@ -59,87 +57,69 @@ class MatrixOperator:
         self.size: int = matrix.shape[0]
         self.scale = float(matrix.data.max()) if matrix.nnz else 1.0
         self.dtype = precision(matrix.nnz)
-        data = rescale(matrix.data, self.scale, self.dtype)
-        self.matrix = sp.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-        self._blocks = _row_blocks(self.matrix, cores() if matrix.nnz >= LARGE else 1)
+        self.neighbours: Integers = np.diff(matrix.indptr)
+        self._weighted = bool(matrix.nnz and matrix.data.min() < self.scale)
+        large = matrix.nnz >= LARGE
+        if self._weighted or not (large and outgrows_cache(self.size)):
+            matrix = _with_data(matrix, rescale(matrix.data, self.scale, self.dtype))
+        if large and outgrows_cache(self.size):
+            self._bands = by_columns(matrix, self.dtype, weighted=self._weighted)
+        else:
+            self._bands = by_rows(matrix, cores() if large else 1)
+        self._starts = np.cumsum([0, *(band.shape[0] for band in self._bands)])[:-1]
+        self.components = (
+            components_around_hub(matrix, self.product) if large else components_of(matrix)
+        )
 
     @cached_property
     def degrees(self) -> Floats:
-        return self.product(np.ones(self.size)).astype(np.float64)
+        sums = self.product(np.ones(self.size)) if self._weighted else self.neighbours
+        return sums.astype(np.float64)
 
-    @cached_property
-    def neighbours(self) -> Integers:
-        return np.diff(self.matrix.indptr)
-
-    @cached_property
-    def components(self) -> Integers:
-        if self.matrix.nnz < LARGE:
-            return _components(self.matrix)
-        # A few products from a hub reach most of most graphs, in a tenth of the time of a search.
-        near = np.arange(self.size) == self.neighbours.argmax()
-        for _ in range(HOPS):
-            near |= self.product(near) > 0
-            if self.neighbours[~near].sum() < self.matrix.nnz // 50:
-                rest = np.flatnonzero(~near)
-                outer = self.matrix[rest]
-                found = np.zeros(self.size, np.int32)
-                if len(rest):
-                    pieces = _components(outer[:, rest])
-                    apart = np.bincount(pieces, outer @ near) == 0
-                    found[rest] = (np.cumsum(apart) * apart)[pieces]
-                return found
-        return _components(self.matrix)
+    def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
+        """The row and the column of each entry in some distinct rows."""
+        found = []
+        for band, start in zip(self._bands, self._starts, strict=True):
+            inside = rows[(start <= rows) & (rows < start + band.shape[0])] - start
+            if band.format == "csr":
+                own, others = pairs_of(band, inside)
+            else:
+                chosen = np.isin(band.row, inside, kind="table")
+                own, others = band.row[chosen], band.col[chosen]
+            found.append((own + start, others))
+        own, others = map(np.concatenate, zip(*found, strict=True))
+        return own, others
 
     def product(self, x: Floats) -> Floats:
-        return self._multiply(self._blocks, x)
+        return self._multiply(self._bands, x)
 
     def unweighted_product(self, x: Floats) -> Floats:
-        ones = np.ones(max(block.nnz for block in self._blocks), self.dtype)
-        return self._multiply([_with_data(block, ones[: block.nnz]) for block in self._blocks], x)
+        if not self._weighted:
+            return self.product(x)
+        ones = np.ones(max(band.nnz for band in self._bands), self.dtype)
+        return self._multiply([_with_data(band, ones[: band.nnz]) for band in self._bands], x)
 
-    def _multiply(self, blocks: list[sp.csr_array], x: Floats) -> Floats:
+    def _multiply(self, bands: list[Band], x: Floats) -> Floats:
         # SciPy's kernel for one column is more than twice as fast as its kernel for two.
         by_column = x.ndim == 2 and x.shape[1] <= NARROW
         x = np.asarray(x, self.dtype, order="F" if by_column else "C")
-        if len(blocks) == 1 and not by_column:
-            return blocks[0] @ x
+        if len(bands) == 1 and not by_column:
+            return bands[0] @ x
         result = np.empty_like(x)
-        ends = np.cumsum([block.shape[0] for block in blocks])
 
-        def fill(block: sp.csr_array, end: int) -> None:
-            rows = result[end - block.shape[0] : end]
+        def fill(band: Band, start: int) -> None:
+            rows = result[start : start + band.shape[0]]
             if by_column:
                 for column in range(x.shape[1]):
-                    rows[:, column] = block @ x[:, column]
+                    rows[:, column] = band @ x[:, column]
             else:
-                rows[:] = block @ x
+                rows[:] = band @ x
 
-        list((threads().map if len(blocks) > 1 else map)(fill, blocks, ends))
+        list((threads().map if len(bands) > 1 else map)(fill, bands, self._starts))
         return result
 
 
-def _components(matrix: sp.csr_array) -> Integers:
-    # SciPy would copy the weights to double precision, though it does not read them.
-    links = _with_data(matrix, np.broadcast_to(1.0, matrix.nnz))
-    # On a symmetric matrix the strong components are the same, and need no transpose.
-    return connected_components(links, connection="strong")[1]
-
-
-def _with_data(block: sp.csr_array, data: Floats) -> sp.csr_array:
-    twin = copy(block)
+def _with_data(matrix: Band, data: Floats) -> Any:
+    twin = copy(matrix)
     twin.data = data
     return twin
-
-
-def _row_blocks(matrix: sp.csr_array, count: int) -> list[sp.csr_array]:
-    """Views of consecutive rows, with about the same number of entries in each."""
-    inner = np.searchsorted(matrix.indptr, np.arange(1, count) * matrix.nnz // count)
-    blocks = []
-    for first, last in pairwise([0, *inner, matrix.shape[0]]):
-        start, stop = matrix.indptr[first], matrix.indptr[last]
-        # Set after construction, because the constructor copies a small view of a large array.
-        block = sp.csr_array((last - first, matrix.shape[1]), dtype=matrix.dtype)
-        block.data, block.indices = matrix.data[start:stop], matrix.indices[start:stop]
-        block.indptr = matrix.indptr[first : last + 1] - start
-        blocks.append(block)
-    return blocks

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.bands import in_strips, listed, outgrows_cache
 from graphkin._graph.matrix import LARGE, NARROW, threads
 
 _PIECE = 250_000
@@ -14,9 +15,6 @@ _PIECE = 250_000
 
 _FEW = 8
 """Up to so many long columns are multiplied one at a time, in threads: one alone fits the cache."""
-
-_SHORT = 8
-"""With fewer links a row than this, a list of the links is faster than a loop for each row."""
 
 
 def drawn(sources: Integers, targets: Integers, share: float) -> Mask:
@@ -33,11 +31,11 @@ def drawn(sources: Integers, targets: Integers, share: float) -> Mask:
 class MatrixRelation:
     """A `Relation` on a square CSR matrix with positive entries and an empty diagonal.
 
-    The matrix is not copied, and its transpose is never formed. Products have its precision.
+    Its transpose is never formed. Products have the precision `dtype`, or else the matrix's own.
     """
 
-    def __init__(self, matrix: sp.csr_array) -> None:
-        self.matrix = matrix
+    def __init__(self, matrix: sp.csr_array, dtype: np.dtype[Any] | None = None) -> None:
+        self.matrix, self._dtype = matrix, matrix.dtype if dtype is None else dtype
 
     @cached_property
     def counts(self) -> tuple[Integers, Integers]:
@@ -54,18 +52,21 @@ class MatrixRelation:
         return self._multiply(x, backward=True)
 
     @cached_property
-    def _for_columns(self) -> tuple[Any, Any]:
-        """The matrix and its transpose, in the format that is fastest for one column."""
-        short = self.matrix.nnz < _SHORT * self.matrix.shape[0]
-        matrix = self.matrix.tocoo(copy=False) if short else self.matrix
+    def _both_ways(self) -> tuple[Any, Any]:
+        """The matrix and its transpose, in the format that is fastest for products."""
+        matrix = self.matrix
+        if matrix.nnz >= LARGE // 4 and outgrows_cache(matrix.shape[0]):
+            matrix = in_strips(matrix, self._dtype)
+            return matrix, listed(matrix.shape, matrix.col, matrix.row, matrix.data)
+        matrix = sp.csr_array(matrix, dtype=self._dtype)
         return matrix, matrix.T
 
     def _multiply(self, x: Floats, *, backward: bool) -> Floats:
-        x = np.asarray(x, self.matrix.dtype)
-        large = x.size >= LARGE
+        x = np.asarray(x, self._dtype)
+        large, matrix = x.size >= LARGE, self._both_ways[backward]
         if x.ndim == 1 or x.shape[1] > (_FEW if large else NARROW):
-            return (self.matrix.T if backward else self.matrix) @ x
-        matrix, columns = self._for_columns[backward], np.asfortranarray(x)
+            return matrix @ x
+        columns = np.asfortranarray(x)
         result = np.empty_like(columns)
 
         def fill(column: int) -> None:
@@ -75,10 +76,10 @@ class MatrixRelation:
         return result if x.flags.f_contiguous else np.ascontiguousarray(result)
 
     def rows(self, nodes: Integers) -> sp.csr_array:
-        return self.matrix[nodes]
+        return self.matrix[nodes].astype(self._dtype, copy=False)
 
     def columns(self, nodes: Integers) -> sp.csr_array:
-        return self.matrix[:, nodes].T.tocsr()
+        return self.matrix[:, nodes].T.tocsr().astype(self._dtype, copy=False)
 
     def sample(self, share: float) -> tuple[Integers, Integers]:
         starts, ends = self.matrix.indptr, self.matrix.indices

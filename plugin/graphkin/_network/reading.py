@@ -1,6 +1,7 @@
 """The graph on the selected nodes, read into this process or onto a cluster."""
 
 import shlex
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -8,23 +9,18 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from graphkin._base.arrays import Typed
 from graphkin._base.control import Background
-from graphkin._base.progress import Progress, silent
+from graphkin._base.progress import Progress
 from graphkin._base.wording import count
 from graphkin._db.ledger import neighbours
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.survey import labels_around
 from graphkin._db.session.database import Database
-from graphkin._graph.assembly import by_type, first_and_last, merged, pairs_of
 from graphkin._graph.graph import Graph, Relation
-from graphkin._graph.matrix import MatrixOperator, rescale
 from graphkin._graph.operator import Operator
-from graphkin._graph.relation import MatrixRelation
 from graphkin._graph.tally import Tally
 from graphkin._job.parts import Selection
 from graphkin._network.cluster import Cluster, spread
-from graphkin._network.features import read_features
 from graphkin._network.network import Network, Pairs
 from graphkin._network.selection import Selected
 from graphkin.errors import DataError
@@ -37,14 +33,25 @@ def read_network(
     db: Database,
     selection: Selection,
     selected: Selected,
-    cluster: Cluster | None = None,
-    progress: Progress = silent,
-    once_read: Callable[[], object] = lambda: None,
+    cluster: Cluster | None,
+    progress: Progress,
+    once_read: Callable[[], object],
+    load_mathematics: Callable[[], object],
 ) -> Iterator[Network]:
-    """`once_read` is called when the server has no more to do, before the matrices are built."""
+    """`once_read` is called when the server has no more to do, before the matrices are built.
+
+    SciPy may still be loading meanwhile, so nothing imports it before `load_mathematics` returns.
+    """
     index, size = selected.index, len(selected.nodes.index)
+
+    def describe() -> Mapping[str, Any]:
+        load_mathematics()
+        from graphkin._network.features import read_features
+
+        return read_features(db, selection, selected)
+
     # Features keep this process busy, and relationships the server, so both are read at once.
-    features = Background(partial(read_features, db, selection, selected))
+    features = Background(describe)
     reader = LinkReader(db, selection, index, selected.census)
     ends = partial(neighbours.from_database, db, selected.nodes.index)
 
@@ -73,35 +80,20 @@ def read_network(
 
     progress("Reading relationships", 0, None)
     if cluster:
+        load_mathematics()
         with spread(reader, cluster, report) as held:
             once_read()
             yield network(held, held.relations, held.pairs, held.tally)
     else:
-        links, relations, tally = _in_process(reader, report, once_read)
-        if index.ids.numeric and not selection.relationship_query:
-            first, last = first_and_last(links.matrix)
-            ends = partial(neighbours.from_rows, index, (first[:size], last[:size]))
-        yield network(links, relations, partial(pairs_of, links.matrix), tally)
-
-
-def _in_process(
-    reader: LinkReader, progress: Progress, once_read: Callable[[], object]
-) -> tuple[MatrixOperator, dict[str, MatrixRelation], Tally]:
-    def chunks() -> Iterator[Typed]:
-        yield from reader.read(progress=progress)
+        chunks = deque(reader.read(progress=report))
         once_read()
+        load_mathematics()
+        from graphkin._network.matrices import build
 
-    size, census = len(reader.index), reader.census
-    typed, tally = by_type(size, chunks())
-    links = MatrixOperator(merged(size, typed.values(), census.weighted))
-    relations = {}
-    for name, matrix in typed.items() if census.types else ():
-        if census.weighted:
-            matrix.data = rescale(matrix.data, float(matrix.data.max()), links.dtype)
-        else:
-            matrix.data = links.matrix.data[: matrix.nnz]  # all ones, so they can be shared
-        relations[name] = MatrixRelation(matrix)
-    return links, relations, tally.with_pairs(links.matrix.nnz // 2)
+        links, relations, (first, last), tally = build(len(index), selected.census, chunks)
+        if index.ids.numeric and not selection.relationship_query:
+            ends = partial(neighbours.from_rows, index, (first[:size], last[:size]))
+        yield network(links, relations, links.pairs, tally)
 
 
 def _refuse_unlinked(

@@ -78,6 +78,7 @@ def execute(
     db: Database, job: Job, client: "Client | None" = None, progress: Progress = silent
 ) -> Result:
     preflight(job)
+    Background(partial(stages.load_mathematics, job.method))  # beside the first queries
     writer = (
         None if job.dry_run else Writer(db, part(job, Selection), part(job, Writing), recorded(job))
     )

@@ -1,11 +1,12 @@
 """The stages that the tasks share: job, selected nodes, network, prediction."""
 
+import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from graphkin._base.control import Background
 from graphkin._base.progress import Progress, silent
 from graphkin._db.ledger.ownership import Standing, read_standing
 from graphkin._db.ledger.refusals import check_ownership
@@ -17,10 +18,13 @@ from graphkin._methods.prediction import Inference, Settings
 from graphkin._network.classes import Classes
 from graphkin._network.cluster import Cluster
 from graphkin._network.network import Network
+from graphkin._network.reading import read_network
 from graphkin._network.selection import Selected, read_selection
 
 if TYPE_CHECKING:
     from distributed import Client
+
+_LOADING = threading.Lock()
 
 
 def select(
@@ -28,19 +32,18 @@ def select(
 ) -> Selected:
     """Read the nodes, and refuse what cannot work before any relationship is read."""
     parts = part(job, Selection), part(job, Seeding), target(job), part(job, Limits)
-    # Loading SciPy takes as long as the first queries, which do not need it.
-    loading = Background(lambda: _load_mathematics(job.method))
     selected = read_selection(db, *parts, cluster=bool(client or job.scheduler), progress=progress)
     settings = settings_of(part(job, Model), selected.classes)
     check_settings(job.method, settings)
     check_seeds(selected.classes.given, settings)
-    loading.result(db.control)
     return selected
 
 
-def _load_mathematics(method: str) -> None:
-    import_module("graphkin._network.reading")
-    import_module("graphkin._methods.evidence") if method == "auto" else find_method(method)
+def load_mathematics(method: str) -> None:
+    """Import SciPy and what rests on it. Two threads that did so at once could see it half done."""
+    with _LOADING:
+        import_module("graphkin._network.matrices")
+        import_module("graphkin._methods.evidence") if method == "auto" else find_method(method)
 
 
 def check_stored(db: Database, job: Job, selected: Selected) -> tuple[Standing, tuple[str, ...]]:
@@ -58,10 +61,9 @@ def link(
     once_read: Callable[[], object] = lambda: None,
 ) -> AbstractContextManager[Network]:
     """Read the relationships. On a cluster they are held until the block ends."""
-    from graphkin._network.reading import read_network
-
     cluster = Cluster(client, job.scheduler, part(job, Server)) if client or job.scheduler else None
-    return read_network(db, part(job, Selection), selected, cluster, progress, once_read)
+    load = partial(load_mathematics, job.method)
+    return read_network(db, part(job, Selection), selected, cluster, progress, once_read, load)
 
 
 def classify(network: Network, model: Model) -> Inference:

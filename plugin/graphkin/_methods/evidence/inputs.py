@@ -38,9 +38,8 @@ def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = Non
     if len(typed) < len(adjacency):
         raise InputError("Two types of adjacency have the same name as text. Rename one of them.")
     links = MatrixOperator(_merged(list(typed.values()), size))
-    dtype = precision(links.matrix.nnz)
     for matrix in typed.values():
-        matrix.data = rescale(matrix.data, float(matrix.data.max(initial=0)) or 1.0, dtype)
+        matrix.data = rescale(matrix.data, float(matrix.data.max(initial=0)) or 1.0, links.dtype)
     relations = {name: MatrixRelation(matrix) for name, matrix in typed.items()}
     return Graph(links, relations, columns, mask)
 
