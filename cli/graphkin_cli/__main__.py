@@ -27,6 +27,8 @@ def start() -> None:
     gc.set_threshold(200_000)
     # BLAS gets only small matrices, and its idle threads would spin on the products' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A session needs the interpreter for each piece of an answer, and must not wait long for it.
+    sys.setswitchinterval(0.0005)
     _share_one_heap()
     status = main()
     # A stopped run may leave a thread on a dead socket, which a normal exit would wait for.

@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from typing import Annotated
 
 import typer
@@ -27,7 +28,7 @@ app = typer.Typer(
 
 def _register(panel: str, *commands: Callable[..., None]) -> None:
     for command in commands:
-        app.command(cls=Command, rich_help_panel=panel)(command)
+        app.command(command.__name__, cls=Command, rich_help_panel=panel)(command)
 
 
 _register("Classify", run.run, jobs.estimate, jobs.init, jobs.clear)
@@ -56,6 +57,16 @@ def _options(
     ] = False,
 ) -> None:
     pass
+
+
+def _needed_for(arguments: Sequence[str]) -> typer.Typer:
+    """Typer builds every command that it knows at each start, which takes a tenth of a second."""
+    named = [command for command in app.registered_commands if command.name in arguments[:1]]
+    if not named:
+        return app
+    narrow = copy(app)
+    narrow.registered_commands, narrow.registered_groups = named, []
+    return narrow
 
 
 class _Signalled(BaseException):
@@ -89,7 +100,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     terminal.configure(json_output="--json" in arguments)
     try:
         with _signals_raise():
-            app(arguments, prog_name="graphkin")
+            _needed_for(arguments)(arguments, prog_name="graphkin")
     except SystemExit as end:
         return int(end.code or 0)
     except GraphkinError as error:
