@@ -2,11 +2,11 @@
 
 import time
 from argparse import Namespace
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-import scipy.sparse as sp
 from threadpoolctl import threadpool_limits
 
 from benchmarks.speed import rounds
@@ -17,10 +17,10 @@ from benchmarks.speed.property_graph import PropertyGraph
 from benchmarks.speed.routes import PROPERTY_ROUTES, take
 from benchmarks.speed.store import SELECTION, Store, blank, imported
 from graphkin import classify
+from graphkin._db.read.rows import chunks as chunks_of
 from graphkin._db.session.database import Database
 from graphkin._graph import graph as methods
-from graphkin._graph.matrix import MatrixOperator
-from graphkin._graph.relation import MatrixRelation
+from graphkin._graph.tiles import assemble
 from graphkin._load.contents import Contents, Nodes, Relationships
 from graphkin._load.writer import write
 from graphkin._methods.classify import predict
@@ -57,29 +57,27 @@ def growth(options: Namespace) -> None:
 
 def _solves(nodes: int) -> dict[str, Callable[[], Measurement]]:
     adjacency, truth, seeds = Graph(nodes).draw()
-    sources, targets, _ = relationships(adjacency)
-    ones = np.ones(len(sources), np.float32)
-    directed = sp.csr_array((ones, (sources, targets)), shape=adjacency.shape)
-    merged = directed + directed.T
+    sources, targets = np.array(relationships(adjacency)[:2], np.int32)
+    chunks = [("LINK", (sources[part], targets[part], None)) for part in chunks_of(len(sources))]
+    del adjacency
 
-    def solve(typed: dict[str, sp.csr_array]) -> Measurement:
+    def solve(*, typed: bool) -> Measurement:
+        graph = methods.Graph(*assemble(nodes, deque(chunks), typed=typed)[:2])
         start = time.perf_counter()
-        relations = {name: MatrixRelation(matrix) for name, matrix in typed.items()}
-        graph = methods.Graph(MatrixOperator(merged), relations)
         found = predict(graph, seeds, "auto", Settings()).labels
         seconds = time.perf_counter() - start
         return Measurement(seconds, accuracy=float((found == truth)[seeds < 0].mean()))
 
     def multiply() -> Measurement:
-        links, vector = MatrixOperator(merged), np.ones(nodes, np.float32)
+        links, vector = assemble(nodes, deque(chunks), typed=False)[0], np.ones(nodes, np.float32)
         start = time.perf_counter()
         for _ in range(10):
             links.product(vector)
         return Measurement(time.perf_counter() - start)
 
     return {
-        f"{nodes:,} nodes": partial(solve, {"LINK": directed}),
-        f"{nodes:,} nodes, plain": partial(solve, {}),
+        f"{nodes:,} nodes": partial(solve, typed=True),
+        f"{nodes:,} nodes, plain": partial(solve, typed=False),
         f"{nodes:,} nodes, ten products": multiply,
     }
 

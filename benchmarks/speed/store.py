@@ -30,6 +30,11 @@ GDS = tuple(
     for name in ("proc", "opengds-extension", "open-write-services", "open-model-catalog")
 )
 SELECTION = ("--label", "Node", "--type", "LINK", "--seed", "seed")
+_AS_SHIPPED = (  # As in Neo4j's own neo4j.conf. A local server does without, to start small.
+    "-XX:+AlwaysPreTouch",
+    "-XX:+UnlockExperimentalVMOptions",
+    "-XX:+TrustFinalNonStaticFields",
+)
 _IMPORTED = ("key", "seed", "seed_many", "embedding")
 _PAGE_CACHE_BYTES = 100  # For each relationship with its weight, so that the whole store fits.
 
@@ -98,7 +103,7 @@ def imported(
         page_cache=f"{megabytes}m",
         plugins=GDS if gds else (),
         settings={"dbms.security.procedures.unrestricted": "gds.*"},
-        java_options=[f"-Xms{heap}"],
+        java_options=[f"-Xms{heap}", *_AS_SHIPPED],
     )
     with np.load(answers) as saved, _running(server, saved["truth"], saved["seeds"]) as store:
         store.query("CREATE CONSTRAINT IF NOT EXISTS FOR (n:Node) REQUIRE n.key IS UNIQUE")
@@ -110,7 +115,7 @@ def imported(
 def blank(heap: str = "1g") -> Iterator[Store]:
     """Run a server with an empty database, which is thrown away afterwards."""
     with tempfile.TemporaryDirectory() as home:
-        server = LocalServer(Path(home), heap=heap, java_options=[f"-Xms{heap}"])
+        server = LocalServer(Path(home), heap=heap, java_options=[f"-Xms{heap}", *_AS_SHIPPED])
         with _running(server, np.empty(0, int), np.empty(0, int)) as store:
             yield store
 

@@ -28,7 +28,7 @@ def relay(server):
 @pytest.mark.parametrize("options", [{}, {"transaction_size": 50}])
 def test_a_write_whose_commit_is_unanswered_counts_once(driver, relay, options):
     accounts.create(driver)
-    relay.cut_after = b"$confidences"
+    relay.cut_after = b"$hundreds"
     with relay.driver() as relayed:
         result = graphkin.run(relayed, JOB | options)
     assert (relay.cuts, result.changed, result.warnings) == (1, 200, [])

@@ -102,7 +102,7 @@ def test_a_removal_tests_the_key(driver, cli, monkeypatch, command):
     run, swapped = neo4j.Transaction.run, []
 
     def swap_before_the_write(tx, statement, *values):
-        if "`community` =" in statement or "REMOVE n.`community`" in statement:
+        if "SET n.`community`" in statement:
             monkeypatch.setattr(neo4j.Transaction, "run", run)
             # Ids are not reused while this transaction is open, so the same nodes play the part.
             cypher(driver, "MATCH (n) WHERE n.id < 10 SET n:Product, n.id = n.id + 1000")

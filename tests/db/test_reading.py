@@ -7,7 +7,11 @@ import pytest
 
 import graphkin
 from graphkin._db.cypher import relationships as statements
+from graphkin._db.cypher.entries import CLASS, CONFIDENCE
 from graphkin._db.cypher.patterns import Ids
+from graphkin._db.ledger import holdings, sending
+from graphkin._db.ledger.entries import STEPS, Entries
+from graphkin._db.ledger.ownership import read_standing
 from graphkin._db.read import nodes, relationships, schema
 from graphkin._db.session.database import Database
 from graphkin._graph.assembly import by_type, upper_triangle
@@ -155,23 +159,48 @@ def test_an_id_too_high_for_a_float_is_not_taken_for_a_selected_one(driver, monk
     assert reader._quick_answer.floating
 
 
-@pytest.mark.parametrize("gaps", [False, True])
-def test_stored_values_are_read_back_with_their_nodes(driver, gaps):
-    accounts.create(driver)
+@pytest.mark.parametrize("where", [None, "n.id % 3 > 0"])
+@pytest.mark.parametrize("classes", [(1, 2), (False, True)])
+def test_stored_values_are_read_back_as_they_are(driver, monkeypatch, where, classes):
+    monkeypatch.setattr(holdings, "CHUNK", 50)
+    accounts.create(driver, classes)
     graphkin.run(driver, JOB)
-    cypher(driver, "MATCH (n:Account) WHERE n.id % 5 = 0 REMOVE n.community")
-    cypher(driver, "MATCH (n:Account) WHERE n.id % 7 = 0 REMOVE n.community_confidence")
-    db = Database(driver)
-    job = graphkin.Job(**JOB, where="n.id % 3 > 0" if gaps else None)
+    for step, edit in {
+        5: "community = null",
+        7: "community_confidence = null",
+        11: "community = toFloat(n.community)",
+        13: "community = toInteger(n.community)",
+        17: "community_confidence = n.community_confidence + 1e-12",
+        19: "community_suspect = true",
+    }.items():
+        cypher(driver, f"MATCH (n:Account) WHERE n.id % {step} = 0 SET n.{edit}")
+    db, job = Database(driver), graphkin.Job(**JOB, where=where)
     selected = select(db, job).nodes
-    cypher(driver, "MATCH (n:Account {id: 100}) DETACH DELETE n")
-    stored = nodes.read_stored(db, target(job), selected).stored
-    held = value(driver, "MATCH (n) RETURN collect([id(n), n.community, n.community_confidence])")
+    cypher(driver, "MATCH (n:Account {id: 101}) DETACH DELETE n")
+    stored = read_standing(db, target(job), selected).seen.stored
+    three = "n.community, n.community_confidence, n.community_suspect"
+    held = value(driver, f"MATCH (n) RETURN collect([id(n), {three}])")
     expected = {node: values for node, *values in held}
     for row, node in enumerate(selected.index.handles.tolist()):
-        code, confidence = stored.community[row], stored.confidence[row]
-        found = [[*stored.values, None][code], None if np.isnan(confidence) else confidence]
-        assert found == expected.get(node, [None, None])
+        confidence = float(stored.confidence[row])
+        found = [
+            [*stored.values, None][stored.community[row]],
+            None if np.isnan(confidence) else confidence,
+            [False, True, None][stored.suspect[row]],
+        ]
+        assert repr(found) == repr(expected.get(node, [None] * 3))
+
+
+def test_every_confidence_and_class_arrives_exactly(driver):
+    steps = np.arange(STEPS + 1)
+    for count in (128, 256):
+        sent = Entries.removals(steps).but(range(count), community=steps % count, confidence=steps)
+        found = value(
+            driver,
+            f"RETURN [i IN range(0, $count - 1) | [{CLASS}, {CONFIDENCE}]]",
+            **sending.predictions(sent),
+        )
+        assert found == [[step % count, step / STEPS] for step in range(STEPS + 1)]
 
 
 def test_a_type_that_appears_during_the_read_is_not_taken_for_the_only_one(driver, monkeypatch):

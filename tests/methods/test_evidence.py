@@ -110,7 +110,7 @@ class Split:
     """A relation as a sum of two blocks of links, as a cluster holds it."""
 
     def __init__(self, matrix):
-        self.parts = [MatrixRelation(half(matrix, format="csr")) for half in (sp.tril, sp.triu)]
+        self.parts = [MatrixRelation(half(matrix, format="coo")) for half in (sp.tril, sp.triu)]
         self.counts = tuple(np.add(*(part.counts for part in self.parts)))
 
     def __getattr__(self, name):

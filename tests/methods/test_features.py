@@ -147,7 +147,7 @@ def test_bad_arguments_are_refused(arguments, error, words):
 def test_a_relation_answers_as_its_matrix(monkeypatch):
     monkeypatch.setattr("graphkin._graph.relation._PIECE", 700)
     matrix = sp.random_array((300, 300), density=0.1, format="csr", random_state=0)
-    relation, dense, nodes = MatrixRelation(matrix), matrix.toarray(), np.array([9, 3, 200])
+    relation, dense, nodes = MatrixRelation(matrix.tocoo()), matrix.toarray(), np.array([9, 3, 200])
     np.testing.assert_array_equal(relation.rows(nodes).toarray(), dense[nodes])
     np.testing.assert_array_equal(relation.columns(nodes).toarray(), dense.T[nodes])
     np.testing.assert_allclose(relation.backward(dense[:, :2]), dense.T @ dense[:, :2])
@@ -160,7 +160,7 @@ def test_a_relation_answers_as_its_matrix(monkeypatch):
 def test_a_relations_products_are_the_same_however_they_are_made(width, order, density, large):
     matrix = sp.random_array((40, 40), density=density, format="csr", random_state=0)
     x = np.asarray(np.random.default_rng(0).normal(size=(40, width)), order=order)
-    relation = MatrixRelation(matrix)
+    relation = MatrixRelation(matrix.tocoo())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("graphkin._graph.relation.LARGE", 1 if large else 10**6)
         np.testing.assert_allclose(relation.forward(x), matrix.toarray() @ x, atol=1e-12)

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.assembly import pairs_of
+from graphkin._graph.bands import entries_in
 from graphkin._graph.matrix import NARROW, rescale
 from graphkin._graph.relation import MatrixRelation
 from graphkin._graph.tally import Tally
@@ -36,8 +36,10 @@ class Block:
     """The same pairs by type and direction, each type divided by its own scale."""
 
     def __sizeof__(self) -> int:
-        matrices = [self.upper, *(relation.matrix for relation in self.relations.values())]
-        return sum(m.data.nbytes + m.indices.nbytes + m.indptr.nbytes for m in matrices)
+        arrays = [self.upper.data, self.upper.indices, self.upper.indptr]
+        for relation in self.relations.values():
+            arrays += [relation.matrix.data, *relation.matrix.coords]
+        return sum(array.nbytes for array in arrays)
 
     def of_type(self, name: str, question: str, *arguments: Any) -> Any:
         """What a `Relation` answers, or `None` if this block has no link of that type."""
@@ -71,7 +73,7 @@ class Block:
         return labels
 
     def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
-        low, high = pairs_of(self.upper, rows)
+        low, high = entries_in(self.upper, rows)
         wanted = np.zeros(self.upper.shape[0], bool)
         wanted[rows] = True
         entries = np.flatnonzero(wanted[self.upper.indices])
@@ -102,7 +104,7 @@ def make_block(
         matrix.data = rescale(matrix.data, scales[-1] or 1.0, dtype)
         for array in (scales[-1], matrix.indptr, matrix.indices, matrix.data):
             digest.update(np.ascontiguousarray(array).data)
-    relations = {name: MatrixRelation(matrix) for name, matrix in typed.items()}
+    relations = {name: MatrixRelation(matrix.tocoo(copy=False)) for name, matrix in typed.items()}
     type_scales = dict(zip(typed, scales[1:], strict=True))
     return Block(upper, scales[0], tally, digest.hexdigest(), relations, type_scales)
 

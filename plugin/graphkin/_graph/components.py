@@ -5,7 +5,6 @@ from copy import copy
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from graphkin._base.arrays import Floats, Integers
 
@@ -17,6 +16,9 @@ FEW = 0.02
 
 
 def components_of(matrix: sp.csr_array) -> Integers:
+    # Imported here: it brings all of SciPy's linear algebra, which many runs can do without.
+    from scipy.sparse.csgraph import connected_components
+
     links = copy(matrix)
     # SciPy would copy the weights to double precision, though it does not read them.
     links.data = np.broadcast_to(1.0, matrix.nnz)
@@ -24,23 +26,37 @@ def components_of(matrix: sp.csr_array) -> Integers:
     return connected_components(links, connection="strong")[1]
 
 
-def components_around_hub(matrix: sp.csr_array, product: Callable[[Floats], Floats]) -> Integers:
-    """A few hops from a hub reach most of most graphs, in a tenth of the time of a search."""
-    counts, few = np.diff(matrix.indptr), FEW * matrix.nnz
-    near = np.arange(len(counts)) == counts.argmax()
-    entries = counts.max()
+def components_around_hub(
+    counts: Integers,
+    product: Callable[[Floats], Floats],
+    pairs: Callable[[Integers], tuple[Integers, Integers]],
+) -> Integers | None:
+    """A few hops from a hub reach most of most graphs, in a tenth of the time of a search.
+
+    `counts` are the rows' lengths, and `pairs` gives some rows' entries. `None` if the hops fail.
+    """
+    hub = counts.argmax()
+    near = np.arange(len(counts)) == hub
+    near[pairs(np.array([hub]))[1]] = True
     for _ in range(HOPS):
-        if entries < few:
-            near[matrix[np.flatnonzero(near)].indices] = True
-        else:
-            near |= product(near) > 0
-        entries = (counts * near).sum()
-        if matrix.nnz - entries < few:
-            rest, found = np.flatnonzero(~near), np.zeros(len(counts), np.int32)
-            if len(rest):
-                outer = matrix[rest]
-                pieces = components_of(outer[:, rest])
-                apart = np.bincount(pieces, outer @ near) == 0
-                found[rest] = (np.cumsum(apart) * apart)[pieces]
-            return found
-    return components_of(matrix)
+        near |= product(near) > 0
+        if (counts * ~near).sum() < FEW * counts.sum():
+            return _beyond(near, *pairs(np.flatnonzero(~near)))
+    return None
+
+
+def _beyond(near: Integers, own: Integers, others: Integers) -> Integers:
+    """From the links of the nodes that are not `near`. Those that are get the number 0."""
+    # A piece that touches a node which is near belongs to the hub. Most nodes do so themselves.
+    near = near.copy()
+    near[own[near[others]]] = True
+    rest, found = np.flatnonzero(~near), np.zeros(len(near), np.int32)
+    pieces: Integers = np.arange(len(rest))
+    inner = ~near[own] & ~near[others]
+    if inner.any():
+        ends = np.searchsorted(rest, [own[inner], others[inner]]).astype(np.int32)
+        pieces = components_of(sp.csr_array((inner[inner], tuple(ends)), (len(rest),) * 2))
+    apart = np.ones(pieces.max(initial=-1) + 1, bool)
+    apart[pieces[np.searchsorted(rest, own[~near[own] & near[others]])]] = False
+    found[rest] = (np.cumsum(apart) * apart)[pieces]
+    return found

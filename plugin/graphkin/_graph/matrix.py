@@ -1,40 +1,23 @@
 """The operator for a graph that is held in this process."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from copy import copy
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.assembly import pairs_of
-from graphkin._graph.bands import Band, by_columns, by_rows, outgrows_cache
+from graphkin._graph import bands as banded
+from graphkin._graph.bands import Band
 from graphkin._graph.components import components_around_hub, components_of
+from graphkin._graph.threads import cores, side_by_side
 
 LARGE = 1_000_000
 """From this many entries on, a product is bound by memory: use single precision and threads."""
 
 NARROW = 3
 """Up to this many columns are multiplied one at a time."""
-
-
-def cores() -> int:
-    """The number of processors that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@cache
-def _threads(process: int) -> ThreadPoolExecutor:
-    """One pool for each process: a forked child does not inherit its parent's threads."""
-    return ThreadPoolExecutor(cores(), thread_name_prefix="graphkin-product")
-
-
-def threads() -> ThreadPoolExecutor:
-    """The threads that all products share."""
-    return _threads(os.getpid())
 
 
 def precision(entries: int) -> np.dtype[np.floating[Any]]:
@@ -50,43 +33,50 @@ def rescale(weights: Floats, scale: float, dtype: np.dtype[np.floating[Any]]) ->
     return np.maximum(scaled, np.sqrt(np.finfo(dtype).tiny), out=scaled)
 
 
-class MatrixOperator:
-    """An `Operator` on a symmetric CSR matrix with positive entries and an empty diagonal."""
+class BandOperator:
+    """An `Operator` on the bands of a symmetric matrix with positive entries and an empty diagonal.
 
-    def __init__(self, matrix: sp.csr_array) -> None:
-        self.size: int = matrix.shape[0]
-        self.scale = float(matrix.data.max()) if matrix.nnz else 1.0
-        self.dtype = precision(matrix.nnz)
-        self.neighbours: Integers = np.diff(matrix.indptr)
-        self._weighted = bool(matrix.nnz and matrix.data.min() < self.scale)
-        large = matrix.nnz >= LARGE
-        if self._weighted or not (large and outgrows_cache(self.size)):
-            matrix = _with_data(matrix, rescale(matrix.data, self.scale, self.dtype))
-        if large and outgrows_cache(self.size):
-            self._bands = by_columns(matrix, self.dtype, weighted=self._weighted)
-        else:
-            self._bands = by_rows(matrix, cores() if large else 1)
-        self._starts = np.cumsum([0, *(band.shape[0] for band in self._bands)])[:-1]
-        self.components = (
-            components_around_hub(matrix, self.product) if large else components_of(matrix)
-        )
+    The weights are already divided by `scale`. If they are not `weighted`, they are all 1.
+    """
+
+    def __init__(self, bands: list[Band], scale: float, *, weighted: bool) -> None:
+        self._bands, self.scale, self._weighted = bands, scale, weighted
+        self.size: int = bands[0].shape[1]
+        self.dtype: np.dtype[np.floating[Any]] = bands[0].dtype
+        self._starts = np.cumsum([0, *(band.shape[0] for band in bands)]).tolist()
+
+    @cached_property
+    def neighbours(self) -> Integers:
+        return np.concatenate(side_by_side(banded.row_lengths, self._bands))
 
     @cached_property
     def degrees(self) -> Floats:
         sums = self.product(np.ones(self.size)) if self._weighted else self.neighbours
         return sums.astype(np.float64)
 
+    @cached_property
+    def components(self) -> Integers:
+        if self.neighbours.sum() >= LARGE:
+            found = components_around_hub(self.neighbours, self.product, self.pairs)
+            if found is not None:
+                return found
+        patterns = (_with_data(band, np.ones(band.nnz, bool)).tocsr() for band in self._bands)
+        return components_of(sp.vstack(list(patterns), format="csr"))
+
+    def first_and_last(self) -> Integers:
+        """Each node's lowest neighbour in one row, and its highest in another; -1 for none."""
+        return np.hstack(side_by_side(banded.first_and_last, self._bands))
+
     def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
         """The row and the column of each entry in some distinct rows."""
-        found = []
-        for band, start in zip(self._bands, self._starts, strict=True):
-            inside = rows[(start <= rows) & (rows < start + band.shape[0])] - start
-            if band.format == "csr":
-                own, others = pairs_of(band, inside)
-            else:
-                chosen = np.isin(band.row, inside, kind="table")
-                own, others = band.row[chosen], band.col[chosen]
-            found.append((own + start, others))
+
+        def search(number: int) -> tuple[Integers, Integers]:
+            start, stop = self._starts[number : number + 2]
+            inside = rows[(start <= rows) & (rows < stop)] - start
+            own, others = banded.entries_in(self._bands[number], inside)
+            return own + start, others
+
+        found = side_by_side(search, range(len(self._bands)))
         own, others = map(np.concatenate, zip(*found, strict=True))
         return own, others
 
@@ -107,16 +97,33 @@ class MatrixOperator:
             return bands[0] @ x
         result = np.empty_like(x)
 
-        def fill(band: Band, start: int) -> None:
-            rows = result[start : start + band.shape[0]]
+        def fill(number: int) -> None:
+            band, rows = bands[number], result[self._starts[number] : self._starts[number + 1]]
             if by_column:
                 for column in range(x.shape[1]):
                     rows[:, column] = band @ x[:, column]
             else:
                 rows[:] = band @ x
 
-        list((threads().map if len(bands) > 1 else map)(fill, bands, self._starts))
+        side_by_side(fill, range(len(bands)))
         return result
+
+
+class MatrixOperator(BandOperator):
+    """The same on a CSR matrix."""
+
+    def __init__(self, matrix: sp.csr_array) -> None:
+        scale = float(matrix.data.max()) if matrix.nnz else 1.0
+        dtype, weighted = precision(matrix.nnz), bool(matrix.nnz and matrix.data.min() < scale)
+        large = matrix.nnz >= LARGE
+        in_strips = large and banded.outgrows_cache(matrix.shape[0])
+        if weighted or not in_strips:
+            matrix = _with_data(matrix, rescale(matrix.data, scale, dtype))
+        if in_strips:
+            bands = banded.by_columns(matrix, dtype, weighted=weighted)
+        else:
+            bands = banded.by_rows(matrix, cores() if large else 1)
+        super().__init__(bands, scale, weighted=weighted)
 
 
 def _with_data(matrix: Band, data: Floats) -> Any:

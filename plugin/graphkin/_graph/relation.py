@@ -1,14 +1,14 @@
 """The links of one type, held in this process."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._graph.bands import in_strips, listed, outgrows_cache
-from graphkin._graph.matrix import LARGE, NARROW, threads
+from graphkin._graph.bands import among, listed
+from graphkin._graph.matrix import LARGE, NARROW
+from graphkin._graph.threads import side_by_side
 
 _PIECE = 250_000
 """A pass over the links takes so many at a time, which bounds its memory."""
@@ -29,67 +29,69 @@ def drawn(sources: Integers, targets: Integers, share: float) -> Mask:
 
 
 class MatrixRelation:
-    """A `Relation` on a square CSR matrix with positive entries and an empty diagonal.
+    """A `Relation` on a list of distinct, positive entries off the diagonal of a square matrix.
 
-    Its transpose is never formed. Products have the precision `dtype`, or else the matrix's own.
+    The list is not copied, and serves the transpose too. Products have its precision.
     """
 
-    def __init__(self, matrix: sp.csr_array, dtype: np.dtype[Any] | None = None) -> None:
-        self.matrix, self._dtype = matrix, matrix.dtype if dtype is None else dtype
+    def __init__(self, matrix: sp.coo_array) -> None:
+        self.matrix = matrix
+
+    @property
+    def _turned(self) -> sp.coo_array:
+        return listed(self.matrix.shape, self.matrix.col, self.matrix.row, self.matrix.data)
 
     @cached_property
     def counts(self) -> tuple[Integers, Integers]:
-        outwards = np.diff(self.matrix.indptr)
-        # Not zeros_like: with the dtype of an unpickled matrix, add.at is many times slower.
-        inwards = np.zeros(len(outwards), outwards.dtype.type)
-        np.add.at(inwards, self.matrix.indices, inwards.dtype.type(1))
+        def count(ends: Integers) -> Integers:
+            counts = np.zeros(self.matrix.shape[0], np.int32)
+            np.add.at(counts, ends, np.int32(1))
+            return counts
+
+        outwards, inwards = side_by_side(count, self.matrix.coords, worth=self.matrix.nnz >= LARGE)
         return outwards, inwards
 
     def forward(self, x: Floats) -> Floats:
-        return self._multiply(x, backward=False)
+        return _multiply(self.matrix, x)
 
     def backward(self, x: Floats) -> Floats:
-        return self._multiply(x, backward=True)
-
-    @cached_property
-    def _both_ways(self) -> tuple[Any, Any]:
-        """The matrix and its transpose, in the format that is fastest for products."""
-        matrix = self.matrix
-        if matrix.nnz >= LARGE // 4 and outgrows_cache(matrix.shape[0]):
-            matrix = in_strips(matrix, self._dtype)
-            return matrix, listed(matrix.shape, matrix.col, matrix.row, matrix.data)
-        matrix = sp.csr_array(matrix, dtype=self._dtype)
-        return matrix, matrix.T
-
-    def _multiply(self, x: Floats, *, backward: bool) -> Floats:
-        x = np.asarray(x, self._dtype)
-        large, matrix = x.size >= LARGE, self._both_ways[backward]
-        if x.ndim == 1 or x.shape[1] > (_FEW if large else NARROW):
-            return matrix @ x
-        columns = np.asfortranarray(x)
-        result = np.empty_like(columns)
-
-        def fill(column: int) -> None:
-            result[:, column] = matrix @ columns[:, column]
-
-        list((threads().map if large else map)(fill, range(x.shape[1])))
-        return result if x.flags.f_contiguous else np.ascontiguousarray(result)
+        return _multiply(self._turned, x)
 
     def rows(self, nodes: Integers) -> sp.csr_array:
-        return self.matrix[nodes].astype(self._dtype, copy=False)
+        return _rows(self.matrix, nodes)
 
     def columns(self, nodes: Integers) -> sp.csr_array:
-        return self.matrix[:, nodes].T.tocsr().astype(self._dtype, copy=False)
+        return _rows(self._turned, nodes)
 
     def sample(self, share: float) -> tuple[Integers, Integers]:
-        starts, ends = self.matrix.indptr, self.matrix.indices
-        cuts = np.searchsorted(starts, np.arange(_PIECE, len(ends), _PIECE))
-        pieces = []
-        for first, last in zip([0, *cuts], [*cuts, len(starts) - 1], strict=True):
-            rows = np.arange(first, last, dtype=ends.dtype)
-            sources = np.repeat(rows, np.diff(starts[first : last + 1]))
-            targets = ends[starts[first] : starts[last]]
-            kept = drawn(sources, targets, share)
-            pieces.append((sources[kept], targets[kept]))
+        def pick(start: int) -> tuple[Integers, Integers]:
+            sources, targets = (ends[start : start + _PIECE] for ends in self.matrix.coords)
+            kept = np.flatnonzero(drawn(sources, targets, share))
+            return sources[kept], targets[kept]
+
+        pieces = side_by_side(pick, range(0, max(self.matrix.nnz, 1), _PIECE))
         sources, targets = np.concatenate(pieces, axis=1)
         return sources, targets
+
+
+def _multiply(matrix: sp.coo_array, x: Floats) -> Floats:
+    x = np.asarray(x, matrix.dtype)
+    large = x.size >= LARGE
+    if x.ndim == 1 or x.shape[1] > (_FEW if large else NARROW):
+        return matrix @ x
+    columns = np.asfortranarray(x)
+    result = np.empty_like(columns)
+
+    def fill(column: int) -> None:
+        result[:, column] = matrix @ columns[:, column]
+
+    side_by_side(fill, range(x.shape[1]), worth=large)
+    return result if x.flags.f_contiguous else np.ascontiguousarray(result)
+
+
+def _rows(matrix: sp.coo_array, nodes: Integers) -> sp.csr_array:
+    size = matrix.shape[0]
+    chosen, places = among(matrix.row, nodes, size), np.empty(size, matrix.row.dtype)
+    places[nodes] = np.arange(len(nodes))
+    ends = places[matrix.row[chosen]], matrix.col[chosen]
+    return sp.csr_array((matrix.data[chosen], ends), shape=(len(nodes), size))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
 
 from graphkin._base.arrays import Floats
 
@@ -79,6 +78,8 @@ class Lanczos:
 
     def spectrum(self, *, lowest_only: bool = False) -> tuple[Floats, Floats]:
         """The eigenvalues of `T`, in rising order, and its eigenvectors as columns."""
+        from scipy.linalg import eigh_tridiagonal  # `auto` on a large graph never needs it
+
         return eigh_tridiagonal(
             np.array(self._diagonal),
             np.array(self._couplings[:-1]),

@@ -53,7 +53,9 @@ def read_network(
     # Features keep this process busy, and relationships the server, so both are read at once.
     features = Background(describe)
     reader = LinkReader(db, selection, index, selected.census)
-    ends = partial(neighbours.from_database, db, selected.nodes.index)
+    ends: Callable[[], neighbours.Ends] = partial(
+        neighbours.from_database, db, selected.nodes.index
+    )
 
     def report(stage: str, done: int, total: int | None) -> None:
         if features.wait(0):
@@ -88,11 +90,16 @@ def read_network(
         chunks = deque(reader.read(progress=report))
         once_read()
         load_mathematics()
-        from graphkin._network.matrices import build
+        from graphkin._graph.tiles import assemble
 
-        links, relations, (first, last), tally = build(len(index), selected.census, chunks)
+        links, relations, tally = assemble(len(index), chunks, typed=bool(selected.census.types))
+
+        def ends_at_hand() -> neighbours.Ends:
+            first, last = links.first_and_last()[:, :size]
+            return neighbours.from_rows(index, (first, last))
+
         if index.ids.numeric and not selection.relationship_query:
-            ends = partial(neighbours.from_rows, index, (first[:size], last[:size]))
+            ends = ends_at_hand
         yield network(links, relations, links.pairs, tally)
 
 

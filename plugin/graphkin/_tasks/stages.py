@@ -42,7 +42,7 @@ def select(
 def load_mathematics(method: str) -> None:
     """Import SciPy and what rests on it. Two threads that did so at once could see it half done."""
     with _LOADING:
-        import_module("graphkin._network.matrices")
+        import_module("graphkin._graph.tiles")
         import_module("graphkin._methods.evidence") if method == "auto" else find_method(method)
 
 

@@ -69,22 +69,6 @@ WHERE {present}
 RETURN {lists}"""
 
 
-def predictions(ids: Ids, properties: Sequence[str]) -> str:
-    """The nodes, their classes and their confidences; and the few that have a flag, with it.
-
-    The nodes are `$ids`, or all from `$first` to `$last`, which are not sent back if all are there.
-    A map stands for no value, since no property can hold one.
-    """
-    community, confidence, suspect = map(value, properties)
-    wanted, node = "coalesce($ids, range($first, $last))" if ids.numeric else "$ids", ids.of("n")
-    return f"""
-MATCH (n) WHERE {node} IN {wanted}
-WITH collect({node}) AS found, collect(coalesce({community}, {{}})) AS classes,
-     collect(coalesce({confidence}, {{}})) AS confidences,
-     collect(CASE WHEN {suspect} IS NOT NULL THEN [{node}, {suspect}] END) AS flags
-RETURN nullIf(found, {wanted}), classes, confidences, flags"""
-
-
 def lacking(selection: Selection, ids: Ids, name: str) -> str:
     return f"""
 MATCH (n) WHERE {ids.of("n")} IN $ids AND n{labels(selection.label)} AND {value(name)} IS NULL

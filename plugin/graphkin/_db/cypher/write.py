@@ -8,6 +8,7 @@ where there is none). No placeholder outlives its statement.
 
 from dataclasses import dataclass
 
+from graphkin._db.cypher.entries import CLASS, CONFIDENCE, each
 from graphkin._db.cypher.nodes import value
 from graphkin._db.cypher.patterns import Ids, labels
 from graphkin._job.parts import Target
@@ -35,20 +36,20 @@ def lock(target: Target, ids: Ids) -> str:
 
 
 def fill(target: Target, ids: Ids, shape: Shape) -> str:
-    """`change` on `empty` nodes, with one `SET` in place of three. Returns how many it found.
+    """`change` that gives `empty` nodes a class, in one `SET`. Returns how many it found.
 
     A node that fails a test makes it divide by zero, which rolls the transaction back.
     """
     community, confidence, suspect = map(value, target.properties)
     guards = [*_identity(target, shape), f"coalesce({confidence}, {community}, {suspect}) IS NULL"]
-    return f"""{_each(ids)}
-SET {confidence} = CASE WHEN {" AND ".join(guards)} THEN $confidences[i] ELSE 1 / (i - i) END,
+    return f"""{each(ids)}
+SET {confidence} = CASE WHEN {" AND ".join(guards)} THEN {CONFIDENCE} ELSE 1 / (i - i) END,
     {_rest(target, shape)}
 RETURN count(*)"""
 
 
 def change(target: Target, ids: Ids, shape: Shape) -> str:
-    """Set the values of parallel lists, where null removes. Returns who passed, unless all did."""
+    """Set the predictions, where no class removes one. Returns who passed, unless all did."""
     community, confidence, suspect = map(value, target.properties)
     guards = _identity(target, shape)
     if shape.empty:
@@ -61,17 +62,12 @@ def change(target: Target, ids: Ids, shape: Shape) -> str:
         ]
     return f"""{_locked(target, ids)}
 WITH n, i, confidence, {" AND ".join(guards)} AS passed
-SET {confidence} = CASE WHEN passed THEN $confidences[i] ELSE confidence END
+SET {confidence} = CASE WHEN passed THEN CASE WHEN $classes[i] >= 0 THEN {CONFIDENCE} END
+                   ELSE confidence END
 WITH n, i WHERE passed
 SET {_rest(target, shape)}
 WITH collect(i) AS written
-RETURN CASE WHEN size(written) < size($ids) THEN written END"""
-
-
-def _each(ids: Ids) -> str:
-    return f"""
-UNWIND range(0, size($ids) - 1) AS i
-MATCH (n) WHERE {ids.of("n")} = $ids[i]"""
+RETURN CASE WHEN size(written) < $count THEN written END"""
 
 
 def _identity(target: Target, shape: Shape) -> list[str]:
@@ -84,12 +80,12 @@ def _rest(target: Target, shape: Shape) -> str:
     """The assignments beside that of the confidence."""
     community, _, suspect = map(value, target.properties)
     flag = f", {suspect} = $suspects[i]" if shape.flagged else ""
-    return f"{community} = $values[$classes[i]]{flag}"
+    return f"{community} = {CLASS}{flag}"
 
 
 def _locked(target: Target, ids: Ids) -> str:
     confidence = value(target.properties[1])
-    return f"""{_each(ids)}
+    return f"""{each(ids)}
 SET {confidence} = coalesce({confidence}, $placeholder)
 WITH n, i, nullIf({confidence}, $placeholder) AS confidence"""
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
 from graphkin._db.ledger.entries import checksums, in_steps, is_round
+from graphkin._db.ledger.holdings import read_holdings
 from graphkin._db.ledger.neighbours import still_linked
 from graphkin._db.ledger.pages import Ledger, read_ledger
 from graphkin._db.read import nodes
@@ -26,8 +27,11 @@ class Standing:
 
 
 def read_standing(db: Database, target: Target, selected: Nodes) -> Standing:
-    seen = nodes.read_stored(db, target, selected)
     ledger = read_ledger(db, target, selected.index.ids)
+    seen = read_holdings(db, target, selected, ledger)
+    if not ledger.entries.at(seen.handles[seen.stored.occupied]).live.all():
+        # A dry run has no lease, so another run may have written these since the ledger was read.
+        ledger = read_ledger(db, target, selected.index.ids)
     return Standing(seen, ledger, recognise(db, target, ledger, seen))
 
 

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -131,31 +130,12 @@ def read_nodes(
     return Nodes(index, (np.concatenate(seed_rows), seed_values), keys, marked if first else None)
 
 
-def read_stored(db: Database, target: Target, nodes: Nodes) -> Seen:
-    """The selected nodes with their values of the written properties.
-
-    One session reads them: a run has other work meanwhile, and may share its cores with the server.
-    """
-    index, stored = nodes.index, StoredBuilder(len(nodes.index))
-    wanted = index.handles if nodes.occupied is None else nodes.occupied
-    statement = cypher.predictions(index.ids, target.properties)
-    for chunk in chunks(len(wanted)):
-        asked = wanted[chunk]
-        values = {"ids": None, "first": asked[0].item(), "last": asked[-1].item()}
-        if not (index.ids.numeric and asked[-1] - asked[0] < len(asked)):
-            values["ids"] = asked.tolist()
-        found, classes, confidences, flags = db.read(statement, values)[0]
-        rows = index.rows(asked if found is None else found)
-        flagged = index.rows([node for node, _ in flags]), [flag for _, flag in flags]
-        stored.add(_present(rows, classes), _present(rows, confidences), flagged)
-    return Seen(index.handles, stored.build(), nodes.keys, np.ones(len(index), bool))
-
-
-def _present(rows: Rows, values: list[Any]) -> Column:
-    if dict not in set(map(type, values)):
-        return rows, values
-    kept = [type(value) is not dict for value in values]
-    return rows[kept], list(compress(values, kept))
+def read_stored(db: Database, target: Target, nodes: Nodes, wanted: Handles) -> Stored:
+    """The written properties of the `wanted` nodes, in a table of all the selected ones."""
+    stored, expressions = StoredBuilder(len(nodes.index)), map(cypher.value, target.properties)
+    for _, columns in read_columns(db, nodes.index, list(expressions), wanted):
+        stored.add(*columns)
+    return stored.build()
 
 
 def read_again(

@@ -9,7 +9,8 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._db.cypher import write as cypher
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.ledger.entries import STEPS, Entries
+from graphkin._db.ledger import sending
+from graphkin._db.ledger.entries import Entries
 from graphkin._db.read import nodes
 from graphkin._db.read.nodes import Seen
 from graphkin._db.session.database import Database, WrongGuess, guess, rows
@@ -63,7 +64,7 @@ def send(
         # The user's Cypher never enters a write transaction. So this one holds the locks, and
         # another one reads.
         listed = changes.after.handles
-        rows(tx, cypher.lock(target, ids), {"ids": listed.tolist(), "placeholder": PLACEHOLDER})
+        rows(tx, cypher.lock(target, ids), {**sending.nodes(listed), "placeholder": PLACEHOLDER})
         written = nodes.still_selected(db, selection, ids, listed)
     stored = changes.before.stored
     kinds = 2 * stored.occupied + ((stored.suspect >= 0) | (changes.after.rows["suspect"] >= 0))
@@ -77,7 +78,7 @@ def send(
         )
         at = np.flatnonzero(written & (kinds == kind))
         lists = _lists(changes[at], shape)
-        if quick and shape.empty:
+        if quick and shape.empty and changes.after.live[at].all():
             if guess(tx, cypher.fill(target, ids, shape), lists)[0][0] < len(at):
                 raise WrongGuess
         elif (passed := rows(tx, cypher.change(target, ids, shape), lists)[0][0]) is not None:
@@ -86,15 +87,8 @@ def send(
 
 
 def _lists(changes: Changes, shape: cypher.Shape) -> dict[str, Any]:
-    """A class of -1 is the last of the values, which is null."""
     before, after = changes.before, changes.after
-    lists = {
-        "placeholder": PLACEHOLDER,
-        "ids": after.handles.tolist(),
-        "values": [*after.classes, None],
-        "classes": after.rows["community"].tolist(),
-        "confidences": _numbers(np.where(after.live, after.rows["confidence"] / STEPS, np.nan)),
-    }
+    lists = {"placeholder": PLACEHOLDER, **sending.predictions(after)}
     if before.keys is not None:
         lists["keys"] = before.keys.tolist()
     if shape.flagged:

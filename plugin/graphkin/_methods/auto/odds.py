@@ -91,7 +91,12 @@ def log_likelihood(expected: Floats, classes: Integers, rates: Floats) -> Floats
     """The log-chance of the given classes under the `expected` ones, at each noise rate."""
     right = expected[classes, np.arange(len(classes))]
     wrong = (rates / (len(expected) - 1)).astype(right.dtype)[:, None]
-    return np.log(wrong + (1 - len(expected) * wrong) * right).sum(axis=1)
+    chances = (1 - len(expected) * wrong) * right
+    chances += wrong
+    # A logarithm costs ten products. No chance is under 10⁻⁷, so four of them cannot vanish.
+    even = len(right) - len(right) % 4
+    products = chances[:, :even].reshape(len(rates), 4, even // 4).prod(axis=1)
+    return np.log(products).sum(axis=1) + np.log(chances[:, even:]).sum(axis=1)
 
 
 def log_total(logs: Floats) -> float:

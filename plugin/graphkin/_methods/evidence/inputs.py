@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Mask
+from graphkin._graph.bands import in_strips
 from graphkin._graph.features import Feature, FeatureError, encode
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator, precision, rescale
@@ -40,7 +41,7 @@ def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = Non
     links = MatrixOperator(_merged(list(typed.values()), size))
     for matrix in typed.values():
         matrix.data = rescale(matrix.data, float(matrix.data.max(initial=0)) or 1.0, links.dtype)
-    relations = {name: MatrixRelation(matrix) for name, matrix in typed.items()}
+    relations = {name: MatrixRelation(in_strips(matrix)) for name, matrix in typed.items()}
     return Graph(links, relations, columns, mask)
 
 

@@ -16,7 +16,6 @@ from graphkin._methods.evidence.feature_views import carried, describe, feature_
 from graphkin._methods.evidence.features import SAMPLE, Block
 from graphkin._methods.evidence.link_views import link_views
 from graphkin._methods.evidence.pooling import Validation, fit_pool
-from graphkin._methods.evidence.regression import regress
 from graphkin._methods.prediction import Seeds
 
 REFERENCE = 2_000
@@ -40,6 +39,9 @@ def consult(
     effort: Effort,
 ) -> dict[str, Opinion]:
     """The opinions by the expert's name. `samples` has some links of each type that is to count."""
+    # Imported here: most runs on plain graphs ask no expert, and need no `scipy.linalg`.
+    from graphkin._methods.evidence.regression import regress
+
     folds, whole = Folds.deal(graph.links, seeds, effort.folds), merged(graph.links)
     ways = list(channels(graph, list(samples), targets, sums=effort.sums))
     reference = at_most(REFERENCE, np.flatnonzero(targets))

@@ -1,0 +1,18 @@
+"""How a statement takes some nodes and a prediction for each; `ledger.sending` gives the values.
+
+Small numbers come as byte arrays, which the driver sends whole and Cypher indexes like lists.
+"""
+
+from graphkin._db.cypher.patterns import Ids
+
+CLASS = "$values[$classes[i]]"
+CONFIDENCE = "($hundreds[i] * 100 + $units[i]) / 10000.0"
+"""The very float that Python gets from the same division."""
+
+
+def each(ids: Ids) -> str:
+    """The `i`-th node as `n`: of `$ids`, or if that is null of `$count` ids from `$first` on."""
+    node = "coalesce($ids[i], $first + i)" if ids.numeric else "$ids[i]"
+    return f"""
+UNWIND range(0, $count - 1) AS i
+MATCH (n) WHERE {ids.of("n")} = {node}"""

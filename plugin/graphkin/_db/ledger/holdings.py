@@ -1,0 +1,53 @@
+"""What the selected nodes hold. Most hold just what the ledger says, and are not sent back."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphkin._base.arrays import Mask
+from graphkin._db.cypher import ledger as cypher
+from graphkin._db.ledger import sending
+from graphkin._db.ledger.entries import STEPS, Entries
+from graphkin._db.ledger.pages import Ledger
+from graphkin._db.read import nodes
+from graphkin._db.read.nodes import Nodes, Seen
+from graphkin._db.read.rows import chunks
+from graphkin._db.read.stored import exact
+from graphkin._db.session.database import Database
+from graphkin._job.parts import Target
+
+CHUNK = 100_000
+"""Nodes that are compared in one statement."""
+
+
+def read_holdings(db: Database, target: Target, selected: Nodes, ledger: Ledger) -> Seen:
+    handles = selected.index.handles
+    if selected.occupied is not None:
+        stored = nodes.read_stored(db, target, selected, selected.occupied)
+        return Seen(handles, stored, selected.keys, np.ones(len(handles), bool))
+    expected = ledger.entries.at(handles)
+    same = _as_written(db, target, ledger, expected)
+    stored = nodes.read_stored(db, target, selected, handles[~same])
+    values = {exact(value): value for value in (*stored.values, *expected.classes)}
+    places = {key: number for number, key in enumerate(values)}
+    codes = np.array([places[exact(value)] for value in expected.classes], np.int32)
+    stored.community[same] = codes[expected.rows["community"][same]]
+    np.divide(expected.rows["confidence"], STEPS, out=stored.confidence, where=same)
+    stored = replace(stored, values=list(values.values()))
+    return Seen(handles, stored, selected.keys, np.ones(len(handles), bool))
+
+
+def _as_written(db: Database, target: Target, ledger: Ledger, expected: Entries) -> Mask:
+    """The nodes that are sure to hold the class and the confidence of their entry, and no flag.
+
+    One session asks: a run has other work meanwhile, and may share its cores with the server.
+    """
+    comparable = np.array([*(type(value) in (str, int, bool) for value in expected.classes), 0, 0])
+    same = comparable.astype(bool)[expected.rows["community"]]
+    for chunk in chunks(len(expected), CHUNK):
+        if same[chunk].any():
+            values = sending.predictions(expected[chunk])
+            statement = cypher.differing(ledger.ids, target.properties, values["ids"] is None)
+            found, others = db.read(statement, values)[0]
+            same[chunk][others if found == values["count"] else slice(None)] = False
+    return same

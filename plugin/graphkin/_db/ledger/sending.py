@@ -1,0 +1,35 @@
+"""Entries as the parameters of a statement, in the form that `cypher.entries` describes."""
+
+from typing import Any
+
+import numpy as np
+
+from graphkin._base.arrays import Integers
+from graphkin._db.ledger.entries import Entries
+from graphkin._db.read.rows import Handles
+
+
+def nodes(handles: Handles) -> dict[str, Any]:
+    in_a_row = handles.dtype.kind == "i" and len(handles) and (np.diff(handles) == 1).all()
+    if in_a_row:
+        return {"count": len(handles), "ids": None, "first": int(handles[0])}
+    return {"count": len(handles), "ids": handles.tolist(), "first": None}
+
+
+def predictions(entries: Entries) -> dict[str, Any]:
+    """A class of -1 is the last of the values, which is null."""
+    steps = entries.rows["confidence"]
+    hundreds = steps // 100
+    return {
+        **nodes(entries.handles),
+        "values": [*entries.classes, None],
+        "classes": _small(entries.rows["community"]),
+        "hundreds": _small(hundreds),
+        "units": _small(steps - 100 * hundreds),
+    }
+
+
+def _small(numbers: Integers) -> bytes | list[int]:
+    """The server's bytes are signed."""
+    narrow = numbers.astype(np.int8)
+    return narrow.tobytes() if (narrow == numbers).all() else numbers.tolist()

@@ -1,0 +1,199 @@
+"""From a stream of relationships straight to a graph's bands and typed links, with one sort.
+
+Each relationship becomes one integer. From its highest bits down, that holds the strip of its
+higher end, its lower end, the higher end's place in the strip, the type and the direction. Sorted,
+repeats lie side by side, and the pairs are in square tiles that fit the processor's cache.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from graphkin._base.arrays import Floats, Integers, Links, Typed
+from graphkin._graph.assembly import require_finite, sound
+from graphkin._graph.bands import MOST_BITS, Band, band_bits, listed, outgrows_cache
+from graphkin._graph.matrix import LARGE, BandOperator, precision, rescale
+from graphkin._graph.relation import MatrixRelation
+from graphkin._graph.tally import Tally
+from graphkin._graph.threads import side_by_side
+from graphkin.errors import GuardError
+
+
+@dataclass(frozen=True)
+class _Code:
+    """The widths in bits of a node, of a place in a strip, and of a type with a direction."""
+
+    node: int
+    place: int
+    tag: int
+
+    def pack(self, source: Integers, target: Integers, kind: int) -> Integers:
+        high = np.maximum(source, target)
+        keys = (high >> self.place).astype(np.int64)
+        keys <<= self.node
+        keys |= np.minimum(source, target)
+        keys <<= self.place
+        keys |= high & ((1 << self.place) - 1)
+        keys <<= self.tag
+        keys |= (source > target).view(np.uint8) + np.uint8(2 * kind)
+        return keys
+
+    def start(self, strip: int) -> int:
+        return strip << (self.node + self.place + self.tag)
+
+    def ends(self, keys: Integers, strip: int) -> tuple[Integers, Integers]:
+        """The lower and the higher ends."""
+        low = (keys >> (self.place + self.tag)).astype(np.int32)
+        low &= (1 << self.node) - 1
+        high = (keys >> self.tag).astype(np.int32)
+        high &= (1 << self.place) - 1
+        high |= strip << self.place
+        return low, high
+
+
+def assemble(
+    size: int, chunks: deque[Typed], *, typed: bool
+) -> tuple[BandOperator, dict[str, MatrixRelation], Tally]:
+    """The merged links, and if `typed` those of each type. It empties `chunks`, to free them."""
+    names, total = sorted({name for name, _ in chunks}), sum(len(c[0]) for _, c in chunks)
+    node = (size - 1).bit_length()
+    place = band_bits(size) if 2 * total >= LARGE else min(node, MOST_BITS)
+    code = _Code(node, place, max(2 * len(names) - 1, 1).bit_length())
+    if 2 * code.node + code.tag > 63:
+        raise GuardError(
+            f"One process cannot hold {len(names)} types of relationship on {size:,} nodes. "
+            "Narrow the selection, or use --scheduler."
+        )
+    keys, weights, tally = _sorted(code, names, chunks, total)
+    strips = range(((size - 1) >> place) + 1)
+    cuts = [*np.searchsorted(keys, [code.start(strip) for strip in strips]), len(keys)]
+
+    def decode(strip: int) -> tuple[Links, list[Links]]:
+        part = slice(cuts[strip], cuts[strip + 1])
+        own = None if weights is None else weights[part]
+        return _decode(code, strip, keys[part], own, len(names) if typed else 0)
+
+    pairs, kinds = map(list, zip(*side_by_side(decode, strips), strict=True))
+    keys = weights = None
+    count = sum(len(low) for low, _, _ in pairs)
+    dtype = precision(2 * count)
+    relations = _relations(size, dict(zip(names, zip(*kinds, strict=True), strict=False)), dtype)
+    del kinds
+    return _operator(size, place, pairs, dtype), relations, tally.with_pairs(count)
+
+
+def _sorted(
+    code: _Code, names: list[str], chunks: deque[Typed], total: int
+) -> tuple[Any, Any, Tally]:
+    """The keys and any weights of the sound relationships, which the tally counts as pairs."""
+    weighted = any(weight is not None for _, (_, _, weight) in chunks)
+    keys, weights, tally = np.empty(total, np.int64), np.empty(total if weighted else 0), Tally()
+    while chunks:
+        name, links = chunks.popleft()
+        (source, target, weight), counted = sound(links)
+        part = slice(tally.pairs, tally.pairs + counted.pairs)
+        keys[part] = code.pack(source, target, names.index(name))
+        if weight is not None:
+            weights[part] = weight
+        tally += counted
+    keys = keys[: tally.pairs]
+    if not weighted:
+        keys.sort()
+        return keys, None, tally
+    order = keys.argsort()
+    weights = weights[order]
+    return keys[order], weights, tally
+
+
+def _distinct(keys: Integers, weights: Floats | None, ignored: int) -> tuple[Integers, Any]:
+    """The first of each run of keys that differ only in the `ignored` lowest bits, and its sum."""
+    first = np.ones(len(keys), bool)
+    first[1:] = (keys[1:] ^ keys[:-1]) >= 1 << ignored
+    if first.all():
+        return keys, weights
+    if weights is not None:
+        with np.errstate(over="ignore"):
+            weights = np.add.reduceat(weights, np.flatnonzero(first))
+        require_finite(weights)
+    return keys[first], weights
+
+
+def _decode(
+    code: _Code, strip: int, keys: Integers, weights: Floats | None, types: int
+) -> tuple[Links, list[Links]]:
+    """One strip's pairs, and for each of so many types its links, with their direction."""
+    keys, weights = _distinct(keys, weights, 0)
+    kinds: list[Links] = []
+    if types:
+        source, target = code.ends(keys, strip)
+        tags = keys.astype(np.uint8) & ((1 << code.tag) - 1)
+        turn = (target - source) * (tags & 1)
+        source += turn
+        target -= turn
+        for kind in range(types):
+            chosen = np.flatnonzero(tags >> 1 == kind) if types > 1 else slice(None)
+            own = None if weights is None else weights[chosen]
+            kinds.append((source[chosen], target[chosen], own))
+    keys, weights = _distinct(keys, weights, code.tag)
+    return (*code.ends(keys, strip), weights), kinds
+
+
+def _relations(
+    size: int, pieces: dict[str, tuple[Links, ...]], dtype: np.dtype[Any]
+) -> dict[str, MatrixRelation]:
+    relations, ones = {}, None
+    longest = max((sum(len(part[0]) for part in parts) for parts in pieces.values()), default=0)
+    for name, parts in pieces.items():
+        source, target, weights = _joined(list(parts))
+        if not len(source):
+            continue
+        if weights is None:
+            ones = np.ones(longest, dtype) if ones is None else ones
+            data = ones[: len(source)]
+        else:
+            data = rescale(weights, float(weights.max()), dtype)
+        relations[name] = MatrixRelation(listed((size, size), source, target, data))
+    return relations
+
+
+def _joined(parts: list[Links]) -> Links:
+    first, second, weights = zip(*parts, strict=True)
+    joined = None if weights[0] is None else np.concatenate(weights)
+    return np.concatenate(first), np.concatenate(second), joined
+
+
+def _operator(size: int, place: int, strips: list[Links], dtype: np.dtype[Any]) -> BandOperator:
+    """A band is its own strip turned over, then its tile of that strip and of each later one."""
+    given = [weights for _, _, weights in strips if weights is not None and len(weights)]
+    scale = max((float(weights.max()) for weights in given), default=1.0)
+    weighted = any(weights.min() < scale for weights in given)
+    strips = [
+        (low, high, rescale(weights, scale, dtype) if weighted and weights is not None else None)
+        for low, high, weights in strips
+    ]
+    firsts = np.minimum(np.arange(len(strips) + 1) << place, size).astype(np.int32)
+    tiles = [list(pairwise(np.searchsorted(low, firsts))) for low, _, _ in strips]
+
+    def gather(band: int) -> Links:
+        low, high, weights = strips[band]
+        parts: list[Links] = [(high, low, weights)]
+        for (low, high, weights), cuts in zip(strips[band:], tiles[band:], strict=True):
+            tile = slice(*cuts[band])
+            parts.append((low[tile], high[tile], None if weights is None else weights[tile]))
+        rows, columns, weights = _joined(parts)
+        rows -= firsts[band]
+        return rows, columns, weights
+
+    gathered = side_by_side(gather, range(len(strips)))
+    ones = np.ones(0 if weighted else max(len(rows) for rows, _, _ in gathered), dtype)
+    bands: list[Band] = [
+        listed((height, size), rows, columns, ones[: len(rows)] if data is None else data)
+        for height, (rows, columns, data) in zip(np.diff(firsts).tolist(), gathered, strict=True)
+    ]
+    if not outgrows_cache(size):
+        bands = side_by_side(sp.csr_array, bands)
+    return BandOperator(bands, scale, weighted=weighted)
