@@ -168,7 +168,7 @@ def test_stored_values_are_read_back_as_they_are(driver, monkeypatch, where, cla
     for step, edit in {
         5: "community = null",
         7: "community_confidence = null",
-        11: "community = toFloat(n.community)",
+        11: "community = toInteger(n.community) * 1.0",
         13: "community = toInteger(n.community)",
         17: "community_confidence = n.community_confidence + 1e-12",
         19: "community_suspect = true",

@@ -37,9 +37,10 @@ class MatrixRelation:
     def __init__(self, matrix: sp.coo_array) -> None:
         self.matrix = matrix
 
-    @property
-    def _turned(self) -> sp.coo_array:
-        return listed(self.matrix.shape, self.matrix.col, self.matrix.row, self.matrix.data)
+    @cached_property
+    def _data(self) -> Floats:
+        """Weights that are all the same may be held as one number, until a product needs them."""
+        return np.ascontiguousarray(self.matrix.data)
 
     @cached_property
     def counts(self) -> tuple[Integers, Integers]:
@@ -52,16 +53,23 @@ class MatrixRelation:
         return outwards, inwards
 
     def forward(self, x: Floats) -> Floats:
-        return _multiply(self.matrix, x)
+        return _multiply(listed(self.matrix.shape, self.matrix.row, self.matrix.col, self._data), x)
 
     def backward(self, x: Floats) -> Floats:
-        return _multiply(self._turned, x)
+        return _multiply(listed(self.matrix.shape, self.matrix.col, self.matrix.row, self._data), x)
 
     def rows(self, nodes: Integers) -> sp.csr_array:
-        return _rows(self.matrix, nodes)
+        return self._rows(nodes, self.matrix.row, self.matrix.col)
 
     def columns(self, nodes: Integers) -> sp.csr_array:
-        return _rows(self._turned, nodes)
+        return self._rows(nodes, self.matrix.col, self.matrix.row)
+
+    def _rows(self, nodes: Integers, own: Integers, others: Integers) -> sp.csr_array:
+        size = self.matrix.shape[0]
+        chosen, places = among(own, nodes, size), np.empty(size, own.dtype)
+        places[nodes] = np.arange(len(nodes))
+        ends = places[own[chosen]], others[chosen]
+        return sp.csr_array((self.matrix.data[chosen], ends), shape=(len(nodes), size))
 
     def sample(self, share: float) -> tuple[Integers, Integers]:
         def pick(start: int) -> tuple[Integers, Integers]:
@@ -87,11 +95,3 @@ def _multiply(matrix: sp.coo_array, x: Floats) -> Floats:
 
     side_by_side(fill, range(x.shape[1]), worth=large)
     return result if x.flags.f_contiguous else np.ascontiguousarray(result)
-
-
-def _rows(matrix: sp.coo_array, nodes: Integers) -> sp.csr_array:
-    size = matrix.shape[0]
-    chosen, places = among(matrix.row, nodes, size), np.empty(size, matrix.row.dtype)
-    places[nodes] = np.arange(len(nodes))
-    ends = places[matrix.row[chosen]], matrix.col[chosen]
-    return sp.csr_array((matrix.data[chosen], ends), shape=(len(nodes), size))

@@ -145,16 +145,13 @@ def _decode(
 def _relations(
     size: int, pieces: dict[str, tuple[Links, ...]], dtype: np.dtype[Any]
 ) -> dict[str, MatrixRelation]:
-    relations, ones = {}, None
-    longest = max((sum(len(part[0]) for part in parts) for parts in pieces.values()), default=0)
+    relations = {}
     for name, parts in pieces.items():
         source, target, weights = _joined(list(parts))
         if not len(source):
             continue
-        if weights is None:
-            ones = np.ones(longest, dtype) if ones is None else ones
-            data = ones[: len(source)]
-        else:
+        data = np.broadcast_to(dtype.type(1), len(source))
+        if weights is not None:
             data = rescale(weights, float(weights.max()), dtype)
         relations[name] = MatrixRelation(listed((size, size), source, target, data))
     return relations

@@ -1,10 +1,11 @@
 """The selected nodes and their seeds, read and checked before any relationship is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graphkin._base.progress import Progress, silent
+from graphkin._base.progress import Progress
 from graphkin._base.wording import count, some
 from graphkin._db.read import nodes as reading
 from graphkin._db.read import schema
@@ -34,16 +35,19 @@ def read_selection(
     seeding: Seeding,
     target: Target,
     limits: Limits,
+    progress: Progress,
+    before_scan: Callable[[], object],
     *,
-    cluster: bool = False,
-    progress: Progress = silent,
+    cluster: bool,
 ) -> Selected:
+    """`before_scan` is called when the short queries are done, and the server gets a long one."""
     progress("Reading nodes", 0, None)
     schema.check_names(db, selection, seeding)
     census = take_census(db, selection)
     # With `where`, the relationships are a guess so far, and no ground for a refusal.
     memory.require_room(selection, limits, census, 2, cluster=cluster or bool(selection.where))
     ids = census.ids
+    before_scan()
     nodes = reading.read_nodes(db, selection, seeding, target, ids, census.nodes, progress)
     classes = number_classes(len(nodes.index), *nodes.seeds, seeding, nodes.name)
     _check_classes(seeding, classes)

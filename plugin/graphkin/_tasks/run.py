@@ -78,7 +78,6 @@ def execute(
     db: Database, job: Job, client: "Client | None" = None, progress: Progress = silent
 ) -> Result:
     preflight(job)
-    Background(partial(stages.load_mathematics, job.method))  # beside the first queries
     writer = (
         None if job.dry_run else Writer(db, part(job, Selection), part(job, Writing), recorded(job))
     )
@@ -115,7 +114,8 @@ class _Attempt:
         """All that needs the graph, whose memory is then free for the write."""
         db, job = self.db, self.job
         aim, writing = target(job), part(job, Writing)
-        selected = stages.select(db, job, self.client, self.progress)
+        loading = Background(partial(stages.load_mathematics, job.method), start=False)
+        selected = stages.select(db, job, self.client, self.progress, loading.start)
         index = selected.nodes.index
         checking = Background(partial(stages.check_stored, db, job, selected), start=False)
         # A first run is the one that meets a user's values, and it can tell at once. A later one

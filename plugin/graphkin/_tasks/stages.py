@@ -28,11 +28,16 @@ _LOADING = threading.Lock()
 
 
 def select(
-    db: Database, job: Job, client: "Client | None" = None, progress: Progress = silent
+    db: Database,
+    job: Job,
+    client: "Client | None" = None,
+    progress: Progress = silent,
+    before_scan: Callable[[], object] = lambda: None,
 ) -> Selected:
     """Read the nodes, and refuse what cannot work before any relationship is read."""
     parts = part(job, Selection), part(job, Seeding), target(job), part(job, Limits)
-    selected = read_selection(db, *parts, cluster=bool(client or job.scheduler), progress=progress)
+    cluster = bool(client or job.scheduler)
+    selected = read_selection(db, *parts, progress, before_scan, cluster=cluster)
     settings = settings_of(part(job, Model), selected.classes)
     check_settings(job.method, settings)
     check_seeds(selected.classes.given, settings)
