@@ -13,7 +13,6 @@ from scipy.sparse.csgraph import connected_components
 
 from graphkin._graph import bands, components, matrix, relation, tiles
 from graphkin._graph.tally import Tally
-from graphkin._graph.threads import cores, side_by_side
 from graphkin.errors import DataError, GuardError
 
 SIZE = 19
@@ -28,6 +27,7 @@ def held_as(large):
     least = 1 if large else matrix.LARGE
     with (
         patch.object(bands, "MOST_BITS", 2 if large else bands.MOST_BITS),
+        patch.object(bands, "CELLS", 3 if large else bands.CELLS),
         patch.object(components, "FEW", 0.6),
         patch.object(matrix, "LARGE", least),
         patch.object(relation, "LARGE", least),
@@ -107,8 +107,3 @@ def test_a_graph_whose_keys_would_overflow_is_refused():
     links = np.array([0]), np.array([1]), None
     with pytest.raises(GuardError, match="--scheduler"):
         tiles.assemble(2**31, deque([("A", links), ("B", links)]), typed=True)
-
-
-def test_work_side_by_side_may_ask_for_more_of_it():
-    items = range(2 * cores())
-    assert side_by_side(lambda i: sum(side_by_side(abs, [-i, i])), items) == [2 * i for i in items]

@@ -13,6 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.threads import CELLS, side_by_side
 
 Band: TypeAlias = sp.csr_array | sp.coo_array
 
@@ -108,7 +109,9 @@ def among(ends: Integers, nodes: Integers, size: int) -> Integers:
         return np.empty(0, np.intp)
     wanted = np.zeros(size, bool)
     wanted[nodes] = True
-    return np.flatnonzero(wanted[ends])
+    starts = range(0, max(len(ends), 1), CELLS)
+    found = side_by_side(lambda at: at + np.flatnonzero(wanted.take(ends[at : at + CELLS])), starts)
+    return np.concatenate(found)
 
 
 def first_and_last(band: Band) -> Integers:

@@ -6,7 +6,7 @@ from copy import copy
 import numpy as np
 import scipy.sparse as sp
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 
 HOPS = 8
 """The hops from a hub that are tried before the components are searched for."""
@@ -41,11 +41,11 @@ def components_around_hub(
     for _ in range(HOPS):
         near |= product(near) > 0
         if (counts * ~near).sum() < FEW * counts.sum():
-            return _beyond(near, *pairs(np.flatnonzero(~near)))
+            return _beyond(near, *pairs(np.flatnonzero(~near & (counts > 0))))
     return None
 
 
-def _beyond(near: Integers, own: Integers, others: Integers) -> Integers:
+def _beyond(near: Mask, own: Integers, others: Integers) -> Integers:
     """From the links of the nodes that are not `near`. Those that are get the number 0."""
     # A piece that touches a node which is near belongs to the hub. Most nodes do so themselves.
     near = near.copy()

@@ -13,7 +13,7 @@ from graphkin._graph.threads import side_by_side
 _PIECE = 250_000
 """A pass over the links takes so many at a time, which bounds its memory."""
 
-_FEW = 8
+_FEW = 16
 """Up to so many long columns are multiplied one at a time, in threads: one alone fits the cache."""
 
 

@@ -1,16 +1,21 @@
-"""The threads that work on large arrays. NumPy and SciPy release the interpreter's lock for it."""
+"""The threads that work on large arrays. NumPy and SciPy release the interpreter's lock for it.
+
+How work is cut never depends on the number of cores, so neither does a result.
+"""
 
 import os
-import threading
+from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import cache
 from typing import TypeVar
 
 T = TypeVar("T")
 Item = TypeVar("Item")
 
-_NAME = "graphkin-array"
+CELLS = 1 << 19
+"""The numbers in a piece of a table: it stays in the cache, and is worth handing to a thread."""
 
 
 def cores() -> int:
@@ -19,9 +24,9 @@ def cores() -> int:
 
 
 @cache
-def _pool(process: int) -> ThreadPoolExecutor:
+def _helpers(process: int) -> ThreadPoolExecutor:
     """One pool for each process: a forked child does not inherit its parent's threads."""
-    return ThreadPoolExecutor(cores(), thread_name_prefix=_NAME)
+    return ThreadPoolExecutor(max(cores() - 1, 1), thread_name_prefix="graphkin-array")
 
 
 def side_by_side(
@@ -29,9 +34,40 @@ def side_by_side(
 ) -> list[T]:
     """`work` on each item, on all cores if it is `worth` that.
 
-    Within such work it takes the items in turn: waiting for the pool there could last for ever.
+    The caller works too, and never waits for a helper to become free. So the calls may be nested.
     """
-    items = list(items)
-    if not worth or len(items) < 2 or threading.current_thread().name.startswith(_NAME):
-        return list(map(work, items))
-    return list(_pool(os.getpid()).map(work, items))
+    waiting, done = deque(enumerate(items)), dict[int, T]()
+
+    def drain() -> None:
+        try:
+            while (taken := _take(waiting)) is not None:
+                done[taken[0]] = work(taken[1])
+        finally:
+            waiting.clear()
+
+    wanted = min(cores(), len(waiting)) - 1 if worth else 0
+    helpers = [_helpers(os.getpid()).submit(drain) for _ in range(wanted)]
+    try:
+        drain()
+    finally:
+        helpers = [helper for helper in helpers if not helper.cancel()]
+        wait(helpers)
+    for helper in helpers:
+        helper.result()
+    return [done.pop(number) for number in range(len(done))]
+
+
+def _take(waiting: deque[T]) -> T | None:
+    with suppress(IndexError):
+        return waiting.popleft()
+    return None
+
+
+def is_large(rows: int, width: int) -> bool:
+    return rows * width > CELLS
+
+
+def in_pieces(work: Callable[[slice], object], rows: int, width: int) -> None:
+    """`work` on each run of the rows of a table."""
+    step = max(CELLS // max(width, 1), 1)
+    side_by_side(work, (slice(start, start + step) for start in range(0, rows, step)))

@@ -1,12 +1,14 @@
 """From the experts' opinions to one answer for every node."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy.special import expit
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
+from graphkin._graph.threads import in_pieces
 from graphkin._methods.evidence import choice, odds, sizes
 from graphkin._methods.evidence.attribution import support_for
 from graphkin._methods.evidence.block_model import with_linking_nodes
@@ -68,16 +70,20 @@ def pooled_answer(
     held_out = {name: opinion.held_out for name, opinion in opinions.items()}
     validation = Validation(held_out, seeds.classes, settings.noise, unfair)
 
+    judges = validation.at(at_most(MOST_JUDGES, np.arange(len(seeds.nodes))))
+    fitted = cache(lambda: choice.fit_mixture(judges))
     share, sample = 0.0, plain.solution.probabilities[others[linked[others]]]
     if len(sample):
-        gain = choice.gain(validation.at(at_most(MOST_JUDGES, np.flatnonzero(plain.testable))))
+        if plain.testable.all():
+            gain = choice.gain(judges, fitted())
+        else:
+            gain = choice.gain(validation.at(at_most(MOST_JUDGES, np.flatnonzero(plain.testable))))
         share = choice.chance_of_plain(gain - choice.bar(sample, len(seeds.nodes), allied=allied))
     shares = np.where(known, linked * np.float32(share), 1)
     if (shares == 1).all():
         return plain_answer(plain)
 
-    judges = validation.at(at_most(MOST_JUDGES, np.arange(len(seeds.nodes))))
-    mixture = choice.fit_mixture(judges)
+    mixture = fitted()
     probabilities = mixture.probabilities({name: o.logits for name, o in opinions.items()})
     expected = mixture.probabilities(held_out)
     mostly_plain = share == 1 and 2 * len(sample) > len(others)
@@ -143,9 +149,13 @@ def _restated(solution: Solution, mixture: choice.Mixture, classes: Integers) ->
 def _support(
     opinions: dict[str, Opinion], mixture: choice.Mixture, classes: Integers, shares: Floats
 ) -> dict[Credit, Floats]:
-    support: dict[Credit, Floats] = {}
-    for name, opinion in opinions.items():
-        weights = (1 - shares) * mixture.weight(name) + shares * (name == "plain")
-        for credit, logits in opinion.parts.items():
-            support[credit] = support.get(credit, 0) + weights * support_for(classes, logits)
+    support = {c: np.zeros(len(classes), np.float32) for o in opinions.values() for c in o.parts}
+
+    def add(rows: slice) -> None:
+        for name, opinion in opinions.items():
+            weights = (1 - shares[rows]) * mixture.weight(name) + shares[rows] * (name == "plain")
+            for credit, logits in opinion.parts.items():
+                support[credit][rows] += weights * support_for(classes[rows], logits[rows])
+
+    in_pieces(add, *opinions["plain"].logits.shape)
     return support

@@ -9,11 +9,13 @@ The arrays with a row a node are in Fortran order, in which NumPy is fastest on 
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
+from graphkin._graph.threads import is_large, side_by_side
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.channels import Channel, inverse, merged, one_way
 from graphkin._methods.evidence.discriminant import Discriminant
@@ -64,7 +66,8 @@ class BlockModel:
         links = sum(np.add(*relation.counts) for relation in graph.relations.values())
         self._once = (graph.links.neighbours / np.maximum(links, 1)).astype(np.float32)
         # Targets and linking nodes have class sizes of their own.
-        self._groups = np.array([targets, ~targets], np.float32)
+        self._groups = np.array([group for group in (targets, ~targets) if group.any()], np.float32)
+        self._large = is_large(len(targets), 4)
         self._types = []
         for name, sample in samples.items():
             ways = one_way(name, graph.relations[name])
@@ -106,10 +109,11 @@ class BlockModel:
             update -= beliefs
             update *= 1 - INERTIA
             before, beliefs = beliefs, beliefs + update
-            affinities = [
-                self._learn(kind, affinity, before, beliefs)
-                for kind, affinity in zip(self._types, affinities, strict=True)
-            ]
+            learn, pairs = (
+                partial(self._learn, before, beliefs),
+                zip(self._types, affinities, strict=True),
+            )
+            affinities = side_by_side(learn, pairs, worth=self._large)
             last, move = move, np.abs(update).sum() / len(update)
             if done > 1 and (move < SETTLED or move**2 < NEAR * (last - move)):
                 break
@@ -137,33 +141,27 @@ class BlockModel:
     def _listen(self, beliefs: Floats, affinities: list[Floats], parts: Parts | None) -> Floats:
         """Each node's log-odds from its neighbours, its features and the classes' sizes."""
         rule = self._features.learn(beliefs[self._features.rows])
-        logits = np.asfortranarray(self._features.apply(rule, parts))
+        logits = self._features.apply(rule, parts)
         for kind, affinity in zip(self._types, affinities, strict=True):
             volumes = np.array([shares @ beliefs for shares in kind.shares])
             if kind.degree * _information(affinity, volumes) < MUTE:
                 continue
-            heard = np.zeros_like(beliefs)
-            for side, table in enumerate((affinity, affinity.T)):
-                # Only the odds matter, so the first class needs no column.
-                chances, lacking = (table @ beliefs.T).T, table @ volumes[1 - side]
-                messages = chances[:, 1:]
-                messages /= chances[:, :1]
-                np.log(messages, out=messages)
-                # The links that a node lacks speak too, and keep one class from taking all.
-                messages -= lacking[1:] - lacking[0]
-                sums = np.asfortranarray(kind.ways[side].product(messages))
-                sums *= kind.attention[side]
-                heard[:, 1:] += sums
-            logits += heard
+            hear = partial(_hear, kind, affinity, volumes, beliefs)
+            outwards, inwards = side_by_side(hear, (0, 1), worth=self._large)
+            outwards += inwards
+            logits[:, 1:] += outwards
             if parts is not None:
+                heard = np.zeros_like(beliefs)
+                heard[:, 1:] = outwards
                 add_part(parts, credit_to_type(kind.ways[0].name), heard)
         sizes = self._groups @ beliefs
         priors = np.log(sizes / (sizes.sum(axis=1, keepdims=True) + 1) + 1e-6)
-        logits += (priors.T @ self._groups).T
+        logits += priors if len(priors) == 1 else (priors.T @ self._groups).T
         return logits
 
-    def _learn(self, kind: _Type, affinity: Floats, before: Floats, beliefs: Floats) -> Floats:
+    def _learn(self, before: Floats, beliefs: Floats, known: tuple[_Type, Floats]) -> Floats:
         """One step of EM. Each end of a link is taken without what the other end told it."""
+        kind, affinity = known
         sources, targets = kind.sample
 
         def without(own: Integers, other: Integers, table: Floats) -> Floats:
@@ -175,6 +173,20 @@ class BlockModel:
         table = affinity * (first @ second.T) + 1
         expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
         return np.maximum(table / expected, FAINTEST)
+
+
+def _hear(kind: _Type, affinity: Floats, volumes: Floats, beliefs: Floats, side: int) -> Floats:
+    """What each node hears along its links out (side 0) or in, as odds against the first class."""
+    table = (affinity, affinity.T)[side]
+    chances, lacking = (table @ beliefs.T).T, table @ volumes[1 - side]
+    messages = chances[:, 1:]
+    messages /= chances[:, :1]
+    np.log(messages, out=messages)
+    # The links that a node lacks speak too, and keep one class from taking all.
+    messages -= lacking[1:] - lacking[0]
+    sums = np.asfortranarray(kind.ways[side].product(messages))
+    sums *= kind.attention[side]
+    return sums
 
 
 def with_linking_nodes(beliefs: Floats, whole: Channel, targets: Mask) -> Floats:

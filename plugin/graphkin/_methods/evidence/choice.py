@@ -57,9 +57,13 @@ class Mixture:
         return float(np.dot(self.chances, [pool.weights.get(expert, 0) for pool in self.pools]))
 
     def probabilities(self, logits: Mapping[str, Floats]) -> Floats:
-        pairs = zip(self.chances, self.pools, strict=True)
-        first, *others = (chance * pool.probabilities(logits) for chance, pool in pairs)
-        return sum(others, first)
+        def mix(*tables: Floats) -> Floats:
+            rows = dict(zip(logits, tables, strict=True))
+            pairs = zip(self.chances, self.pools, strict=True)
+            first, *others = (chance * pool.probabilities(rows) for chance, pool in pairs)
+            return sum(others, first)
+
+        return odds.by_rows(mix, *logits.values())
 
 
 def fit_mixture(seeds: Validation) -> Mixture:
@@ -75,11 +79,11 @@ def fit_mixture(seeds: Validation) -> Mixture:
     return Mixture(pools, chances, float(np.logaddexp.reduce(logs)))
 
 
-def gain(seeds: Validation) -> float:
-    """The log-odds by which these seeds favour the pools over plain `auto`."""
+def gain(seeds: Validation, fitted: Mixture | None = None) -> float:
+    """The log-odds by which these seeds favour the pools, perhaps `fitted`, over plain `auto`."""
     if not len(seeds.classes):
         return 0.0
-    return fit_mixture(seeds).evidence - fit_pool(seeds, PLAIN).evidence
+    return (fitted or fit_mixture(seeds)).evidence - fit_pool(seeds, PLAIN).evidence
 
 
 def bar(plain: Floats, seeds: int, *, allied: bool) -> float:

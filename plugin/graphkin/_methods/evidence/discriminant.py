@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.threads import in_pieces
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.experts import Credit, Folds, Opinion, Parts, add_part
 
@@ -21,9 +22,6 @@ MOST_EXPLAINED = 0.98
 ROUNDS, TRUST = 4, 0.5
 """The rounds of self-training, and the discriminant's weight against the first guess in each.
 Alone, it would drift to the features' own clusters, whatever the seeds say."""
-
-CACHED = 4_000
-"""So many rows are multiplied at once. BLAS is faster where they stay in the cache."""
 
 
 @dataclass(frozen=True)
@@ -70,13 +68,19 @@ class Discriminant:
         return Rule(weights, bias - self._centre @ weights, fitted @ gain + bias)
 
     def apply(self, rule: Rule, parts: Parts | None = None) -> Floats:
-        """Every node's log-likelihoods. They are also added to `parts`, by source."""
-        logits = np.tile(rule.bias, (len(self._inputs[0][1]), 1))
-        pieces = np.split(rule.weights, self._cuts)
-        for (credit, values), weights in zip(self._inputs, pieces, strict=True):
-            for start in range(0, len(values), CACHED):
-                logits[start : start + CACHED] += values[start : start + CACHED] @ weights
-            if parts is not None:
+        """Every node's log-likelihoods, in Fortran order. They are added to `parts`, by source."""
+        pieces = list(zip(self._inputs, np.split(rule.weights, self._cuts), strict=True))
+        logits = np.empty((len(self._inputs[0][1]), len(rule.bias)), rule.bias.dtype, order="F")
+
+        def fill(rows: slice) -> None:
+            own = logits[rows].T
+            own[:] = rule.bias[:, None]
+            for (_, values), weights in pieces:
+                own += weights.T @ values[rows].T
+
+        in_pieces(fill, len(logits), 4 * len(rule.bias))
+        if parts is not None:
+            for (credit, values), weights in pieces:
                 add_part(parts, credit, values @ weights)
         logits[self.rows] = rule.sample
         return logits
@@ -97,6 +101,6 @@ def self_train(model: Discriminant, starts: list[Floats], folds: Folds, noise: f
             beliefs = odds.softmax(current + known)
             rule, prior = model.learn(beliefs), np.log(beliefs.mean(axis=0) + 1e-4)
             current = TRUST * (rule.sample + prior) + (1 - TRUST) * first
-        logits = model.apply(rule, parts if kept.all() else None) + prior
+        logits = np.add(model.apply(rule, parts if kept.all() else None), prior, order="C")
         held_out[~kept] = logits[nodes[~kept]]
     return Opinion(logits, held_out, parts)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -36,7 +37,10 @@ def credit_to_type(name: str | None) -> Credit:
 
 
 def add_part(parts: Parts, credit: Credit, logits: Floats) -> None:
-    parts[credit] = np.clip(logits + parts.get(credit, 0), -1e4, 1e4).astype(np.float16)
+    def add(*terms: Floats) -> Floats:
+        return np.clip(reduce(np.add, terms), -1e4, 1e4).astype(np.float16)
+
+    parts[credit] = odds.by_rows(add, logits, *([parts[credit]] if credit in parts else []))
 
 
 @dataclass(frozen=True)

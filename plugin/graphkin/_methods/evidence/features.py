@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.features import Feature
+from graphkin._graph.threads import in_pieces
 from graphkin._methods.evidence.channels import inverse
 from graphkin._methods.evidence.effort import at_most
 
@@ -17,9 +18,6 @@ NARROW = 24
 
 SAMPLE = 20_000
 """The most nodes from which a scale or a leading direction is taken."""
-
-PIECE = 20_000
-"""The most rows that are worked on at once, which bounds the memory."""
 
 
 @dataclass(frozen=True)
@@ -122,8 +120,11 @@ def embedding(name: str, table: Floats, present: Mask, rank: int) -> Block:
 
     axes = _principal_axes(standard(sample.filled(np.nan) * top), rank)
     values = np.empty((len(table), axes.shape[1]), np.float32)
-    for start in range(0, len(table), PIECE):
-        values[start : start + PIECE] = standard(table[start : start + PIECE]) @ axes
+
+    def fill(rows: slice) -> None:
+        values[rows] = standard(table[rows]) @ axes
+
+    in_pieces(fill, *table.shape)
     values[~present] = 0
     return Block([name] * axes.shape[1], unit_rows(values), present, wide=True)
 

@@ -1,12 +1,14 @@
 """The views of the links: whom a node links to, where that places it, and how many links it has."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
+from graphkin._graph.threads import is_large, side_by_side
 from graphkin._methods.evidence.channels import Channel, merged
 from graphkin._methods.evidence.effort import Effort
 from graphkin._methods.evidence.experts import MERGED, Source, credit_to_type
@@ -25,7 +27,9 @@ RANKS = 4, 16
 def link_views(
     channels: list[Channel], links: Operator, targets: Mask, reference: Integers, effort: Effort
 ) -> Iterator[View]:
-    yield from (Neighbours(channel, targets) for channel in channels if channel.fetch is not None)
+    at_hand = [channel for channel in channels if channel.fetch is not None]
+    large = is_large(links.size, 4)
+    yield from side_by_side(partial(Neighbours, targets=targets), at_hand, worth=large)
     groups = [[channel] for channel in channels if effort.sums or not channel.directed]
     for _, ways in groupby((way for way in channels if way.directed), lambda way: way.name):
         if len(group := list(ways)) > 1 or not effort.sums:

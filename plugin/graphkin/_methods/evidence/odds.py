@@ -1,16 +1,35 @@
 """Log-odds and the noise model. Here the classes run along the last axis, as products need."""
 
-from functools import reduce
+from collections.abc import Callable
+from functools import partial, reduce
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.threads import in_pieces, is_large
 
 FEW = 16
 """Up to so many columns, NumPy finds the rows' maxima faster a column at a time."""
 
 
+def by_rows(step: Callable[..., Floats], first: Floats, *others: Floats) -> Floats:
+    """A `step` that takes each row by itself, and returns a table of the shape of `first`."""
+    if not is_large(*first.shape):
+        return step(first, *others)
+    result = np.empty_like(first, step(first[:1], *(other[:1] for other in others)).dtype)
+
+    def fill(rows: slice) -> None:
+        result[rows] = step(first[rows], *(other[rows] for other in others))
+
+    in_pieces(fill, *first.shape)
+    return result
+
+
 def softmax(logits: Floats) -> Floats:
+    return by_rows(_softmax, logits)
+
+
+def _softmax(logits: Floats) -> Floats:
     top = reduce(np.maximum, logits.T) if logits.shape[1] <= FEW else logits.max(axis=1)
     powers = logits - top[:, None]
     np.exp(powers, out=powers)
@@ -23,11 +42,15 @@ def centred(logits: Floats) -> Floats:
 
 
 def log_odds(probabilities: Floats) -> Floats:
-    return centred(np.log(np.maximum(probabilities, 1e-4)))
+    return by_rows(lambda rows: centred(np.log(np.maximum(rows, 1e-4))), probabilities)
 
 
 def compress(logits: Floats, knee: float) -> Floats:
     """Shrink each row from its length `s` to `knee · asinh(s / knee)`."""
+    return by_rows(partial(_compress, knee=knee), logits)
+
+
+def _compress(logits: Floats, knee: float) -> Floats:
     logits = centred(logits)
     lengths = np.maximum(np.sqrt(np.einsum("nk,nk->n", logits, logits)) / knee, 1e-6)
     logits *= (np.arcsinh(lengths) / lengths)[:, None]

@@ -6,6 +6,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph, Relation
+from graphkin._graph.threads import in_pieces, is_large, side_by_side
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.block_model import BlockModel
 from graphkin._methods.evidence.channels import channels, merged
@@ -58,8 +59,10 @@ def consult(
         held_out[~kept] = start[seeds.nodes[~kept]]
     first = fit_pool(Validation({"views": held_out}, seeds.classes, noise), {"views": SHARPNESS})
     sharpness = first.weights["views"]
-    for logits in (*starts, held_out, *scores.parts.values()):
-        logits *= sharpness
+    tables = *starts, held_out, *scores.parts.values()
+    side_by_side(
+        lambda x: np.multiply(x, sharpness, out=x), tables, worth=is_large(*starts[0].shape)
+    )
     opinions = {"views": Opinion(starts[-1].copy(), held_out, scores.parts)}
 
     own = [(feature.credit, feature.block.values) for feature in features]
@@ -81,15 +84,20 @@ def consult(
 
 def _degrees(relation: Relation, targets: Mask) -> Floats:
     """The targets' numbers of links out and in, as features: the affinities are blind to them."""
-    logs = np.log1p(np.column_stack(relation.counts), dtype=np.float32)
-    logs -= logs[targets].mean(axis=0, dtype=np.float64)
-    logs[~targets] = 0
-    return logs
+    logs = np.log1p(np.array(relation.counts), dtype=np.float32)
+    logs -= logs.mean(axis=1, dtype=np.float64, keepdims=True, where=targets)
+    logs *= targets
+    return logs.T
 
 
 def _tempered(opinion: Opinion) -> Opinion:
     logits = odds.compress(opinion.logits, KNEE)
-    before, after = (np.linalg.norm(x, axis=1) for x in (odds.centred(opinion.logits), logits))
-    for part in opinion.parts.values():
-        part *= (after / np.maximum(before, 1e-6))[:, None]
+
+    def shrink(rows: slice) -> None:
+        tables = odds.centred(opinion.logits[rows]), logits[rows]
+        before, after = (np.sqrt(np.einsum("nk,nk->n", x, x)) for x in tables)
+        for part in opinion.parts.values():
+            part[rows] = part[rows] * (after / np.maximum(before, 1e-6))[:, None]
+
+    in_pieces(shrink, *logits.shape)
     return replace(opinion, logits=logits, held_out=odds.compress(opinion.held_out, KNEE))

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.threads import is_large, side_by_side
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.effort import Effort, at_most
 from graphkin._methods.evidence.experts import Folds, Parts, add_part
@@ -63,11 +64,18 @@ def regress(views: list[View], folds: Folds, size: int, effort: Effort) -> Score
 
     scores = np.tile(INTERCEPT * duals.sum(axis=0).ravel(), (size, 1))
     parts: Parts = {}
-    for view, rows, weight in zip(views, vectors, weights.T, strict=True):
-        if weight.any():
-            term = view.product(rows.T @ (duals * weight[:, None]).reshape(len(training), -1))
+
+    def product(view: int) -> Floats:
+        weighted = (duals * weights[:, view, None]).reshape(len(training), -1)
+        return views[view].product(vectors[view].T @ weighted)
+
+    used = np.flatnonzero(weights.any(axis=0))
+    for pair in np.split(used, range(2, len(used), 2)):
+        terms = side_by_side(product, pair, worth=is_large(*scores.shape))
+        for view, term in zip(pair, terms, strict=True):
             scores += term
-            add_part(parts, view.credit, term[:, -seeds.count :])
+            add_part(parts, views[view].credit, term[:, -seeds.count :])
+        del terms
     return Scores(np.hsplit(scores, len(runs)), parts)
 
 

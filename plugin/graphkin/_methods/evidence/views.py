@@ -1,7 +1,7 @@
 """A view gives each node a vector `φ`. Two nodes are alike in that view by `φᵢ · φⱼ`.
 
 A view is asked for the seeds' vectors, and later for `Φ w` on all nodes. What is large and cheap to
-make is made for each of the two, so that only one such view is in memory at a time.
+make is made for each of the two, so that only two such views are in memory at a time.
 """
 
 from collections.abc import Callable
@@ -12,9 +12,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.threads import in_pieces
 from graphkin._methods.evidence.channels import Channel, inverse
 from graphkin._methods.evidence.experts import Credit, credit_to_type
-from graphkin._methods.evidence.features import PIECE, unit_rows
+from graphkin._methods.evidence.features import unit_rows
 
 Vectors: TypeAlias = Floats | sp.csr_array
 Mapper = Callable[[Floats], Floats]
@@ -58,9 +59,11 @@ class Mapped:
         values = self.values()
         mapper = self.fit(values[self.reference].astype(np.float64))
         result = np.empty((len(values), weights.shape[1]), np.float32)
-        for start in range(0, len(values), PIECE):
-            piece = values[start : start + PIECE].astype(np.float32, copy=False)
-            result[start : start + PIECE] = mapper(piece) @ weights
+
+        def fill(rows: slice) -> None:
+            result[rows] = mapper(values[rows].astype(np.float32, copy=False)) @ weights
+
+        in_pieces(fill, len(values), max(values.shape[1], LANDMARKS // 3))
         return result
 
 

@@ -1,6 +1,7 @@
 """The client's side of the blocks: placing them, calling them, and waiting within bounds."""
 
 import concurrent.futures
+import threading
 import time
 import uuid
 import warnings
@@ -56,6 +57,8 @@ class Blocks:
         self._passing: list[Future[Any]] = []
         self._homes: list[str] = []
         self.facts: list[tasks.Facts] = []
+        self.turn = threading.RLock()
+        """Threads may ask for products at once. Each holds this from `call` to the last result."""
 
     def read(self, reader: LinkReader, server: Server, progress: Progress) -> None:
         with _translated():

@@ -52,8 +52,9 @@ class ClusterOperator:
     def _sum(self, method: str, factors: Floats, x: Floats) -> Floats:
         x = np.ascontiguousarray(x, dtype=self.dtype)
         total = np.zeros_like(x)
-        for factor, part in zip(factors, self._blocks.call(method, x), strict=True):
-            total += part if factor == 1 else factor * part
+        with self._blocks.turn:
+            for factor, part in zip(factors, self._blocks.call(method, x), strict=True):
+                total += part if factor == 1 else factor * part
         return total
 
     def pairs(self, rows: Integers) -> tuple[Integers, Integers]:

@@ -26,7 +26,8 @@ class ClusterRelation:
         return ((f, a) for f, a in zip(self._factors, answers, strict=True) if a is not None)
 
     def _sum(self, question: str, argument: Floats | Integers) -> Any:
-        return reduce(add, (factor * part for factor, part in self._ask(question, argument)))
+        with self._blocks.turn:
+            return reduce(add, (factor * part for factor, part in self._ask(question, argument)))
 
     @cached_property
     def counts(self) -> tuple[Integers, Integers]:
