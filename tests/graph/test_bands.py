@@ -62,7 +62,7 @@ def test_the_merged_links(links, weighted, large, shape, rows):
             assert graph.unweighted_product(x) == pytest.approx((whole > 0) @ x, rel=1e-5)
             assert graph.degrees == pytest.approx(whole.sum(axis=1) / scale, rel=1e-5)
             assert np.array_equal(graph.neighbours, (whole > 0).sum(axis=1))
-            assert sorted(zip(*graph.pairs(np.array(list(rows), int)), strict=True)) == [
+            assert list(zip(*graph.pairs(np.array(list(rows), int)), strict=True)) == [
                 (row, column) for row, column in np.argwhere(whole) if row in rows
             ]
             around = [np.flatnonzero(row).tolist() or [-1] for row in whole]

@@ -57,7 +57,7 @@ class BandOperator:
     @cached_property
     def components(self) -> Integers:
         if self.neighbours.sum() >= LARGE:
-            found = components_around_hub(self.neighbours, self.product, self.pairs)
+            found = components_around_hub(self.neighbours, self.product, self._entries)
             if found is not None:
                 return found
         patterns = (_with_data(band, np.ones(band.nnz, bool)).tocsr() for band in self._bands)
@@ -68,8 +68,12 @@ class BandOperator:
         return np.hstack(side_by_side(banded.first_and_last, self._bands))
 
     def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
-        """The row and the column of each entry in some distinct rows."""
+        """The row and the column of each entry in some distinct rows, in rising order."""
+        own, others = self._entries(rows)
+        order = np.argsort(own, kind="stable")
+        return own[order], others[order]
 
+    def _entries(self, rows: Integers) -> tuple[Integers, Integers]:
         def search(number: int) -> tuple[Integers, Integers]:
             start, stop = self._starts[number : number + 2]
             inside = rows[(start <= rows) & (rows < stop)] - start

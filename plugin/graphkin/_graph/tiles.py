@@ -11,7 +11,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Links, Typed
 from graphkin._graph.assembly import require_finite, sound
@@ -78,7 +77,7 @@ def assemble(
         return _decode(code, strip, keys[part], own, len(names) if typed else 0)
 
     pairs, kinds = map(list, zip(*side_by_side(decode, strips), strict=True))
-    keys = weights = None
+    keys = weights = None  # to free them
     count = sum(len(low) for low, _, _ in pairs)
     dtype = precision(2 * count)
     relations = _relations(size, dict(zip(names, zip(*kinds, strict=True), strict=False)), dtype)
@@ -164,33 +163,28 @@ def _joined(parts: list[Links]) -> Links:
 
 
 def _operator(size: int, place: int, strips: list[Links], dtype: np.dtype[Any]) -> BandOperator:
-    """A band is its own strip turned over, then its tile of that strip and of each later one."""
-    given = [weights for _, _, weights in strips if weights is not None and len(weights)]
-    scale = max((float(weights.max()) for weights in given), default=1.0)
-    weighted = any(weights.min() < scale for weights in given)
-    strips = [
-        (low, high, rescale(weights, scale, dtype) if weighted and weights is not None else None)
-        for low, high, weights in strips
-    ]
+    """It empties `strips`, and frees each as soon as no band needs it."""
+    tops = [float(w.max()) for _, _, w in strips if w is not None and len(w)]
+    scale = max(tops, default=1.0)
+    weighted = any(w is not None and w.min(initial=scale) < scale for _, _, w in strips)
     firsts = np.minimum(np.arange(len(strips) + 1) << place, size).astype(np.int32)
-    tiles = [list(pairwise(np.searchsorted(low, firsts))) for low, _, _ in strips]
+    parts: list[list[Links]] = []
+    while strips:
+        low, high, given = strips.pop(0)
+        weights = rescale(given, scale, dtype) if weighted and given is not None else None
+        # A band is its own strip turned over, then its tile of that strip and of each later one.
+        parts.append([(high, low, weights)])
+        for own, cut in zip(parts, pairwise(np.searchsorted(low, firsts)), strict=False):
+            tile = slice(*cut)
+            own.append((low[tile], high[tile], None if weights is None else weights[tile]))
+    ones = np.ones(0 if weighted else max(sum(len(p[0]) for p in own) for own in parts), dtype)
 
-    def gather(band: int) -> Links:
-        low, high, weights = strips[band]
-        parts: list[Links] = [(high, low, weights)]
-        for (low, high, weights), cuts in zip(strips[band:], tiles[band:], strict=True):
-            tile = slice(*cuts[band])
-            parts.append((low[tile], high[tile], None if weights is None else weights[tile]))
-        rows, columns, weights = _joined(parts)
+    def gather(band: int) -> Band:
+        rows, columns, data = _joined(parts[band])
+        parts[band].clear()
         rows -= firsts[band]
-        return rows, columns, weights
+        shape = int(firsts[band + 1] - firsts[band]), size
+        made = listed(shape, rows, columns, ones[: len(rows)] if data is None else data)
+        return made if outgrows_cache(size) else made.tocsr()
 
-    gathered = side_by_side(gather, range(len(strips)))
-    ones = np.ones(0 if weighted else max(len(rows) for rows, _, _ in gathered), dtype)
-    bands: list[Band] = [
-        listed((height, size), rows, columns, ones[: len(rows)] if data is None else data)
-        for height, (rows, columns, data) in zip(np.diff(firsts).tolist(), gathered, strict=True)
-    ]
-    if not outgrows_cache(size):
-        bands = side_by_side(sp.csr_array, bands)
-    return BandOperator(bands, scale, weighted=weighted)
+    return BandOperator(side_by_side(gather, range(len(parts))), scale, weighted=weighted)
