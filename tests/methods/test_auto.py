@@ -307,3 +307,11 @@ def test_public_graphs_with_three_seeds_in_ten_wrong(name, count, least):
     adjacency, truth = shared.graph(name)
     seeds = noisy_seeds(truth, count, 0.3, rng=0)
     assert accuracy(graphkin.classify(adjacency, seeds), truth, seeds) > least
+
+
+def test_the_answer_does_not_depend_on_how_the_work_is_cut(monkeypatch):
+    adjacency, truth = block_model([300] * 3, 0.04, 0.008, rng=0)
+    seeds = noisy_seeds(truth, 60, 0.1, rng=0)
+    whole = graphkin.classify(adjacency, seeds).probabilities
+    monkeypatch.setattr("graphkin._graph.threads.CELLS", 2000)
+    np.testing.assert_allclose(graphkin.classify(adjacency, seeds).probabilities, whole, atol=1e-9)

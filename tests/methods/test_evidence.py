@@ -363,6 +363,7 @@ def test_the_folds_follow_the_graph_and_not_the_order_of_its_nodes(count):
 def test_the_answer_does_not_depend_on_how_the_work_is_cut(typed, monkeypatch):
     whole = run(typed, measured(gap=1))
     monkeypatch.setattr("graphkin._graph.threads.CELLS", 500)
+    monkeypatch.setattr("graphkin._graph.bands.MOST_BITS", 5)
     cut = run(typed, measured(gap=1))
     np.testing.assert_allclose(cut.probabilities, whole.probabilities, atol=1e-3)
     shares = [{p.source: p.share for p in found.evidence.overall} for found in (cut, whole)]

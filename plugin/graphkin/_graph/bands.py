@@ -1,8 +1,8 @@
 """Sparse matrices in an order that lets a product stay in the processor's cache.
 
 Row by row, a product reads the vector at random, and waits for memory once the vector outgrows the
-cache. Within a band of rows that is taken one strip of columns after another, it works on a short
-stretch of the vector and a short one of the result. Each row still meets its columns in rising
+cache. Within a band of rows that is taken column by column, it reads the vector in order, and the
+part of the result that it adds to is short. Each row still meets its columns in rising
 order, so the sums are the very same.
 """
 

@@ -11,6 +11,10 @@ from contextlib import suppress
 from functools import cache
 from typing import TypeVar
 
+import numpy as np
+
+from graphkin._base.arrays import Floats
+
 T = TypeVar("T")
 Item = TypeVar("Item")
 
@@ -71,3 +75,16 @@ def in_pieces(work: Callable[[slice], object], rows: int, width: int) -> None:
     """`work` on each run of the rows of a table."""
     step = max(CELLS // max(width, 1), 1)
     side_by_side(work, (slice(start, start + step) for start in range(0, rows, step)))
+
+
+def by_rows(step: Callable[..., Floats], first: Floats, *others: Floats) -> Floats:
+    """A `step` that takes each row by itself, and returns a table of the shape of `first`."""
+    if first.ndim != 2 or not is_large(*first.shape):
+        return step(first, *others)
+    result = np.empty_like(first, step(first[:1], *(other[:1] for other in others)).dtype)
+
+    def fill(rows: slice) -> None:
+        result[rows] = step(first[rows], *(other[rows] for other in others))
+
+    in_pieces(fill, *first.shape)
+    return result

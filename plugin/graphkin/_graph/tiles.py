@@ -180,11 +180,24 @@ def _operator(size: int, place: int, strips: list[Links], dtype: np.dtype[Any]) 
     ones = np.ones(0 if weighted else max(sum(len(p[0]) for p in own) for own in parts), dtype)
 
     def gather(band: int) -> Band:
-        rows, columns, data = _joined(parts[band])
+        turned, *tiles = parts[band]
         parts[band].clear()
+        if outgrows_cache(size):
+            tiles = [_by_columns(*tile) for tile in tiles]
+        rows, columns, data = _joined([turned, *tiles])
         rows -= firsts[band]
         shape = int(firsts[band + 1] - firsts[band]), size
         made = listed(shape, rows, columns, ones[: len(rows)] if data is None else data)
         return made if outgrows_cache(size) else made.tocsr()
 
     return BandOperator(side_by_side(gather, range(len(parts))), scale, weighted=weighted)
+
+
+def _by_columns(rows: Integers, columns: Integers, weights: Floats | None) -> Links:
+    """A tile in the order of its columns, so that a product reads the vector from end to end."""
+    keys = columns.astype(np.int64)
+    keys <<= 32
+    keys |= rows if weights is None else np.arange(len(keys))
+    keys.sort()
+    columns, rest = (keys >> 32).astype(np.int32), keys.astype(np.int32)
+    return (rest, columns, None) if weights is None else (rows[rest], columns, weights[rest])

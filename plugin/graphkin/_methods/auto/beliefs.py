@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
+from graphkin._graph.threads import in_pieces
 from graphkin._methods.auto import odds
 
 MOST_ROUNDS, SETTLED = 16, 0.001
@@ -108,27 +109,34 @@ class Propagation:
     ) -> tuple[Floats, Floats]:
         """One round: the new log-odds, and the messages, both relative to the last class."""
         count, volumes = len(beliefs), self._volumes(beliefs)
-        own = np.einsum("k,kn->n", homophily.astype(beliefs.dtype), beliefs)
-        stray = (1 - own) / float((1 - homophily) @ volumes)
-        sent = np.empty_like(beliefs)
-        for row, belief, h, v in zip(
-            sent, beliefs, homophily.tolist(), volumes.tolist(), strict=True
-        ):
-            np.log(np.maximum(h / v * belief + (1 - h) * stray, FAINTEST), out=row)
-        sent[:-1] -= sent[-1]
-        if before is None:
-            heard = self._graph.product(sent[:-1].T).T
-        else:
-            # The freed last row carries how readily each node is swayed: 0 if sure, h if blank.
-            doubt = (1 - np.einsum("kn,kn->n", beliefs, beliefs)) * (count / (count - 1))
-            sent[-1] = doubt * own * self._attention
-            heard = self._graph.product(sent.T).T
-        logits = np.zeros_like(beliefs)
-        np.multiply(heard[: count - 1], self._attention, out=logits[:-1])
-        if before is not None:
-            before *= np.ascontiguousarray(heard[-1])
-            logits[:-1] -= before
-        logits += np.log(beliefs.mean(axis=1, keepdims=True) + 1e-7)
+        apart = float((1 - homophily) @ volumes)
+        shares = list(zip(homophily.tolist(), volumes.tolist(), strict=True))
+        sent, logits = np.empty_like(beliefs), np.empty_like(beliefs)
+        sizes = np.log(beliefs.mean(axis=1, keepdims=True) + 1e-7)
+
+        def speak(nodes: slice) -> None:
+            held, said = beliefs[:, nodes], sent[:, nodes]
+            own = np.einsum("k,kn->n", homophily.astype(held.dtype), held)
+            stray = (1 - own) / apart
+            for row, belief, (h, v) in zip(said, held, shares, strict=True):
+                np.log(np.maximum(h / v * belief + (1 - h) * stray, FAINTEST), out=row)
+            said[:-1] -= said[-1]
+            if before is not None:
+                # The freed last row carries how readily each node is swayed: 0 if sure, h if blank.
+                doubt = (1 - np.einsum("kn,kn->n", held, held)) * (count / (count - 1))
+                said[-1] = doubt * own * self._attention[nodes]
+
+        def hear(nodes: slice) -> None:
+            found = logits[:, nodes]
+            np.multiply(heard[: count - 1, nodes], self._attention[nodes], out=found[:-1])
+            if before is not None:
+                found[:-1] -= before[:, nodes] * np.ascontiguousarray(heard[-1, nodes])
+            found[-1] = 0
+            found += sizes
+
+        in_pieces(speak, self._graph.size, 2 * count)
+        heard = self._graph.product((sent[:-1] if before is None else sent).T).T
+        in_pieces(hear, self._graph.size, 2 * count)
         return logits, sent[:-1]
 
 

@@ -88,10 +88,13 @@ class Calibration:
 
     def probabilities(self, stages: Logits) -> Floats:
         """The beliefs choose the class unless they are near a tie; both say how sure it is."""
-        choice = odds.compress(stages.beliefs, KNEE)
+        return odds.by_nodes(self._probabilities, stages.beliefs, stages.scores)
+
+    def _probabilities(self, beliefs: Floats, scores: Floats) -> Floats:
+        choice = odds.compress(beliefs, KNEE)
         logits = self.belief_weight * choice
-        logits += self.score_weight * stages.scores
-        choice += SCORE_SAY * stages.scores
+        logits += self.score_weight * scores
+        choice += SCORE_SAY * scores
         choice -= choice.max(axis=0)
         logits -= logits.max(axis=0, where=choice == 0, initial=-np.inf)
         choice *= TIE_BREAK

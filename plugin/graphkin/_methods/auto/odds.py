@@ -1,11 +1,14 @@
 """Scores, log-odds and the noise model. The classes run along the first axis of every array."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.threads import by_rows
 
 KNEE = 0.25
 """A score counts in proportion up to this share of the typical one, and by its logarithm above.
@@ -34,7 +37,16 @@ def one_hot(classes: Integers, count: int) -> Floats:
     return (np.arange(count)[:, None] == classes).astype(np.float64)
 
 
+def by_nodes(step: Callable[..., Floats], *tables: Floats) -> Floats:
+    """A `step` that takes each node by itself, on all cores. It keeps the first table's shape."""
+    return by_rows(lambda *rows: step(*(x.T for x in rows)).T, *(x.T for x in tables)).T
+
+
 def softmax(logits: Floats) -> Floats:
+    return by_nodes(_softmax, logits)
+
+
+def _softmax(logits: Floats) -> Floats:
     powers = logits - logits.max(axis=0)
     np.exp(powers, out=powers)
     powers /= powers.sum(axis=0)
@@ -55,6 +67,10 @@ def typical(scores: Floats) -> float:
 
 def compress(scores: Floats, knee: float) -> Floats:
     """Shrink each node's scores from their span `s` to `knee · asinh(s / knee)`."""
+    return by_nodes(partial(_compress, knee=knee), scores)
+
+
+def _compress(scores: Floats, knee: float) -> Floats:
     spans = np.maximum(np.ptp(scores, axis=0) / knee, 1e-6)
     return scores * (np.arcsinh(spans) / spans)
 

@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.matrix import NARROW
 from graphkin._graph.operator import Operator
+from graphkin._graph.threads import in_pieces
 
 Response = Callable[[Floats], Floats]
 """A filter, as a function of the walk's eigenvalues."""
@@ -23,9 +24,6 @@ KEPT_BYTES = 64 << 20, 128
 
 KEPT_BLOCKS = 6
 """One set of sources keeps at least so many blocks: about the memory that the folds have freed."""
-
-CACHED = 1 << 16
-"""The entries of a block that are worked on at a time."""
 
 WEAKEST = 1e-3
 """A seed's degree counts as at least this share of the seeds' median. Otherwise the seed with the
@@ -80,11 +78,14 @@ class Walk:
         else:
             means = self._means @ block
         image = np.asarray(self.graph.product(block), order=_order(block.shape[1]))
-        for rows in _slices(image):
+
+        def finish(rows: slice) -> None:
             part = image[rows]
             mean = means if self._means is None else means[self.graph.components[rows]]
             part -= np.multiply(self._degrees[rows], mean, out=np.empty_like(part))
             part *= self._inverse[rows]
+
+        in_pieces(finish, len(image), 2 * image.shape[1])
         return image
 
     def dot(self, x: Floats, y: Floats) -> float:
@@ -92,15 +93,11 @@ class Walk:
         return float((np.einsum("ij,ij->i", x, y) * self.mass).sum())
 
 
-def _slices(block: Floats) -> Iterator[slice]:
-    """Runs of rows that fit in the processor's cache, so that temporaries cost next to nothing."""
-    rows = max(CACHED // block.shape[1], 1)
-    return (slice(first, first + rows) for first in range(0, len(block), rows))
-
-
 def _add(target: Floats, weight: float, block: Floats) -> None:
-    for rows in _slices(target):
+    def add(rows: slice) -> None:
         target[rows] += weight * block[rows]
+
+    in_pieces(add, len(target), 2 * target.shape[1])
 
 
 def _order(columns: int) -> Literal["C", "F"]:

@@ -14,8 +14,9 @@ from functools import partial
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.bands import outgrows_cache
 from graphkin._graph.graph import Graph
-from graphkin._graph.threads import is_large, side_by_side
+from graphkin._graph.threads import side_by_side
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.channels import Channel, inverse, merged, one_way
 from graphkin._methods.evidence.discriminant import Discriminant
@@ -67,7 +68,7 @@ class BlockModel:
         self._once = (graph.links.neighbours / np.maximum(links, 1)).astype(np.float32)
         # Targets and linking nodes have class sizes of their own.
         self._groups = np.array([group for group in (targets, ~targets) if group.any()], np.float32)
-        self._large = is_large(len(targets), 4)
+        self._large = outgrows_cache(len(targets))
         self._types = []
         for name, sample in samples.items():
             ways = one_way(name, graph.relations[name])
@@ -109,11 +110,9 @@ class BlockModel:
             update -= beliefs
             update *= 1 - INERTIA
             before, beliefs = beliefs, beliefs + update
-            learn, pairs = (
-                partial(self._learn, before, beliefs),
-                zip(self._types, affinities, strict=True),
-            )
-            affinities = side_by_side(learn, pairs, worth=self._large)
+            known = zip(self._types, affinities, strict=True)
+            learn = partial(self._learn, before, beliefs)
+            affinities = side_by_side(learn, known, worth=self._large)
             last, move = move, np.abs(update).sum() / len(update)
             if done > 1 and (move < SETTLED or move**2 < NEAR * (last - move)):
                 break

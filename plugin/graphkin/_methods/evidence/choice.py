@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.threads import by_rows
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.pooling import Pool, Prior, Validation, fit_pool
 
@@ -63,7 +64,7 @@ class Mixture:
             first, *others = (chance * pool.probabilities(rows) for chance, pool in pairs)
             return sum(others, first)
 
-        return odds.by_rows(mix, *logits.values())
+        return by_rows(mix, *logits.values())
 
 
 def fit_mixture(seeds: Validation) -> Mixture:

@@ -9,6 +9,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
+from graphkin._graph.threads import by_rows
 from graphkin._methods.auto.folds import shuffled_folds
 from graphkin._methods.evidence import odds
 from graphkin._methods.prediction import Seeds
@@ -40,7 +41,7 @@ def add_part(parts: Parts, credit: Credit, logits: Floats) -> None:
     def add(*terms: Floats) -> Floats:
         return np.clip(reduce(np.add, terms), -1e4, 1e4).astype(np.float16)
 
-    parts[credit] = odds.by_rows(add, logits, *([parts[credit]] if credit in parts else []))
+    parts[credit] = by_rows(add, logits, *([parts[credit]] if credit in parts else []))
 
 
 @dataclass(frozen=True)

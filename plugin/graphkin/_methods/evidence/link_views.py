@@ -7,8 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.bands import outgrows_cache
 from graphkin._graph.operator import Operator
-from graphkin._graph.threads import is_large, side_by_side
+from graphkin._graph.threads import side_by_side
 from graphkin._methods.evidence.channels import Channel, merged
 from graphkin._methods.evidence.effort import Effort
 from graphkin._methods.evidence.experts import MERGED, Source, credit_to_type
@@ -28,7 +29,7 @@ def link_views(
     channels: list[Channel], links: Operator, targets: Mask, reference: Integers, effort: Effort
 ) -> Iterator[View]:
     at_hand = [channel for channel in channels if channel.fetch is not None]
-    large = is_large(links.size, 4)
+    large = outgrows_cache(links.size)
     yield from side_by_side(partial(Neighbours, targets=targets), at_hand, worth=large)
     groups = [[channel] for channel in channels if effort.sums or not channel.directed]
     for _, ways in groupby((way for way in channels if way.directed), lambda way: way.name):

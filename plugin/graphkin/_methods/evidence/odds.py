@@ -1,28 +1,14 @@
 """Log-odds and the noise model. Here the classes run along the last axis, as products need."""
 
-from collections.abc import Callable
 from functools import partial, reduce
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.threads import in_pieces, is_large
+from graphkin._graph.threads import by_rows
 
 FEW = 16
 """Up to so many columns, NumPy finds the rows' maxima faster a column at a time."""
-
-
-def by_rows(step: Callable[..., Floats], first: Floats, *others: Floats) -> Floats:
-    """A `step` that takes each row by itself, and returns a table of the shape of `first`."""
-    if not is_large(*first.shape):
-        return step(first, *others)
-    result = np.empty_like(first, step(first[:1], *(other[:1] for other in others)).dtype)
-
-    def fill(rows: slice) -> None:
-        result[rows] = step(first[rows], *(other[rows] for other in others))
-
-    in_pieces(fill, *first.shape)
-    return result
 
 
 def softmax(logits: Floats) -> Floats:

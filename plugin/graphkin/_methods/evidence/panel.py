@@ -59,10 +59,8 @@ def consult(
         held_out[~kept] = start[seeds.nodes[~kept]]
     first = fit_pool(Validation({"views": held_out}, seeds.classes, noise), {"views": SHARPNESS})
     sharpness = first.weights["views"]
-    tables = *starts, held_out, *scores.parts.values()
-    side_by_side(
-        lambda x: np.multiply(x, sharpness, out=x), tables, worth=is_large(*starts[0].shape)
-    )
+    tables, large = (*starts, held_out, *scores.parts.values()), is_large(*starts[0].shape)
+    side_by_side(lambda x: np.multiply(x, sharpness, out=x), tables, worth=large)
     opinions = {"views": Opinion(starts[-1].copy(), held_out, scores.parts)}
 
     own = [(feature.credit, feature.block.values) for feature in features]
