@@ -11,21 +11,21 @@ from graphkin._graph.threads import by_rows
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.pooling import Pool, Prior, Validation, fit_pool
 
+LITTLE: Prior = {"blocks": (0.05, 1.2)}
+"""The block model's weight beside other experts that look for clusters."""
+
 POOLS: tuple[tuple[float, Prior], ...] = (
-    (0.40, {"views": (0.4, 0.5), "discriminant": (0.3, 0.7), "plain": (0.1, 1.2)}),
+    (0.40, {"views": (0.4, 0.5), "discriminant": (0.3, 0.7), "plain": (0.1, 1.2), **LITTLE}),
     (0.25, {"views": (1.0, 0.4)}),
-    (0.20, {"plain": (1.0, 0.4), "views": (0.1, 1.0), "discriminant": (0.1, 1.0)}),
+    (0.20, {"plain": (1.0, 0.4), "views": (0.1, 1.0), "discriminant": (0.1, 1.0), **LITTLE}),
     (0.15, {"blocks": (1.0, 0.3), "views": (0.1, 1.0)}),
 )
 """Each pool's chance and its weights. On most graphs the views lead, and where the classes form no
 clusters, the models that look for some add nothing to them. On some, plain `auto` is nearly right
 and the others add a little. On one that is like a block model, that model is right."""
 
-LINKS_ONLY: Prior = {"views": (0.6, 0.5), "plain": (0.25, 1.2)}
+LINKS_ONLY: Prior = {"views": (0.6, 0.5), "plain": (0.25, 1.2), **LITTLE}
 """The first pool's weights where there are no features."""
-
-LITTLE: Prior = {"blocks": (0.05, 1.2)}
-"""The block model's weight in a pool that it does not lead."""
 
 PLAIN: Prior = {"plain": (1.0, 0.5)}
 
@@ -73,8 +73,7 @@ def fit_mixture(seeds: Validation) -> Mixture:
         if index == 0 and "discriminant" not in seeds.held_out:
             prior = LINKS_ONLY
         if next(iter(prior)) in seeds.held_out:
-            weights = {**LITTLE, **prior}
-            pools.append(fit_pool(seeds, {e: w for e, w in weights.items() if e in seeds.held_out}))
+            pools.append(fit_pool(seeds, {e: w for e, w in prior.items() if e in seeds.held_out}))
             logs = np.append(logs, np.log(chance) + pools[-1].evidence)
     chances = odds.softmax(logs[None])[0].tolist()
     return Mixture(pools, chances, float(np.logaddexp.reduce(logs)))
