@@ -91,6 +91,8 @@ def _weigh_runs(
         fits = [weigh(kernels, given[chosen])] * len(runs)
     else:
         fits = [weigh(kernels[:, kept][:, :, kept], given[kept]) for kept in runs]
+        # So few seeds leave the weights in doubt. The last run has them all, and takes the mean.
+        fits[-1] = np.mean([w for w, _ in fits], axis=0), float(np.mean([v for _, v in fits]))
     weights, variances = zip(*fits, strict=True)
     return np.array(weights, np.float32), list(variances)
 
