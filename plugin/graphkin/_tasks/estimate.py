@@ -18,7 +18,7 @@ from graphkin._tasks import stages
 from graphkin._tasks.preflight import preflight
 from graphkin._tasks.supervision import supervised
 
-# Seconds, fitted on the benchmark's machine: two cores, which also run the server.
+# Seconds, fitted to the benchmark on two fast cores, which also run the server.
 START = 0.8
 READ_NODE, WRITE_NODE = 1e-6, 4e-6
 READ_LINK = {False: 0.4e-6, True: 0.65e-6}

@@ -29,7 +29,9 @@ log = logging.getLogger("graphkin")
 PATIENCE = 120.0
 """Seconds to wait for a server that has answered before: enough for a restart."""
 TRIES = 8
-"""Tries of a transaction that meets a deadlock or another passing fault."""
+"""Tries of a transaction that meets a passing fault."""
+DEADLOCK_TRIES = 30
+"""Beside a busy writer, a long transaction may well lose most of its deadlocks."""
 SESSIONS = 4
 """Parallel sessions: enough to decode while the server works, few enough to leave it usable."""
 
@@ -127,7 +129,8 @@ class Database:
                         again = time.monotonic() - away_since < self._patience
                     else:
                         tries += 1
-                        again = faults.is_passing(error) and tries < TRIES
+                        most = DEADLOCK_TRIES if faults.kind(error) == "DeadlockDetected" else TRIES
+                        again = faults.is_passing(error) and tries < most
                     if not again:
                         raise translate(error) from error
                     cause = faults.kind(error) or type(error).__name__
