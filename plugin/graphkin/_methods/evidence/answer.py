@@ -1,7 +1,6 @@
 """From the experts' opinions to one answer for every node."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from scipy.special import expit
@@ -71,19 +70,15 @@ def pooled_answer(
     validation = Validation(held_out, seeds.classes, settings.noise, unfair)
 
     judges = validation.at(at_most(MOST_JUDGES, np.arange(len(seeds.nodes))))
-    fitted = cache(lambda: choice.fit_mixture(judges))
+    mixture = choice.fit_mixture(judges)
     share, sample = 0.0, plain.solution.probabilities[others[linked[others]]]
     if len(sample):
-        if plain.testable.all():
-            gain = choice.gain(judges, fitted())
-        else:
-            gain = choice.gain(validation.at(at_most(MOST_JUDGES, np.flatnonzero(plain.testable))))
+        gain = choice.gain(judges, mixture) if plain.testable.all() else _gain(validation, plain)
         share = choice.chance_of_plain(gain - choice.bar(sample, len(seeds.nodes), allied=allied))
     shares = np.where(known, linked * np.float32(share), 1)
     if (shares == 1).all():
         return plain_answer(plain)
 
-    mixture = fitted()
     probabilities = mixture.probabilities({name: o.logits for name, o in opinions.items()})
     expected = mixture.probabilities(held_out)
     mostly_plain = share == 1 and 2 * len(sample) > len(others)
@@ -115,6 +110,12 @@ def pooled_answer(
         _support(opinions, mixture, probabilities.argmax(axis=1), shares),
         plain=share == 1,
     )
+
+
+def _gain(validation: Validation, plain: Plain) -> float:
+    """The pools' gain on those seeds alone that plain `auto` could have predicted."""
+    judges = validation.at(at_most(MOST_JUDGES, np.flatnonzero(plain.testable)))
+    return choice.gain(judges, choice.fit_mixture(judges)) if plain.testable.any() else 0.0
 
 
 def _opinion(plain: Plain, linked: Mask, seeds: Seeds) -> Opinion:

@@ -11,8 +11,9 @@ from graphkin._graph.threads import by_rows
 from graphkin._methods.evidence import odds
 from graphkin._methods.evidence.pooling import Pool, Prior, Validation, fit_pool
 
-LITTLE: Prior = {"blocks": (0.05, 1.2)}
-"""The block model's weight beside other experts that look for clusters."""
+LITTLE: Prior = {"blocks": (0.05, 3.0)}
+"""The block model's weight beside other experts that look for clusters. Its prior is wide, because
+the model is just as sure on a dense graph where it is wrong, and must then get next to nothing."""
 
 POOLS: tuple[tuple[float, Prior], ...] = (
     (0.40, {"views": (0.4, 0.5), "discriminant": (0.3, 0.7), "plain": (0.1, 1.2), **LITTLE}),
@@ -79,11 +80,9 @@ def fit_mixture(seeds: Validation) -> Mixture:
     return Mixture(pools, chances, float(np.logaddexp.reduce(logs)))
 
 
-def gain(seeds: Validation, fitted: Mixture | None = None) -> float:
-    """The log-odds by which these seeds favour the pools, perhaps `fitted`, over plain `auto`."""
-    if not len(seeds.classes):
-        return 0.0
-    return (fitted or fit_mixture(seeds)).evidence - fit_pool(seeds, PLAIN).evidence
+def gain(seeds: Validation, fitted: Mixture) -> float:
+    """The log-odds by which these seeds favour the pools `fitted` to them over plain `auto`."""
+    return fitted.evidence - fit_pool(seeds, PLAIN).evidence
 
 
 def bar(plain: Floats, seeds: int, *, allied: bool) -> float:
