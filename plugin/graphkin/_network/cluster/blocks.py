@@ -7,7 +7,7 @@ import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from distributed import Client, Future, KilledWorker
 
@@ -21,6 +21,8 @@ from graphkin._job.parts import Server
 from graphkin._network import memory
 from graphkin._network.cluster import tasks
 from graphkin.errors import AccessError, GuardError, InputError
+
+T = TypeVar("T")
 
 CONNECT_SECONDS = 10
 WORKERLESS_SECONDS = 60
@@ -57,8 +59,7 @@ class Blocks:
         self._passing: list[Future[Any]] = []
         self._homes: list[str] = []
         self.facts: list[tasks.Facts] = []
-        self.turn = threading.RLock()
-        """Threads may ask for products at once. Each holds this from `call` to the last result."""
+        self._turn = threading.Lock()
 
     def read(self, reader: LinkReader, server: Server, progress: Progress) -> None:
         with _translated():
@@ -76,8 +77,15 @@ class Blocks:
                 self.facts.append(self._result(future))
                 progress("Reading relationships", len(self.facts), len(workers))
 
-    def call(self, method: str, *arguments: Any) -> Iterator[Any]:
-        """A method's result on each block, in order, fetched one at a time."""
+    def call(self, combine: Callable[[Iterator[Any]], T], method: str, *arguments: Any) -> T:
+        """`combine` a method's results on the blocks, which are fetched in order, one at a time.
+
+        Threads take turns, because a call releases the tasks of the one before it.
+        """
+        with self._turn:
+            return combine(self._answers(method, arguments))
+
+    def _answers(self, method: str, arguments: tuple[Any, ...]) -> Iterator[Any]:
         self._release_passing()
         with _translated():
             if (answers := self._ask_directly(method, arguments)) is not None:

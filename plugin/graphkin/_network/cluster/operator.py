@@ -1,6 +1,7 @@
 """The operator for a graph that is held in blocks on a cluster."""
 
-from functools import cached_property
+from collections.abc import Iterator
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -31,17 +32,18 @@ class ClusterOperator:
 
     @cached_property
     def neighbours(self) -> Integers:
-        return sum(self._blocks.call("neighbours"), np.zeros(self.size, np.int32))
+        return self._blocks.call(lambda parts: reduce(np.add, parts), "neighbours").astype(np.int32)
 
     @cached_property
     def components(self) -> Integers:
         nodes = np.arange(self.size, dtype=np.int32)
-        labels: Integers = nodes
-        for within in self._blocks.call("components"):
+
+        def merge(labels: Integers, within: Integers) -> Integers:
             member = np.empty(self.size, np.int32)
             member[within] = nodes
-            labels = join(labels, nodes, member[within])
-        return labels
+            return join(labels, nodes, member[within])
+
+        return self._blocks.call(lambda parts: reduce(merge, parts, nodes), "components")
 
     def product(self, x: Floats) -> Floats:
         return self._sum("product", self._factors, x)
@@ -51,13 +53,16 @@ class ClusterOperator:
 
     def _sum(self, method: str, factors: Floats, x: Floats) -> Floats:
         x = np.ascontiguousarray(x, dtype=self.dtype)
-        total = np.zeros_like(x)
-        with self._blocks.turn:
-            for factor, part in zip(factors, self._blocks.call(method, x), strict=True):
+
+        def add(parts: Iterator[Floats]) -> Floats:
+            total = np.zeros_like(x)
+            for factor, part in zip(factors, parts, strict=True):
                 total += part if factor == 1 else factor * part
-        return total
+            return total
+
+        return self._blocks.call(add, method, x)
 
     def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
-        own, others = map(np.concatenate, zip(*self._blocks.call("pairs", rows), strict=True))
+        own, others = np.concatenate(self._blocks.call(list, "pairs", rows), axis=1)
         order = np.lexsort((others, own))
         return own[order], others[order]

@@ -1,6 +1,6 @@
 """The links of one type, held in blocks on a cluster."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property, reduce
 from operator import add
 from typing import Any
@@ -12,6 +12,9 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.matrix import rescale
 from graphkin._network.cluster.blocks import Blocks
 
+Answers = Iterator[tuple[Any, Any]]
+"""From each block that has the type: the factor for its weights, and its answer."""
+
 
 class ClusterRelation:
     """A `Relation` that adds up what the blocks answer. Each link is in one block."""
@@ -21,18 +24,20 @@ class ClusterRelation:
         scales = np.array([facts.type_scales.get(name, 0.0) for facts in blocks.facts])
         self._factors = rescale(scales, float(scales.max()) or 1.0, self._dtype)
 
-    def _ask(self, question: str, *arguments: Any) -> Iterator[tuple[Any, Any]]:
-        answers = self._blocks.call("of_type", self._name, question, *arguments)
-        return ((f, a) for f, a in zip(self._factors, answers, strict=True) if a is not None)
+    def _ask(self, combine: Callable[[Answers], Any], question: str, *arguments: Any) -> Any:
+        def present(answers: Iterator[Any]) -> Any:
+            pairs = zip(self._factors, answers, strict=True)
+            return combine((factor, part) for factor, part in pairs if part is not None)
+
+        return self._blocks.call(present, "of_type", self._name, question, *arguments)
 
     def _sum(self, question: str, argument: Floats | Integers) -> Any:
-        with self._blocks.turn:
-            return reduce(add, (factor * part for factor, part in self._ask(question, argument)))
+        return self._ask(lambda found: reduce(add, (f * x for f, x in found)), question, argument)
 
     @cached_property
     def counts(self) -> tuple[Integers, Integers]:
-        outwards, inwards = reduce(add, (np.array(part) for _, part in self._ask("counts")))
-        return outwards, inwards
+        total = self._ask(lambda found: reduce(add, (np.array(x) for _, x in found)), "counts")
+        return total[0], total[1]
 
     def forward(self, x: Floats) -> Floats:
         return self._sum("forward", np.ascontiguousarray(x, self._dtype))
@@ -47,5 +52,6 @@ class ClusterRelation:
         return self._sum("columns", nodes)
 
     def sample(self, share: float) -> tuple[Integers, Integers]:
-        sources, targets = np.concatenate([part for _, part in self._ask("sample", share)], axis=1)
+        found = self._ask(list, "sample", share)
+        sources, targets = np.concatenate([part for _, part in found], axis=1)
         return sources, targets
