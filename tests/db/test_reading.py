@@ -7,10 +7,10 @@ import pytest
 
 import graphkin
 from graphkin._db.cypher import relationships as statements
-from graphkin._db.cypher.entries import CLASS, CONFIDENCE
+from graphkin._db.cypher.entries import CLASS, CONFIDENCE, STEPS
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger import holdings, sending
-from graphkin._db.ledger.entries import STEPS, Entries
+from graphkin._db.ledger.entries import Entries
 from graphkin._db.ledger.ownership import read_standing
 from graphkin._db.read import nodes, relationships, schema
 from graphkin._db.session.database import Database

@@ -5,8 +5,11 @@ Small numbers come as byte arrays, which the driver sends whole and Cypher index
 
 from graphkin._db.cypher.patterns import Ids
 
+STEPS = 10_000
+"""A confidence is written in so many steps from 0 to 1."""
+
 CLASS = "$values[$classes[i]]"
-CONFIDENCE = "($hundreds[i] * 100 + $units[i]) / 10000.0"
+CONFIDENCE = f"($hundreds[i] * 100 + $units[i]) / {STEPS}.0"
 """The very float that Python gets from the same division."""
 
 

@@ -10,12 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._db.cypher.entries import STEPS
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read.rows import Handles, handles
-from graphkin._db.read.stored import exact
-
-STEPS = 10_000
-"""A confidence is written in so many steps from 0 to 1."""
+from graphkin._db.read.stored import united
 
 REMOVED, EDITED = -1, -2
 """In place of a class: the node has no prediction, or one whose class someone has changed."""
@@ -107,18 +105,15 @@ class Entries:
 
 def joined(parts: Sequence[Entries]) -> Entries:
     """One after the other, with one list of classes."""
-    classes = {exact(value): value for part in parts for value in part.classes}
-    numbers = {key: number for number, key in enumerate(classes)}
+    classes, codes = united([part.classes for part in parts])
     rows = np.concatenate([whole(part.rows) for part in parts]).view(FIELDS)
     rows["community"] = np.concatenate(
         [
-            np.array([*(numbers[exact(value)] for value in part.classes), EDITED, REMOVED])[
-                part.rows["community"]
-            ]
-            for part in parts
+            np.append(own, [EDITED, REMOVED])[part.rows["community"]]
+            for own, part in zip(codes, parts, strict=True)
         ]
     )
-    return Entries(np.concatenate([part.handles for part in parts]), rows, list(classes.values()))
+    return Entries(np.concatenate([part.handles for part in parts]), rows, classes)
 
 
 def latest(entries: Entries) -> Integers:

@@ -6,13 +6,14 @@ import numpy as np
 
 from graphkin._base.arrays import Mask
 from graphkin._db.cypher import ledger as cypher
+from graphkin._db.cypher.entries import STEPS
 from graphkin._db.ledger import sending
-from graphkin._db.ledger.entries import STEPS, Entries
+from graphkin._db.ledger.entries import Entries
 from graphkin._db.ledger.pages import Ledger
 from graphkin._db.read import nodes
 from graphkin._db.read.nodes import Nodes, Seen
 from graphkin._db.read.rows import chunks
-from graphkin._db.read.stored import exact
+from graphkin._db.read.stored import Stored, united
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Target
 
@@ -22,19 +23,21 @@ CHUNK = 100_000
 
 def read_holdings(db: Database, target: Target, selected: Nodes, ledger: Ledger) -> Seen:
     handles = selected.index.handles
-    if selected.occupied is not None:
+    if selected.occupied is None:
+        stored = _expected_or_read(db, target, selected, ledger)
+    else:
         stored = nodes.read_stored(db, target, selected, selected.occupied)
-        return Seen(handles, stored, selected.keys, np.ones(len(handles), bool))
-    expected = ledger.entries.at(handles)
+    return Seen(handles, stored, selected.keys, np.ones(len(handles), bool))
+
+
+def _expected_or_read(db: Database, target: Target, selected: Nodes, ledger: Ledger) -> Stored:
+    expected = ledger.entries.at(selected.index.handles)
     same = _as_written(db, target, ledger, expected)
-    stored = nodes.read_stored(db, target, selected, handles[~same])
-    values = {exact(value): value for value in (*stored.values, *expected.classes)}
-    places = {key: number for number, key in enumerate(values)}
-    codes = np.array([places[exact(value)] for value in expected.classes], np.int32)
+    stored = nodes.read_stored(db, target, selected, expected.handles[~same])
+    values, (_, codes) = united([stored.values, expected.classes])
     stored.community[same] = codes[expected.rows["community"][same]]
     np.divide(expected.rows["confidence"], STEPS, out=stored.confidence, where=same)
-    stored = replace(stored, values=list(values.values()))
-    return Seen(handles, stored, selected.keys, np.ones(len(handles), bool))
+    return replace(stored, values=values)
 
 
 def _as_written(db: Database, target: Target, ledger: Ledger, expected: Entries) -> Mask:

@@ -18,6 +18,14 @@ def exact(value: Any) -> Hashable:
     return value if type(value) in (str, int) else (type(value).__name__, repr(value))
 
 
+def united(lists: Sequence[Sequence[Any]]) -> tuple[list[Any], list[NDArray[np.int32]]]:
+    """The distinct values in the order in which they come, and each list as places among them."""
+    values = {exact(value): value for own in lists for value in own}
+    places = {key: number for number, key in enumerate(values)}
+    codes = [np.array([places[exact(value)] for value in own], np.int32) for own in lists]
+    return list(values.values()), codes
+
+
 def numbers(values: list[Any]) -> NDArray[np.float64]:
     """The values as floats, with NaN for all else: NumPy would take "3" or true as numbers."""
     if not set(map(type, values)) <= {int, float}:
