@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import graphkin
-from graphkin._db.session.database import Database
+from graphkin._db.session.database import TRIES, Database
 from graphkin._db.write.id_guard import IdGuard
 from graphkin._db.write.writer import Writer
 from graphkin._job.parts import Selection, Writing
@@ -101,6 +101,31 @@ def test_a_deadlock_is_retried(driver, caplog):
             other.run("MATCH (n {id: $i}) SET n.busy = true", i=first).consume()
         assert running.result().changed == 200
     assert "Deadlock" in caplog.text
+
+
+def test_more_deadlocks_are_outlasted_than_other_faults(driver, monkeypatch):
+    monkeypatch.setattr("graphkin._base.control.Control.sleep", lambda *_: None)
+    cypher(driver, "CREATE (:Door {side: 0}), (:Door {side: 1})")
+    lock, rivals = "MATCH (n:Door {side: $side}) SET n.busy = rand()", []
+
+    def rival():
+        with driver.session() as session, session.begin_transaction() as other:
+            other.run("UNWIND range(1, 50) AS i CREATE (:Filler)-[:FILLS]->(:Filler)").consume()
+            for side in (1, 0):
+                other.run(lock, side=side).consume()
+
+    def work(tx):
+        for earlier in rivals:
+            earlier.result()
+        tx.run(lock, side=0).consume()
+        if len(rivals) <= TRIES:
+            rivals.append(pool.submit(rival))
+            wait_until(lambda: accounts.waiting_for_a_lock(driver))
+        tx.run(lock, side=1).consume()
+        return len(rivals)
+
+    with ThreadPoolExecutor(1) as pool:
+        assert Database(driver).transact(work) == TRIES + 1
 
 
 def replace_nodes(driver, seconds):
