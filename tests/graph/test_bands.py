@@ -11,9 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import connected_components
 
-from graphkin._graph import bands, components, matrix, relation, tiles
+from graphkin._base import limits
+from graphkin._graph import bands, components, matrix, relation, threads, tiles
 from graphkin._graph.tally import Tally
-from graphkin.errors import DataError, GuardError
+from graphkin.errors import DataError
 
 SIZE = 19
 NODE = st.integers(0, SIZE - 1)
@@ -27,7 +28,7 @@ def held_as(large):
     least = 1 if large else matrix.LARGE
     with (
         patch.object(bands, "MOST_BITS", 2 if large else bands.MOST_BITS),
-        patch.object(bands, "CELLS", 3 if large else bands.CELLS),
+        patch.object(threads, "CELLS", 7 if large else threads.CELLS),
         patch.object(components, "FEW", 0.6),
         patch.object(matrix, "LARGE", least),
         patch.object(relation, "LARGE", least),
@@ -103,7 +104,10 @@ def test_weights_that_add_up_to_infinity_are_refused():
         tiles.assemble(2, deque([("A", links)]), typed=True)
 
 
-def test_a_graph_whose_keys_would_overflow_is_refused():
-    links = np.array([0]), np.array([1]), None
-    with pytest.raises(GuardError, match="--scheduler"):
-        tiles.assemble(2**31, deque([("A", links), ("B", links)]), typed=True)
+def test_the_keys_have_room_for_the_limits():
+    node = (limits.NODES - 1).bit_length()
+    code = tiles._Code(node, bands.band_bits(limits.NODES), (2 * limits.TYPES + 1).bit_length())
+    last = np.array([limits.NODES - 1], np.int32)
+    keys = code.pack(last, last - 1, limits.TYPES)
+    assert keys[0] > 0
+    assert code.ends(keys, int(last[0]) >> code.place) == (last - 1, last)

@@ -1,9 +1,14 @@
 """What a job needs, and what it may use."""
 
+import pytest
+
 from graphkin import Job
+from graphkin._base import limits
 from graphkin._db.read.census import Census
+from graphkin._job.parts import Limits, Selection
 from graphkin._network import memory
 from graphkin._tasks.estimate import predict_needs
+from graphkin.errors import GuardError
 
 
 def test_the_memory_limit_of_a_container_is_found(tmp_path):
@@ -24,3 +29,12 @@ def test_a_job_that_is_too_large_is_told_its_workers():
     room = 4e9 * memory.WORKER_SHARE
     assert memory.worker_bytes(census, workers) <= room < memory.worker_bytes(census, workers - 1)
     assert predict_needs(job, Census(10**9, 10**9, False), 2).workers is None
+
+
+def test_more_nodes_than_one_process_can_number_are_refused_whatever_its_memory():
+    selection, plenty = Selection(label=("A",)), Limits(max_memory=2**62)
+    most, more = (Census(limits.NODES, 1, False, through=through) for through in (0, 1))
+    memory.require_room(selection, plenty, most, 2, cluster=False)
+    memory.require_room(selection, plenty, more, 2, cluster=True)
+    with pytest.raises(GuardError, match=r"268,435,456 nodes.*--scheduler"):
+        memory.require_room(selection, plenty, more, 2, cluster=False)

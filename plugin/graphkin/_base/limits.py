@@ -22,6 +22,8 @@ SETTINGS_FILE_BYTES = 5_000_000
 NESTING = 32
 """Brackets within brackets in a job file or a parameter, and the parts of a dotted key."""
 
+NODES = 2**28
+"""The selected and the linking nodes, where one process holds the relationships."""
 CLASSES = 256
 """The seeds' classes and the rest."""
 TYPES = 32

@@ -6,6 +6,7 @@ part of the result that it adds to is short. Each row still meets its columns in
 order, so the sums are the very same.
 """
 
+from copy import copy
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -13,7 +14,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.threads import CELLS, side_by_side
+from graphkin._graph.threads import in_pieces
 
 Band: TypeAlias = sp.csr_array | sp.coo_array
 
@@ -74,7 +75,14 @@ def listed(shape: tuple[int, int], rows: Integers, columns: Integers, data: Floa
     return matrix
 
 
-def by_rows(matrix: sp.csr_array, count: int) -> list[Band]:
+def with_data(matrix: Band, data: Floats) -> Any:
+    """The same entries with other values. Nothing is copied."""
+    twin = copy(matrix)
+    twin.data = data
+    return twin
+
+
+def by_entries(matrix: sp.csr_array, count: int) -> list[Band]:
     """Views of consecutive rows, with about the same number of entries in each."""
     inner = np.searchsorted(matrix.indptr, np.arange(1, count) * matrix.nnz // count)
     bands = []
@@ -105,12 +113,11 @@ def entries_in(band: Band, rows: Integers) -> tuple[Integers, Integers]:
 
 def among(ends: Integers, nodes: Integers, size: int) -> Integers:
     """The positions of the `ends` that are one of the `nodes`."""
-    if not len(nodes):
+    if not (len(nodes) and len(ends)):
         return np.empty(0, np.intp)
     wanted = np.zeros(size, bool)
     wanted[nodes] = True
-    starts = range(0, max(len(ends), 1), CELLS)
-    found = side_by_side(lambda at: at + np.flatnonzero(wanted.take(ends[at : at + CELLS])), starts)
+    found = in_pieces(lambda at: at.start + np.flatnonzero(wanted.take(ends[at])), len(ends), 1)
     return np.concatenate(found)
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Mapping
-from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._graph.bands import entries_in
+from graphkin._graph.bands import among, entries_in, with_data
 from graphkin._graph.matrix import NARROW, rescale
 from graphkin._graph.relation import MatrixRelation
 from graphkin._graph.tally import Tally
@@ -52,9 +51,7 @@ class Block:
         return _both_ways(self.upper, x)
 
     def unweighted_product(self, x: Floats) -> Floats:
-        links = copy(self.upper)
-        links.data = np.ones_like(links.data)
-        return _both_ways(links, x)
+        return _both_ways(with_data(self.upper, np.ones_like(self.upper.data)), x)
 
     def neighbours(self) -> Integers:
         counts = np.diff(self.upper.indptr)
@@ -74,9 +71,7 @@ class Block:
 
     def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
         low, high = entries_in(self.upper, rows)
-        wanted = np.zeros(self.upper.shape[0], bool)
-        wanted[rows] = True
-        entries = np.flatnonzero(wanted[self.upper.indices])
+        entries = among(self.upper.indices, rows, self.upper.shape[0])
         return np.r_[low, self.upper.indices[entries]], np.r_[high, self._rows(entries)]
 
     def _rows(self, entries: Integers) -> Integers:

@@ -1,12 +1,12 @@
 """The connected components of a symmetric matrix, numbered from 0."""
 
 from collections.abc import Callable
-from copy import copy
 
 import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.bands import with_data
 
 HOPS = 8
 """The hops from a hub that are tried before the components are searched for."""
@@ -19,9 +19,8 @@ def components_of(matrix: sp.csr_array) -> Integers:
     # Imported here: it brings all of SciPy's linear algebra, which many runs can do without.
     from scipy.sparse.csgraph import connected_components
 
-    links = copy(matrix)
     # SciPy would copy the weights to double precision, though it does not read them.
-    links.data = np.broadcast_to(1.0, matrix.nnz)
+    links = with_data(matrix, np.broadcast_to(1.0, matrix.nnz))
     # On a symmetric matrix the strong components are the same, and need no transpose.
     return connected_components(links, connection="strong")[1]
 
@@ -35,12 +34,12 @@ def components_around_hub(
 
     `counts` are the rows' lengths, and `pairs` gives some rows' entries. `None` if the hops fail.
     """
-    hub = counts.argmax()
+    hub, few = counts.argmax(), FEW * counts.sum()
     near = np.arange(len(counts)) == hub
     near[pairs(np.array([hub]))[1]] = True
     for _ in range(HOPS):
         near |= product(near) > 0
-        if (counts * ~near).sum() < FEW * counts.sum():
+        if (counts * ~near).sum() < few:
             return _beyond(near, *pairs(np.flatnonzero(~near & (counts > 0))))
     return None
 

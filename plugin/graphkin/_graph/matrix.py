@@ -1,6 +1,5 @@
 """The operator for a graph that is held in this process."""
 
-from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +8,7 @@ import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph import bands as banded
-from graphkin._graph.bands import Band
+from graphkin._graph.bands import Band, with_data
 from graphkin._graph.components import components_around_hub, components_of
 from graphkin._graph.threads import cores, side_by_side
 
@@ -60,7 +59,7 @@ class BandOperator:
             found = components_around_hub(self.neighbours, self.product, self._entries)
             if found is not None:
                 return found
-        patterns = (_with_data(band, np.ones(band.nnz, bool)).tocsr() for band in self._bands)
+        patterns = (with_data(band, np.ones(band.nnz, bool)).tocsr() for band in self._bands)
         return components_of(sp.vstack(list(patterns), format="csr"))
 
     def first_and_last(self) -> Integers:
@@ -91,7 +90,7 @@ class BandOperator:
         if not self._weighted:
             return self.product(x)
         ones = np.ones(max(band.nnz for band in self._bands), self.dtype)
-        return self._multiply([_with_data(band, ones[: band.nnz]) for band in self._bands], x)
+        return self._multiply([with_data(band, ones[: band.nnz]) for band in self._bands], x)
 
     def _multiply(self, bands: list[Band], x: Floats) -> Floats:
         # SciPy's kernel for one column is more than twice as fast as its kernel for two.
@@ -122,15 +121,9 @@ class MatrixOperator(BandOperator):
         large = matrix.nnz >= LARGE
         in_strips = large and banded.outgrows_cache(matrix.shape[0])
         if weighted or not in_strips:
-            matrix = _with_data(matrix, rescale(matrix.data, scale, dtype))
+            matrix = with_data(matrix, rescale(matrix.data, scale, dtype))
         if in_strips:
             bands = banded.by_columns(matrix, dtype, weighted=weighted)
         else:
-            bands = banded.by_rows(matrix, cores() if large else 1)
+            bands = banded.by_entries(matrix, cores() if large else 1)
         super().__init__(bands, scale, weighted=weighted)
-
-
-def _with_data(matrix: Band, data: Floats) -> Any:
-    twin = copy(matrix)
-    twin.data = data
-    return twin

@@ -8,10 +8,7 @@ import scipy.sparse as sp
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.bands import among, listed
 from graphkin._graph.matrix import LARGE, NARROW
-from graphkin._graph.threads import side_by_side
-
-_PIECE = 250_000
-"""A pass over the links takes so many at a time, which bounds its memory."""
+from graphkin._graph.threads import in_pieces, side_by_side
 
 _FEW = 16
 """Up to so many long columns are multiplied one at a time, in threads: one alone fits the cache."""
@@ -72,12 +69,12 @@ class MatrixRelation:
         return sp.csr_array((self.matrix.data[chosen], ends), shape=(len(nodes), size))
 
     def sample(self, share: float) -> tuple[Integers, Integers]:
-        def pick(start: int) -> tuple[Integers, Integers]:
-            sources, targets = (ends[start : start + _PIECE] for ends in self.matrix.coords)
+        def pick(piece: slice) -> tuple[Integers, Integers]:
+            sources, targets = (ends[piece] for ends in self.matrix.coords)
             kept = np.flatnonzero(drawn(sources, targets, share))
             return sources[kept], targets[kept]
 
-        pieces = side_by_side(pick, range(0, max(self.matrix.nnz, 1), _PIECE))
+        pieces = in_pieces(pick, max(self.matrix.nnz, 1), 2)
         sources, targets = np.concatenate(pieces, axis=1)
         return sources, targets
 

@@ -71,10 +71,10 @@ def is_large(rows: int, width: int) -> bool:
     return rows * width > CELLS
 
 
-def in_pieces(work: Callable[[slice], object], rows: int, width: int) -> None:
+def in_pieces(work: Callable[[slice], T], rows: int, width: int) -> list[T]:
     """`work` on each run of the rows of a table."""
     step = max(CELLS // max(width, 1), 1)
-    side_by_side(work, (slice(start, start + step) for start in range(0, rows, step)))
+    return side_by_side(work, (slice(start, start + step) for start in range(0, rows, step)))
 
 
 def by_rows(step: Callable[..., Floats], first: Floats, *others: Floats) -> Floats:

@@ -19,7 +19,6 @@ from graphkin._graph.matrix import LARGE, BandOperator, precision, rescale
 from graphkin._graph.relation import MatrixRelation
 from graphkin._graph.tally import Tally
 from graphkin._graph.threads import side_by_side
-from graphkin.errors import GuardError
 
 
 @dataclass(frozen=True)
@@ -57,16 +56,14 @@ class _Code:
 def assemble(
     size: int, chunks: deque[Typed], *, typed: bool
 ) -> tuple[BandOperator, dict[str, MatrixRelation], Tally]:
-    """The merged links, and if `typed` those of each type. It empties `chunks`, to free them."""
+    """The merged links, and if `typed` those of each type. It empties `chunks`, to free them.
+
+    The keys have room for `limits.NODES` and `limits.TYPES`, with one more type for the others.
+    """
     names, total = sorted({name for name, _ in chunks}), sum(len(c[0]) for _, c in chunks)
     node = (size - 1).bit_length()
     place = band_bits(size) if 2 * total >= LARGE else min(node, MOST_BITS)
     code = _Code(node, place, max(2 * len(names) - 1, 1).bit_length())
-    if 2 * code.node + code.tag > 63:
-        raise GuardError(
-            f"One process cannot hold {len(names)} types of relationship on {size:,} nodes. "
-            "Narrow the selection, or use --scheduler."
-        )
     keys, weights, tally = _sorted(code, names, chunks, total)
     strips = range(((size - 1) >> place) + 1)
     cuts = [*np.searchsorted(keys, [code.start(strip) for strip in strips]), len(keys)]

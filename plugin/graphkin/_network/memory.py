@@ -5,6 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from graphkin._base.limits import NODES
 from graphkin._base.wording import count, size
 from graphkin._db.read.census import Census
 from graphkin._job.parts import Limits, Selection
@@ -75,6 +76,11 @@ def allowed(limits: Limits) -> int:
 def require_room(
     selection: Selection, limits: Limits, census: Census, classes: int, *, cluster: bool
 ) -> None:
+    if not cluster and (nodes := census.nodes + census.through) > NODES:
+        raise GuardError(
+            f"One process takes at most {NODES:,} nodes, and the job has {nodes:,}. "
+            "Narrow the selection, or use --scheduler."
+        )
     needed = client_bytes(selection, census, classes, cluster=cluster)
     limit = allowed(limits)
     if needed <= limit:
