@@ -33,6 +33,7 @@ def held_as(large):
         patch.object(matrix, "LARGE", least),
         patch.object(relation, "LARGE", least),
         patch.object(tiles, "LARGE", least),
+        patch.object(tiles, "_NEAR", 0 if large == "huge" else tiles._NEAR),
     ):
         yield
 
@@ -51,7 +52,7 @@ def assemble(links, weighted):
     return tiles.assemble(SIZE, chunks, typed=True), dense, whole if weighted else np.sign(whole)
 
 
-@given(LINKS, st.booleans(), st.booleans(), SHAPES, st.sets(NODE))
+@given(LINKS, st.booleans(), st.sampled_from([False, True, "huge"]), SHAPES, st.sets(NODE))
 def test_the_merged_links(links, weighted, large, shape, rows):
     with held_as(large):
         (streamed, _, tally), _, whole = assemble(links, weighted)
@@ -110,4 +111,4 @@ def test_the_keys_have_room_for_the_limits():
     last = np.array([limits.NODES - 1], np.int32)
     keys = code.pack(last, last - 1, limits.TYPES)
     assert keys[0] > 0
-    assert code.ends(keys, int(last[0]) >> code.place) == (last - 1, last)
+    assert code.ends(keys, int(code.strips(keys)[0])) == (last - 1, last)

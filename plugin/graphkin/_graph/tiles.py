@@ -1,4 +1,4 @@
-"""From a stream of relationships straight to a graph's bands and typed links, with one sort.
+"""From a stream of relationships straight to a graph's bands and typed links, by sorting.
 
 Each relationship becomes one integer. From its highest bits down, that holds the strip of its
 higher end, its lower end, the higher end's place in the strip, the type and the direction. Sorted,
@@ -7,7 +7,7 @@ repeats lie side by side, and the pairs are in square tiles that fit the process
 
 from collections import deque
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,10 @@ from graphkin._graph.bands import MOST_BITS, Band, band_bits, listed, outgrows_c
 from graphkin._graph.matrix import LARGE, BandOperator, precision, rescale
 from graphkin._graph.relation import MatrixRelation
 from graphkin._graph.tally import Tally
-from graphkin._graph.threads import side_by_side
+from graphkin._graph.threads import in_pieces, side_by_side
+
+_NEAR = 1 << 19
+"""Up to so many nodes, a product is as fast whatever the order within a tile."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,9 @@ class _Code:
         keys |= (source > target).view(np.uint8) + np.uint8(2 * kind)
         return keys
 
-    def start(self, strip: int) -> int:
-        return strip << (self.node + self.place + self.tag)
+    def strips(self, keys: Integers) -> Integers:
+        """In 16 bits, which NumPy sorts by counting."""
+        return (keys >> (self.node + self.place + self.tag)).astype(np.uint16)
 
     def ends(self, keys: Integers, strip: int) -> tuple[Integers, Integers]:
         """The lower and the higher ends."""
@@ -64,14 +68,13 @@ def assemble(
     node = (size - 1).bit_length()
     place = band_bits(size) if 2 * total >= LARGE else min(node, MOST_BITS)
     code = _Code(node, place, max(2 * len(names) - 1, 1).bit_length())
-    keys, weights, tally = _sorted(code, names, chunks, total)
+    keys, weights, tally = _packed(code, names, chunks, total)
     strips = range(((size - 1) >> place) + 1)
-    cuts = [*np.searchsorted(keys, [code.start(strip) for strip in strips]), len(keys)]
+    cuts = _group(code, len(strips), keys, weights)
 
     def decode(strip: int) -> tuple[Links, list[Links]]:
-        part = slice(cuts[strip], cuts[strip + 1])
-        own = None if weights is None else weights[part]
-        return _decode(code, strip, keys[part], own, len(names) if typed else 0)
+        own = _sorted(keys, weights, cuts[:, strip : strip + 2])
+        return _decode(code, strip, *own, len(names) if typed else 0)
 
     pairs, kinds = map(list, zip(*side_by_side(decode, strips), strict=True))
     keys = weights = None  # to free them
@@ -82,7 +85,7 @@ def assemble(
     return _operator(size, place, pairs, dtype), relations, tally.with_pairs(count)
 
 
-def _sorted(
+def _packed(
     code: _Code, names: list[str], chunks: deque[Typed], total: int
 ) -> tuple[Any, Any, Tally]:
     """The keys and any weights of the sound relationships, which the tally counts as pairs."""
@@ -96,13 +99,35 @@ def _sorted(
         if weight is not None:
             weights[part] = weight
         tally += counted
-    keys = keys[: tally.pairs]
-    if not weighted:
+    return keys[: tally.pairs], weights[: tally.pairs] if weighted else None, tally
+
+
+def _group(code: _Code, count: int, keys: Integers, weights: Floats | None) -> Integers:
+    """Order each piece of the arrays by strips, in place, so that each strip can be sorted alone.
+
+    Returns a row for each piece: where each of the `count` strips starts, and where the last ends.
+    """
+
+    def order(piece: slice) -> Integers:
+        strips = code.strips(keys[piece])
+        places = strips.argsort(kind="stable")
+        keys[piece] = keys[piece][places]
+        if weights is not None:
+            weights[piece] = weights[piece][places]
+        return np.append(piece.start, np.bincount(strips, minlength=count)).cumsum()
+
+    return np.array(in_pieces(order, max(len(keys), 1), 4))
+
+
+def _sorted(keys: Integers, weights: Floats | None, bounds: Integers) -> tuple[Integers, Any]:
+    """All that lies between some pairs of bounds, in the order of the keys."""
+    runs = list(starmap(slice, bounds.tolist()))
+    keys = np.concatenate([keys[run] for run in runs])
+    if weights is None:
         keys.sort()
-        return keys, None, tally
+        return keys, None
     order = keys.argsort()
-    weights = weights[order]
-    return keys[order], weights, tally
+    return keys[order], np.concatenate([weights[run] for run in runs])[order]
 
 
 def _distinct(keys: Integers, weights: Floats | None, ignored: int) -> tuple[Integers, Any]:
@@ -179,7 +204,7 @@ def _operator(size: int, place: int, strips: list[Links], dtype: np.dtype[Any]) 
     def gather(band: int) -> Band:
         turned, *tiles = parts[band]
         parts[band].clear()
-        if outgrows_cache(size):
+        if size > _NEAR:
             tiles = [_by_columns(*tile) for tile in tiles]
         rows, columns, data = _joined([turned, *tiles])
         rows -= firsts[band]
