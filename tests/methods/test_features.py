@@ -145,7 +145,7 @@ def test_bad_arguments_are_refused(arguments, error, words):
 
 
 def test_a_relation_answers_as_its_matrix(monkeypatch):
-    monkeypatch.setattr("graphkin._graph.relation._PIECE", 700)
+    monkeypatch.setattr("graphkin._graph.threads.CELLS", 1400)
     matrix = sp.random_array((300, 300), density=0.1, format="csr", random_state=0)
     relation, dense, nodes = MatrixRelation(matrix.tocoo()), matrix.toarray(), np.array([9, 3, 200])
     np.testing.assert_array_equal(relation.rows(nodes).toarray(), dense[nodes])
