@@ -98,6 +98,38 @@ def test_a_transaction_that_is_terminated_is_not_tried_again(driver):
     assert (predicted(driver), accounts.leases(driver)) == (set(), 0)
 
 
+def test_a_wait_for_a_lock_that_outlasts_its_time_limit_is_tried_again(driver, monkeypatch):
+    cypher(driver, "CREATE (:Wanted {turns: 0})")
+    turn, tries = "MATCH (n:Wanted) SET n.turns = n.turns + 1 RETURN n.turns", []
+    with driver.session() as session, session.begin_transaction() as other:
+        other.run(turn).consume()
+        with monkeypatch.context() as patch:
+            patch.setattr(database, "TRIES", 1)
+            with pytest.raises(AccessError, match="waiting for a lock"):
+                Database(driver).transact(lambda tx: rows(tx, turn), timeout=0.2)
+
+        def work(tx):
+            if tries:
+                other.commit()
+            tries.append(tx)
+            return rows(tx, turn)[0][0]
+
+        assert Database(driver).transact(work, timeout=0.2) == 2
+    assert len(tries) == 2
+
+
+def test_an_error_of_the_driver_keeps_its_cause(driver, server):
+    limits = {"max_connection_pool_size": 1, "connection_acquisition_timeout": 1}
+    auth = server.user, server.password
+    with (
+        neo4j.GraphDatabase.driver(server.uri, auth=auth, **limits) as small,
+        small.session() as session,
+        session.begin_transaction(),
+        pytest.raises(AccessError, match="from the pool"),
+    ):
+        Database(small).read("RETURN 1")
+
+
 def test_a_run_that_froze_in_its_heartbeat_is_taken_over(driver, server, cli):
     accounts.create(driver)
     with paused(server, "heartbeat", 0, "run", *OPTIONS, lifetime=1) as frozen:

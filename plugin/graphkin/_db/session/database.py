@@ -96,7 +96,7 @@ class Database:
         uncertain: list[T] = []
 
         def once() -> T:
-            with self.session(write=write) as session:
+            with faults.time_limited(timeout), self.session(write=write) as session:
                 begin = partial(session.begin_transaction, {"graphkin": self.tag}, timeout)
                 if uncertain and committed:
                     with begin() as tx:

@@ -1,5 +1,9 @@
 """Which of the driver's errors pass by themselves, and what the others mean to a user."""
 
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from neo4j import exceptions as driver
 
 from graphkin.errors import AccessError, GraphkinError, GuardError, InputError
@@ -15,6 +19,23 @@ _TERMINATED = ("Terminated", "LockClientStopped")
 
 class Terminated(AccessError):
     """Someone ended a transaction on purpose, so it is not tried again."""
+
+
+class _OutOfTime(driver.DriverError):
+    def is_retryable(self) -> bool:
+        return True
+
+
+@contextmanager
+def time_limited(seconds: float | None) -> Iterator[None]:
+    """A time limit that ends a wait for a lock has a termination's code; only the clock tells."""
+    began = time.monotonic()
+    try:
+        yield
+    except driver.Neo4jError as error:
+        if seconds and is_terminated(error) and time.monotonic() - began >= seconds:
+            raise _OutOfTime from error
+        raise
 
 
 def kind(error: Fault) -> str:
@@ -47,7 +68,9 @@ def is_passing(error: Fault) -> bool:
 def translate(error: Fault, option: str | None = None, *, write: bool = True) -> GraphkinError:
     """The error for the user. `option` names the option whose Cypher was in the statement."""
     code = getattr(error, "code", None) or ""
-    said = (getattr(error, "message", None) or str(error)).strip().partition("\n")[0]
+    # The `message` of the driver's own errors is often a stock phrase.
+    text = error.message if isinstance(error, driver.Neo4jError) else None
+    said = (text or str(error)).strip().partition("\n")[0]
     if isinstance(error, driver.AuthError) or kind(error) == "AuthenticationRateLimit":
         return AccessError(
             "Neo4j refused the user name or the password. "
@@ -68,9 +91,14 @@ def translate(error: Fault, option: str | None = None, *, write: bool = True) ->
             "--uri or NEO4J_URI has its host, its Bolt port and the right scheme "
             "(neo4j+s:// with TLS, neo4j:// without)."
         )
+    if isinstance(error, _OutOfTime):
+        return AccessError(
+            "graphkin gave up waiting for a lock on one of its own nodes. Find the open "
+            "transaction that holds it with SHOW TRANSACTIONS, end that, and run again."
+        )
     if is_terminated(error):
         return Terminated(
-            "Someone terminated graphkin's transaction on the server, so it has stopped. "
+            "Someone, or a time limit of the server's, terminated graphkin's transaction. "
             "Ask the database's administrator before you run it again."
         )
     if "Memory" in kind(error):
