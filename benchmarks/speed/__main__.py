@@ -12,7 +12,7 @@ import psutil
 
 from benchmarks.speed.parts import PARTS, WITH_SERVER
 from benchmarks.speed.routes import ROUTES
-from graphkin._local import DEFAULT_VERSION
+from graphkin._local import DEFAULT_VERSION, runtime
 from graphkin._local.home import cache_folder
 from graphkin.errors import GraphkinError
 
@@ -44,7 +44,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # So that the servers are stopped.
     print(
         f"{os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB, "
-        f"Python {platform.python_version()}, Neo4j {DEFAULT_VERSION}. Times are medians of "
+        f"Python {platform.python_version()}, Neo4j {DEFAULT_VERSION} on Java "
+        f"{runtime.major(runtime.choose(DEFAULT_VERSION))}. Times are medians of "
         f"{options.rounds} warm runs in alternating order; memory is the client's highest peak.",
         flush=True,
     )

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from graphkin._base.progress import Progress, silent
-from graphkin._local import config, process
+from graphkin._local import config, process, runtime
 from graphkin._local.home import Home, State, data_folder, write_private
 from graphkin._local.java import Java, install, require_extra
 from graphkin.errors import AccessError, BusyError, InputError
@@ -159,7 +159,8 @@ class LocalServer:
     def _prepare(self, version: str, progress: Progress) -> Java:
         """Make the home ready for Neo4j: its jars, its settings and, once, its password."""
         home = self._home
-        java = Java(home, install(home, version, self._plugins, progress), self._java_options)
+        class_path = install(home, version, self._plugins, progress)
+        java = Java(runtime.choose(version), home, class_path, self._java_options)
         state = home.state()
         if state is None:
             progress(_STARTING, 0, None)
