@@ -1,17 +1,21 @@
 # Each target sets up what it needs in .venv. It takes Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
+PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 CURRENT_NEO4J := 2026.08.1
 # The two test processes have a core each.
 test check test-current test-oldest: export OPENBLAS_NUM_THREADS := 1
+# uv installs no bytecode, so each module is compiled when it is first imported.
+unexport PYTHONDONTWRITEBYTECODE
 SIDE_BY_SIDE := --numprocesses 2 --dist worksteal
 
-.PHONY: demo test check lint test-current test-oldest test-stories bench clean
+.PHONY: demo test check lint download test-current test-oldest test-stories bench clean
 
 demo: .venv/with-local
 	@$(BIN)/graphkin demo
 
-test: lint
+test: .venv/with-dev
+	@$(MAKE) --no-print-directory --jobs 2 lint download
 	$(BIN)/pytest $(SIDE_BY_SIDE)
 
 # All that needs no server.
@@ -23,6 +27,10 @@ lint: .venv/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+# Neo4j arrives while mypy works. If that fails, the tests that need it say why.
+download: .venv/with-dev
+	-$(BIN)/python -m tests.support.download
 
 # The database tests on the current Neo4j release, instead of 5.26.
 test-current: .venv/with-dev
@@ -50,6 +58,12 @@ $(BIN)/pip:
 		"graphkin needs Python 3.11 or later. Name one with: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
+# uv is over a minute quicker, but does not read pip's settings, so pip takes over where it fails.
+.venv/with-dev: pyproject.toml | $(BIN)/pip
+	$(PIP_INSTALL) uv
+	$(BIN)/uv pip install --quiet --python .venv --editable '.[dev]' || $(PIP_INSTALL) --editable '.[dev]'
+	@touch $@
+
 .venv/with-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(PIP_INSTALL) --editable '.[$*]'
 	@touch $@

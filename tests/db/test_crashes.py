@@ -95,6 +95,7 @@ def test_the_timeout_ends_a_run_that_waits_for_a_lock(driver, cli):
     assert accounts.records(driver)[-1]["error"] in outcome.err
 
 
+@pytest.mark.server  # to go first, since a restart loses all that the server has compiled
 def test_a_run_outlasts_a_server_restart(driver, server, change):
     with paused(server, "Writing", 2, "run", *OPTIONS, *BATCHED, "--json") as process:
         server.stop()
