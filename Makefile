@@ -4,19 +4,21 @@ BIN := .venv/bin
 PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 CURRENT_NEO4J := 2026.08.1
 # The two test processes have a core each.
-test check test-current test-oldest: export OPENBLAS_NUM_THREADS := 1
+test test-all check test-current test-oldest: export OPENBLAS_NUM_THREADS := 1
 # uv installs no bytecode, so each module is compiled when it is first imported.
 unexport PYTHONDONTWRITEBYTECODE
 SIDE_BY_SIDE := --numprocesses 2 --dist worksteal
 
-.PHONY: demo test check lint download test-current test-oldest test-stories bench clean
+.PHONY: demo test test-all check lint download test-current test-oldest test-stories bench clean
 
 demo: .venv/with-local
 	@$(BIN)/graphkin demo
 
-test: .venv/with-dev
+# `test` has to end within ten minutes on two slow cores.
+test: CHOSEN := -m 'not slow'
+test test-all: .venv/with-dev
 	@$(MAKE) --no-print-directory --jobs 2 lint download
-	$(BIN)/pytest $(SIDE_BY_SIDE)
+	$(BIN)/pytest $(SIDE_BY_SIDE) $(CHOSEN)
 
 # All that needs no server.
 check: lint

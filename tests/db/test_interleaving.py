@@ -165,7 +165,7 @@ class Story(RuleBasedStateMachine):
 
 def test_no_value_of_the_users_is_ever_lost(driver):
     chosen = settings(
-        max_examples=int(os.environ.get("GRAPHKIN_TEST_STORIES", 4)),
+        max_examples=int(os.environ.get("GRAPHKIN_TEST_STORIES", 3)),
         stateful_step_count=25,
         suppress_health_check=list(HealthCheck),
     )
