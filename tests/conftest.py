@@ -14,7 +14,7 @@ settings.load_profile("graphkin")
 
 
 def pytest_collection_modifyitems(items):
-    """Mark what uses the shared server. Tests with a server of their own are long, and go first."""
+    """Mark what uses the shared server. Tests that start a server mark themselves, and go first."""
     items.sort(key=lambda item: item.get_closest_marker("server") is None)
     for item in items:
         if "server" in item.fixturenames:
