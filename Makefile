@@ -4,21 +4,19 @@ BIN := .venv/bin
 PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 CURRENT_NEO4J := 2026.08.1
 # The two test processes have a core each.
-test test-all check test-current test-oldest: export OPENBLAS_NUM_THREADS := 1
+test check test-current test-oldest test-stories: export OPENBLAS_NUM_THREADS := 1
 # uv installs no bytecode, so each module is compiled when it is first imported.
 unexport PYTHONDONTWRITEBYTECODE
 SIDE_BY_SIDE := --numprocesses 2 --dist worksteal
 
-.PHONY: demo test test-all check lint download test-current test-oldest test-stories bench clean
+.PHONY: demo test check lint download test-current test-oldest test-stories bench clean
 
 demo: .venv/with-local
 	@$(BIN)/graphkin demo
 
-# `test` has to end within ten minutes on two slow cores.
-test: CHOSEN := -m 'not slow'
-test test-all: .venv/with-dev
+test: .venv/with-dev
 	@$(MAKE) --no-print-directory --jobs 2 lint download
-	$(BIN)/pytest $(SIDE_BY_SIDE) $(CHOSEN)
+	$(BIN)/pytest $(SIDE_BY_SIDE)
 
 # All that needs no server.
 check: lint
@@ -47,7 +45,7 @@ test-oldest: .venv/with-dev
 
 # Many more interleavings of runs, clears and a user's actions than `test` has time for.
 test-stories: .venv/with-dev
-	GRAPHKIN_TEST_STORIES=30 $(BIN)/pytest tests/db/test_interleaving.py
+	GRAPHKIN_TEST_STORIES=200 $(BIN)/pytest $(SIDE_BY_SIDE) tests/db/test_interleaving.py
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks.speed $(ARGS)

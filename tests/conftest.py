@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import dataclass
+from functools import cache, partial
 
 import pytest
 from hypothesis import settings
@@ -54,10 +55,15 @@ def driver(server):
         yield opened
 
 
+@pytest.fixture(params=released.COMMITS)
+def release(request, _checkout):
+    """For each release in turn, a folder with its source that is named after its version."""
+    return _checkout(request.param)
+
+
 @pytest.fixture(scope="session")
-def release(tmp_path_factory):
-    """A folder with the source of the last release."""
-    return released.checkout(tmp_path_factory.mktemp("release"))
+def _checkout(tmp_path_factory):
+    return cache(partial(released.checkout, folder=tmp_path_factory.mktemp("releases")))
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from graphkin import __version__
 from graphkin.errors import GraphkinError
 from graphkin_cli import terminal
 from graphkin_cli.commands import cypher, demo, inspection, jobs, load, local, run
@@ -44,9 +45,7 @@ app.add_typer(local.app, name="local", rich_help_panel="Get started")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        terminal.say(f"graphkin {version('graphkin')}")
+        terminal.say(f"graphkin {__version__}")
         raise typer.Exit
 
 

@@ -78,16 +78,21 @@ def _print_ending(result: "Result") -> None:
     name = visible(result.write)
     if result.status == "dry-run":
         say(f"Dry run: nothing was written. {count(result.pending, 'node')} would change.")
-        return
-    if result.status == "unchanged":
+    elif result.status == "unchanged":
         say(f"Unchanged: {name} is up to date, and no node was written.")
     else:
         say(
             f"Wrote {name}, {name}_confidence and, on seeds, {name}_suspect: "
             f"{count(result.changed, 'node')} changed in {result.seconds['write']:.1f} s."
         )
-    sizes = browser.for_job(Target(result.label, result.write))[0][2]
-    say("Look at it with:\n  " + sizes.replace("\n", "\n  "))
+    removed, kept = ("Removed", "Kept") if result.run else ("It would remove", "It would keep")
+    if result.removed:
+        say(f"{removed} the prediction from {count(result.removed, 'node')}.")
+    if result.kept:
+        say(f"{kept} someone else's values on {count(result.kept, 'node')}.")
+    if result.run:
+        sizes = browser.for_job(Target(result.label, result.write))[0][2]
+        say("Look at it with:\n  " + sizes.replace("\n", "\n  "))
 
 
 def _short(value: Any) -> str:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from graphkin._tasks.inspection.shortlists import suggest, suspects
     from graphkin._tasks.run import run
 
+__version__ = "0.3.0"
+
 __all__ = [
     "Estimate",
     "Evaluation",

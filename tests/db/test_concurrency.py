@@ -189,7 +189,7 @@ def test_nodes_and_relationships_that_come_and_go_do_not_fail_a_run(driver, opti
     with ThreadPoolExecutor(1) as pool:
         churning = pool.submit(churn)
         try:
-            for _ in range(3):
+            for _ in range(5):
                 accounts.swap_seeds(driver)
                 assert graphkin.run(driver, JOB | options).changed >= 1000
         finally:

@@ -12,7 +12,6 @@ from tests.support.servers import VERSION
 
 
 @pytest.mark.server
-@pytest.mark.slow
 def test_tls_and_a_read_only_database(offline_cli, tmp_path, monkeypatch):
     authority = trustme.CA()
     certificate = authority.issue_cert("127.0.0.1")

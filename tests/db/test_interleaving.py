@@ -6,7 +6,8 @@ $GRAPHKIN_TEST_STORIES sets the number of stories.
 import os
 from contextlib import suppress
 
-from hypothesis import HealthCheck, settings
+import pytest
+from hypothesis import HealthCheck, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -19,9 +20,10 @@ from hypothesis.stateful import (
 import graphkin
 from graphkin.errors import DataError, GuardError
 from tests.support import accounts
-from tests.support.accounts import cypher
+from tests.support.accounts import SWEEP, cypher
+from tests.support.accounts import WRITTEN as NAMES
 
-NAMES = ("community", "community_confidence", "community_suspect")
+STORIES = int(os.environ.get("GRAPHKIN_TEST_STORIES", 4))
 PICKS = st.integers(0, 7)
 """Few nodes, so that several actions meet on one."""
 LABELS = st.sampled_from(["Account", "Firm", "Product"])
@@ -38,7 +40,8 @@ JOBS = st.fixed_dictionaries(
         "key": st.sampled_from([None, "key"]),
         "where": st.sampled_from([None, None, "n.id % 3 > 0"]),
         "transaction_size": st.sampled_from([8, 1000]),
-    }
+    },
+    optional={"keep_others": st.just(True)},
 )
 ACTIONS = st.one_of(
     st.tuples(st.just("create"), LABELS, VALUES, st.lists(PICKS, max_size=2)),
@@ -46,28 +49,47 @@ ACTIONS = st.one_of(
     st.tuples(st.just("relabel"), PICKS, LABELS),
     st.tuples(st.just("change_key"), PICKS),
     st.tuples(st.just("write"), PICKS, VALUES),
-    st.tuples(st.just("edit"), PICKS, st.sampled_from(NAMES[:2])),
+    st.tuples(st.just("edit"), PICKS, st.sampled_from(NAMES), st.booleans()),
+    st.tuples(st.just("remove"), PICKS, st.sampled_from(NAMES)),
+    st.tuples(st.just("write_all"), st.sampled_from([1, 1, 3]), st.sampled_from([7, "safe"])),
+    st.tuples(st.just("clone"), PICKS, st.booleans()),
+    st.tuples(st.just("sweep")),
 )
 THIS = "MATCH (n {id: $id})"
 
 
 class Story(RuleBasedStateMachine):
-    """`id` names a node for the test alone. `own` has the values that belong to the user."""
+    """`id` names a node for the test alone.
+
+    `own` has the values that belong to the user. `written` has, by element id, what graphkin last
+    wrote: a user who sets a value to just that has changed nothing.
+    """
 
     def __init__(self, driver):
         super().__init__()
-        self.driver, self.own, self.edited, self.next_id = driver, {}, set(), 100
+        self.driver, self.own, self.written, self.next_id = driver, {}, {}, 100
         cypher(driver, "MATCH (n) DETACH DELETE n")
         accounts.create(driver, size=12)
         cypher(driver, "MATCH (n) SET n.key = n.id")
         cypher(driver, "MATCH (n) WHERE n.id % 2 = 1 SET n:Firm")
 
     def nodes(self):
-        rows = cypher(self.driver, "MATCH (n:Account|Firm|Product) RETURN properties(n) AS p")
+        rows = cypher(
+            self.driver,
+            "MATCH (n:Account|Firm|Product) RETURN properties(n) AS p, elementId(n) AS e",
+        )
+        self.elements = {row["p"]["id"]: row["e"] for row in rows}
         return {
             row["p"]["id"]: {name: row["p"][name] for name in NAMES if name in row["p"]}
             for row in rows
         }
+
+    def settle(self, *touched):
+        """Note whose values the user has left on these nodes: with one of their own, all."""
+        nodes = self.nodes()
+        for node in touched:
+            written = self.written.get(self.elements[node], {})
+            self.own[node] = {} if nodes[node].items() <= written.items() else nodes[node]
 
     def pick(self, number):
         return sorted(self.nodes())[-1 - number]
@@ -96,22 +118,50 @@ class Story(RuleBasedStateMachine):
     def change_key(self, number):
         cypher(self.driver, f"{THIS} SET n.key = n.key + 1000", id=self.pick(number))
 
-    def write(self, number, values):
-        """Values of the user's own, of which none is the prediction's: that would be an edit."""
-        node = self.pick(number)
-        if not self.own.get(node) and (self.nodes()[node] or node in self.edited):
-            values = {"community": "mine", "community_confidence": 1.0}
-        self.own[node] = values
-        cypher(
-            self.driver, f"{THIS} SET n += $values", id=node, values=dict.fromkeys(NAMES) | values
-        )
+    def put(self, node, values):
+        cypher(self.driver, f"{THIS} SET n += $values", id=node, values=values)
+        self.settle(node)
 
-    def edit(self, number, name):
+    def write(self, number, values):
+        self.put(self.pick(number), dict.fromkeys(NAMES) | values)
+
+    def edit(self, number, name, plausible):
+        """As a reviewer would, or with a value that graphkin never writes."""
         node = self.pick(number)
-        if self.nodes()[node] and not self.own.get(node):
-            self.edited.add(node)
-            value = "edited" if name == "community" else 0.25
-            cypher(self.driver, f"{THIS} SET n.{name} = $value", id=node, value=value)
+        held = self.nodes()[node].get(name)
+        choices = {
+            "community": ("edited", "fraud" if held == "safe" else "safe"),
+            "community_confidence": (0.25, 0.6173),
+            "community_suspect": ("checked", not held),
+        }
+        self.put(node, {name: choices[name][plausible]})
+
+    def remove(self, number, name):
+        if not self.own.get(node := self.pick(number)):
+            self.put(node, {name: None})
+
+    def write_all(self, step, value):
+        """Another tool's result, on all nodes or on every third."""
+        chosen = sorted(self.nodes())[::step]
+        statement = "MATCH (n) WHERE n.id IN $ids SET n.community = $value"
+        cypher(self.driver, statement, ids=chosen, value=value)
+        self.settle(*chosen)
+
+    def clone(self, number, linked):
+        self.next_id += 1
+        cypher(
+            self.driver,
+            f"{THIS} CREATE (c:Account) SET c = properties(n), c.id = $new, c.key = $new "
+            "WITH n, c WHERE $linked MATCH (n)--(m) CREATE (c)-[:PAYS]->(m)",
+            id=self.pick(number),
+            new=self.next_id,
+            linked=linked,
+        )
+        self.settle(self.next_id)
+
+    def sweep(self):
+        cypher(self.driver, SWEEP)
+        self.own = {node: self.own[node] for node in self.own.keys() & self.nodes().keys()}
 
     @initialize(job=JOBS)
     def first_run(self, job):
@@ -138,23 +188,33 @@ class Story(RuleBasedStateMachine):
         owned = [node for node, values in self.own.items() if values]
         removal = f"MATCH (n) WHERE n.id IN $ids REMOVE {', '.join(f'n.{x}' for x in NAMES)}"
         cypher(self.driver, removal, ids=owned)
-        self.edited.update(owned)
         self.own.clear()
 
     @rule(job=JOBS, meanwhile=st.lists(ACTIONS, max_size=2))
     def run(self, job, meanwhile):
-        def meddle(stage, done, total):
-            while stage == "Comparing" and meanwhile:
-                action = meanwhile.pop()
-                getattr(self, action[0])(*action[1:])
-
-        meanwhile = list(meanwhile)
-        with suppress(GuardError, DataError):
-            graphkin.run(self.driver, job, progress=meddle)
+        with suppress(DataError):
+            self.command(graphkin.run, job, list(meanwhile))
 
     @rule(job=JOBS)
     def clear(self, job):
-        graphkin.clear(self.driver, job)
+        self.command(graphkin.clear, job, [])
+
+    def command(self, function, job, meanwhile):
+        def meddle(stage, done, total):
+            while stage == "Comparing" and meanwhile:
+                self.act(meanwhile.pop())
+                before.update(self.nodes())
+
+        before, refusal = self.nodes(), ""
+        try:
+            function(self.driver, job, progress=meddle)
+        except GuardError as error:
+            refusal = str(error)
+        assert "ledger of" not in refusal, "nothing here may cost a job its ledger"
+        assert not (refusal and job.get("keep_others"))
+        for node, values in self.nodes().items():
+            if values != before.get(node) and not self.own.get(node):
+                self.written[self.elements[node]] = values
 
     @invariant()
     def the_users_values_are_there(self):
@@ -163,10 +223,12 @@ class Story(RuleBasedStateMachine):
             assert not values or nodes[node] == values, node
 
 
-def test_no_value_of_the_users_is_ever_lost(driver):
+@pytest.mark.parametrize("half", range(2))
+def test_no_value_of_the_users_is_ever_lost(driver, half):
+    """A half for each test process. Hypothesis begins each with the simplest story, as an extra."""
     chosen = settings(
-        max_examples=int(os.environ.get("GRAPHKIN_TEST_STORIES", 3)),
+        max_examples=-(-STORIES // 2) + 1,
         stateful_step_count=25,
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(lambda: Story(driver), settings=chosen)
+    run_state_machine_as_test(seed(half)(lambda: Story(driver)), settings=chosen)

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger import entries
 from graphkin._db.ledger.entries import Entries
+from graphkin._db.ledger.pages import open_page, pack, unpack
 from graphkin._db.read.rows import handles
+from graphkin._db.scope import FORMAT
 
 IDS = st.integers(0, 40) | st.integers(0, 2**62)
 CLASSES = st.sampled_from([None, 1, True, "1", "a"])
@@ -27,7 +29,7 @@ def test_each_node_has_its_latest_entry_after_storing(pages, numeric):
             community=[-1 if value is None else i for i, value in enumerate(classes)],
             confidence=[steps for _, steps in page.values()],
         )
-        parts.append(entries.unpack(entries.pack(part, ids)))
+        parts.append(unpack({**pack(part, ids), "format": FORMAT}))
         expected |= {kind(node): entry for node, entry in page.items()}
     found = entries.overlaid(parts)
     values = [*found.classes, None]
@@ -38,9 +40,25 @@ def test_each_node_has_its_latest_entry_after_storing(pages, numeric):
 
 def test_the_ids_of_format_1_open():
     gaps = zlib.compress(bytes([3, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0]))
-    assert entries.unpack_ids({"numeric": True, "ids": gaps}).tolist() == [3, 260]
+    page = {"format": 1, "classes": "[]"}
+    assert unpack({**page, "numeric": True, "ids": gaps}).handles.tolist() == [3, 260]
     text = zlib.compress(b'["4:db:3"]')
-    assert entries.unpack_ids({"numeric": False, "ids": text}).tolist() == ["4:db:3"]
+    assert unpack({**page, "numeric": False, "ids": text}).handles.tolist() == ["4:db:3"]
+
+
+SOME = Entries.removals(np.array([3, 9])).but(["a", "b"], community=[1, 0], confidence=[7, 9001])
+STORED = {**pack(SOME, Ids("4:db:")), "format": FORMAT, "label": ["A"], "sequence": 2, "id": "x"}
+SCALARS = st.booleans() | st.integers(-300, 300) | st.floats() | st.text(max_size=4) | st.binary()
+
+
+@given(st.sampled_from(sorted(STORED)), st.none() | SCALARS | st.lists(SCALARS, max_size=3))
+def test_a_page_with_any_other_value_is_damaged_or_has_the_same_entries(name, value):
+    stored = {key: held for key, held in (STORED | {name: value}).items() if held is not None}
+    page = open_page(stored, at_home=True, mine=True)
+    assert page is None or (
+        page.entries.handles.tolist() == [3, 9] and (page.entries.rows == SOME.rows).all()
+    )
+    assert open_page(STORED, at_home=True, mine=True) is not None
 
 
 def test_a_written_confidence_is_close_has_four_decimals_and_is_never_round():

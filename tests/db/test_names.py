@@ -34,7 +34,7 @@ def test_a_quoted_name_and_a_literal_come_back_as_the_same_text(driver, name):
     assert value(driver, f"RETURN {{{quote(name)}: {literal(name)}}}") == {name: name}
 
 
-@settings(max_examples=3, suppress_health_check=ON_ONE_SERVER)
+@settings(max_examples=8, suppress_health_check=ON_ONE_SERVER)
 @given(st.lists(NAMES, min_size=8, max_size=8, unique=True))
 @example(["a\\u0060) DETACH DELETE n //", "`", "\\", "x y", "n.x", "$ids", "'", "\\u0060"])
 def test_any_names_pass_through_a_whole_run(driver, names):

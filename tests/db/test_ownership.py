@@ -8,10 +8,9 @@ import pytest
 import graphkin
 from graphkin.errors import GuardError
 from tests.support import accounts
-from tests.support.accounts import JOB, OPTIONS, cypher, predicted, state, take_ids, value
+from tests.support.accounts import JOB, OPTIONS, cypher, keyed, predicted, state, take_ids, value
 from tests.support.pausing import wait_until
 
-keyed = pytest.mark.parametrize("job", [JOB, JOB | {"key": "id"}], ids=["no key", "key"])
 OWN_VALUES = """
 SET n.id = old.id + 1000, n.community = old.community, n.community_confidence =
     CASE old.id % 3 WHEN 0 THEN 1.0 WHEN 1 THEN 0.9 ELSE old.community_confidence END"""
@@ -41,7 +40,8 @@ def test_a_new_selected_node_with_its_own_values_stops_the_run(driver, job, conf
     take_ids(driver, "n.id = 0", f"SET n.id = 0, {own} {link}")
     cypher(driver, f"CREATE (n {{id: 900}}) SET {own} {link}")
     before = state(driver)
-    with pytest.raises(GuardError, match="2 selected nodes"):
+    # With its id and its key, the first of them counts as the old node, edited.
+    with pytest.raises(GuardError, match="1 selected node" if "key" in job else "2 selected nodes"):
         graphkin.run(driver, job)
     assert state(driver) == before
     assert graphkin.clear(driver, job) == 199
@@ -115,27 +115,6 @@ def test_a_removal_tests_the_key(driver, cli, monkeypatch, command):
     assert [state(driver, "Product")] == swapped
 
 
-@keyed
-@pytest.mark.parametrize(
-    "edit",
-    [
-        "SET n.community = 'other'",
-        "SET n.community = [1, 2]",
-        "SET n.community_confidence = 1",
-        "SET n.community_suspect = NOT n.community_suspect",
-        "REMOVE n.community",
-        "REMOVE n.community, n.community_confidence",
-    ],
-)
-def test_an_edited_prediction_is_restored(driver, job, edit):
-    accounts.create(driver)
-    graphkin.run(driver, job)
-    before = state(driver)
-    cypher(driver, f"MATCH (n:Account) WHERE n.risk IS NOT NULL {edit}")
-    assert graphkin.run(driver, job).changed == 30
-    assert state(driver) == before
-
-
 def test_a_job_may_gain_lose_or_change_its_key_and_so_may_a_node(driver):
     accounts.create(driver)
     cypher(driver, "MATCH (n) SET n.name = toString(n.id)")
@@ -196,6 +175,20 @@ def test_a_copy_with_new_ids_is_taken_over_but_no_stranger_in_it(driver, job):
     assert predicted(driver) == {900}
 
 
+@keyed
+def test_an_edit_is_kept_in_a_copy(driver, job):
+    accounts.create(driver)
+    graphkin.run(driver, job)
+    cypher(driver, "MATCH (n {id: 3}) SET n.community = 'mine'")
+    graphkin.run(driver, job)
+    cypher(driver, "MATCH (n {id: 4}) SET n.community_suspect = 'checked'")
+    before = accounts.holding(driver)
+    accounts.copy_everything(driver)
+    assert graphkin.run(driver, job).kept == 2
+    assert graphkin.clear(driver, job) == 198
+    assert accounts.holding(driver) == {i: before[i] for i in (3, 4)}
+
+
 def test_the_ledger_grows_with_the_changes_and_stays_bounded(driver):
     accounts.create(driver)
     pages = "MATCH (l:GraphkinLedger) RETURN collect(l.id)"
@@ -208,11 +201,3 @@ def test_the_ledger_grows_with_the_changes_and_stays_bounded(driver):
     accounts.swap_seeds(driver)
     graphkin.run(driver, JOB | {"transaction_size": 20})
     assert len(value(driver, pages)) == 1
-
-
-def test_a_damaged_ledger_is_named(driver):
-    accounts.create(driver)
-    graphkin.run(driver, JOB)
-    cypher(driver, "MATCH (l:GraphkinLedger) SET l.entries = l.ids")
-    with pytest.raises(GuardError, match="damaged"):
-        graphkin.clear(driver, JOB)

@@ -2,6 +2,7 @@
 
 from itertools import chain
 
+import neo4j
 import numpy as np
 import pytest
 
@@ -177,7 +178,7 @@ def test_stored_values_are_read_back_as_they_are(driver, monkeypatch, where, cla
     db, job = Database(driver), graphkin.Job(**JOB, where=where)
     selected = select(db, job).nodes
     cypher(driver, "MATCH (n:Account {id: 101}) DETACH DELETE n")
-    stored = read_standing(db, target(job), selected).seen.stored
+    stored = read_standing(db, target(job), selected).selected.seen.stored
     three = "n.community, n.community_confidence, n.community_suspect"
     held = value(driver, f"MATCH (n) RETURN collect([id(n), {three}])")
     expected = {node: values for node, *values in held}
@@ -230,6 +231,60 @@ def test_a_relationship_query_runs_once_if_the_server_has_room(
     chunks = reader.read(progress=lambda stage, done, total: totals.add(total))
     assert by_type(SIZE, chunks)[1].relationships == len(tangle[0])
     assert totals == {runs}
+
+
+def test_no_bound_of_the_ids_is_sought_without_an_ordered_index(driver, monkeypatch):
+    monkeypatch.setattr(relationships, "CHUNK", 100)
+    monkeypatch.setattr(relationships, "SCAN_SHARE", 0)
+    adjacency, _, _ = accounts.create(driver)
+    run, sent = neo4j.Transaction.run, []
+
+    def noting(tx, statement, *values):
+        sent.append(statement)
+        return run(tx, statement, *values)
+
+    def seeks_a_bound():
+        sent.clear()
+        assert graphkin.run(driver, JOB | {"dry_run": True}).relationships == adjacency.nnz // 2
+        return statements.id_bound("PAYS", last=True) in sent
+
+    monkeypatch.setattr(neo4j.Transaction, "run", noting)
+    assert seeks_a_bound()
+    lookup = "SHOW LOOKUP INDEXES YIELD name, entityType WHERE entityType = 'RELATIONSHIP'"
+    name = value(driver, f"{lookup} RETURN name")
+    cypher(driver, f"DROP INDEX {name}")
+    try:
+        assert not seeks_a_bound()
+    finally:
+        cypher(driver, f"CREATE LOOKUP INDEX {name} FOR ()-[r]-() ON EACH type(r)")
+        cypher(driver, "CALL db.awaitIndexes()")
+
+
+def test_catching_up_gives_the_bookmark_of_another_clients_commit(driver, server):
+    """On a cluster, that is what makes the next read wait for that commit."""
+    db = Database(driver)
+    with server.driver() as other, other.session() as session:
+        session.run("CREATE ()").consume()
+        theirs = session.last_bookmarks().raw_values
+    assert set(db.bookmarks.get_bookmarks()) != theirs
+    db.catch_up()
+    assert set(db.bookmarks.get_bookmarks()) == theirs
+
+
+def test_a_uuid_is_a_key(driver, cli, tmp_path):
+    accounts.create(driver)
+    try:
+        cypher(driver, "CYPHER 25 MATCH (n) SET n.uuid = uuid()")
+    except neo4j.exceptions.Neo4jError as error:
+        pytest.skip(f"this server cannot store a UUID: {error.code}")
+    key = value(driver, "MATCH (n {id: 3}) RETURN toString(n.uuid)")
+    options = (*accounts.OPTIONS, "--key", "uuid")
+    assert cli("run", *options, "--output", tmp_path / "out.csv", "--json").json["changed"] == 200
+    assert key in (tmp_path / "out.csv").read_text()
+    assert cli("explain", *options, "--node", key, "--json").json["key"] == key
+    cypher(driver, "MATCH (n {id: 3}) SET n.community = 'mine'")
+    assert f"Kept 1 node ('{key}')" in cli("run", *options).err
+    assert cli("clear", *options, "--json").json["changed"] == 199
 
 
 def test_a_job_goes_on_when_the_server_loses_numeric_ids(driver, monkeypatch):

@@ -19,23 +19,30 @@ def classified(driver):
 
 
 def test_an_unchanged_graph_is_not_written(classified):
-    cypher(
-        classified, "MATCH (n:Account) SET n.community_confidence = n.community_confidence - 0.001"
-    )
     before = state(classified)
     result = graphkin.run(classified, JOB)
     assert (result.status, result.changed) == ("unchanged", 0)
     assert state(classified) == before
 
 
+def test_a_confidence_that_moves_a_little_is_not_written(classified):
+    before = state(classified)
+    job = JOB | {"noise": graphkin.run(classified, JOB).noise + 0.002}
+    result = graphkin.run(classified, job)
+    found = result.to_dataframe()["confidence"]
+    assert (found != [node["community_confidence"] for node in before.values()]).any()
+    assert (result.status, result.changed) == ("unchanged", 0)
+    assert state(classified) == before
+
+
 def test_only_nodes_that_differ_are_written(classified):
     before = state(classified)
-    cypher(classified, "MATCH (n {id: 1}) SET n.community = 'other'")
-    cypher(classified, "MATCH (n {id: 2}) SET n.community_confidence = 0.5")
+    cypher(classified, "MATCH (n {id: 1}) REMOVE n.community")
+    cypher(classified, "MATCH (n {id: 2}) REMOVE n.community_confidence")
     cypher(
         classified,
-        "MATCH (n:Account) WHERE n.risk IS NULL AND n.id > 2 WITH n LIMIT 1 "
-        "SET n.community_suspect = true",
+        "MATCH (n:Account) WHERE n.risk IS NOT NULL AND n.id > 2 WITH n LIMIT 1 "
+        "REMOVE n.community_suspect",
     )
     assert graphkin.run(classified, JOB).changed == 3
     assert state(classified) == before
@@ -47,9 +54,30 @@ def test_nodes_that_left_or_are_cut_off_lose_their_prediction(classified, transa
     cypher(classified, "MATCH (n {id: $a}) REMOVE n:Account SET n:Closed", a=a)
     cypher(classified, "MATCH ({id: $b})-[r]-() DELETE r", b=b)
     job = JOB | {"where": f"n.id <> {c}", "transaction_size": transaction_size}
-    graphkin.run(classified, job)
+    assert graphkin.run(classified, job).removed == 3
     everyone = state(classified) | state(classified, "Closed")
     assert {i for i, node in everyone.items() if node.keys() == {"id", "truth"}} == {a, b, c}
+
+
+def test_a_narrower_selection_says_what_it_removes(classified, cli):
+    narrow = (*OPTIONS, "--where", "n.id >= $least", "--param")
+    warning = (
+        "differs from the last run's, in --where, --param, and the prediction is removed from 9"
+    )
+    tried = cli("run", *narrow, "least=9", "--dry-run")
+    assert "It would remove the prediction from 9 nodes." in tried.out
+    assert warning in tried.err
+    done = cli("run", *narrow, "least=9")
+    assert "Removed the prediction from 9 nodes." in done.out
+    assert warning in done.err
+    assert accounts.records(classified)[-1]["removed"] == 9
+
+    cypher(classified, "MATCH (n:Account {id: 20}) REMOVE n:Account")
+    same = cli("run", *narrow, "least=9", "--json").json
+    assert (same["removed"], same["warnings"]) == (1, [])
+    assert "in --param, and" in cli("run", *narrow, "least=10").err
+    wider = cli("run", *OPTIONS, "--json").json
+    assert (wider["removed"], wider["warnings"]) == (0, [])
 
 
 def test_jobs_on_other_labels_share_a_property_in_peace(classified):
@@ -105,7 +133,7 @@ def test_a_value_that_a_user_sets_during_the_run_is_kept(driver):
 def test_a_database_that_was_copied_goes_on(classified):
     cypher(
         classified,
-        "MATCH (l:GraphkinLedger) CREATE (copy:GraphkinLedger) SET copy = properties(l) DELETE l",
+        "MATCH (l:GraphkinLedger) CREATE (c:GraphkinLedger) SET c = properties(l) DETACH DELETE l",
     )
     graphkin.run(classified, JOB | {"where": "n.id > 0"})
     assert predicted(classified) == set(range(1, 200))
@@ -164,7 +192,7 @@ def test_the_record_tells_the_run_and_holds_no_secret(driver, cli, server):
     (record,) = accounts.records(driver)
     for name in ("status", "nodes", "relationships", "seeds", "changed", "noise", "warnings"):
         assert record[name] == result[name]
-    assert (record["format"], record["id"], record["unfinished"]) == (2, result["run"], False)
+    assert (record["format"], record["id"], record["unfinished"]) == (3, result["run"], False)
     assert record["started"] < record["finished"]
     assert json.loads(record["job"])["seed"] == "risk"
     assert json.loads(record["parameters"]) == result["parameters"]

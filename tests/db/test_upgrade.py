@@ -1,24 +1,39 @@
-"""What the last release stored opens, reruns and clears."""
+"""What each release stored opens, reruns and clears."""
 
+import base64
+
+import numpy as np
 import pytest
 
 import graphkin
 from graphkin.errors import GuardError
 from tests.support import accounts, released
-from tests.support.accounts import JOB, OPTIONS, cypher, predicted, state, take_ids, value
+from tests.support.accounts import JOB, OPTIONS, SWEEP, cypher, predicted, state, take_ids, value
 
 FORMATS = "MATCH (l:GraphkinLedger) RETURN collect(DISTINCT l.format)"
+FORMAT_OF = {"0.1.0": 1, "0.2.0": 2}
+EXPORTS = {
+    "to Cypher": lambda held: np.frombuffer(held, np.int8).tolist(),
+    "unsigned": list,
+    "to JSON": lambda held: base64.b64encode(held).decode(),
+}
 
 
 @pytest.fixture
-def old(driver, server, release):
-    """A database that the release has classified, with confidences of 1 and others."""
+def earlier(server, release):
+    """Runs the release's command line."""
+    return lambda *words: released.python(release, "-m", "graphkin_cli", *words, env=server.env)
+
+
+@pytest.fixture
+def old(driver, release, earlier):
+    """A database that the release has classified; in format 1 with confidences of 1 and others."""
     accounts.create(driver)
     cypher(driver, "MATCH (n) SET n.risk = CASE WHEN n.id % 2 = 0 THEN n.truth END")
-    released.python(release, "-m", "graphkin_cli", "run", *OPTIONS, "--index", env=server.env)
-    assert value(driver, FORMATS) == [1]
+    earlier("run", *OPTIONS, "--index")
+    assert value(driver, FORMATS) == [FORMAT_OF[release.name]]
     sure = sum(node["community_confidence"] == 1 for node in state(driver).values())
-    assert 0 < sure < 200
+    assert 0 < sure < 200 if release.name == "0.1.0" else sure == 0
     return driver
 
 
@@ -28,7 +43,8 @@ def test_it_reruns_with_no_overwrite(old, options):
     result = graphkin.run(old, JOB | options)
     assert (result.moved, result.warnings) == (5, [])
     assert (predicted(old), predicted(old, "Closed")) == (set(range(5, 200)), set())
-    assert value(old, FORMATS) == [2]
+    assert value(old, FORMATS) == [3]
+    cypher(old, SWEEP)
     assert graphkin.run(old, JOB | options).status == "unchanged"
     assert list(graphkin.runs(old)["status"]) == ["unchanged", "written", "written"]
     assert graphkin.clear(old, JOB) == 195
@@ -41,10 +57,51 @@ def test_it_clears(old):
     assert value(old, "SHOW RANGE INDEXES YIELD name RETURN count(*)") == 0
 
 
-def test_its_copy_is_taken_over(old):
+@pytest.mark.parametrize("export", EXPORTS)
+def test_its_export_is_taken_over(old, export):
+    page = value(old, "MATCH (l:GraphkinLedger) RETURN properties(l)")
+    arrays = {name: EXPORTS[export](held) for name, held in page.items() if type(held) is bytes}
+    assert arrays
+    cypher(old, "MATCH (l:GraphkinLedger) SET l += $arrays", arrays=arrays)
     accounts.copy_everything(old)
-    assert graphkin.run(old, JOB).moved == 0
+    assert graphkin.clear(old, JOB | {"dry_run": True}) == 200
+    if export != "unsigned":
+        assert graphkin.run(old, JOB).moved == 0
+    assert (graphkin.clear(old, JOB), predicted(old)) == (200, set())
+
+
+def test_an_edit_from_before_the_upgrade_is_kept(old):
+    node = next(i for i, held in state(old).items() if held["community_confidence"] * 1e4 % 5 > 0.5)
+    cypher(old, "MATCH (n:Account {id: $id}) SET n.community = 'mine'", id=node)
+    assert [graphkin.run(old, JOB).kept for _ in range(2)] == [1, 1]
+    assert (graphkin.clear(old, JOB), predicted(old)) == (199, {node})
+
+
+def test_its_swept_ledger_is_missed(old):
+    cypher(old, SWEEP)
+    for command in (graphkin.run, graphkin.clear):
+        with pytest.raises(GuardError, match="is gone"):
+            command(old, JOB)
+    graphkin.run(old, JOB | {"overwrite": True})
     assert graphkin.clear(old, JOB) == 200
+
+
+@pytest.mark.parametrize("release", ["0.2.0"], indirect=True)
+def test_pages_with_keys_and_later_changes_open_beside_another_jobs(driver, earlier):
+    accounts.create(driver)
+    accounts.create(driver, label="Firm")
+    earlier("run", *OPTIONS, "--key", "id", "--transaction-size", 50)
+    earlier("run", *OPTIONS, "--key", "id", "--where", "n.id > 0")
+    earlier("run", *OPTIONS[2:], "--label", "Firm")
+    cypher(driver, "MATCH (n:Account {id: 3}) SET n.community_confidence = 1.0")
+    result = graphkin.run(driver, JOB | {"key": "id", "where": "n.id > 1"})
+    assert (result.kept, result.removed) == (1, 1)
+    assert "differs from the last run's, in --where" in result.warnings[-1]
+    assert sorted(value(driver, FORMATS)) == [2, 3]
+    assert graphkin.clear(driver, JOB | {"label": "Firm"}) == 200
+    assert (graphkin.clear(driver, JOB), predicted(driver)) == (197, {3})
+    with pytest.raises(AssertionError, match="later release"):
+        earlier("run", *OPTIONS)
 
 
 def test_newcomers_with_its_dead_ids_keep_their_values(old):

@@ -134,6 +134,16 @@ def test_a_process_that_took_over_the_pid_is_left_alone(tmp_path):
         other.communicate(b"\n")
 
 
+def test_javas_arguments_are_in_the_systems_encoding(tmp_path, monkeypatch):
+    monkeypatch.setattr(java, "_system_encoding", lambda: "cp1252")
+    home = Home(tmp_path)
+    home.create()
+    java.Java(tmp_path, home, [tmp_path / "José.jar"], ()).command("server", [])
+    assert b"Jos\xe9.jar" in (home.conf / "server.args").read_bytes()
+    with pytest.raises(InputError, match=r"cp1252, which has no 'Ж'.*GRAPHKIN_HOME"):
+        java.Java(tmp_path, home, [tmp_path / "Ж.jar"], ()).command("server", [])
+
+
 def test_a_port_is_kept_while_it_is_free():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         port = listener.getsockname()[1]

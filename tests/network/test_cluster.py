@@ -55,7 +55,6 @@ def agreement(one, other):
     )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("name", "method"), [("cora", "auto"), ("mnist-4-9", "spectral")])
 def test_the_same_classes_as_one_process(driver, client, name, method):
     adjacency, truth = shared.graph(name)

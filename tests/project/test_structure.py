@@ -1,11 +1,13 @@
 """What start-up may import. The layers' own rules are in pyproject.toml."""
 
+import importlib.metadata
 import subprocess
 import sys
 
 import pytest
 
 import graphkin
+from tests.support import released
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["run", "--help"]])
@@ -20,6 +22,12 @@ def test_help_imports_nothing_heavy(arguments):
 def test_a_run_can_send_its_first_queries_before_scipy_is_loaded():
     code = "import sys, graphkin._tasks.run; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_version_is_the_same_everywhere(offline_cli):
+    assert offline_cli("--version").out == f"graphkin {graphkin.__version__}\n"
+    assert importlib.metadata.version("graphkin") == graphkin.__version__
+    assert graphkin.__version__ not in released.COMMITS
 
 
 def test_each_public_name_exists_and_is_documented():

@@ -1,4 +1,4 @@
-"""Whatever a program could use in the last release is still there."""
+"""Whatever a program could use in an earlier release is still there."""
 
 import json
 

@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+import pytest
 import scipy.sparse as sp
 
 from graphkin import generators
@@ -10,6 +11,15 @@ from graphkin._db.cypher.names import quote
 
 JOB = {"label": "Account", "type": "PAYS", "seed": "risk"}
 OPTIONS = ("--label", "Account", "--type", "PAYS", "--seed", "risk")
+WRITTEN = ("community", "community_confidence", "community_suspect")
+SWEEP = "MATCH (n) WHERE NOT (n)--() DELETE n"
+
+keyed = pytest.mark.parametrize("job", [JOB, JOB | {"key": "id"}], ids=["no key", "key"])
+
+
+def flags(job):
+    """A job as a command line."""
+    return [word for name, value in job.items() for word in (f"--{name}", value)]
 
 
 def cypher(driver, statement, **values):
@@ -58,6 +68,15 @@ def state(driver, label="Account"):
 
 def predicted(driver, label="Account", write="community"):
     return {i for i, node in state(driver, label).items() if write in node}
+
+
+def holding(driver, label="Account"):
+    """The written properties, by `id`, of the nodes that have any."""
+    found = {
+        i: {name: node[name] for name in WRITTEN if name in node}
+        for i, node in state(driver, label).items()
+    }
+    return {i: values for i, values in found.items() if values}
 
 
 def records(driver):
@@ -116,7 +135,7 @@ def copy_everything(driver):
         driver,
         """
         CALL () {
-            MATCH (l:GraphkinLedger) CREATE (c:GraphkinLedger) SET c = properties(l) DELETE l
+            MATCH (l:GraphkinLedger) CREATE (c:GraphkinLedger) SET c = properties(l) DETACH DELETE l
         }
         CALL () { MATCH (n:Account) WITH n ORDER BY -id(n) CREATE (c:Copy) SET c = properties(n) }
         CALL () {

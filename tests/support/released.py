@@ -1,4 +1,4 @@
-"""The last release's own code, taken from git, to write data as its users have it."""
+"""The releases' own code, taken from git, to write data as their users have it."""
 
 import io
 import os
@@ -10,16 +10,17 @@ import pytest
 
 from tests.support.manual import ROOT
 
-COMMIT = "9429deb"
+COMMITS = {"0.1.0": "9429deb", "0.2.0": "20fff3d"}
 
 
-def checkout(folder):
-    """Its source in `folder`. Skips the test in a copy without that history."""
+def checkout(version, folder):
+    """Its source in a new `folder / version`. Skips the test in a copy without that history."""
+    commit, folder = COMMITS[version], folder / version
     try:
-        command = ["git", "-C", ROOT, "archive", COMMIT, "plugin", "cli"]
+        command = ["git", "-C", ROOT, "archive", commit, "plugin", "cli"]
         archive = subprocess.run(command, capture_output=True, check=True).stdout
     except (OSError, subprocess.CalledProcessError):
-        pytest.skip(f"this copy's git history lacks the released commit {COMMIT}")
+        pytest.skip(f"this copy's git history lacks the released commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     return folder

@@ -68,18 +68,22 @@ def estimate(job: Job) -> None:
         say("It does not fit, even with a cluster: select fewer nodes, or allow more memory.")
 
 
-@takes_job(*ABOUT, "dry_run", "transaction_size", "timeout")
+@takes_job(*ABOUT, "dry_run", "keep_others", "transaction_size", "timeout")
 def clear(
     job: Job,
     history: Annotated[bool, typer.Option("--history", help="Remove the run records too.")] = False,
 ) -> None:
     """Remove what graphkin wrote to --write on --label, whatever else narrows the selection."""
+    from graphkin._tasks.clear import clear_counting
+
     with opened(job) as (driver, job), progress_bars() as progress:
-        cleared = graphkin.clear(driver, job, history=history, progress=progress)
+        cleared = clear_counting(driver, job, history, progress)
+    removed = cleared.removed
     if job.json:
-        status = "dry-run" if job.dry_run else "cleared" if cleared else "unchanged"
-        changed, pending = (0, cleared) if job.dry_run else (cleared, 0)
-        emit_json({"status": status, "changed": changed, "pending": pending})
+        status = "dry-run" if job.dry_run else "cleared" if removed else "unchanged"
+        changed, pending = (0, removed) if job.dry_run else (removed, 0)
+        emit_json({"status": status, "changed": changed, "pending": pending, **asdict(cleared)})
     else:
-        verb = "Would remove" if job.dry_run else "Removed"
-        say(f"{verb} {job.write} and its confidence from {count(cleared, 'node')}.")
+        verb, left = ("Would remove", "leave") if job.dry_run else ("Removed", "left")
+        kept = f", and {left} it on {count(cleared.kept, 'node')}" * bool(cleared.kept)
+        say(f"{verb} {job.write} and its confidence from {count(removed, 'node')}{kept}.")

@@ -24,7 +24,7 @@ from graphkin._job.parts import (
 from graphkin.errors import InputError
 
 OWN_LABELS = ("GraphkinRun", "GraphkinCommunity", "GraphkinLedger", "GraphkinLease", "GraphkinJob")
-OWN_TYPES = ("GRAPHKIN_FOUND", "GRAPHKIN_RAN_AS")
+OWN_TYPES = ("GRAPHKIN_FOUND", "GRAPHKIN_RAN_AS", "GRAPHKIN_ANCHOR")
 
 Part = TypeVar("Part")
 
@@ -83,6 +83,11 @@ def require_seeds(seeding: Seeding) -> None:
 def _check_together(job: Job) -> None:
     if job.seed and job.seed_label:
         raise InputError("--seed and --seed-label both name the known classes. Give one of them.")
+    if job.overwrite and job.keep_others:
+        raise InputError(
+            "--overwrite replaces other people's values, and --keep-others leaves them. Give one "
+            "of them; --no-keep-others or --no-overwrite turns a job file's key off."
+        )
     for name in ("seed", "key"):
         if getattr(job, name) in target(job).properties:
             raise InputError(

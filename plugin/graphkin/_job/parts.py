@@ -118,6 +118,9 @@ class Writing:
     )
     dry_run: bool = _open(FLAG, "", "Write nothing to the database.", default=False)
     overwrite: bool = option(FLAG, "", "Replace values that graphkin did not write.", default=False)
+    keep_others: bool = _open(
+        FLAG, "", "Leave the nodes with such values as they are, and go on.", default=False
+    )
     max_change: float | None = _open(
         SHARE, "SHARE", "Refuse to move more than this share of the classified nodes."
     )

@@ -1,7 +1,9 @@
 """Run Neo4j's classes on a Java runtime."""
 
+import locale
 import os
 import shutil
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -58,7 +60,16 @@ class Java:
         """
         words = [*_OPTIONS, *self.options, "-cp", os.pathsep.join(map(str, self.class_path))]
         file = self.home.conf / f"{name}.args"
-        write_private(file, "".join(_quoted(word) + "\n" for word in [*words, *arguments]))
+        encoding = _system_encoding()
+        try:
+            text = "".join(_quoted(word) + "\n" for word in [*words, *arguments])
+            write_private(file, text, encoding)
+        except UnicodeEncodeError as error:
+            raise InputError(
+                f"Java reads its arguments as {encoding}, which has no "
+                f"{error.object[error.start]!r}. Set GRAPHKIN_HOME and GRAPHKIN_CACHE to folders "
+                "whose paths do without it."
+            ) from None
         return [str(self.program), f"@{file}"]
 
     @contextmanager
@@ -110,6 +121,11 @@ def _link(jars: Sequence[Path], folder: Path) -> list[Path]:
         except OSError:  # Windows allows links only to some users.
             shutil.copyfile(jar, link)
     return sorted(folder.glob("*.jar"))
+
+
+def _system_encoding() -> str:
+    """That of Java's argument files, which on Windows is the code page and not Python's UTF-8."""
+    return locale.getencoding() if sys.platform == "win32" else sys.getfilesystemencoding()
 
 
 def _quoted(word: str) -> str:

@@ -2,8 +2,11 @@
 
 import random
 import socket
+import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -17,6 +20,13 @@ _PORTS = range(20_000, 32_000)
 def marker(home: Path) -> str:
     """The argument by which a process is known as the server of this home."""
     return f"--home-dir={home}"
+
+
+def detached() -> dict[str, Any]:
+    """`Popen`'s arguments for a process that outlives this terminal and its Ctrl-C."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def find(pid: int | None, home: Path) -> psutil.Process | None:

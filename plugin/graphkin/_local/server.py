@@ -198,7 +198,7 @@ class LocalServer:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,
+                **process.detached(),
             )
         try:
             home.remember(replace(state, pid=child.pid))

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 _LAST_SUCCESS = "last_success_timestamp_seconds"
 _OPENING = b"# HELP graphkin_"
-_COUNTS = ("nodes", "relationships", "seeds", "suspects", "unassigned", "changed", "moved", "noise")
+_COUNTS = (
+    *("nodes", "relationships", "seeds", "suspects", "unassigned"),
+    *("changed", "moved", "kept", "removed", "noise"),
+)
 _HELP = {
     "success": "1 if the last run ended well, else 0.",
     "exit_status": "The exit status of the last run.",
@@ -31,6 +34,8 @@ _HELP = {
     "unassigned": "Selected nodes with no community.",
     "changed": "Nodes written.",
     "moved": "Nodes that changed or lost their community.",
+    "kept": "Nodes left as they are, because they hold someone else's values.",
+    "removed": "Nodes that lost their prediction.",
     "noise": "The share of wrong seeds.",
     "communities": "Communities with at least one node.",
     "warnings": "Warnings of the last run.",

@@ -47,6 +47,8 @@ class Result:
     unreached: int
     expected_accuracy: float | None
     evidence: list[dict[str, Any]]
+    kept: int
+    removed: int
     _table: Callable[[bool], "pd.DataFrame"] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,20 +1,31 @@
 """Removing what graphkin wrote."""
 
+from dataclasses import asdict, dataclass
+
 import neo4j
 
 from graphkin._base.progress import Progress, silent
-from graphkin._db.ledger.ownership import leftovers
-from graphkin._db.ledger.pages import read_ledger
-from graphkin._db.ledger.refusals import describe_doubts
-from graphkin._db.read import schema
-from graphkin._db.session.database import log
+from graphkin._db.ledger.ownership import read_listed
+from graphkin._db.ledger.reading import Ledger, read_ledger
+from graphkin._db.ledger.refusals import check_clear
+from graphkin._db.read import nodes, schema
+from graphkin._db.read.nodes import Seen
+from graphkin._db.read.rows import RowIndex
+from graphkin._db.session.database import Database, log
 from graphkin._db.write.changes import Changes
 from graphkin._db.write.indexes import drop_indexes
 from graphkin._db.write.writer import Outcome, Writer
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import part, recorded, target
-from graphkin._job.parts import Selection, Writing
+from graphkin._job.parts import Selection, Target, Writing
 from graphkin._tasks.supervision import open_database, supervise
+
+
+@dataclass(frozen=True)
+class Cleared:
+    removed: int
+    kept: int
+    warnings: list[str]
 
 
 def clear(
@@ -22,29 +33,54 @@ def clear(
 ) -> int:
     """Remove the predictions that graphkin wrote to the job's `write` property on its labels.
 
-    The communities' nodes and graphkin's index go too, and with `history` the run records. Returns
-    the number of nodes cleared, or with `dry_run` the number that would be.
+    A node on which someone has changed a value is left as it is, with a warning in the log. The
+    communities' nodes and graphkin's index go too, and with `history` the run records. Returns the
+    number of nodes cleared, or with `dry_run` the number that would be.
+
+    Raises:
+        graphkin.errors.GuardError: If another tool has taken the property over, or the ledger is
+            lost, unless the job has `keep_others`.
     """
+    return clear_counting(driver, job, history, progress).removed
+
+
+def clear_counting(
+    driver: neo4j.Driver, job: JobLike, history: bool, progress: Progress
+) -> Cleared:
     job = as_job(job)
     db, aim, writing = open_database(driver, job), target(job), part(job, Writing)
     selection = Selection(label=job.label, key=job.key)
     writer = None if job.dry_run else Writer(db, selection, writing, recorded(job), forget=history)
 
-    def attempt() -> int:
-        ids = schema.find_ids(db)
-        ledger = read_ledger(db, aim, ids)
-        if not ledger.mine.any():
+    def attempt() -> Cleared:
+        ledger = read_ledger(db, aim, schema.find_ids(db))
+        if not ledger.mine.any() and not ledger.loss:
             schema.check_labels(db, aim.label)
-        left = leftovers(db, aim, ledger, ledger.own.handles, writer.hold_ids if writer else None)
-        cleared, warnings = len(left.ours.handles), list(describe_doubts(writing, ledger, left))
+        hold_ids = writer.hold_ids if writer else None
+        listed = read_listed(db, aim, ledger, ledger.own.handles, hold_ids)
+        verdict = check_clear(writing, ledger, listed, _unlisted(db, aim, ledger))
+        removed, warnings = int(listed.ours.sum()), verdict.warnings
         if writer:
             drop_indexes(db, {*aim.label, *ledger.labels}, aim.write)
-            facts = {"method": "clear", "warnings": warnings}
-            outcome = Outcome(ledger.entries[:0], facts, status="cleared")
-            done = writer.write([Changes.removing(left.ours)], ledger, outcome, progress)
-            cleared, warnings = done.changed, warnings + done.warnings
+            facts = {"method": "clear", "removed": removed, **asdict(verdict)}
+            # The edited nodes stay in their job's ledger, so that its next run keeps them too.
+            kept = listed.entries[:0] if history else listed.kept_entries
+            owner = Target(ledger.labels, aim.write, ledger.key)
+            outcome = Outcome(kept, facts, status="cleared", owner=owner)
+            changes = [Changes.removing(listed.seen[listed.ours])]
+            done = writer.write(changes, ledger, outcome, progress)
+            removed, warnings = done.changed, warnings + done.warnings
         for warning in warnings:
             log.warning("%s", warning)
-        return cleared
+        return Cleared(removed, verdict.kept, warnings)
 
     return supervise(db, writer, attempt)
+
+
+def _unlisted(db: Database, aim: Target, ledger: Ledger) -> Seen:
+    """Where the job has no sound ledger: its nodes that have a confidence, and no entry."""
+    found = ledger.entries.handles[:0]
+    if ledger.loss or not ledger.mine.any():
+        found = nodes.having(db, aim.label, ledger.ids, aim.properties[1:2])
+    index = RowIndex(ledger.ids, found[~ledger.entries.at(found).live])
+    return nodes.read_again(db, aim, index, aim.label, aim.key)

@@ -1,21 +1,27 @@
 """From a prediction and what is stored to the changes to make."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from graphkin._base.arrays import Integers
-from graphkin._db.ledger.entries import Entries, checksums, in_steps, is_round
+from graphkin._base.wording import count
+from graphkin._db.ledger.entries import Entries, checksums, in_steps, is_round, overlaid
 from graphkin._db.ledger.ownership import Standing
-from graphkin._db.read.nodes import Seen
+from graphkin._db.ledger.refusals import refuse
 from graphkin._db.write.changes import Changes
+from graphkin._job.option import flag
 from graphkin._job.parts import Writing
 from graphkin._network.network import Network
 from graphkin._outputs.values import Values
-from graphkin.errors import GuardError
 
 TOLERANCE = 0.01
 """A stored confidence that is within this of the new one is left as it is."""
+_SELECTING = ("label", "where", "param", "type", "through", "relationship_query")
+"""The options that decide which nodes are selected, and which of them a seed can reach."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class Plan:
     """The nodes that held a prediction before."""
     moved: int
     """Those of them that get another community, or lose theirs."""
+    removed: int
+    """Those that lose it."""
 
     @property
     def pending(self) -> int:
@@ -37,9 +45,11 @@ class Plan:
 
 
 def make_plan(
-    writing: Writing, network: Network, values: Values, standing: Standing, departed: Seen
+    writing: Writing, key: str | None, network: Network, values: Values, standing: Standing
 ) -> Plan:
-    nodes, stored, ours = network.nodes, standing.seen.stored, standing.ours
+    nodes, selected, departed = network.nodes, standing.selected, standing.departed
+    stored, ours = selected.seen.stored, selected.ours
+    writable = ours | ~stored.occupied | writing.overwrite
     before = stored.among(network.classes.values)
     assigned = values.community >= 0
     same = ours & (before == values.community) & (stored.suspect == values.suspect)
@@ -48,7 +58,7 @@ def make_plan(
         stored.confidence
     )
     first, last = network.two_neighbours()
-    recorded = standing.ledger.entries.at(nodes.index.handles).rows["confidence"]
+    recorded = selected.entries.rows["confidence"]
     entries = Entries.removals(nodes.index.handles).but(
         network.classes.values,
         community=values.community,
@@ -58,15 +68,21 @@ def make_plan(
         first=first,
         last=last,
     )
-    rows = np.flatnonzero(np.where(assigned, ~same, stored.occupied))
+    rows = np.flatnonzero(writable & np.where(assigned, ~same, stored.occupied))
     changes = [
-        Changes(standing.seen[rows], entries[rows], forced=writing.overwrite),
-        Changes.removing(departed),
+        Changes(selected.seen[rows], entries[rows], forced=writing.overwrite),
+        Changes.removing(departed.seen[departed.ours]),
     ]
-    previous, gone = np.where(ours, before, -1), len(departed.handles)
+    wanted = entries[assigned & writable]
+    groups = [departed] if writing.overwrite else [departed, selected]
+    if kept := [group.kept_entries for group in groups if group.edited.any()]:
+        same_key = standing.ledger.key == key
+        wanted = overlaid([wanted, *(part if same_key else part.but(key=0) for part in kept)])
+    previous, gone = np.where(ours, before, -1), int(departed.ours.sum())
     had = previous != -1
     moved = int(np.sum(had & (previous != values.community))) + gone
-    return Plan(changes, entries[assigned], previous, gone, int(had.sum()) + gone, moved)
+    removed = int(np.sum(ours & ~assigned)) + gone
+    return Plan(changes, wanted, previous, gone, int(had.sum()) + gone, moved, removed)
 
 
 def check_change(writing: Writing, plan: Plan) -> tuple[str, ...]:
@@ -79,6 +95,21 @@ def check_change(writing: Writing, plan: Plan) -> tuple[str, ...]:
         f"--max-change allows {writing.max_change * 100:g}%. Look at the result with --dry-run and "
         "--report; if it is right, run once with a higher --max-change."
     )
-    if not writing.dry_run:
-        raise GuardError(refusal)
-    return (f"A real run would be refused: {refusal}",)
+    return (refuse(writing, refusal),)
+
+
+def check_selection(now: Mapping[str, Any], last: Mapping[str, Any], plan: Plan) -> tuple[str, ...]:
+    """Warn if predictions go and the job selects otherwise than the last. Both are as recorded."""
+
+    def spelled(value: Any) -> str:
+        names = sorted(value) if isinstance(value, list | tuple) else value
+        return json.dumps(json.loads(json.dumps(names, default=str)), sort_keys=True)
+
+    differing = [name for name in _SELECTING if spelled(now.get(name)) != spelled(last.get(name))]
+    if not (plan.removed and last and differing):
+        return ()
+    return (
+        f"The selection differs from the last run's, in {', '.join(map(flag, differing))}, and "
+        f"the prediction is removed from {count(plan.removed, 'node')}. If these are two jobs, "
+        "give each a --write of its own.",
+    )

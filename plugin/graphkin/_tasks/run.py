@@ -11,9 +11,8 @@ import numpy as np
 
 from graphkin._base.control import Background
 from graphkin._base.progress import Progress, silent
-from graphkin._db.ledger.ownership import leftovers
-from graphkin._db.ledger.pages import Ledger
-from graphkin._db.ledger.refusals import describe_doubts
+from graphkin._db.ledger.reading import Ledger
+from graphkin._db.ledger.refusals import Verdict
 from graphkin._db.session.database import Database, log
 from graphkin._db.write.indexes import create_indexes
 from graphkin._db.write.writer import Outcome, Writer
@@ -28,7 +27,7 @@ from graphkin._outputs.metrics import Measurement, measured
 from graphkin._outputs.result import Result, describe_communities, table_of
 from graphkin._outputs.values import Values, values_of
 from graphkin._tasks import stages
-from graphkin._tasks.plan import Plan, check_change, make_plan
+from graphkin._tasks.plan import Plan, check_change, check_selection, make_plan
 from graphkin._tasks.preflight import preflight
 from graphkin._tasks.supervision import open_database, supervise
 
@@ -116,8 +115,8 @@ class _Attempt:
         aim, writing = target(job), part(job, Writing)
         loading = Background(partial(stages.load_mathematics, job.method), start=False)
         selected = stages.select(db, job, self.client, self.progress, loading.start)
-        index = selected.nodes.index
-        checking = Background(partial(stages.check_stored, db, job, selected), start=False)
+        index, hold_ids = selected.nodes.index, self.writer.hold_ids if self.writer else None
+        checking = Background(lambda: stages.check_stored(db, job, selected, hold_ids), start=False)
         # A first run is the one that meets a user's values, and it can tell at once. A later one
         # reads back what it wrote beside the assembly and the solve, when the server is idle.
         if selected.nodes.occupied is not None:
@@ -130,15 +129,12 @@ class _Attempt:
             links = links_between(network.graph.links, prediction.everyones, count)
             lap("solve")
 
-            standing, warnings = checking.result(db.control)
-            ledger, listed = standing.ledger, standing.ledger.own.handles
-            hold_ids = self.writer.hold_ids if self.writer else None
-            left = leftovers(db, aim, ledger, listed[index.rows(listed) < 0], hold_ids)
-            warnings += describe_doubts(writing, ledger, left)
+            standing, verdict = checking.result(db.control)
             self.progress("Comparing", 0, None)
-            plan = make_plan(writing, network, values, standing, left.ours)
+            plan = make_plan(writing, aim.key, network, values, standing)
             communities = describe_communities(network.classes, values, links)
-            result = _result(aim, network, prediction, values, plan, communities, warnings, seconds)
+            result = _result(aim, network, prediction, values, plan, communities, verdict, seconds)
+            result.warnings.extend(check_selection(recorded(job), standing.ledger.last_job, plan))
             if self.writer and job.max_change is not None:
                 self.writer.note(_facts(result))  # so that a refusal's record has the counts
             result.warnings.extend(check_change(writing, plan))
@@ -146,7 +142,7 @@ class _Attempt:
             if job.report:
                 shown = network, prediction, values, previous, plan.departed, links, result
                 report = outputs.prepare_report(writing, part(job, Seeding), *shown)
-        return result, plan, ledger, report
+        return result, plan, standing.ledger, report
 
 
 def _stopwatch(db: Database, seconds: dict[str, float]) -> Callable[[str], None]:
@@ -168,7 +164,7 @@ def _result(
     values: Values,
     plan: Plan,
     communities: list[dict[str, Any]],
-    warnings: tuple[str, ...],
+    verdict: Verdict,
     seconds: dict[str, float],
 ) -> Result:
     """The result as it stands before anything is written."""
@@ -191,12 +187,14 @@ def _result(
         changed=0,
         pending=plan.pending,
         moved=plan.moved,
+        kept=verdict.kept,
+        removed=plan.removed,
         communities=communities,
         method=prediction.method,
         noise=float(prediction.noise),
         parameters=dict(prediction.parameters),
         seconds=seconds,
-        warnings=[*network.warnings, *prediction.warnings, *warnings],
+        warnings=[*network.warnings, *prediction.warnings, *verdict.warnings],
         through=len(network.given) - size,
         unreached=int(np.sum(~prediction.reached[:size])),
         expected_accuracy=round(float(inferred.mean()), 4) if known else None,

@@ -8,8 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from graphkin._base.progress import Progress, silent
-from graphkin._db.ledger.ownership import Standing, read_standing
-from graphkin._db.ledger.refusals import check_ownership
+from graphkin._db.ledger.ownership import HoldIds, Standing, read_standing
+from graphkin._db.ledger.refusals import Verdict, check_run
 from graphkin._db.session.database import Database
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Limits, Model, Seeding, Selection, Server, Writing
@@ -51,10 +51,12 @@ def load_mathematics(method: str) -> None:
         import_module("graphkin._methods.evidence") if method == "auto" else find_method(method)
 
 
-def check_stored(db: Database, job: Job, selected: Selected) -> tuple[Standing, tuple[str, ...]]:
-    """Refuse to replace a user's values. Gives what the nodes hold, and warnings."""
-    standing = read_standing(db, target(job), selected.nodes)
-    return standing, check_ownership(part(job, Writing), selected.nodes, standing)
+def check_stored(
+    db: Database, job: Job, selected: Selected, hold_ids: HoldIds | None = None
+) -> tuple[Standing, Verdict]:
+    """Find whose values the nodes hold, and refuse to replace a user's."""
+    standing = read_standing(db, target(job), selected.nodes, hold_ids)
+    return standing, check_run(part(job, Writing), standing)
 
 
 def link(

@@ -6,6 +6,7 @@ Properties travel as a map for each row, so that no statement grows with the num
 from collections.abc import Iterable, Sequence
 
 from graphkin._db.cypher.names import quote
+from graphkin._db.cypher.patterns import labels
 
 INDEX_NAME = """
 SHOW RANGE INDEXES YIELD name, entityType, labelsOrTypes, properties
@@ -39,7 +40,7 @@ def create_index(label: str, key: str) -> str:
 
 
 def node_property_names(label: str) -> str:
-    return f"MATCH (n:{quote(label)}) UNWIND keys(n) AS name RETURN DISTINCT name"
+    return f"MATCH (n{labels([label])}) UNWIND keys(n) AS name RETURN DISTINCT name"
 
 
 def relationship_property_names(type_: str) -> str:
@@ -48,7 +49,7 @@ def relationship_property_names(type_: str) -> str:
 
 def any_key(label: str, key: str) -> str:
     stored = f"n.{quote(key)}"
-    return f"MATCH (n:{quote(label)}) WHERE {stored} IS NOT NULL RETURN {stored} LIMIT 1"
+    return f"MATCH (n{labels([label])}) WHERE {stored} IS NOT NULL RETURN {stored} LIMIT 1"
 
 
 def any_relationship(type_: str) -> str:

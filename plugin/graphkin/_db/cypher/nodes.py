@@ -4,12 +4,20 @@ from collections.abc import Sequence
 
 from graphkin._db.cypher.names import quote
 from graphkin._db.cypher.patterns import Ids, any_of, labels, predicate
+from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Seeding, Selection
 
 
 def count(selection: Selection) -> str:
-    where = f"WHERE {predicate(selection)}" if selection.where else ""
-    return f"MATCH (n{labels(selection.label)}) {where} RETURN count(n)"
+    if selection.where:
+        return f"MATCH (n{labels(selection.label)}) WHERE {predicate(selection)} RETURN count(n)"
+    # The server knows the first number without counting, for one label or none.
+    wanted = any_of(selection.label)
+    return f"""
+MATCH (n{wanted}) WITH count(n) AS labelled
+OPTIONAL MATCH (n{any_of(OWN_LABELS)}){f" WHERE n{wanted}" if wanted else ""}
+WITH labelled, count(n) AS own
+RETURN labelled - own"""
 
 
 def select(selection: Selection, ids: Ids, split: bool, marks: Sequence[str]) -> str:
@@ -75,8 +83,9 @@ MATCH (n) WHERE {ids.of("n")} IN $ids AND n{labels(selection.label)} AND {value(
 RETURN elementId(n) LIMIT 1"""
 
 
-def having(names: Sequence[str], ids: Ids, name: str) -> str:
-    return f"MATCH (n{labels(names)}) WHERE {value(name)} IS NOT NULL RETURN {ids.of('n')}"
+def having(names: Sequence[str], ids: Ids, properties: Sequence[str]) -> str:
+    first = f"coalesce({', '.join(map(value, properties))})"
+    return f"MATCH (n{labels(names)}) WHERE {first} IS NOT NULL RETURN {ids.of('n')}"
 
 
 def some_values(names: Sequence[str], name: str) -> str:

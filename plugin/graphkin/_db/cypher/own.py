@@ -2,15 +2,34 @@
 
 Neo4j reads without locks. So where a decision rests on a value, one statement takes the node's
 lock and the next one, in the same transaction, reads the value.
+
+People delete all nodes that have no relationship. So each of these has one, if only to itself.
 """
 
 
 def _overlaps(node: str) -> str:
     """Whether a node is about the property `$write` on any of the labels `$label`."""
-    return (
-        f"{node}.write = $write AND (size({node}.label) = 0 OR size($label) = 0 "
-        f"OR any(name IN {node}.label WHERE name IN $label))"
-    )
+    return f"{node}.write = $write AND {_shares_a_label(node)}"
+
+
+def _shares_a_label(node: str) -> str:
+    """No labels stand for all. So do labels that someone has overwritten."""
+    names = _texts(f"{node}.label")
+    return f"(size({names}) = 0 OR size($label) = 0 OR any(name IN {names} WHERE name IN $label))"
+
+
+def _texts(value: str) -> str:
+    return f"CASE WHEN {value} IS :: LIST<STRING> NOT NULL THEN {value} ELSE [] END"
+
+
+def _time(value: str) -> str:
+    """An export to JSON or GraphML turns a time into text."""
+    iso = r"'\\d{4}-\\d\\d-\\d\\dT.*'"
+    return f"CASE WHEN toStringOrNull({value}) =~ {iso} THEN datetime(toString({value})) END"
+
+
+def _anchor(node: str) -> str:
+    return f"MERGE ({node})-[:GRAPHKIN_ANCHOR]->({node})"
 
 
 EXPIRY = "datetime.realtime() + duration({seconds: $lifetime})"
@@ -20,7 +39,8 @@ _NO_LEASE = "NOT EXISTS { MATCH (:GraphkinLease {run: r.id}) }"
 CLAIM = f"""
 MERGE (l:GraphkinLease {{run: $run}})
 ON CREATE SET l.format = $format, l.label = $label, l.write = $write, l.held = false
-SET l.expires = {EXPIRY}"""
+SET l.expires = {EXPIRY}
+{_anchor("l")}"""
 RIVALS = f"""
 MATCH (l:GraphkinLease) WHERE l.run <> $run AND {_overlaps("l")}
 RETURN l.run AS run, l.held AS held, l.expires < datetime.realtime() AS lapsed"""
@@ -35,19 +55,31 @@ RELEASE = "MATCH (l:GraphkinLease) WHERE l.run IN $runs DETACH DELETE l"
 
 LEDGERS = f"""
 MATCH (l:GraphkinLedger {{write: $write}})
-RETURN properties(l) AS page, l.home = elementId(l) AS at_home, {_overlaps("l")} AS mine"""
+RETURN properties(l) AS page, l.home = elementId(l) AS at_home, {_overlaps("l")} AS mine,
+    l.format > $format AS later"""
 WRITTEN = "MATCH (l:GraphkinLedger) RETURN collect(DISTINCT l.write)"
 HAS_PAGE = "MATCH (l:GraphkinLedger {id: $page}) RETURN count(l) > 0"
 DROP_LEDGERS = (
     f"MATCH (l:GraphkinLedger) WHERE ({_overlaps('l')}) OR l.id IN $spent DETACH DELETE l"
 )
-SAVE_PAGE = """
-CREATE (l:GraphkinLedger {format: $format, label: $label, write: $write})
-SET l += $fields, l.home = elementId(l)"""
+SAVE_PAGE = f"""
+CREATE (l:GraphkinLedger {{format: $format, label: $label, write: $write}})
+SET l += $fields, l.home = elementId(l)
+{_anchor("l")}"""
 
-OPEN_RUN = """
-MERGE (r:GraphkinRun {id: $run})
-ON CREATE SET r += $fields, r.label = $label, r.write = $write, r.started = datetime()"""
+OPEN_RUN = f"""
+MERGE (r:GraphkinRun {{id: $run}})
+ON CREATE SET r += $fields, r.label = $label, r.write = $write, r.started = datetime()
+{_anchor("r")}"""
+ANCHOR_RUNS = f"""
+MATCH (r:GraphkinRun) WHERE {_overlaps("r")} AND NOT EXISTS {{ (r)-[:GRAPHKIN_ANCHOR]->(r) }}
+{_anchor("r")}"""
+# People delete self-loops too, so the pages also hang on their job's latest run.
+ANCHOR_PAGES = f"""
+MATCH (r:GraphkinRun {{id: $run}})
+MATCH (l:GraphkinLedger) WHERE {_overlaps("l")}
+CALL (l) {{ MATCH (l)<-[earlier:GRAPHKIN_ANCHOR]-(:GraphkinRun) DELETE earlier }}
+CREATE (r)-[:GRAPHKIN_ANCHOR]->(l)"""
 UPDATE_RUN = "MATCH (r:GraphkinRun {id: $run}) SET r += $fields"
 COUNT_CHANGES = "MATCH (r:GraphkinRun {id: $run}) SET r.changed = r.changed + $changed"
 CHANGES = "MATCH (r:GraphkinRun {id: $run}) RETURN r.changed"
@@ -66,17 +98,24 @@ MATCH (r:GraphkinRun {{unfinished: true}}) WHERE r.id <> $run AND {_overlaps("r"
 SET r.unfinished = false, r.completed_by = $run"""
 PRUNE = f"""
 MATCH (r:GraphkinRun {{write: $write, label: $label}})
-WITH r ORDER BY r.started DESC SKIP $keep
+WITH r ORDER BY {_time("r.started")} DESC SKIP $keep
 WHERE NOT ({_OPEN} OR r.unfinished OR EXISTS {{ (r)-[:GRAPHKIN_FOUND]->() }})
 DETACH DELETE r"""
 DROP_RUNS = f"MATCH (r:GraphkinRun) WHERE {_overlaps('r')} DETACH DELETE r"
 RUNS = f"""
 MATCH (r:GraphkinRun) WHERE $write IS NULL OR r.write = $write
-WITH r WHERE size($label) = 0 OR size(r.label) = 0 OR any(name IN r.label WHERE name IN $label)
+WITH r WHERE {_shares_a_label("r")}
 RETURN properties(r) AS run, {_OPEN} AND NOT EXISTS {{
     MATCH (l:GraphkinLease {{run: r.id}}) WHERE l.expires >= datetime()
-}} AS orphan
-ORDER BY r.started DESC LIMIT $top"""
+}} AS orphan, {_time("r.started")} AS started, {_time("r.finished")} AS finished
+ORDER BY started DESC LIMIT $top"""
+LAST_RUNS = f"""
+MATCH (r:GraphkinRun {{write: $write, exit_status: 0}})
+WITH r ORDER BY {_time("r.finished")} DESC
+WITH {_texts("r.label")} AS label, collect(r)[0] AS r
+RETURN label, r.job, {_texts("r.pages")},
+    coalesce(r.nodes > r.unassigned, false) AND coalesce(r.pages <> [], true), {_overlaps("r")}
+ORDER BY {_time("r.finished")} DESC"""
 
 DROP_COMMUNITIES = f"MATCH (c:GraphkinCommunity) WHERE {_overlaps('c')} DETACH DELETE c"
 SAVE_COMMUNITIES = """

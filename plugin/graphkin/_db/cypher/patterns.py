@@ -53,8 +53,12 @@ def any_of(names: Sequence[str]) -> str:
 
 
 def labels(names: Sequence[str]) -> str:
-    """The label expression of a selection. With no names, it is all but graphkin's own nodes."""
-    return any_of(names) or f":!({'|'.join(OWN_LABELS)})"
+    """The label expression of a selection; with no names, of all nodes.
+
+    It leaves graphkin's own nodes out, to which `MATCH (n) SET n:Entity` gives a user's label.
+    """
+    wanted = [f"({any_of(names)[1:]})"] if names else []
+    return ":" + "&".join([*wanted, *(f"!{label}" for label in OWN_LABELS)])
 
 
 def predicate(selection: Selection) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from graphkin._base.choices import UNTYPED
 from graphkin._db.cypher.names import quote
-from graphkin._db.cypher.patterns import Ids, any_of, bare, derived, labels
+from graphkin._db.cypher.patterns import Ids, any_of, derived, labels
 from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Selection
 
@@ -86,8 +86,8 @@ WITH n SKIP 0
 {_lists(answer, [ids.in_part("r")] if split else [], _weight(selection), "type(r)")}"""
 
 
-def explain_query(selection: Selection) -> str:
-    return f"EXPLAIN {bare(selection)}"
+def explained(statement: str) -> str:
+    return f"EXPLAIN {statement}"
 
 
 def count_query(selection: Selection, typed: bool) -> str:
@@ -131,8 +131,8 @@ RETURN collect(label)"""
 def types_between(names: Sequence[str]) -> str:
     """The types that join nodes of the same labels, in a sample."""
     return f"""
-MATCH (n{any_of(names)}) WITH n LIMIT $sample
-MATCH (n)-[r]->({any_of(names)}) WITH r LIMIT $sample
+MATCH (n{labels(names)}) WITH n LIMIT $sample
+MATCH (n)-[r]->({labels(names)}) WITH r LIMIT $sample
 RETURN type(r) AS type, count(*) AS count ORDER BY count DESC, type"""
 
 

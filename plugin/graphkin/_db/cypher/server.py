@@ -26,8 +26,9 @@ RETURN transactionId
 """
 TERMINATE = "TERMINATE TRANSACTIONS $ids"
 
-# It touches the store, so that the server really opens a transaction on this database.
-KEEP_OPEN = "MATCH (n) RETURN count(n)"
+# It touches the store, so that the server really opens a transaction on this database. A count of
+# all nodes would be a scan under a role that may not see some of them.
+TOUCH = "MATCH (l:GraphkinLease) RETURN 1 LIMIT 1"
 
 ACCESS = """
 SHOW DATABASES YIELD name, access

@@ -2,11 +2,15 @@
 
 A marker on every node would do the same, and would make each write half as long again.
 
-- `entries`: the table, and its stored form.
-- `pages`: the `GraphkinLedger` nodes that hold it.
+- `entries`: the table.
+- `pages`: its stored form, a `GraphkinLedger` node.
+- `reading`: the pages of one property as one ledger, and whether any of it is lost.
 - `recovery`: entries from a page of format 1, or from one that was copied to another database.
+- `last_runs`: what the records of the latest runs say of the ledger.
+- `updates`: the pages that a write adds or replaces.
 - `neighbours`: the two links by which a node is known again.
 - `sending`: entries as the parameters of a statement.
 - `holdings`: what the selected nodes hold, found by comparing them with their entries.
 - `ownership`: the rule.
+- `refusals`: what a run and a clear do and say about other people's values.
 """

@@ -1,8 +1,7 @@
-"""A table of what was written on some nodes, and its stored form."""
+"""A table of what was written on some nodes."""
 
-import json
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,8 +10,7 @@ from numpy.typing import NDArray
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._db.cypher.entries import STEPS
-from graphkin._db.cypher.patterns import Ids
-from graphkin._db.read.rows import Handles, handles
+from graphkin._db.read.rows import Handles
 from graphkin._db.read.stored import united
 
 REMOVED, EDITED = -1, -2
@@ -26,9 +24,10 @@ FIELDS = np.dtype(
         ("key", "<u4"),  # a checksum, or 0 for none
         ("first", "<i4"),  # the short ids of two neighbours, or -1 for none
         ("last", "<i4"),
+        ("kept", "u1"),  # 1 if a run has seen that someone changed the node's values
     ]
 )
-_REMOVAL = np.array([(REMOVED, 0, -1, 0, -1, -1)], FIELDS)
+_REMOVAL = np.array([(REMOVED, 0, -1, 0, -1, -1, 0)], FIELDS)
 
 
 def whole(rows: NDArray[np.void]) -> NDArray[np.void]:
@@ -69,7 +68,7 @@ class Entries:
 
     @classmethod
     def removals(cls, nodes: Handles) -> "Entries":
-        return cls(nodes, _REMOVAL.repeat(len(nodes)), ())
+        return cls(nodes, whole(_REMOVAL).repeat(len(nodes)).view(FIELDS), ())
 
     def __len__(self) -> int:
         return len(self.handles)
@@ -127,34 +126,3 @@ def overlaid(parts: Sequence[Entries]) -> Entries:
     """Each node's entry from the last part that has one."""
     entries = joined(parts)
     return entries[latest(entries)]
-
-
-def pack(entries: Entries, ids: Ids) -> dict[str, Any]:
-    """The properties of a page; docs/cypher.md describes them."""
-    if ids.numeric:
-        nodes = np.diff(entries.handles, prepend=0).astype("<i8").tobytes()
-    else:
-        nodes = json.dumps(entries.handles.tolist()).encode()
-    columns = b"".join(entries.rows[name].tobytes() for name in FIELDS.names or ())
-    return {
-        "numeric": ids.numeric,
-        "ids": zlib.compress(nodes, 1),
-        "entries": zlib.compress(columns, 1),
-        "classes": json.dumps(list(entries.classes)),
-    }
-
-
-def unpack_ids(page: Mapping[str, Any]) -> Handles:
-    plain = zlib.decompress(page["ids"])
-    if page["numeric"]:
-        return np.frombuffer(plain, "<i8").cumsum()
-    return handles(Ids(None), json.loads(plain))
-
-
-def unpack(page: Mapping[str, Any]) -> Entries:
-    nodes, columns, offset = unpack_ids(page), zlib.decompress(page["entries"]), 0
-    rows = np.empty(len(nodes), FIELDS)
-    for name in FIELDS.names or ():
-        rows[name] = np.frombuffer(columns, FIELDS[name], len(nodes), offset)
-        offset += FIELDS[name].itemsize * len(nodes)
-    return Entries(nodes, rows, json.loads(page["classes"]))

@@ -9,7 +9,7 @@ from graphkin._db.cypher import ledger as cypher
 from graphkin._db.cypher.entries import STEPS
 from graphkin._db.ledger import sending
 from graphkin._db.ledger.entries import Entries
-from graphkin._db.ledger.pages import Ledger
+from graphkin._db.ledger.reading import Ledger
 from graphkin._db.read import nodes
 from graphkin._db.read.nodes import Nodes, Seen
 from graphkin._db.read.rows import chunks

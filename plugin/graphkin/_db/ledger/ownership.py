@@ -1,69 +1,137 @@
 """Which stored values are graphkin's. docs/safety.md gives the rule in words."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
-from graphkin._db.ledger.entries import checksums, in_steps, is_round
+from graphkin._db.ledger.entries import Entries, checksums, in_steps, is_round
 from graphkin._db.ledger.holdings import read_holdings
 from graphkin._db.ledger.neighbours import still_linked
-from graphkin._db.ledger.pages import Ledger, read_ledger
+from graphkin._db.ledger.reading import Ledger, read_ledger
 from graphkin._db.read import nodes
 from graphkin._db.read.nodes import Nodes, Seen
 from graphkin._db.read.rows import Handles, RowIndex
+from graphkin._db.read.stored import Stored
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Target
+
+HoldIds = Callable[[], bool]
+"""Keeps ids from being reused, and says whether that has only just begun. Only a writer has it."""
+
+
+@dataclass(frozen=True)
+class Ownership:
+    """Some nodes, and whose values they hold.
+
+    Attributes:
+        entries: What the ledger has for each.
+        ours: It holds what graphkin wrote, or a part of that, and nothing else.
+        edited: graphkin wrote to it, and someone has changed or added a value since.
+    """
+
+    seen: Seen
+    entries: Entries
+    ours: Mask
+    edited: Mask
+
+    @property
+    def foreign(self) -> Mask:
+        """It has a value, and is not known as a node that graphkin wrote to."""
+        return self.seen.stored.occupied & ~self.ours & ~self.edited
+
+    @property
+    def newly_edited(self) -> Mask:
+        return self.edited & (self.entries.rows["kept"] == 0)
+
+    @property
+    def kept_entries(self) -> Entries:
+        """An edited node's entry stays as it was written, so that its values go on differing."""
+        return self.entries[self.edited].but(kept=1)
 
 
 @dataclass(frozen=True)
 class Standing:
-    """What the selected nodes hold, and which of them hold graphkin's own values."""
+    """The selected nodes, and those that the job has written to and no longer selects."""
 
-    seen: Seen
     ledger: Ledger
-    ours: Mask
+    selected: Ownership
+    departed: Ownership
 
 
-def read_standing(db: Database, target: Target, selected: Nodes) -> Standing:
-    ledger = read_ledger(db, target, selected.index.ids)
-    seen = read_holdings(db, target, selected, ledger)
-    if not ledger.entries.at(seen.handles[seen.stored.occupied]).live.all():
-        # A dry run has no lease, so another run may have written these since the ledger was read.
-        ledger = read_ledger(db, target, selected.index.ids)
-    return Standing(seen, ledger, recognise(db, target, ledger, seen))
+def read_standing(
+    db: Database, target: Target, selected: Nodes, hold_ids: HoldIds | None = None
+) -> Standing:
+    index = selected.index
+    ledger = read_ledger(db, target, index.ids)
+    found = recognise(db, target, ledger, read_holdings(db, target, selected, ledger))
+    if not hold_ids and (found.seen.stored.occupied & ~found.ours).any():
+        # With no lease, another run may have written these since the ledger was read.
+        ledger = read_ledger(db, target, index.ids)
+        again = recognise(db, target, ledger, found.seen)
+        found = replace(again, ours=again.ours | found.ours, edited=again.edited & ~found.ours)
+    listed = ledger.entries.handles[ledger.mine & ledger.entries.live]
+    return Standing(
+        ledger, found, read_listed(db, target, ledger, listed[index.rows(listed) < 0], hold_ids)
+    )
 
 
-def recognise(db: Database, target: Target, ledger: Ledger, seen: Seen) -> Mask:
-    """The nodes whose values graphkin wrote. An id alone proves nothing, as ids are reused."""
-    ours, stored = np.zeros(len(seen.handles), bool), seen.stored
-    positions = ledger.entries.find(seen.handles)
-    rows = np.flatnonzero((positions >= 0) & stored.occupied & stored.plain)
-    rows = rows[ledger.entries.live[positions[rows]]]
-    entries, seen = ledger.entries[positions[rows]], seen[rows]
-    stored, written = seen.stored, entries.rows
+def read_listed(
+    db: Database, target: Target, ledger: Ledger, listed: Handles, hold_ids: HoldIds | None
+) -> Ownership:
+    """Look at nodes that the ledger lists. One with no key can only be guarded by its id."""
+    index = RowIndex(ledger.ids, listed)
+    while True:
+        seen = nodes.read_again(db, target, index, ledger.labels, target.key)
+        found = recognise(db, target, ledger, seen)
+        keyless = seen.keys is not None and any(key is None for key in seen.keys[found.ours])
+        if not (keyless and hold_ids and hold_ids()):
+            return found
 
-    community = stored.among(entries.classes)
-    same_class = (community >= 0) & (community == written["community"])
-    same_confidence = in_steps(stored.confidence) == written["confidence"]
-    signed = same_confidence & ~is_round(stored.confidence)
+
+def recognise(db: Database, target: Target, ledger: Ledger, seen: Seen) -> Ownership:
+    """Compare each node with its entry. An id alone proves nothing, as ids are reused."""
+    listed = ledger.entries.at(seen.handles)
+    ours, known = np.zeros((2, len(listed)), bool)
+    if len(rows := np.flatnonzero(listed.live & seen.stored.occupied)):
+        entries, held = listed[rows], seen[rows]
+        known[rows], sure = _identify(db, target, ledger, held, entries)
+        ours[rows] = sure & _untouched(held.stored, entries)
+    return Ownership(seen, listed, ours, known & ~ours)
+
+
+def _untouched(stored: Stored, entries: Entries) -> Mask:
+    """Each of the three values is the one that was written, or absent."""
+    community, written = stored.among(entries.classes), entries.rows
+    return (
+        ((community == -1) | (community >= 0) & (community == written["community"]))
+        & (np.isnan(stored.confidence) | (in_steps(stored.confidence) == written["confidence"]))
+        & ((stored.suspect == -1) | (stored.suspect == written["suspect"]))
+    )
+
+
+def _identify(
+    db: Database, target: Target, ledger: Ledger, seen: Seen, entries: Entries
+) -> tuple[Mask, Mask]:
+    """Whether each is the node that was written to: likely enough to keep it, and to change it."""
+    written, confidence = entries.rows, seen.stored.confidence
+    signed = (in_steps(confidence) == written["confidence"]) & ~is_round(confidence)
     same_key, other_key = _compare_keys(db, target, ledger, seen, written["key"])
-    sure = same_confidence & ledger.verified[positions[rows]]
-    sure |= signed & (same_key | same_class & seen.labelled & ~other_key)
+    alike = same_key | seen.labelled & ~other_key
+    sure = signed & alike | ledger.verified[ledger.entries.find(seen.handles)]
 
-    # An edit has left a part of the prediction, which a newcomer might have by chance.
-    only_flag = (community == -1) & (stored.suspect == written["suspect"])
-    edited = np.where(np.isnan(stored.confidence), only_flag, same_class) & ~other_key
-    ask = ~sure & (signed | edited)
-    first, last = np.zeros((2, len(rows)), bool)
+    first, last = np.zeros((2, len(entries)), bool)
+    ask = ~sure
     first[ask], last[ask] = (
         still_linked(db, ledger.ids, entries[ask], end) for end in ("first", "last")
     )
-    sure |= signed & np.where(other_key, first & last, first | last)
-    sure |= edited & first & last & (same_key | (written["first"] != written["last"]))
-    ours[rows] = sure
-    return ours
+    both = first & last
+    sure |= signed & np.where(other_key, both, first | last)
+    # A class or a flag alone is what a newcomer might have by chance.
+    sure |= both & ~other_key & (same_key | (written["first"] != written["last"]))
+    no_test_of_links = (written["first"] < 0) | (written["kept"] == 1)
+    return sure | same_key | both | alike & no_test_of_links, sure
 
 
 def _compare_keys(
@@ -78,32 +146,3 @@ def _compare_keys(
     assert seen.keys is not None
     same = keyed & (checksums(seen.keys) == written)
     return same, keyed & ~same
-
-
-@dataclass(frozen=True)
-class Leftovers:
-    """The nodes that still hold a prediction, and those that hold what may or may not be one."""
-
-    ours: Seen
-    doubtful: Seen
-
-
-def leftovers(
-    db: Database,
-    target: Target,
-    ledger: Ledger,
-    listed: Handles,
-    hold_ids: Callable[[], bool] | None,
-) -> Leftovers:
-    """Look at nodes that the ledger lists and that are not selected.
-
-    A node with no key can only be guarded by its id. `hold_ids` keeps ids from being reused, and
-    says whether that has only just begun.
-    """
-    index = RowIndex(ledger.ids, listed)
-    while True:
-        seen = nodes.read_again(db, target, index, ledger.labels, target.key)
-        ours = recognise(db, target, ledger, seen)
-        keyless = seen.keys is not None and any(key is None for key in seen.keys[ours])
-        if not (keyless and hold_ids and hold_ids()):
-            return Leftovers(seen[ours], seen[seen.stored.occupied & ~ours])

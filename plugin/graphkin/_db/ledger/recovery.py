@@ -1,9 +1,7 @@
 """Entries from the pages that cannot be taken as they are, found by a look at the nodes."""
 
-import json
 from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -18,37 +16,28 @@ from graphkin._db.ledger.entries import (
     is_round,
     joined,
     overlaid,
-    unpack,
-    unpack_ids,
 )
+from graphkin._db.ledger.pages import Page
 from graphkin._db.read import nodes
 from graphkin._db.read.rows import Handles, RowIndex
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Target
-
-Page = dict[str, Any]
 
 
 def recover(
     db: Database, target: Target, ids: Ids, pages: list[Page], known: Handles
 ) -> Iterator[tuple[Page, Entries]]:
     """Each job's entries, with one of its pages. The `known` nodes have later entries."""
-    yield from (
-        (page, _from_format_1(db, target, ids, page)) for page in pages if page["format"] == 1
-    )
+    yield from ((page, _from_format_1(db, target, ids, page)) for page in pages if page.format == 1)
 
     def kind(page: Page) -> tuple[list[str], str, bool]:
-        return page["label"], page["key"] or "", page["numeric"]
+        return page.label, page.key or "", page.numeric
 
-    moved = sorted((page for page in pages if page["format"] > 1), key=kind)
+    moved = sorted((page for page in pages if page.format > 1), key=kind)
     groups = [list(group) for _, group in groupby(moved, kind)]
-    for group in sorted(groups, key=lambda group: group[-1]["sequence"]):
-        entries = overlaid(list(map(unpack, group)))
+    for group in sorted(groups, key=lambda group: group[-1].sequence):
+        entries = overlaid([page.entries for page in group])
         yield group[-1], _relocated(db, target, ids, group[-1], entries[entries.live], known)
-
-
-def _with_confidence(db: Database, target: Target, ids: Ids, page: Page) -> Handles:
-    return nodes.having(db, page["label"], ids, target.properties[1])
 
 
 def _from_format_1(db: Database, target: Target, ids: Ids, page: Page) -> Entries:
@@ -58,10 +47,10 @@ def _from_format_1(db: Database, target: Target, ids: Ids, page: Page) -> Entrie
     another class must also be linked or a seed, as every assigned node was. One without the labels
     must be linked to their nodes as these are to each other.
     """
-    listed, classes = unpack_ids(page), json.loads(page["classes"])
-    valid = page["at_home"] and page["numeric"] == ids.numeric
-    index = RowIndex(ids, listed if valid else _with_confidence(db, target, ids, page))
-    seen = nodes.read_again(db, target, index, page["label"], None)
+    listed, classes, valid = page.entries.handles, page.entries.classes, page.has_ids(ids)
+    found = listed if valid else nodes.having(db, page.label, ids, target.properties[1:2])
+    index = RowIndex(ids, found)
+    seen = nodes.read_again(db, target, index, page.label, None)
     stored = seen.stored
     community, steps = stored.among(classes), in_steps(stored.confidence)
     known, signed = community >= 0, ~is_round(stored.confidence)
@@ -71,7 +60,7 @@ def _from_format_1(db: Database, target: Target, ids: Ids, page: Page) -> Entrie
     ours = possible & seen.labelled & (known & signed | (stored.suspect >= 0))
     for doubtful, statement in (
         (possible & seen.labelled & ~ours, cypher.linked(ids)),
-        (possible & ~seen.labelled, cypher.linked_like_members(page["label"], ids)),
+        (possible & ~seen.labelled, cypher.linked_like_members(page.label, ids)),
     ):
         ours[doubtful] = nodes.passing(db, ids, statement, index.handles[doubtful])
     return Entries.removals(index.handles[ours]).but(
@@ -87,30 +76,47 @@ def _relocated(
 ) -> Entries:
     """A restored backup keeps its ids, and a copy does not: then the values find the nodes.
 
-    Where more nodes hold a value than were given it, none of them counts.
+    They go by key and confidence, or with no key by class and confidence. A node that someone has
+    edited is then found by its key alone, or by its confidence.
     """
-    index = RowIndex(ids, np.setdiff1d(_with_confidence(db, target, ids, page), known))
-    seen = nodes.read_again(db, target, index, page["label"], page["key"])
-    given = _signs(entries.rows["key" if page["key"] else "community"], entries.rows["confidence"])
-    held = _signs(
+    index = RowIndex(ids, np.setdiff1d(nodes.having(db, page.label, ids, target.properties), known))
+    seen = nodes.read_again(db, target, index, page.label, page.key)
+    keyed = seen.keys is not None
+    given = entries.rows["key" if keyed else "community"], entries.rows["confidence"]
+    held = (
         seen.stored.among(entries.classes) if seen.keys is None else checksums(seen.keys),
         in_steps(seen.stored.confidence),
     )
-    stayed = entries if page["numeric"] == ids.numeric else Entries.removals(index.handles[:0])
-    positions = stayed.find(index.handles)
-    in_place = positions >= 0
-    in_place[in_place] = given[positions[in_place]] == held[in_place]
-    free = np.setdiff1d(np.arange(len(entries)), positions[in_place])
+    stayed = entries if page.numeric == ids.numeric else Entries.removals(index.handles[:0])
+    entry_of = stayed.find(index.handles)
+    listed = np.flatnonzero(entry_of >= 0)
+    entry_of[listed[_signs(*given)[entry_of[listed]] != _signs(*held)[listed]]] = -1
+    in_place = entry_of >= 0
+    _match(entry_of, _signs(*given), _signs(*held))
+    whole = entry_of >= 0
+    _match(entry_of, given[not keyed], held[not keyed])
+
+    rows = np.flatnonzero((entry_of >= 0) & ~in_place)
+    moved = Entries(index.handles[rows], entries[entry_of[rows]].rows, entries.classes)
+    # A confidence alone does not say which class the node was given.
+    community = np.where(whole[rows] | keyed, moved.rows["community"], EDITED)
+    left = stayed[~np.isin(np.arange(len(stayed)), entry_of[rows])]
+    return joined([left, moved.but(community=community, first=-1, last=-1)])
+
+
+def _match(entry_of: Integers, given: Integers, held: Integers) -> None:
+    """Give each node that has no entry yet a free one with the sign that it holds.
+
+    Where more nodes hold a sign than were given it, none of them gets one.
+    """
+    free = np.setdiff1d(np.arange(len(given)), entry_of)
     free = free[np.argsort(given[free], kind="stable")]
-    seeking = np.flatnonzero(~in_place)
+    seeking = np.flatnonzero(entry_of < 0)
     seeking = seeking[np.argsort(held[seeking], kind="stable")]
     first, last = (np.searchsorted(given[free], held[seeking], side) for side in ("left", "right"))
     start, end = (np.searchsorted(held[seeking], held[seeking], side) for side in ("left", "right"))
     found = end - start <= last - first
-    taken = free[(first + np.arange(len(seeking)) - start)[found]]
-    moved = Entries(index.handles[seeking[found]], entries.rows[taken], entries.classes)
-    left = stayed[~np.isin(np.arange(len(stayed)), taken)]
-    return joined([left, moved.but(first=-1, last=-1)])
+    entry_of[seeking[found]] = free[(first + np.arange(len(seeking)) - start)[found]]
 
 
 def _signs(first: Integers, confidence: Integers) -> Integers:

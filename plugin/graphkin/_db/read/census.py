@@ -9,7 +9,7 @@ from graphkin._base import limits
 from graphkin._base.wording import some
 from graphkin._db.cypher import nodes as node_cypher
 from graphkin._db.cypher import relationships as cypher
-from graphkin._db.cypher.patterns import Ids
+from graphkin._db.cypher.patterns import Ids, bare
 from graphkin._db.read import schema
 from graphkin._db.read.features import width
 from graphkin._db.read.nodes import count_nodes
@@ -86,7 +86,7 @@ def _query_columns(db: Database, selection: Selection) -> list[str]:
     """Plan the user's query without running it, and check what it is."""
 
     def plan(tx: neo4j.Transaction) -> tuple[list[str], str | None]:
-        result = tx.run(cypher.explain_query(selection), dict(selection.param))
+        result = tx.run(cypher.explained(bare(selection)), dict(selection.param))
         return list(result.keys()), result.consume().query_type
 
     columns, kind = db.transact(plan, write=False, option=_QUERY)

@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import isfinite
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +36,10 @@ class Seen:
     labelled: Mask
     """Whether each has one of the labels that were asked for."""
 
-    def __getitem__(self, rows: Rows | Mask) -> "Seen":
+    def __len__(self) -> int:
+        return len(self.handles)
+
+    def __getitem__(self, rows: Rows | Mask | slice) -> "Seen":
         keys = None if self.keys is None else self.keys[rows]
         return Seen(self.handles[rows], self.stored[rows], keys, self.labelled[rows])
 
@@ -49,10 +54,15 @@ class Nodes:
 
     def names(self, rows: Rows) -> list[Any]:
         """The nodes' keys, or their element ids where the job has no key."""
-        return self.index.element_ids(rows) if self.keys is None else self.keys[rows].tolist()
+        return self.index.element_ids(rows) if self.keys is None else as_names(self.keys[rows])
 
     def name(self, row: int) -> Any:
         return self.names(np.array([row]))[0]
+
+
+def as_names(keys: NDArray[np.object_]) -> list[Any]:
+    """A UUID is named by its text."""
+    return [str(key) if type(key) is UUID else key for key in keys.tolist()]
 
 
 def count_nodes(db: Database, selection: Selection) -> int:
@@ -92,9 +102,9 @@ def still_selected(
     return np.isin(wanted, handles(ids, found))
 
 
-def having(db: Database, labels: Sequence[str], ids: Ids, name: str) -> Handles:
-    """The nodes with any of the labels and with this property."""
-    statement = cypher.having(labels, ids, name)
+def having(db: Database, labels: Sequence[str], ids: Ids, names: Sequence[str]) -> Handles:
+    """The nodes with any of the labels and with any of these properties."""
+    statement = cypher.having(labels, ids, names)
     return handles(ids, db.transact(lambda tx: tx.run(statement).value(), write=False))
 
 
@@ -194,10 +204,10 @@ def read_columns(
 
 def _plain_keys(selection: Selection, values: list[Any]) -> list[Any]:
     for value in values:
-        if type(value) not in (str, int) and not (type(value) is float and np.isfinite(value)):
+        if type(value) not in (str, int, UUID) and not (type(value) is float and isfinite(value)):
             raise DataError(
                 f"The key {selection.key!r} holds {shown(value)}, which cannot name a node. "
-                "Give --key a property of strings or numbers."
+                "Give --key a property of strings, numbers or UUIDs."
             )
     return values
 
@@ -218,7 +228,7 @@ def _check_keys(
             )
     present = keys[~missing].tolist()
     if len(set(present)) < len(present):
-        repeated = (key for key, times in Counter(present).items() if times > 1)
+        repeated = (key for key, times in Counter(as_names(keys[~missing])).items() if times > 1)
         raise DataError(
             f"The key {selection.key!r} is not unique: several nodes have {some(repeated)}. "
             "Give --key a unique property, or leave it out."

@@ -84,6 +84,8 @@ class LinkReader:
             return []
         kinds = self.selection.type or schema.types(self.db)
         statements = [cypher.id_bound(kind, last) for kind in kinds for last in (False, True)]
+        if any(self.db.map(self._sorts, statements)):
+            return []
         bounds = [row[0] for found in self.db.map(self.db.read, statements) for row in found]
         if not bounds or wanted < SCAN_SHARE * (max(bounds) - min(bounds)):
             return []
@@ -92,6 +94,17 @@ class LinkReader:
             (statement, {"graphkin_first": first, "graphkin_last": first + CHUNK - 1})
             for first in range(min(bounds), max(bounds) + 1, CHUNK)
         ]
+
+    def _sorts(self, statement: str) -> bool:
+        """Whether the server would read all relationships to find the first.
+
+        It must where there is no lookup index of types, or one with no order, as in block format.
+        """
+        explained = cypher.explained(statement)
+        steps = [self.db.transact(lambda tx: tx.run(explained).consume().plan or {}, write=False)]
+        for step in steps:
+            steps += step.get("children", ())
+        return any(step.get("operatorType", "").startswith(("Sort", "Top")) for step in steps)
 
     def _by_node(self, owners: Rows | None) -> list[Request]:
         """Runs of nodes with about `CHUNK` relationships; a hub is read alone, in parts."""

@@ -44,7 +44,7 @@ class Stored:
     suspect: NDArray[np.int8]
     """0 or 1; -1 where absent, and 2 where it is no boolean."""
 
-    def __getitem__(self, rows: Integers | Mask) -> "Stored":
+    def __getitem__(self, rows: Integers | Mask | slice) -> "Stored":
         return Stored(self.values, self.community[rows], self.confidence[rows], self.suspect[rows])
 
     @property

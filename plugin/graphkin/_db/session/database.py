@@ -70,6 +70,13 @@ class Database:
     def write(self, statement: str, values: Values | None = None) -> list[neo4j.Record]:
         return self.transact(lambda tx: rows(tx, statement, values))
 
+    def catch_up(self) -> None:
+        """Make later reads, on any member of a cluster, see all that has been committed so far.
+
+        A transaction on the leader ends with a bookmark of its latest commit, whoever made that.
+        """
+        self.write(server.TOUCH)
+
     def session(self, *, write: bool) -> neo4j.Session:
         return self.driver.session(
             # With no name, the driver's own default stands.

@@ -65,6 +65,7 @@ def send(
         # another one reads.
         listed = changes.after.handles
         rows(tx, cypher.lock(target, ids), {**sending.nodes(listed), "placeholder": PLACEHOLDER})
+        db.catch_up()
         written = nodes.still_selected(db, selection, ids, listed)
     stored = changes.before.stored
     kinds = 2 * stored.occupied + ((stored.suspect >= 0) | (changes.after.rows["suspect"] >= 0))

@@ -31,13 +31,13 @@ class IdGuard:
         # In write mode, to be on a cluster's leader. A timeout of 0 lifts the server's own.
         self._session = self._db.session(write=True)
         self._tx = self._session.begin_transaction({"graphkin": self._db.tag}, timeout=0)
-        self._tx.run(server.KEEP_OPEN).consume()
+        self._tx.run(server.TOUCH).consume()
 
     def holds(self) -> bool:
         with self._turn:
             if self._tx is not None:
                 try:
-                    self._tx.run(server.KEEP_OPEN).consume()
+                    self._tx.run(server.TOUCH).consume()
                 except faults.FAULTS:
                     self._tx = None
             return self._tx is not None

@@ -60,6 +60,8 @@ class Record:
         ending = {**facts, "unfinished": False, "exit_status": 0}
         self._run(tx, own.FINISH_RUN, fields=_storable(ending))
         self._run(tx, own.COMPLETE_EARLIER)
+        self._run(tx, own.ANCHOR_RUNS)
+        self._run(tx, own.ANCHOR_PAGES)
         self._run(tx, own.DROP_COMMUNITIES)
         self._run(tx, own.SAVE_COMMUNITIES, communities=list(communities))
 
@@ -92,9 +94,9 @@ def history(
 ) -> list[dict[str, Any]]:
     """The latest records, newest first. A run whose lease has lapsed shows as interrupted."""
     found = []
-    for run, orphan in db.read(own.RUNS, {"label": list(labels), "write": write, "top": top}):
-        run |= _ORPHANED if orphan else {}
+    for row in db.read(own.RUNS, {"label": list(labels), "write": write, "top": top}):
+        run = row["run"] | (_ORPHANED if row["orphan"] else {})
         run |= {name: json.loads(run[name]) for name in _JSON if name in run}
-        run |= {name: run[name].to_native() for name in ("started", "finished") if name in run}
+        run |= {name: row[name].to_native() for name in ("started", "finished") if row[name]}
         found.append(run)
     return found

@@ -3,7 +3,7 @@
 import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import neo4j
@@ -12,7 +12,8 @@ import numpy as np
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count
 from graphkin._db.ledger.entries import Entries
-from graphkin._db.ledger.pages import Ledger, Pages
+from graphkin._db.ledger.reading import Ledger
+from graphkin._db.ledger.updates import Updates
 from graphkin._db.read.rows import Handles, chunks
 from graphkin._db.session.database import Database, WrongGuess
 from graphkin._db.write.changes import Changes, send
@@ -36,6 +37,8 @@ class Outcome:
     facts: Mapping[str, Any]
     communities: Sequence[Mapping[str, Any]] = ()
     status: str = "written"
+    owner: Target | None = None
+    """The job that the entries belong to, if it is not the one that writes."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class _Sent:
 
     written: Entries
     skipped: Handles
+    page: str | None = None
 
 
 class Writer:
@@ -121,7 +125,10 @@ class Writer:
     ) -> Written:
         """Apply the changes and finish the record."""
         db, target, started = self._db, self._target, time.monotonic()
-        pages, size = Pages(db, target, ledger), min(BATCH, self._at_once)
+        pages, size = (
+            Updates(db, target, ledger, outcome.owner or target),
+            min(BATCH, self._at_once),
+        )
         pieces = [(part, chunk) for part in changes for chunk in chunks(len(part), size)]
 
         def apply(tx: neo4j.Transaction, piece: tuple[Changes, slice]) -> _Sent:
@@ -130,15 +137,16 @@ class Writer:
             passed = send(tx, db, self._selection, target, ledger.ids, batch, quick=self._quick)
             return _Sent(batch.after[passed], batch.after.handles[~passed])
 
-        def finish(tx: neo4j.Transaction, sent: list[_Sent], *, on_pages: bool) -> Written:
+        def finish(tx: neo4j.Transaction, sent: list[_Sent]) -> Written:
             skipped = np.concatenate([outcome.entries.handles[:0], *(s.skipped for s in sent)])
-            added = [batch.written for batch in sent if on_pages]
-            pages.settle(tx, outcome.entries, skipped, added)
+            added = {batch.page: batch.written for batch in sent if batch.page}
+            settled = pages.settle(tx, outcome.entries, skipped, added)
             changed = self._earlier + sum(len(batch.written) for batch in sent)
             warnings = [_SKIPPED.format(count(len(skipped), "node"))] if len(skipped) else []
             ending = {
                 "status": outcome.status if changed else "unchanged",
                 "changed": changed,
+                "pages": settled,
                 "warnings": [*outcome.facts.get("warnings", ()), *warnings],
                 "seconds_write": round(time.monotonic() - started, 3),
             }
@@ -152,7 +160,7 @@ class Writer:
                 db.control.check()
                 sent.append(apply(tx, piece))
                 progress("Writing", len(sent), len(pieces))
-            return finish(tx, sent, on_pages=False)
+            return finish(tx, sent)
 
         def announce(tx: neo4j.Transaction) -> None:
             self._check(tx)
@@ -166,7 +174,7 @@ class Writer:
                 pages.add(tx, sent.written, page)
                 self._check(tx)
                 self._record.count(tx, len(sent.written))
-                return sent
+                return replace(sent, page=page)
 
             def committed(tx: neo4j.Transaction) -> bool:
                 self.lease.confirm(tx)  # waits for a commit that is still under way
@@ -181,9 +189,7 @@ class Writer:
         for batch in db.map(one_batch, pieces):
             sent.append(batch)
             progress("Writing", len(sent), len(pieces))
-        return db.transact(
-            lambda tx: finish(tx, sent, on_pages=True), committed=self._record.is_finished
-        )
+        return db.transact(lambda tx: finish(tx, sent), committed=self._record.is_finished)
 
     def _commit(
         self, work: Callable[[neo4j.Transaction], T], committed: Callable[[neo4j.Transaction], bool]

@@ -119,7 +119,7 @@ def _seeds(selected: Selected, findings: Findings) -> None:
 
 
 def _write(db: Database, job: Job, selected: Selected, findings: Findings) -> None:
-    warnings = list(stages.check_stored(db, replace(job, dry_run=False), selected)[1])
+    warnings = stages.check_stored(db, replace(job, dry_run=False), selected)[1].warnings
     if Lease(db, job.label, job.write).is_taken():
         warnings.append(f"A run is writing {job.write!r} now.")
     elif any(r["unfinished"] for r in records.history(db, job.label, job.write, records.HISTORY)):

@@ -16,7 +16,7 @@ _COLUMNS = (
     *("id", "started", "finished", "status", "exit_status", "error", "unfinished", "label"),
     *("write", "nodes", "relationships", "seeds", "suspects", "unassigned", "changed", "moved"),
     *("method", "noise", "parameters", "warnings", "job"),
-    *("through", "expected_accuracy", "evidence"),
+    *("through", "expected_accuracy", "evidence", "kept", "removed"),
 )
 
 

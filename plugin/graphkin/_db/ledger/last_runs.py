@@ -1,0 +1,49 @@
+"""Each job's latest run that ended well, whose record says what the ledger should be."""
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from graphkin._db.cypher import own
+from graphkin._db.scope import scope
+from graphkin._db.session.database import Database
+from graphkin._job.parts import Target
+
+
+@dataclass(frozen=True)
+class LastRun:
+    """A run or a clear.
+
+    Attributes:
+        job: Its options; none if they cannot be read.
+        pages: The ids of the pages that it left its job with. Earlier formats do not say.
+        predicted: Whether it left predictions, and no later run or clear has taken them over.
+        mine: Whether it shares a label with the job that asks.
+    """
+
+    job: Mapping[str, Any]
+    pages: frozenset[str]
+    predicted: bool
+    mine: bool
+
+    def misses_some(self, present: Collection[str]) -> bool:
+        """A job's pages are only ever dropped together, so if some are left, others were lost."""
+        return 0 < len(self.pages.intersection(present)) < len(self.pages)
+
+
+def read_last_runs(db: Database, target: Target) -> list[LastRun]:
+    """Newest first."""
+    found, later = [], list[Sequence[str]]()
+    for label, job, pages, predicted, mine in db.read(own.LAST_RUNS, scope(db, target)):
+        replaced = any(not label or not other or set(label) & set(other) for other in later)
+        found.append(LastRun(_options(job), frozenset(pages), predicted and not replaced, mine))
+        later.append(label)
+    return found
+
+
+def _options(text: Any) -> Mapping[str, Any]:
+    try:
+        return dict(json.loads(text))
+    except (TypeError, ValueError):
+        return {}
