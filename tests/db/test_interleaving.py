@@ -43,15 +43,18 @@ JOBS = st.fixed_dictionaries(
     },
     optional={"keep_others": st.just(True)},
 )
+EDITS = st.one_of(
+    st.tuples(st.just("edit"), PICKS, st.sampled_from(NAMES), st.booleans()),
+    st.tuples(st.just("write_all"), st.sampled_from([1, 3]), st.sampled_from([7, "safe"])),
+)
 ACTIONS = st.one_of(
+    EDITS,
     st.tuples(st.just("create"), LABELS, VALUES, st.lists(PICKS, max_size=2)),
     st.tuples(st.just("delete"), PICKS),
     st.tuples(st.just("relabel"), PICKS, LABELS),
     st.tuples(st.just("change_key"), PICKS),
     st.tuples(st.just("write"), PICKS, VALUES),
-    st.tuples(st.just("edit"), PICKS, st.sampled_from(NAMES), st.booleans()),
     st.tuples(st.just("remove"), PICKS, st.sampled_from(NAMES)),
-    st.tuples(st.just("write_all"), st.sampled_from([1, 1, 3]), st.sampled_from([7, "safe"])),
     st.tuples(st.just("clone"), PICKS, st.booleans()),
     st.tuples(st.just("sweep")),
 )
@@ -171,6 +174,12 @@ class Story(RuleBasedStateMachine):
     def act(self, action):
         getattr(self, action[0])(*action[1:])
 
+    @rule(edit=EDITS, job=JOBS, function=st.sampled_from(["run", "clear"]))
+    def edit_and_go_on(self, edit, job, function):
+        """So that short stories too have an edit that a command meets."""
+        self.act(edit)
+        self.command(getattr(graphkin, function), job, [])
+
     @rule(number=PICKS, label=LABELS, values=VALUES, keep_key=st.booleans())
     def replace(self, number, label, values, keep_key):
         """A newcomer gets a dead node's id."""
@@ -192,8 +201,7 @@ class Story(RuleBasedStateMachine):
 
     @rule(job=JOBS, meanwhile=st.lists(ACTIONS, max_size=2))
     def run(self, job, meanwhile):
-        with suppress(DataError):
-            self.command(graphkin.run, job, list(meanwhile))
+        self.command(graphkin.run, job, list(meanwhile))
 
     @rule(job=JOBS)
     def clear(self, job):
@@ -207,7 +215,8 @@ class Story(RuleBasedStateMachine):
 
         before, refusal = self.nodes(), ""
         try:
-            function(self.driver, job, progress=meddle)
+            with suppress(DataError):
+                function(self.driver, job, progress=meddle)
         except GuardError as error:
             refusal = str(error)
         assert "ledger of" not in refusal, "nothing here may cost a job its ledger"
