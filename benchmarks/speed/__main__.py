@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks.speed import releases
 from benchmarks.speed.parts import PARTS, WITH_SERVER
 from benchmarks.speed.routes import ROUTES
 from graphkin._local import DEFAULT_VERSION, runtime
@@ -37,7 +38,11 @@ def main() -> None:
     add("--nodes", type=int, default=500_000, help="scaling takes 0.4 and 4 times as many")
     add("--heap", default="1g,6g", help="the server's heap, or several to be taken in turn")
     add("--work", type=Path, default=cache_folder() / "bench", help="keeps the imported stores")
+    add("--against", type=Path, help="another checkout of graphkin, for the release parts")
     options = parser.parse_args()
+    compares = any(PARTS[name] in releases.PARTS for name in options.parts)
+    if compares and not (options.against and (options.against / "plugin" / "graphkin").is_dir()):
+        parser.error("give --against the folder of another checkout")
     if options.rounds < 1 or options.nodes < 5_000:
         parser.error("give at least 1 round and 5,000 nodes")
 
