@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from graphkin._db.cypher.names import literal, quote
-from graphkin._db.cypher.patterns import any_of, labels
+from graphkin._db.cypher.patterns import any_of, short_labels
 from graphkin._job.parts import Target
 
 
 def for_job(target: Target, types: Sequence[str] = ()) -> list[tuple[str, str, str]]:
     """A name, a title and a statement for each common question."""
     community, confidence, suspect = map(quote, target.properties)
-    label, kind = labels(target.label), any_of(types)
+    label, kind = short_labels(target.label), any_of(types)
     key = f"n.{quote(target.key)}" if target.key else "elementId(n)"
     scope = (
         f"write: {literal(target.write)}, label: [{', '.join(map(literal, sorted(target.label)))}]"

@@ -61,6 +61,11 @@ def labels(names: Sequence[str]) -> str:
     return ":" + "&".join([*wanted, *(f"!{label}" for label in OWN_LABELS)])
 
 
+def short_labels(names: Sequence[str]) -> str:
+    """The same where it is read by people, or tested on nodes that were selected before."""
+    return any_of(names) or labels(())
+
+
 def predicate(selection: Selection) -> str:
     """The user's predicate on `n`. The line breaks end any comment in it."""
     return f"(\n{selection.where}\n)" if selection.where else "true"

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from graphkin._db.cypher.entries import CLASS, CONFIDENCE, each
 from graphkin._db.cypher.nodes import value
-from graphkin._db.cypher.patterns import Ids, any_of, labels
+from graphkin._db.cypher.patterns import Ids, short_labels
 from graphkin._job.parts import Target
 
 
@@ -72,8 +72,7 @@ RETURN CASE WHEN size(written) < $count THEN written END"""
 
 def _identity(target: Target, shape: Shape) -> list[str]:
     """The tests that this is still the node that was read."""
-    # graphkin's own nodes are not tested for: one that takes a dead id has no label of a user's.
-    guards = [f"n{any_of(target.label) or labels(())}"] if shape.selected else []
+    guards = [f"n{short_labels(target.label)}"] if shape.selected else []
     return guards + ([_same(value(target.key), "$keys[i]")] if target.key else [])
 
 

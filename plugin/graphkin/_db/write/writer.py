@@ -125,10 +125,8 @@ class Writer:
     ) -> Written:
         """Apply the changes and finish the record."""
         db, target, started = self._db, self._target, time.monotonic()
-        pages, size = (
-            Updates(db, target, ledger, outcome.owner or target),
-            min(BATCH, self._at_once),
-        )
+        pages = Updates(db, target, ledger, outcome.owner or target)
+        size = min(BATCH, self._at_once)
         pieces = [(part, chunk) for part in changes for chunk in chunks(len(part), size)]
 
         def apply(tx: neo4j.Transaction, piece: tuple[Changes, slice]) -> _Sent:
