@@ -15,7 +15,7 @@ from graphkin import generators
 from graphkin._network.cluster import blocks
 from graphkin._network.cluster.operator import ClusterOperator
 from graphkin.errors import AccessError, GraphkinError
-from tests.support import accounts, papers, shared
+from tests.support import accounts, papers, ratings, shared
 from tests.support.accounts import JOB, OPTIONS, cypher
 from tests.support.pausing import paused, wait_until
 
@@ -62,6 +62,16 @@ def test_the_same_classes_as_one_process(driver, client, name, method):
     accounts.store(driver, adjacency, truth, seeds, range(10))
     job = DRY | {"method": method, "weight": "amount"}
     assert agreement(graphkin.run(driver, job), graphkin.run(driver, job, client=client)) >= 0.999
+
+
+def test_relationship_features_are_summed_and_split_on_the_workers(driver, client):
+    ratings.store(driver, *ratings.rated())
+    job = ratings.JOB | {"relationship_feature": ["amount", "vote"], "dry_run": True}
+    alone, spread = graphkin.run(driver, job), graphkin.run(driver, job, client=client)
+    assert agreement(alone, spread) >= 0.999
+    shares = [{part["source"]: part["share"] for part in r.evidence} for r in (alone, spread)]
+    assert shares[1] == pytest.approx(shares[0], abs=0.02)
+    assert "amount" in shares[1]
 
 
 def test_the_same_counts_record_and_report_from_the_command_line(

@@ -17,6 +17,12 @@ Links = tuple[Integers, Integers, Floats | None]
 Typed = tuple[str, Links]
 """Some relationships of one type."""
 
+Values = NDArray[Any]
+"""A property of some relationships, with NaN where it is missing: floats if all are numbers."""
+
+Valued = tuple[str, Links, Sequence[Values]]
+"""Some relationships of one type, with the values of each of some properties."""
+
 
 def as_floats(values: Sequence[float]) -> NDArray[np.float64]:
     """A read-only array. `struct` converts Python's floats three times faster than NumPy does."""

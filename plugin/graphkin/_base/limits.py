@@ -28,6 +28,8 @@ CLASSES = 256
 """The seeds' classes and the rest."""
 TYPES = 32
 """The relationship types that are told apart. The rarer ones are taken together."""
+SAMPLED_LINKS = 10_000
+"""The relationships whose values decide how a feature of theirs is read."""
 
 SHOWN_CHARACTERS = 80
 """How much of a value a message repeats."""

@@ -13,6 +13,7 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.bands import among, entries_in, with_data
 from graphkin._graph.matrix import NARROW, rescale
 from graphkin._graph.relation import MatrixRelation
+from graphkin._graph.summaries import Summaries
 from graphkin._graph.tally import Tally
 
 _PIECE = 500_000
@@ -33,12 +34,17 @@ class Block:
     relations: Mapping[str, MatrixRelation]
     type_scales: Mapping[str, float]
     """The same pairs by type and direction, each type divided by its own scale."""
+    summaries: Summaries | None = None
 
     def __sizeof__(self) -> int:
         arrays = [self.upper.data, self.upper.indices, self.upper.indptr]
         for relation in self.relations.values():
             arrays += [relation.matrix.data, *relation.matrix.coords]
+        arrays += self.summaries.totals.values() if self.summaries else ()
         return sum(array.nbytes for array in arrays)
+
+    def summarised(self) -> Summaries | None:
+        return self.summaries
 
     def of_type(self, name: str, question: str, *arguments: Any) -> Any:
         """What a `Relation` answers, or `None` if this block has no link of that type."""

@@ -64,7 +64,7 @@ def encode(name: str, rows: Integers, values: Sequence[Any] | Floats, size: int)
     if kind == "a string":
         return _indicators(rows, given, size)
     if kind in ("a date", "a duration"):
-        given = [_seconds(value) for value in given]
+        given = [seconds(value) for value in given]
     return _dense(name, rows, np.array(given, np.float64), size)
 
 
@@ -76,7 +76,7 @@ def encode_text(name: str, rows: Integers, values: Sequence[Any], size: int) -> 
     for row, text in zip(rows, texts, strict=True):
         if not isinstance(text, str):
             remedy = "A text feature must be a string; give other values as a plain feature."
-            raise FeatureError(name, row, f"is {_kind(type(text))}", remedy)
+            raise FeatureError(name, row, f"is {kind_of(type(text))}", remedy)
     # Chinese and Japanese put no spaces between words, so each of their signs counts as one.
     signs = r"\u3040-\u30ff\u3400-\u9fff"
     reader = CountVectorizer(strip_accents="unicode", token_pattern=rf"[{signs}]|[^\W{signs}]+")
@@ -95,14 +95,14 @@ def _kept(
     return np.asarray(rows, np.intp)[kept], [given[i] for i in np.flatnonzero(kept).tolist()]
 
 
-def _kind(cls: type) -> str:
+def kind_of(cls: type) -> str:
     known = (kind for kind, types in _KINDS.items() if issubclass(cls, types))
     return next(known, f"a value of type {cls.__name__}")
 
 
 def _common_kind(name: str, values: list[Any], row_of: Callable[[int], Any], verb: str) -> str:
     """The one kind of all the values. An error points to a value of the rarer kind."""
-    kinds = {cls: _kind(cls) for cls in set(map(type, values))}
+    kinds = {cls: kind_of(cls) for cls in set(map(type, values))}
     distinct = set(kinds.values())
     if len(distinct) <= 1 and distinct <= _KINDS.keys():
         return next(iter(distinct), "a number")
@@ -120,7 +120,7 @@ def _lists(name: str, rows: Integers, lists: list[Any], size: int) -> Feature:
     lengths = np.fromiter(map(len, lists), np.intp, len(lists))
     ends = np.cumsum(lengths)
     types = set(map(type, chain.from_iterable(lists)))
-    if {_kind(cls) for cls in types} not in ({"a number"}, {"a boolean"}, set()):
+    if {kind_of(cls) for cls in types} not in ({"a number"}, {"a boolean"}, set()):
         items = list(chain.from_iterable(lists))
         kind = _common_kind(name, items, lambda i: rows[np.searchsorted(ends, i, "right")], "holds")
         if kind != "a string":
@@ -158,7 +158,7 @@ def _dense(name: str, rows: Integers, numbers: Floats, size: int) -> Floats:
     return feature
 
 
-def _seconds(value: Any) -> float:
+def seconds(value: Any) -> float:
     """The length of a duration, or the time since 1970. A time with no zone is taken as UTC."""
     if isinstance(value, np.datetime64):
         value = value - np.datetime64(0, "s")

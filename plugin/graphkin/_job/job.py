@@ -103,6 +103,10 @@ def _check_together(job: Job) -> None:
             )
         if name in job.feature and name in job.text_feature:
             raise InputError(f"{name!r} is both a --feature and a --text-feature. Choose one.")
+    if job.through_feature and not job.through:
+        raise InputError(
+            "--through-feature describes linking nodes. Name their label with --through."
+        )
     if job.through and not job.label:
         raise InputError("--through needs --label, to say which nodes are to be classified.")
     for label in {*job.label, *job.seed_label, *job.through}.intersection(OWN_LABELS):

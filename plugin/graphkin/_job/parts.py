@@ -47,6 +47,15 @@ class Selection:
     text_feature: Sequence[str] = _open(
         NAMES, "PROPERTY", "A node property of free text. Repeat for more.", default=()
     )
+    relationship_feature: Sequence[str] = _open(
+        NAMES,
+        "PROPERTY",
+        "A relationship property that may help: a number, date, boolean or category. Repeat it.",
+        default=(),
+    )
+    through_feature: Sequence[str] = _open(
+        NAMES, "PROPERTY", "As --feature, on the linking nodes. Repeat for more.", default=()
+    )
     plain: bool = _open(FLAG, "", "Ignore the relationships' types and direction.", default=False)
     key: str | None = _open(
         NAME, "PROPERTY", "A unique node property that names nodes and guards the write."

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Integers, Values
 from graphkin._base.choices import UNTYPED
-from graphkin._base.wording import shown, some
+from graphkin._base.wording import near, shown, some
+from graphkin._graph.link_properties import LinkProperty
+from graphkin._graph.summaries import Summaries
 from graphkin.errors import DataError, InputError
 
 
@@ -24,6 +26,7 @@ class Named:
     features: Any
     targets: Any
     keys: list[Hashable] | None = None
+    summaries: Summaries | None = None
 
     @property
     def size(self) -> int:
@@ -57,14 +60,24 @@ def is_table(thing: Any) -> bool:
     return hasattr(thing, "columns") and hasattr(thing, "iloc")
 
 
-def name_nodes(adjacency: Any, seeded: list[Hashable], features: Any, targets: Any) -> Named:
+def name_nodes(
+    adjacency: Any, seeded: list[Hashable], features: Any, targets: Any, wanted: Sequence[str] = ()
+) -> Named:
+    """`wanted` are the names of the edges' features."""
     networkx = sys.modules.get("networkx")  # whoever has one of its graphs has imported it
     if networkx and isinstance(adjacency, networkx.Graph):
         keys, edges, directed = list(adjacency), _edges_of(adjacency), adjacency.is_directed()
+        values = _attributes(adjacency, wanted)
     elif is_table(adjacency):
-        edges, directed = _checked(adjacency), True
-        described = features.index.tolist() if hasattr(features, "iloc") else []
-        keys = _nodes_of(edges, {"seeds": seeded, "features": described})
+        edges, directed, values = _checked(adjacency), True, _columns(adjacency, wanted)
+        tables = {"features": features, "targets": targets}
+        indexed = {what: t.index.tolist() for what, t in tables.items() if hasattr(t, "iloc")}
+        keys = _nodes_of(edges, {"seeds": seeded, **indexed})
+    elif wanted:
+        raise InputError(
+            "relationship_features names properties of the edges, which a matrix does not have. "
+            "Give the graph as a DataFrame of edges, or as a networkx graph."
+        )
     else:
         return Named(adjacency, features, targets)
     if not keys:
@@ -78,7 +91,8 @@ def name_nodes(adjacency: Any, seeded: list[Hashable], features: Any, targets: A
             raise InputError("features has several rows for one node. Keep one for each.")
         rows = _rows(row_of, features.index.tolist(), "The index of features")
         features = features.set_axis(rows).reindex(range(len(keys)))
-    return Named(_matrices(edges, row_of, directed), features, targets, keys)
+    matrices, summaries = _matrices(edges, row_of, directed, values)
+    return Named(matrices, features, targets, keys, summaries)
 
 
 def _edges_of(graph: Any) -> Any:
@@ -90,6 +104,28 @@ def _edges_of(graph: Any) -> Any:
         if any(name in edge[2] for edge in ends):
             columns[name] = [edge[2].get(name, usual) for edge in ends]
     return pd.DataFrame({name: pd.Series(values, dtype=object) for name, values in columns.items()})
+
+
+def _attributes(graph: Any, wanted: Sequence[str]) -> dict[str, Values]:
+    import pandas as pd
+
+    rows = [own for _, _, own in graph.edges(data=True)] if wanted else []
+    return _columns(pd.DataFrame(rows), wanted)
+
+
+def _columns(edges: Any, wanted: Sequence[str]) -> dict[str, Values]:
+    known, columns = list(map(str, edges.columns)), {}
+    for name in wanted:
+        if name not in known:
+            raise InputError(
+                f"relationship_features: the edges have no {shown(name)}. {near(name, known)}"
+            )
+        column = edges.iloc[:, known.index(name)]
+        if column.dtype.kind in "iuf":
+            columns[name] = column.to_numpy(np.float64, na_value=np.nan)
+        else:
+            columns[name] = np.where(column.notna(), column.astype(object), np.nan)
+    return columns
 
 
 def _checked(edges: Any) -> Any:
@@ -119,7 +155,9 @@ def _nodes_of(edges: Any, others: Mapping[str, list[Hashable]]) -> list[Hashable
     return found
 
 
-def _matrices(edges: Any, row_of: Mapping[Hashable, int], directed: bool) -> Any:
+def _matrices(
+    edges: Any, row_of: Mapping[Hashable, int], directed: bool, values: Mapping[str, Values]
+) -> tuple[Any, Summaries]:
     """As in the database: without weights a pair counts once, and with them edges add up."""
     import pandas as pd
 
@@ -134,12 +172,21 @@ def _matrices(edges: Any, row_of: Mapping[Hashable, int], directed: bool) -> Any
             f"{shown(edge['weight'])}. Give each edge a finite weight of 0 or more."
         )
 
-    def matrix(at: Any) -> sp.csr_array:
-        found = sp.csr_array((weights[at], (sources[at], targets[at])), shape=(len(row_of),) * 2)
+    def matrix(sources: Integers, targets: Integers, weights: Any) -> sp.csr_array:
+        found = sp.csr_array((weights, (sources, targets)), shape=(len(row_of),) * 2)
         found = found if directed else found + found.T
         return found if weighted else found.sign()
 
-    if "type" not in edges:
-        return {UNTYPED: matrix(slice(None))} if directed else matrix(slice(None))
-    kinds = edges["type"].astype(object).where(edges["type"].notna(), UNTYPED).map(str)
-    return {str(kind): matrix(at) for kind, at in kinds.groupby(kinds.to_numpy()).indices.items()}
+    groups: Mapping[str, Any] = {UNTYPED: slice(None)}
+    if "type" in edges:
+        kinds = edges["type"].astype(object).where(edges["type"].notna(), UNTYPED).map(str)
+        groups = {str(kind): at for kind, at in kinds.groupby(kinds.to_numpy()).indices.items()}
+    properties = [LinkProperty.of(name, own) for name, own in values.items()]
+    summaries = Summaries(len(row_of), properties, list(groups), directed)
+    chunks = (
+        (kind, (sources[at], targets[at], weights[at]), [own[at] for own in values.values()])
+        for kind, at in groups.items()
+    )
+    matrices = {name: matrix(*links) for name, links in summaries.passing(chunks)}
+    plain = not directed and "type" not in edges and list(matrices) == [UNTYPED]
+    return matrices[UNTYPED] if plain else matrices, summaries

@@ -22,6 +22,7 @@ PAIR_HELD = 22
 PAIR_PEAK = {False: 40, True: 68}
 VIEWS_BASE, VIEWS_NODE = 100e6, 1000  # where types, linking nodes or features are weighed
 ITEM = 16  # a number, tag or word of a feature
+SUMMARIES = 12  # the numbers that one feature of one relationship type gives a node
 WORKER_BASE = 200e6
 WORKER_NODE = 60
 WORKER_ID = 400  # an element id in the index, in its array and in its dictionary
@@ -40,18 +41,24 @@ def client_bytes(
     cells = nodes * classes
     scratch = min(cells * SCRATCH_NODE_CLASS, MOST_SCRATCH)
     solving = relationships * PAIR_HELD + cells * NODE_CLASS + scratch
-    if census.widths or len(census.types) > 1 or census.through:
-        solving += (
-            VIEWS_BASE + nodes * VIEWS_NODE + census.nodes * sum(census.widths.values()) * ITEM
-        )
+    building += nodes * summaries(census) * 8
+    if census.described or len(census.types) > 1 or census.through:
+        items = sum(census.through_widths.values()) + summaries(census)
+        items = census.nodes * sum(census.widths.values()) + nodes * items
+        solving += VIEWS_BASE + nodes * VIEWS_NODE + items * ITEM
     keys = census.nodes * (KEY if selection.key else 0)
     each = NODE + (0 if census.ids.numeric else ELEMENT_ID)
     return int(BASE + nodes * each + keys + max(building, solving))
 
 
+def summaries(census: Census) -> int:
+    """About how many numbers the relationships' features give a node."""
+    return SUMMARIES * sum(len(sample.types) for sample in census.samples.values())
+
+
 def worker_bytes(census: Census, workers: float) -> int:
     """The peak of one of so many Dask workers."""
-    each = WORKER_NODE + WORKER_TYPE_NODE * len(census.types)
+    each = WORKER_NODE + WORKER_TYPE_NODE * len(census.types) + 8 * summaries(census)
     nodes = (census.nodes + census.through) * (each + (0 if census.ids.numeric else WORKER_ID))
     return int(WORKER_BASE + nodes + _links_bytes(census) / workers)
 

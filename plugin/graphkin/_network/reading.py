@@ -65,9 +65,11 @@ def read_network(
     def network(
         links: Operator, relations: Mapping[str, Relation], pairs: Pairs, tally: Tally
     ) -> Network:
-        if selected.census.widths:
+        if selected.census.described:
             progress("Reading features", 0, None)
         described, warnings = features.result(db.control), selected.classes.warnings
+        if summaries:
+            described = {**described, **summaries.features(described)}
         if not links.neighbours[:size].any():
             warnings += _refuse_unlinked(db, selection, size, tally)
         if selection.relationship_query and selection.type:
@@ -81,13 +83,24 @@ def read_network(
         return Network(selected.nodes, index, selected.classes, graph, pairs, ends, tally, warnings)
 
     progress("Reading relationships", 0, None)
+    summaries = None
+    if selected.census.samples:
+        load_mathematics()
+        from graphkin._network.summaries import empty_summaries
+
+        summaries = empty_summaries(reader)
     if cluster:
         load_mathematics()
         with spread(reader, cluster, report) as held:
             once_read()
+            if summaries:
+                held.add_to(summaries)
             yield network(held, held.relations, held.pairs, held.tally)
     else:
-        chunks = deque(reader.read(progress=report))
+        if summaries:
+            chunks = deque(summaries.passing(reader.read_valued(progress=report)))
+        else:
+            chunks = deque(reader.read(progress=report))
         once_read()
         load_mathematics()
         from graphkin._graph.tiles import assemble

@@ -35,6 +35,7 @@ def classify(
     noise: float | None = None,
     *,
     features: Any = None,
+    relationship_features: Sequence[str] | str = (),
     targets: Any = None,
     rest: Any = None,
     share: Mapping[Any, float] | None = None,
@@ -70,6 +71,8 @@ def classify(
             classes. Without it, "auto" estimates it and "spectral" assumes 0.1.
         features: An array, a sparse matrix or a DataFrame, with a row a node. NaN is a missing
             value. Where the nodes have names, a DataFrame's index holds them.
+        relationship_features: The names of columns of a DataFrame of edges, or of attributes of a
+            networkx graph's edges: numbers, dates, booleans or strings. Parallel edges each count.
         targets: A boolean mask of the nodes to classify. The others only link them, and get -1.
         rest: For "auto": the class of every node that belongs to none of the other classes. With
             it, one seeded class is enough. Seeds that have this class are known non-members.
@@ -92,7 +95,10 @@ def classify(
     settings = Settings(noise, tau, lambda_, relaxation)
     check_settings(method, settings, min_confidence)
     by_name = _is_by_name(adjacency, seeds)
-    named = name_nodes(adjacency, list(seeds.keys()) if by_name else [], features, targets)
+    wanted = OPTIONS["relationship_feature"].checked(
+        "relationship_features", _names(relationship_features)
+    )
+    named = name_nodes(adjacency, list(seeds.keys()) if by_name else [], features, targets, wanted)
     given: Integers
     if by_name:
         classes = _number(named, seeds, rest, share, unknown)
@@ -110,6 +116,9 @@ def classify(
         raise DataError(
             error.at(f"the node {shown(keys[error.row])}") if named.keys else str(error)
         ) from None
+    if named.summaries:
+        described = {**graph.features, **named.summaries.features(graph.features)}
+        graph = replace(graph, features=described)
     found = predict(graph, given, method, settings, min_confidence)
 
     numbered = Prediction(*(getattr(found, spec.name) for spec in fields(Prediction)))
@@ -120,6 +129,11 @@ def classify(
     whole = all(type(value) is int and value >= 0 for value in values)
     named_as = np.array([*values, -1]) if whole else np.fromiter([*values, None], object)
     return replace(numbered, labels=named_as[found.labels], classes=named_as[:-1], _table=table)
+
+
+def _names(given: Any) -> Any:
+    """Such as a DataFrame's `columns`, as a list."""
+    return () if given is None else given.tolist() if hasattr(given, "tolist") else given
 
 
 def _is_by_name(adjacency: Any, seeds: Any) -> bool:

@@ -23,7 +23,7 @@ START = 0.8
 READ_NODE, WRITE_NODE = 1e-6, 4e-6
 READ_LINK = {False: 0.4e-6, True: 0.65e-6}
 SOLVE_LINK_CLASS = 0.12e-6
-FEATURE_ITEM = 0.4e-6
+FEATURE_ITEM = LINK_VALUE = 0.4e-6
 
 _MOST_CLASSES = 1000
 
@@ -43,7 +43,8 @@ class Estimate:
             no number would do, because the nodes alone are too many.
         seconds: A rough time for a first run in one process.
         through: The linking nodes.
-        features: About how many numbers, tags and words describe a node.
+        features: About how many numbers, tags and words describe a node, by its own properties and
+            those of its relationships.
     """
 
     nodes: int
@@ -89,8 +90,10 @@ def predict_needs(job: Job, census: Census, classes: int) -> Estimate:
     needed = memory.client_bytes(selection, census, max(classes, 2))
     seconds = START + census.nodes * (READ_NODE + (0 if job.dry_run else WRITE_NODE))
     seconds += census.relationships * (READ_LINK[census.weighted] + classes * SOLVE_LINK_CLASS)
-    items = sum(census.widths.values())
-    seconds += census.through * READ_NODE + census.nodes * items * FEATURE_ITEM
+    seconds += census.relationships * len(census.samples) * LINK_VALUE
+    items = sum(census.widths.values()) + memory.summaries(census)
+    seconds += census.nodes * items * FEATURE_ITEM
+    seconds += census.through * (READ_NODE + sum(census.through_widths.values()) * FEATURE_ITEM)
     return Estimate(
         nodes=census.nodes,
         relationships=census.relationships,

@@ -1,18 +1,20 @@
 """A commented job file, guessed from what is in the database."""
 
 import json
+import re
 from collections.abc import Sequence
 
 from graphkin._base import limits
 from graphkin._base.wording import count
 from graphkin._db.read import schema
-from graphkin._db.read.survey import Label, Property, survey
+from graphkin._db.read.survey import Label, Property, properties_of, survey
 from graphkin._db.session.database import Database
 from graphkin.errors import DataError
 
 _PROSE = 3
 """Strings of so many words on average are free text."""
 
+_ID = re.compile(r"(^|_)(?i:id)$|[a-z]I[dD]$")
 _TAIL = """
 # Write nothing if more than this share of the classified nodes would move.
 # max_change = 0.2
@@ -67,6 +69,7 @@ def starter_file(db: Database, names: Sequence[str]) -> str:
             sure=label.sampled == label.nodes,
         ),
         *_features(label, [p.name for p in (*seeds[:1], *keys)]),
+        *_link_features(label, properties_of(db, label.around[:5]) if label.around else []),
         *_choices("The property to write.", "write", [(write, "")]),
     ]
     return "\n".join(lines) + "\n" + _TAIL
@@ -90,6 +93,29 @@ def _features(label: Label, taken: list[str]) -> list[str]:
         *_several("Properties that may help. None may give the class away.", "feature", safe, few),
         *_several("Properties of free text.", "text_feature", texts, []),
     ]
+
+
+def _link_features(label: Label, of_linking_nodes: list[Property]) -> list[str]:
+    """Those of the relationships, and as a comment those of the linking nodes."""
+
+    def describing(properties: list[Property]) -> list[Property]:
+        plain = [p for p in properties if p.values != 1 and not _ID.search(p.name)]
+        return [p for p in plain if p.words is None or p.values <= p.filled / 2]
+
+    single = [p for p in describing(label.of_relationships) if _is_one_value(p)]
+    linking = [p.name for p in describing(of_linking_nodes) if len(p.kinds) == 1]
+    comment = "Properties of the {} that may help."
+    return [
+        *_several(
+            comment.format("relationships"), "relationship_feature", [p.name for p in single], []
+        ),
+        *_several(comment.format("linking nodes"), "through_feature", [], linking),
+    ]
+
+
+def _is_one_value(found: Property) -> bool:
+    kinds = set(found.kinds)
+    return kinds <= {"STRING", "BOOLEAN"} or kinds <= {"INTEGER", "FLOAT", "DATE", "LOCAL", "ZONED"}
 
 
 def _several(comment: str, key: str, chosen: list[str], offered: list[str]) -> list[str]:

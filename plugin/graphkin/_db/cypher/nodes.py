@@ -104,9 +104,18 @@ RETURN count(class)"""
 
 
 def property_census(names: Sequence[str]) -> str:
-    """How the properties of a sample of nodes are filled: with names, or with what describes."""
+    return _census(f"MATCH (n{labels(names)})")
+
+
+def relationship_census(names: Sequence[str]) -> str:
+    """The same of the relationships at those nodes."""
+    return _census(f"MATCH (m{labels(names)}) WITH m LIMIT $sample MATCH (m)-[n]-()")
+
+
+def _census(match: str) -> str:
+    """How the properties of a sample are filled: with names, or with what describes."""
     return f"""
-MATCH (n{labels(names)}) WITH n LIMIT $sample
+{match} WITH DISTINCT n LIMIT $sample
 UNWIND keys(n) AS name
 WITH name, n[name] AS value
 WITH name, value, CASE WHEN value IS :: STRING | INTEGER | BOOLEAN THEN value END AS plain

@@ -18,12 +18,14 @@ PACKED_LIMIT = 2**31
 """Both ends of a relationship fit in one integer while their ids are below this."""
 FLOAT_LIMIT = 2**26
 """Below this power of 2 they also fit in a float, which Python hands to NumPy five times faster."""
+LOTS = 10_007
+"""A sample is the relationships whose ids leave the lowest remainders by this prime."""
 _QUERY_TYPE = f"coalesce(toStringOrNull(type), '{UNTYPED}')"
 
 
 @dataclass(frozen=True)
 class Answer:
-    """The form of an answer: lists of the ends, and then of any weights.
+    """The form of an answer: lists of the ends, of any weights, and of each of the `features`.
 
     Attributes:
         packed: One list holds both ends.
@@ -31,6 +33,7 @@ class Answer:
         quick: Nothing is tested on each relationship. A missing weight then shortens its list, and
             an end that is too high to be packed is an arithmetic error.
         floating: A quick, packed answer is in floats, and scaled so that 2⁶³ is one source.
+        features: Properties of the relationships, each with whether its dates come as seconds.
     """
 
     ids: Ids
@@ -38,6 +41,7 @@ class Answer:
     by_type: bool
     quick: bool = False
     floating: bool = False
+    features: Sequence[tuple[str, bool]] = ()
 
 
 def stored_count(label: str, type_: str, arrow: str) -> str:
@@ -60,7 +64,7 @@ def by_id(selection: Selection, answer: Answer, every_type: bool) -> str:
     typed = [] if every_type else [f"r{any_of(selection.type)}"]
     return f"""
 MATCH (source)-[r]->(target) WHERE id(r) IN range($graphkin_first, $graphkin_last)
-{_lists(answer, typed, _weight(selection), "type(r)")}"""
+{_lists(answer, typed, _weight(selection), "type(r)", "r.")}"""
 
 
 def degrees(selection: Selection, ids: Ids, both_ways: bool) -> str:
@@ -83,7 +87,7 @@ WITH startNode(r) AS source, r, endNode(r) AS target"""
 MATCH (n) WHERE {ids.of("n")} IN $graphkin_ids
 WITH n SKIP 0
 {expand}
-{_lists(answer, [ids.in_part("r")] if split else [], _weight(selection), "type(r)")}"""
+{_lists(answer, [ids.in_part("r")] if split else [], _weight(selection), "type(r)", "r.")}"""
 
 
 def explained(statement: str) -> str:
@@ -114,7 +118,20 @@ def by_query(selection: Selection, answer: Answer, weighted: bool, share: bool) 
     tests.append("labels(source) + labels(target) IS NOT NULL")
     weight = "weight" if weighted else None
     piece = f"{ids.spread('target')} % $graphkin_records"
-    return f"{derived(selection)}\n{_lists(answer, tests, weight, _QUERY_TYPE)}, {piece}"
+    return f"{derived(selection)}\n{_lists(answer, tests, weight, _QUERY_TYPE, '')}, {piece}"
+
+
+def sample_values(selection: Selection, ids: Ids, names: Sequence[str], typed: bool) -> str:
+    """For each type, the values of some properties on `$graphkin_lots` in `LOTS` relationships."""
+    if selection.relationship_query:
+        found, owner, kind = f"{derived(selection)}\nWITH *", "", _QUERY_TYPE if typed else "''"
+        lot = f"({ids.spread('source')} + {ids.spread('target')})"
+    else:
+        sources = any_of([*selection.label, *selection.through])
+        found = f"MATCH ({sources})-[r{any_of(selection.type)}]->()"
+        owner, kind, lot = "r.", "type(r)", ids.spread("r")
+    lists = ", ".join(f"collect({owner}{quote(name)})[..$graphkin_most]" for name in names)
+    return f"{found} WHERE {lot} % {LOTS} < $graphkin_lots\nRETURN {kind}, {lists}"
 
 
 def labels_around(names: Sequence[str]) -> str:
@@ -140,7 +157,18 @@ def _weight(selection: Selection) -> str | None:
     return f"r.{quote(selection.weight)}" if selection.weight else None
 
 
-def _lists(answer: Answer, tests: list[str], weight: str | None, kind: str) -> str:
+def _feature(value: str, dated: bool) -> str:
+    """NaN stands for a missing value, because collect() drops null."""
+    if dated:
+        value = f"""CASE
+    WHEN {value} IS :: DATE NOT NULL THEN datetime({{date: {value}}}).epochSeconds
+    WHEN {value} IS :: LOCAL DATETIME NOT NULL | ZONED DATETIME NOT NULL
+    THEN datetime({{datetime: {value}}}).epochSeconds ELSE {value} END"""
+    return f"coalesce({value}, NaN)"
+
+
+def _lists(answer: Answer, tests: list[str], weight: str | None, kind: str, owner: str) -> str:
+    """`owner` stands before a feature's name: the relationship, or nothing for a column."""
     source, target = answer.ids.of("source"), answer.ids.of("target")
     lists = [source, target]
     if answer.floating:
@@ -156,6 +184,7 @@ def _lists(answer: Answer, tests: list[str], weight: str | None, kind: str) -> s
         lists = [f"{source} * {PACKED_BASE} + {target}"]
     if weight:
         lists.append(weight if answer.quick else f"coalesce({weight}, [])")  # collect() drops null
+    lists += [_feature(owner + quote(name), dated) for name, dated in answer.features]
     columns = [f"collect({item})" for item in lists] + [kind] * answer.by_type
     where = f"WITH * WHERE {' AND '.join(tests)}\n" if tests else ""
     return where + "RETURN " + ", ".join(columns)

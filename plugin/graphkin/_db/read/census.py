@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import neo4j
 
 from graphkin._base import limits
-from graphkin._base.wording import some
+from graphkin._base.wording import near, shown, some
 from graphkin._db.cypher import nodes as node_cypher
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.cypher.patterns import Ids, bare
 from graphkin._db.read import schema
 from graphkin._db.read.features import width
+from graphkin._db.read.link_values import Sample, read_samples
 from graphkin._db.read.nodes import count_nodes
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Seeding, Selection
@@ -34,6 +35,13 @@ class Census:
     widths: Mapping[str, int] = field(default_factory=dict)
     """For each feature, about how many numbers, tags or words a node has."""
     ids: Ids = field(default=Ids(""))
+    through_widths: Mapping[str, int] = field(default_factory=dict)
+    samples: Mapping[str, Sample] = field(default_factory=dict)
+    """For each of the relationships' features."""
+
+    @property
+    def described(self) -> bool:
+        return bool(self.widths or self.through_widths or self.samples)
 
 
 def take_census(db: Database, selection: Selection) -> Census:
@@ -41,7 +49,9 @@ def take_census(db: Database, selection: Selection) -> Census:
     if nodes == 0:
         cause = "--where matches no node" if selection.where else "there are no such nodes"
         raise DataError(f"The selection is empty: {cause}. Check --label, --where and --param.")
-    through = count_nodes(db, Selection(label=selection.through)) if selection.through else 0
+    linking, ids = Selection(label=selection.through), schema.find_ids(db)
+    through = count_nodes(db, linking) if selection.through else 0
+    through_widths = {name: width(db, linking, name) for name in selection.through_feature}
     widths = {
         name: width(db, selection, name) for name in (*selection.feature, *selection.text_feature)
     }
@@ -51,12 +61,14 @@ def take_census(db: Database, selection: Selection) -> Census:
         values = {**selection.param, "graphkin_most": limits.TYPES}
         relationships, types = db.read(statement, values, option=_QUERY)[0]
         weighted = "weight" in columns
+        samples = read_samples(db, selection, ids, relationships, typed="type" in columns)
     else:
         labels = [*selection.label, *selection.through] or [""]
         relationships = min(
             sum(_stored(db, labels, kind, arrow) for kind in selection.type or [""])
             for arrow in cypher.ARROWS
         )
+        samples = read_samples(db, selection, ids, relationships, typed=True)
         if selection.where and not through:
             labelled = count_nodes(db, Selection(label=selection.label))
             relationships = relationships * nodes // max(labelled, nodes)
@@ -66,7 +78,9 @@ def take_census(db: Database, selection: Selection) -> Census:
                 types, key=lambda kind: (-_stored(db, labels, kind, cypher.ARROWS[0]), kind)
             )
     types = () if selection.plain else tuple(types[: limits.TYPES])
-    return Census(nodes, relationships, weighted, types, through, widths, schema.find_ids(db))
+    return Census(
+        nodes, relationships, weighted, types, through, widths, ids, through_widths, samples
+    )
 
 
 def _stored(db: Database, labels: Sequence[str], kind: str, arrow: str) -> int:
@@ -102,4 +116,10 @@ def _query_columns(db: Database, selection: Selection) -> list[str]:
             f"--weight names a relationship property, which {_QUERY} does not read. "
             "Return the weight from the query as `weight`."
         )
+    for name in selection.relationship_feature:
+        if name not in columns:
+            raise InputError(
+                f"--relationship-feature: {_QUERY} returns no column {shown(name)}. "
+                f"{near(name, columns)}"
+            )
     return columns

@@ -60,7 +60,7 @@ def _compact(rows: Integers, values: list[Any]) -> Part:
     """Lists of numbers as an array, so that no Python object is kept for each number."""
     kinds = set(map(type, values))
     if not kinds <= {str, int, float, bool, list}:
-        values = list(map(_native, values))
+        values = list(map(native, values))
     if not kinds & {list, Vector}:
         return rows, values
     if not all(filled := [type(value) is not list or len(value) > 0 for value in values]):
@@ -75,7 +75,7 @@ def _compact(rows: Integers, values: list[Any]) -> Part:
     return rows, table.astype(np.float32) if single else table
 
 
-def _native(value: Any) -> Any:
+def native(value: Any) -> Any:
     """The driver's own types as Python's. A point is the list of its coordinates as it is."""
     if isinstance(value, Vector):
         return value.to_native()

@@ -10,7 +10,7 @@ import neo4j
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkin._base.arrays import Links, Typed, as_floats
+from graphkin._base.arrays import Links, Typed, Valued, Values, as_floats
 from graphkin._base.choices import UNTYPED
 from graphkin._base.control import StartOver
 from graphkin._base.progress import Progress, silent
@@ -18,6 +18,7 @@ from graphkin._base.wording import shown
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.read import schema
 from graphkin._db.read.census import OTHER_TYPES, Census
+from graphkin._db.read.link_values import as_values
 from graphkin._db.read.rows import RowIndex, Rows, chunks
 from graphkin._db.read.stored import numbers
 from graphkin._db.session.database import SESSIONS, Database, WrongGuess, guess
@@ -28,9 +29,9 @@ CHUNK = 100_000
 """Relationships in one answer: a few megabytes on the server, and in Python objects here."""
 QUERY_CHUNK = 1_000_000
 """A user's query runs once for so many of its rows, or for more where the server has room."""
-QUERY_ROW_BYTES, QUERY_SHARE = {False: 32, True: 64}, 0.25
-"""The server's memory for such a row, by whether it has a weight; and the share of its memory for
-transactions that a read may take."""
+QUERY_VALUE_BYTES, QUERY_SHARE = 32, 0.25
+"""The server's memory for such a row's ends, and for its weight and each feature; and the share of
+its memory for transactions that a read may take."""
 SCAN_SHARE = 0.25
 """Reading ids in order beats following each node's links when this share of them is wanted."""
 
@@ -50,6 +51,12 @@ class LinkReader:
 
     def read(self, owners: Rows | None = None, progress: Progress = silent) -> Iterator[Typed]:
         """All relationships, or those whose end with the lower id is among `owners`."""
+        return (chunk[:2] for chunk in self.read_valued(owners, progress))
+
+    def read_valued(
+        self, owners: Rows | None = None, progress: Progress = silent
+    ) -> Iterator[Valued]:
+        """The same, with the values of their features."""
         every_type = self._wants_every_type()
         if self.selection.relationship_query:
             requests = self._by_query(owners)
@@ -70,7 +77,8 @@ class LinkReader:
     def _answer(self) -> cypher.Answer:
         ids = self.index.ids
         packed = ids.numeric and bool(self.index.handles.max() < cypher.PACKED_LIMIT)
-        return cypher.Answer(ids, packed, by_type=len(self.census.types) > 1)
+        features = [(name, sample.dated) for name, sample in self.census.samples.items()]
+        return cypher.Answer(ids, packed, by_type=len(self.census.types) > 1, features=features)
 
     @cached_property
     def _quick_answer(self) -> cypher.Answer:
@@ -135,7 +143,7 @@ class LinkReader:
         total, size = int(self.census.relationships * portion), QUERY_CHUNK
         if total > size and self._answer.packed:
             room = QUERY_SHARE * portion * (schema.transaction_memory(self.db) or 0)
-            fitting = int(room / QUERY_ROW_BYTES[weighted])
+            fitting = int(room / (QUERY_VALUE_BYTES * (1 + weighted + len(self.census.samples))))
             size = total if total <= fitting else max(size, fitting // SESSIONS)
         values["graphkin_records"] = min(total, size) // CHUNK + 1
         return _in_parts(statement, values, total, size)
@@ -149,7 +157,7 @@ class LinkReader:
             degrees[self.index.rows(found[0][0])] = found[0][1]
         return degrees[rows]
 
-    def _fetch(self, request: Request) -> list[Typed]:
+    def _fetch(self, request: Request) -> list[Valued]:
         # A relationship that is deleted while it is read seems to have no weight. So a bad
         # weight counts only if a second reading finds it on the same pair.
         found, first = self._read(request)
@@ -159,7 +167,7 @@ class LinkReader:
                 raise self._bad_weight(pair, second[pair])
         return found
 
-    def _read(self, request: Request) -> tuple[list[Typed], Faults]:
+    def _read(self, request: Request) -> tuple[list[Valued], Faults]:
         statement, values = request
         if "graphkin_ids" in values:
             values = {**values, "graphkin_ids": values["graphkin_ids"].tolist()}
@@ -180,30 +188,38 @@ class LinkReader:
 
     def _take(
         self, answer: cypher.Answer, records: Iterable[neo4j.Record]
-    ) -> tuple[list[Typed], Faults]:
-        types, found, faults = self.census.types, [], Faults()
-        width = 2 - answer.packed + self.census.weighted
+    ) -> tuple[list[Valued], Faults]:
+        types, found, faults = self.census.types, list[Valued](), Faults()
+        width = 2 - answer.packed + self.census.weighted + len(answer.features)
         for record in records:
             lists, rest = record.values()[:width], record.values()[width:]
-            if len(lists[-1]) != len(lists[0]):
+            if len(set(map(len, lists))) > 1:
                 raise WrongGuess
             kind = rest[0] if answer.by_type else next(iter(types), UNTYPED)
-            links, bad = self._decode(answer, lists)
-            found.append((OTHER_TYPES if types and kind not in types else kind, links))
+            links, values, bad = self._decode(answer, lists)
+            found.append((OTHER_TYPES if types and kind not in types else kind, links, values))
             faults |= bad
         return found, faults
 
-    def _decode(self, answer: cypher.Answer, lists: list[Any]) -> tuple[Links, Faults]:
-        """The sound relationships within the selection, and the bad weights."""
+    def _decode(
+        self, answer: cypher.Answer, lists: list[Any]
+    ) -> tuple[Links, list[Values], Faults]:
+        """The sound relationships within the selection, their features, and the bad weights."""
         source, target = map(self.index.rows, _ends(answer, lists))
-        keep = (source >= 0) & (target >= 0)
-        if not self.census.weighted:
-            return (source, target, None) if keep.all() else (source[keep], target[keep], None), {}
-        weights = numbers(lists[-1])
-        bad = keep & (source != target) & ~(np.isfinite(weights) & (weights >= 0))
-        faults = {(int(source[i]), int(target[i])): lists[-1][i] for i in np.flatnonzero(bad)}
-        keep &= ~bad
-        return (source[keep], target[keep], weights[keep]), faults
+        keep, weights, faults = (source >= 0) & (target >= 0), None, Faults()
+        first_feature = len(lists) - len(answer.features)
+        if self.census.weighted:
+            weights = numbers(given := lists[first_feature - 1])
+            bad = keep & (source != target) & ~(np.isfinite(weights) & (weights >= 0))
+            faults = {(int(source[i]), int(target[i])): given[i] for i in np.flatnonzero(bad)}
+            keep &= ~bad
+        kept = slice(None) if keep.all() else keep
+        values = [as_values(own)[kept] for own in lists[first_feature:]]
+        return (
+            (source[kept], target[kept], None if weights is None else weights[kept]),
+            values,
+            faults,
+        )
 
     def _bad_weight(self, pair: tuple[int, int], value: Any) -> DataError:
         if value == []:

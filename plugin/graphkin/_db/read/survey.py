@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from graphkin._base.limits import SAMPLED_LINKS
 from graphkin._db.cypher import nodes, own, relationships, server
 from graphkin._db.read import schema
 from graphkin._db.read.nodes import count_nodes
@@ -36,22 +37,30 @@ class Label:
     """The types that join two nodes of this label, commonest first."""
     around: list[str]
     """The other labels that join two of its nodes."""
+    of_relationships: list[Property]
+    """The properties of the relationships at its nodes."""
 
 
 def survey(db: Database, wanted: list[str]) -> list[Label]:
-    """The wanted labels, or the largest ones. What graphkin wrote is left out."""
+    """The wanted labels, or the largest ones."""
     sizes = {name: count_nodes(db, Selection(label=[name])) for name in wanted or schema.labels(db)}
-    writes = db.read(own.WRITTEN)[0][0]
-    written = {name for write in writes for name in Target((), write).properties}
     found = []
     for name in sorted(sizes, key=lambda name: (-sizes[name], name))[:MOST_LABELS]:
-        census = db.read(nodes.property_census([name]), {"sample": SAMPLE})
         kinds = db.read(relationships.types_between([name]), {"sample": SAMPLE})
-        properties = [Property(*row) for row in census if row["name"] not in written]
-        sampled = min(SAMPLE, sizes[name])
+        properties, sampled = properties_of(db, [name]), min(SAMPLE, sizes[name])
         types, around = [row[0] for row in kinds], labels_around(db, [name])
-        found.append(Label(name, sizes[name], sampled, properties, types, around))
+        links = db.read(nodes.relationship_census([name]), {"sample": SAMPLED_LINKS})
+        of_links = [Property(*row) for row in links]
+        found.append(Label(name, sizes[name], sampled, properties, types, around, of_links))
     return found
+
+
+def properties_of(db: Database, labels: Sequence[str]) -> list[Property]:
+    """What graphkin wrote is left out."""
+    writes = db.read(own.WRITTEN)[0][0]
+    written = {name for write in writes for name in Target((), write).properties}
+    census = db.read(nodes.property_census(labels), {"sample": SAMPLE})
+    return [Property(*row) for row in census if row["name"] not in written]
 
 
 def labels_around(db: Database, labels: Sequence[str]) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.block import join
 from graphkin._graph.matrix import rescale
+from graphkin._graph.summaries import Summaries
 from graphkin._graph.tally import Tally
 from graphkin._network.cluster.blocks import Blocks
 from graphkin._network.cluster.relation import ClusterRelation
@@ -61,6 +62,10 @@ class ClusterOperator:
             return total
 
         return self._blocks.call(add, method, x)
+
+    def add_to(self, summaries: Summaries) -> None:
+        """Add the totals of the blocks' relationship features."""
+        self._blocks.call(lambda parts: reduce(Summaries.join, parts, summaries), "summarised")
 
     def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
         own, others = np.concatenate(self._blocks.call(list, "pairs", rows), axis=1)

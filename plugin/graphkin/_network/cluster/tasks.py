@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +21,7 @@ from graphkin._graph.matrix import precision
 from graphkin._graph.tally import Tally
 from graphkin._job.connection import resolve
 from graphkin._job.parts import Selection, Server
+from graphkin._network.summaries import empty_summaries
 from graphkin.errors import AccessError, GraphkinError
 
 T = TypeVar("T")
@@ -72,15 +73,18 @@ def _read(order: Order, share: int) -> Block:
         db.bookmarks.update_bookmarks((), order.bookmarks)
         # Dealt out in turn, because a pair belongs to its lower end and low rows have more pairs.
         owners = np.arange(share, len(order.index), order.shares)
-        chunks = LinkReader(db, order.selection, order.index, order.census).read(owners)
-        size, chunks = len(order.index), _until_cancelled(chunks)
+        reader = LinkReader(db, order.selection, order.index, order.census)
+        size, summaries = len(order.index), empty_summaries(reader)
+        chunks = _until_cancelled(summaries.passing(reader.read_valued(owners)))
         if order.census.types:
             typed, tally = by_type(size, chunks)
             upper = upper_triangle(size, entries(typed.values(), order.census.weighted))[0]
         else:
             typed, (upper, tally) = {}, upper_triangle(size, (links for _, links in chunks))
     dtype = precision(2 * order.census.relationships)
-    return make_block(upper, tally.with_pairs(upper.nnz), dtype, typed)
+    return replace(
+        make_block(upper, tally.with_pairs(upper.nnz), dtype, typed), summaries=summaries
+    )
 
 
 def _until_cancelled(chunks: Iterator[Typed]) -> Iterator[Typed]:
