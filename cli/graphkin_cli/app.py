@@ -35,8 +35,8 @@ def _register(panel: str, *commands: Callable[..., None]) -> None:
 _register("Classify", run.run, jobs.estimate, jobs.init, jobs.clear)
 _register(
     "Inspect",
-    *(inspection.evaluate, inspection.suspects, inspection.suggest, inspection.explain),
-    *(inspection.doctor, cypher.runs),
+    *(inspection.evaluate, inspection.suspects, inspection.candidates, inspection.suggest),
+    *(inspection.explain, inspection.doctor, cypher.runs),
 )
 _register("From Cypher", cypher.queries, cypher.worker)
 _register("Get started", demo.demo, load.load)

@@ -25,7 +25,10 @@ def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
 
 
 def show(frame: "pd.DataFrame") -> None:
-    headers = [str(name).replace("_", " ") for name in frame.columns]
+    # To an analyst, a suspect is someone suspected of fraud.
+    headers = [
+        str(name).replace("_", " ") for name in frame.rename(columns={"suspect": "doubtful"})
+    ]
     terminal.table(headers, [list(starmap(_shown, row.items())) for row in records(frame)])
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from graphkin._tasks.inspection.evaluation import Evaluation, evaluate
     from graphkin._tasks.inspection.explanation import Explanation, explain
     from graphkin._tasks.inspection.history import queries, runs
-    from graphkin._tasks.inspection.shortlists import suggest, suspects
+    from graphkin._tasks.inspection.shortlists import candidates, suggest, suspects
     from graphkin._tasks.run import run
 
 __version__ = "0.3.0"
@@ -32,6 +32,7 @@ __all__ = [
     "Job",
     "Prediction",
     "Result",
+    "candidates",
     "classify",
     "clear",
     "connect",
@@ -60,7 +61,7 @@ _HOMES = {
     "_tasks.inspection.evaluation": ("Evaluation", "evaluate"),
     "_tasks.inspection.explanation": ("Explanation", "explain"),
     "_tasks.inspection.history": ("queries", "runs"),
-    "_tasks.inspection.shortlists": ("suggest", "suspects"),
+    "_tasks.inspection.shortlists": ("candidates", "suggest", "suspects"),
     "_tasks.run": ("run",),
 }
 

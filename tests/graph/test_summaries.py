@@ -39,7 +39,7 @@ def test_the_summaries_are_those_of_pandas_however_the_links_are_shared_out(link
     parts = [summaries(links) for _ in range(shares)]
     for share, part in enumerate(parts):
         list(part.passing(chunk([link]) for link in links[share::shares]))
-    tables = reduce(Summaries.join, parts).features(())
+    tables = {name: t.values for name, t in reduce(Summaries.join, parts).tables(()).items()}
     frame = pd.DataFrame(links, columns=["source", "target", "x", "word"]).query("source != target")
     for way, end in enumerate(("source", "target")):
         for node, own in frame.dropna(subset="x").groupby(end)["x"]:

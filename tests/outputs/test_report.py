@@ -57,7 +57,7 @@ def test_the_tables_hold_the_run(small):
 def test_seeds_and_suspects_have_their_own_shapes(small):
     shapes = {mark.row: mark.shape for mark in draw(small).marks}
     assert shapes == dict(enumerate(["seed", "suspect", "node", "node", "node", "seed", "node"]))
-    assert "node-1: left, 80% (suspect, given right)" in Page(render(small)).texts
+    assert "node-1: left, 80% (doubtful seed, given right)" in Page(render(small)).texts
 
 
 def test_changes(small):

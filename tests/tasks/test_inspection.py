@@ -34,7 +34,7 @@ def test_suspects_are_the_wrong_seeds(nodes, cli):
         assert (row["given"], row["predicted"]) == (node["risk"], node["truth"])
         assert row["probability"] > 0.5
     header, *rows = (line.split() for line in cli("suspects", *KEYED).out.splitlines())
-    assert header == ["key", "given", "predicted", "probability", "suspect"]
+    assert header == ["key", "given", "predicted", "probability", "doubtful"]
     assert [row[-1] for row in rows] == ["true"] * 3 + ["false"] * 17
     assert cli("suspects", *KEYED, "--top", 0).code == 2
 

@@ -44,7 +44,7 @@ def demo(
     else:
         say("\nThe server is stopped. To see the result in Neo4j Browser, start it again:")
         say("  graphkin local start --demo")
-    say(f"There, this shows the suspect seeds among their neighbours:\n  {LOOK}")
+    say(f"There, this shows the doubtful seeds among their neighbours:\n  {LOOK}")
     say("Stop the server afterwards with:\n  graphkin local stop --demo")
 
 
@@ -57,6 +57,6 @@ def _print_score(score: "Score") -> None:
         f"  With --plain and no features it is {plain:.1%}: the types and features gained "
         f"{100 * (right - plain):.1f} points.\n"
         f"  {score.corrected} of the {score.wrong_seeds} wrong seeds were corrected.\n"
-        f"  {score.suspects} seeds are marked as suspect, and {score.suspects_wrong} of them are "
+        f"  {score.suspects} seeds are marked as doubtful, and {score.suspects_wrong} of them are "
         "indeed wrong."
     )

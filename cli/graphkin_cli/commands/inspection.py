@@ -1,7 +1,8 @@
-"""Questions about a job: `evaluate`, `suspects`, `suggest`, `explain` and `doctor`."""
+"""Questions: `evaluate`, `suspects`, `candidates`, `suggest`, `explain` and `doctor`."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -75,6 +76,21 @@ def suspects(job: Job, top: Top = 20, output: Output = None) -> None:
 
 
 @takes_job(*STUDY)
+def candidates(
+    job: Job,
+    wanted: Annotated[
+        str | None,
+        typer.Option("--class", metavar="VALUE", help="Default: the one class beside --rest."),
+    ] = None,
+    top: Top = 20,
+    output: Output = None,
+) -> None:
+    """List the nodes with no seed that are likeliest to be in a class, with reasons."""
+    find = partial(graphkin.candidates, class_=wanted)
+    _shortlist(find, job, top, output, "Every node that a seed reaches is a seed itself.")
+
+
+@takes_job(*STUDY)
 def suggest(job: Job, top: Top = 20, output: Output = None) -> None:
     """List the nodes whose class would help most if someone checked it."""
     _shortlist(graphkin.suggest, job, top, output, "Every selected node is a seed already.")
@@ -89,10 +105,13 @@ def _shortlist(
     if output:
         check_table(output)
     with opened(job) as (driver, job), progress_bars() as progress:
-        found = find(driver, job, top, progress=progress)
+        found = find(driver, job, top=top, progress=progress)
+    joined = found
+    if found.columns[-1] == "reasons":
+        joined = found.assign(reasons=["; ".join(own) for own in found["reasons"]])
     if output:
-        save_table(found, output)
-    answer(found, job.json, if_empty)
+        save_table(joined, output)
+    answer(found if job.json else joined, job.json, if_empty)
     if output and not job.json:
         say(f"Saved {output}.")
 
@@ -111,7 +130,8 @@ def explain(
     if job.json:
         emit_json(facts | {title: records(part) for title, part in parts.items()})
         return
-    key = name(facts["key"])
+    beside = [name(value) for value in facts.get("show", {}).values() if value is not None]
+    key = name(facts["key"]) + f" ({', '.join(beside)})" * bool(beside)
     if facts["community"] is not None:
         say(f"{key} is in {name(facts['community'])}, with confidence {facts['confidence']:.3f}.")
     elif found.probabilities.empty:

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy.sparse as sp
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin.errors import DataError
 
 Feature: TypeAlias = Floats | sp.csr_array
@@ -85,6 +85,13 @@ def encode_text(name: str, rows: Integers, values: Sequence[Any], size: int) -> 
     counts = reader.fit_transform(texts).tocoo()
     entries = counts.data.astype(np.float32), (rows[counts.row], counts.col)
     return sp.csr_array(entries, shape=(size, counts.shape[1]))
+
+
+def presence(feature: Feature) -> Mask:
+    """The nodes that have a value."""
+    if isinstance(feature, np.ndarray):
+        return np.asarray(~np.isnan(feature).all(axis=1))
+    return np.diff(feature.indptr) > 0
 
 
 def _kept(

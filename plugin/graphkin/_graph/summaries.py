@@ -1,6 +1,6 @@
 """What the properties of a node's relationships say of it, gathered as the links stream by."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,10 +10,25 @@ from graphkin._graph.link_properties import LinkProperty
 
 PARTS, ALL_PARTS = 9, 64
 """The most parts that one type is split into, and all types together."""
-QUANTITIES = ("count", "mean", "deviation", "least", "greatest", "roundness")
+QUANTITIES = (
+    "count of {}",
+    "mean {}",
+    "spread of {}",
+    "least {}",
+    "greatest {}",
+    "roundness of {}",
+)
 """A quantity's summaries. Roundness is the mean number of 1, 10, 100 and 1,000 that divide it."""
 
 _COUNT, _SUM, _SQUARES, _ROUND, _LEAST, _GREATEST = range(6)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A row a node, and the name of each column."""
+
+    values: Floats
+    columns: Sequence[str]
 
 
 @dataclass
@@ -53,7 +68,12 @@ class Summaries:
         roundness = sum(
             (x == unit * np.rint(x / unit)).view(np.int8) for unit in (1, 10, 100, 1000)
         )
-        sums = {_COUNT: 1.0, _SUM: x, _SQUARES: x * x, _ROUND: np.asarray(roundness, np.float64)}
+        sums: dict[int, Floats | float] = {
+            _COUNT: 1.0,
+            _SUM: x,
+            _SQUARES: x * x,
+            _ROUND: np.asarray(roundness, np.float64),
+        }
         for way, nodes in ways:
             for row, terms in sums.items():
                 np.add.at(totals[way, row], nodes, terms)
@@ -100,8 +120,8 @@ class Summaries:
             totals[:, _GREATEST] = np.maximum(totals[:, _GREATEST], theirs[:, _GREATEST])
         return self
 
-    def features(self, taken: Iterable[str]) -> Mapping[str, Floats]:
-        """A table for each property and type, which empties the totals.
+    def tables(self, taken: Iterable[str]) -> dict[str, Table]:
+        """One for each property and type. It empties the totals.
 
         A table has its property's name, and its type's too where that alone is `taken` or would
         not tell it from another. A property that no link has gets one with no values.
@@ -110,15 +130,29 @@ class Summaries:
         for number, own in enumerate(self.properties):
             kinds = sorted(kind for which, kind in self.totals if which == number)
             for kind in kinds or ["the relationships"]:
-                alone = len(kinds) < 2 and own.name not in taken
-                table = np.full((self.size, 1), np.nan)
+                name = (
+                    own.name
+                    if len(kinds) < 2 and own.name not in taken
+                    else f"{own.name} of {kind}"
+                )
                 if kinds:
-                    table = _table(own, self.totals.pop((number, kind)))
-                tables[own.name if alone else f"{own.name} of {kind}"] = table
+                    totals = self.totals.pop((number, kind))
+                    tables[name] = Table(_values(own, totals), _columns(own, name, len(totals)))
+                else:
+                    tables[name] = Table(np.full((self.size, 1), np.nan), [name])
         return tables
 
 
-def _table(own: LinkProperty, totals: Floats) -> Floats:
+def _columns(own: LinkProperty, name: str, ways: int) -> list[str]:
+    if own.categories is None:
+        columns = [column.format(name) for column in QUANTITIES]
+    else:
+        shares = (f"share of {name} = {value}" for value in own.categories)
+        columns = [QUANTITIES[0].format(name), *shares]
+    return [column + way for way in ((" out", " in") if ways == 2 else ("",)) for column in columns]
+
+
+def _values(own: LinkProperty, totals: Floats) -> Floats:
     """The totals become the summaries, in place. A node with no value at all has a row of NaN."""
     with np.errstate(invalid="ignore", divide="ignore"):
         for way in totals:

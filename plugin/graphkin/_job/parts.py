@@ -60,6 +60,9 @@ class Selection:
     key: str | None = _open(
         NAME, "PROPERTY", "A unique node property that names nodes and guards the write."
     )
+    show: Sequence[str] = _private(
+        NAMES, "PROPERTY", "A node property to print beside the key. Repeat it.", default=()
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -36,6 +36,17 @@ class Classes:
     meaning: dict[Hashable, Hashable] = field(default_factory=dict)
     unknown: frozenset[Hashable] = frozenset()
 
+    def number(self, wanted: Any, option: str) -> int:
+        """The index of a class, given as itself or as a command line's text."""
+        numbers = {identity(value): number for number, value in enumerate(self.values)}
+        for value in [wanted, *readings(spelled(wanted))]:
+            if type(value) in (str, int, bool) and identity(value) in numbers:
+                return numbers[identity(value)]
+        names = map(spelled, self.values)
+        raise InputError(
+            f"{option}: there is no class {shown(wanted)}. {near(spelled(wanted), names)}"
+        )
+
 
 def number_classes(
     size: int, rows: Integers, values: Sequence[Any], seeding: Seeding, name: Callable[[int], Any]

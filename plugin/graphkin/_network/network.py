@@ -1,6 +1,6 @@
 """A selection as it was read: its nodes, their seeds and their graph."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -31,12 +31,21 @@ class Network:
     """The short ids by which the ledger knows each node again."""
     tally: Tally
     warnings: tuple[str, ...]
+    summary_columns: Mapping[str, Sequence[str]]
+    """For each feature that sums up a property of the relationships, the names of its columns."""
+    properties: Callable[[Sequence[str], Integers], dict[str, list[Any]]]
+    """Reads some properties of some selected nodes, for people to see."""
+    show: Sequence[str]
+    """The properties that stand beside a node's key."""
 
     @cached_property
     def given(self) -> Integers:
         """The class of each of the graph's nodes, or -1."""
         given = self.classes.given.astype(np.int64)
         return np.pad(given, (0, self.graph.links.size - len(given)), constant_values=-1)
+
+    def shown(self, rows: Integers) -> dict[str, list[Any]]:
+        return self.properties(self.show, rows)
 
     def names(self, rows: Integers) -> list[Any]:
         """A linking node has no key, and goes by its element id."""

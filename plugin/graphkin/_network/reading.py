@@ -13,6 +13,7 @@ from graphkin._base.control import Background
 from graphkin._base.progress import Progress
 from graphkin._base.wording import count
 from graphkin._db.ledger import neighbours
+from graphkin._db.read.features import read_values
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.survey import labels_around
 from graphkin._db.session.database import Database
@@ -68,8 +69,8 @@ def read_network(
         if selected.census.described:
             progress("Reading features", 0, None)
         described, warnings = features.result(db.control), selected.classes.warnings
-        if summaries:
-            described = {**described, **summaries.features(described)}
+        tables = summaries.tables(described) if summaries else {}
+        described = {**described, **{name: table.values for name, table in tables.items()}}
         if not links.neighbours[:size].any():
             warnings += _refuse_unlinked(db, selection, size, tally)
         if selection.relationship_query and selection.type:
@@ -80,7 +81,19 @@ def read_network(
             described,
             np.arange(len(index)) < size if len(index) > size else None,
         )
-        return Network(selected.nodes, index, selected.classes, graph, pairs, ends, tally, warnings)
+        return Network(
+            selected.nodes,
+            index,
+            selected.classes,
+            graph,
+            pairs,
+            ends,
+            tally,
+            warnings,
+            summary_columns={name: table.columns for name, table in tables.items()},
+            properties=partial(read_values, db, selected.nodes.index),
+            show=selection.show,
+        )
 
     progress("Reading relationships", 0, None)
     summaries = None

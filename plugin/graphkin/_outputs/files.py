@@ -39,10 +39,14 @@ def prepare_report(
     links: Floats,
     result: Result,
 ) -> str:
+    from graphkin._outputs.candidates import find_candidates
     from graphkin._outputs.report import render
     from graphkin._outputs.report.data import ReportData
     from graphkin._outputs.report.linking import through_linking_nodes
+    from graphkin._outputs.report.tables import CANDIDATES
 
+    rest = network.classes.rest
+    sought = [number for number in range(len(network.classes.values)) if number != rest]
     between = links[:-1, :-1] * network.graph.links.scale
     between[np.diag_indices_from(between)] /= 2
     facts = {
@@ -65,7 +69,7 @@ def prepare_report(
         links=between,
         previous=previous,
         removed=removed,
-        name=lambda rows: list(map(spelled, network.nodes.names(rows))),
+        name=partial(_names, network),
         neighbours=partial(
             through_linking_nodes, network.pairs, network.graph.links.neighbours, result.nodes
         )
@@ -75,8 +79,20 @@ def prepare_report(
         expected_accuracy=result.expected_accuracy,
         unreached=result.unreached,
         evidence=result.evidence,
+        candidates=None
+        if rest is None
+        else find_candidates(network, prediction, sought, CANDIDATES),
     )
     return render(data)
+
+
+def _names(network: Network, rows: Integers) -> list[str]:
+    """The keys, each with the shown properties that its node has."""
+    names = []
+    for key, *values in zip(network.nodes.names(rows), *network.shown(rows).values(), strict=True):
+        beside = ", ".join(spelled(value) for value in values if value is not None)
+        names.append(spelled(key) + f" ({beside})" * bool(beside))
+    return names
 
 
 def save(outputs: Outputs, result: Result, report: str | None) -> None:

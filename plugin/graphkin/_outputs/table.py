@@ -1,6 +1,6 @@
 """Nodes and their classes as pandas objects, in the types in which they are stored."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +24,16 @@ def key_column(keys: Sequence[Any]) -> "pd.Series[Any]":
     import pandas as pd
 
     return pd.Series(keys, dtype=None if len(set(map(type, keys))) == 1 else object)
+
+
+def beside_key(table: "pd.DataFrame", shown: Mapping[str, Sequence[Any]]) -> "pd.DataFrame":
+    """Add columns after the first. One whose name is taken gets "(shown)" after it."""
+    import pandas as pd
+
+    for place, (name, values) in enumerate(shown.items(), 1):
+        own = f"{name} (shown)" if name in table else name
+        table.insert(place, own, pd.Series(values, dtype=object))
+    return table
 
 
 def node_table(

@@ -117,8 +117,8 @@ def classify(
             error.at(f"the node {shown(keys[error.row])}") if named.keys else str(error)
         ) from None
     if named.summaries:
-        described = {**graph.features, **named.summaries.features(graph.features)}
-        graph = replace(graph, features=described)
+        tables = {name: t.values for name, t in named.summaries.tables(graph.features).items()}
+        graph = replace(graph, features={**graph.features, **tables})
     found = predict(graph, given, method, settings, min_confidence)
 
     numbered = Prediction(*(getattr(found, spec.name) for spec in fields(Prediction)))

@@ -39,7 +39,7 @@ def for_job(target: Target, types: Sequence[str] = ()) -> list[tuple[str, str, s
         ),
         (
             "suspects",
-            "Suspect seeds with their neighbourhoods",
+            "Doubtful seeds with their neighbourhoods",
             f"MATCH (n{label}) WHERE n.{suspect}\n"
             f"WITH n ORDER BY n.{confidence} DESC LIMIT 10\n"
             f"OPTIONAL CALL (n) {{ MATCH (n)-[r{kind}]-(m) RETURN r, m LIMIT 25 }}\n"

@@ -1,7 +1,9 @@
 """Reading a feature's values, in chunks whose size follows the size of a value."""
 
 import datetime as dt
+import math
 import struct
+from collections.abc import Sequence
 from itertools import starmap
 from typing import Any
 
@@ -54,6 +56,24 @@ def read_feature(db: Database, index: RowIndex, name: str, wide: int) -> Part:
     if len(shapes) == 1 and None not in shapes:
         return rows, np.concatenate([values for _, values in parts])
     return rows, [value for _, values in parts for value in values]
+
+
+def read_values(
+    db: Database, index: RowIndex, names: Sequence[str], rows: Integers
+) -> dict[str, list[Any]]:
+    """Some properties of a few nodes, as JSON holds them: with text for a date or a list."""
+    found: list[dict[int, Any]] = [{} for _ in names]
+    if names:
+        expressions = list(map(cypher.value, names))
+        for _, columns in read_columns(db, index, expressions, index.handles[rows]):
+            for own, (at, values) in zip(found, columns, strict=True):
+                own |= zip(at.tolist(), map(_simple, values), strict=True)
+    return {name: list(map(own.get, rows.tolist())) for name, own in zip(names, found, strict=True)}
+
+
+def _simple(value: Any) -> Any:
+    plain = type(value) in (str, int, bool) or (type(value) is float and math.isfinite(value))
+    return value if plain else str(value)
 
 
 def _compact(rows: Integers, values: list[Any]) -> Part:

@@ -71,6 +71,7 @@ def check_names(db: Database, selection: Selection, seeding: Seeding) -> None:
     weight = None if selection.relationship_query else selection.weight
     wanted = [("--seed", seeding.seed), ("--key", selection.key), ("--weight", weight)]
     wanted += [("--feature", name) for name in selection.feature]
+    wanted += [("--show", name) for name in selection.show]
     wanted += [("--through-feature", name) for name in selection.through_feature]
     if not selection.relationship_query:
         wanted += [("--relationship-feature", name) for name in selection.relationship_feature]

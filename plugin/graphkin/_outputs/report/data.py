@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._outputs.candidates import Candidates
 
 NONE, GONE = -1, -2
 """In place of a class: none, and (in `previous`) one that no longer exists."""
@@ -38,6 +39,7 @@ class ReportData:
         unreached: The unassigned nodes that no seed reaches. The others were too uncertain.
         evidence: As in the run's JSON.
         class_links: For each type, the links from each class (a row) to each class.
+        candidates: With a rest, the likeliest new members of the other classes.
     """
 
     title: str
@@ -57,6 +59,7 @@ class ReportData:
     unreached: int = 0
     evidence: Sequence[Mapping[str, Any]] = ()
     class_links: Mapping[str, Floats] = field(default_factory=dict)
+    candidates: Candidates | None = None
 
     @cached_property
     def sizes(self) -> Integers:

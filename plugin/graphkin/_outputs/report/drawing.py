@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graphkin._base.arrays import Integers
 from graphkin._outputs.report.data import ReportData
 from graphkin._outputs.report.layout import HEIGHT, WIDTH, layout
-from graphkin._outputs.report.sample import sample
+from graphkin._outputs.report.sample import Sample, sample, surroundings
 
 COLOURS = 8
 """The largest communities get the colours of Okabe and Ito (style.css), and the rest grey."""
@@ -37,8 +38,18 @@ class Drawing:
 
 def draw(data: ReportData) -> Drawing:
     part = sample(data)
+    return _drawing(data, part, data.labels[part.rows])
+
+
+def draw_around(data: ReportData, centres: Integers) -> Drawing:
+    """Only the links place these nodes, so that each lies among its own neighbours."""
+    part = surroundings(data, centres)
+    return _drawing(data, part, np.zeros(len(part.rows), int))
+
+
+def _drawing(data: ReportData, part: Sample, groups: Integers) -> Drawing:
     labels = data.labels[part.rows]
-    at = layout(labels, part.sources, part.targets).round(1)
+    at = layout(groups, part.sources, part.targets).round(1)
     shapes = np.where(data.suspicion[part.rows] > 0.5, 2, data.given[part.rows] >= 0)
     marks = [
         Mark(int(part.rows[index]), SHAPES[shapes[index]], *at[index].tolist())

@@ -11,9 +11,11 @@ from markupsafe import Markup
 from graphkin._base.wording import count
 from graphkin._outputs.report import tables
 from graphkin._outputs.report.data import ReportData
-from graphkin._outputs.report.drawing import COLOURS, draw
+from graphkin._outputs.report.drawing import COLOURS, draw, draw_around
 
 LONGEST_NAME = 120
+DRAWN = 8
+"""The candidates whose surroundings are drawn."""
 
 
 def render(data: ReportData) -> str:
@@ -23,7 +25,10 @@ def render(data: ReportData) -> str:
     confidence = data.confidence[inferred]
     uncertain = tables.least_certain(data, inferred).tolist()
     suspects = data.suspects[: tables.SUSPECTS].tolist()
-    shown = sorted({*uncertain, *suspects, *(mark.row for mark in drawing.marks)})
+    listed = data.candidates.rows if data.candidates else np.empty(0, int)
+    around = draw_around(data, listed[:DRAWN]) if len(listed) else None
+    marks = [*drawing.marks, *(around.marks if around else ())]
+    shown = sorted({*uncertain, *suspects, *listed.tolist(), *(mark.row for mark in marks)})
     style = files(__package__).joinpath("templates", "style.css").read_text("utf-8")
     page = _environment().get_template("report.html")
     return page.render(
@@ -37,6 +42,8 @@ def render(data: ReportData) -> str:
         seeds=int((data.given >= 0).sum()),
         unassigned=int((data.labels < 0).sum()),
         drawing=drawing,
+        around=around,
+        places={row: place for place, row in enumerate(listed[:DRAWN].tolist(), 1)},
         communities=tables.communities(data),
         links=tables.links(data),
         typed_links=tables.typed_links(data),

@@ -10,6 +10,8 @@ from graphkin._outputs.report.data import ReportData
 MOST_NODES, MOST_LINKS = 800, 2500
 ROUNDS = 4
 """How many links away from its first nodes the sample reaches."""
+AROUND = 12
+"""The neighbours that are drawn of one candidate."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,20 @@ def sample(data: ReportData) -> Sample:
     """
     rng = np.random.default_rng(0)
     rows = np.arange(len(data.labels)) if len(data.labels) <= MOST_NODES else _grow(data, rng)
+    return _linked(data, rows, rng)
+
+
+def surroundings(data: ReportData, centres: Integers) -> Sample:
+    """Some nodes with a few neighbours each: first the seeds of their class, then its members."""
+    own, others = data.neighbours(centres)
+    unlike = (data.labels[others] != data.labels[own]).astype(int)
+    order = np.lexsort((others, data.given[others] < 0, unlike, own))
+    own, others = own[order], others[order]
+    nearest = others[np.arange(len(own)) - np.searchsorted(own, own) < AROUND]
+    return _linked(data, np.union1d(centres, nearest), np.random.default_rng(0))
+
+
+def _linked(data: ReportData, rows: Integers, rng: np.random.Generator) -> Sample:
     sources, targets = data.neighbours(rows)
     inside = (sources < targets) & np.isin(targets, rows)
     sources, targets = sources[inside], targets[inside]

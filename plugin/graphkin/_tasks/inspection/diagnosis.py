@@ -101,7 +101,7 @@ def _job(db: Database, job: Job, findings: Findings, progress: Progress) -> None
     with findings.checking("graph"), stages.link(db, job, selected, progress=progress) as network:
         prediction = stages.classify(network, part(job, Model))
         _graph(network, prediction, findings)
-        suspects = count(int(np.sum(prediction.suspicion > 0.5)), "suspect")
+        suspects = count(int(np.sum(prediction.suspicion > 0.5)), "doubtful seed")
         findings.add("model", f"Noise {prediction.noise:.0%} ({prediction.method}); {suspects}.")
         for warning in prediction.warnings:
             findings.add("model", warning, ok=False)

@@ -19,7 +19,7 @@ from graphkin._methods.assess.influence import influence
 from graphkin._methods.classify import as_record
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
-from graphkin._outputs.table import class_column, key_column
+from graphkin._outputs.table import beside_key, class_column, key_column
 from graphkin._tasks import stages
 from graphkin._tasks.inspection.study import check_top, study
 from graphkin.errors import InputError
@@ -31,6 +31,7 @@ class Explanation:
 
     Attributes:
         summary: `key`, `community`, `confidence`, and for a seed its `given` class and `suspicion`.
+            With the job's `show`, that too, as a mapping from a property to its value.
         probabilities: `community` and `probability`, likeliest first; empty if no seed reaches it.
         neighbours: For each `community` among its neighbours, their `count` and `share` of weight.
         seeds: The other seeds that weigh most on it: `key`, `given`, `weight` (their share of all
@@ -67,6 +68,8 @@ def explain(
             "given": classes.values[given] if given >= 0 else None,
             "suspicion": float(prediction.suspicion[row]) if given >= 0 else None,
         }
+        if network.show:
+            summary["show"] = {k: v[0] for k, v in network.shown(np.array([row])).items()}
         probabilities = {
             "community": class_column(classes.values, order),
             "probability": prediction.probabilities[row, order].astype(float),
@@ -151,7 +154,7 @@ def _seeds(
     rows = np.argsort(-np.abs(weights), kind="stable")[:top]
     rows = rows[weights[rows] != 0]
     paths = shortest_paths(graph, network.pairs, row, rows)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "key": key_column(network.nodes.names(rows)),
             "given": class_column(classes.values, classes.given[rows]),
@@ -159,3 +162,4 @@ def _seeds(
             "path": pd.Series([network.names(np.array(p)) for p in paths], dtype=object),
         }
     )
+    return beside_key(table, network.shown(rows))

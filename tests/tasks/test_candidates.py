@@ -1,0 +1,132 @@
+"""The likeliest new cases, their reasons, and properties beside the key."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import graphkin
+from tests.support import accounts, papers, ratings
+from tests.support.accounts import JOB, OPTIONS, cypher, value
+from tests.support.report_data import Page
+
+KEYED = (*OPTIONS, "--key", "id")
+NAME = "<b>Zoë {0}</b>"
+
+
+@pytest.fixture
+def named(driver):
+    accounts.create(driver)
+    cypher(driver, "MATCH (n) WHERE n.id > 0 SET n.name = $name + n.id", name=NAME)
+    return driver
+
+
+def test_they_are_the_likeliest_nodes_with_no_seed(named, cli, tmp_path):
+    table = graphkin.run(named, JOB | {"key": "id", "dry_run": True}).to_dataframe(True)
+    chances = table[table["seed"].isna()].set_index("key")["probability_fraud"]
+    found = cli("candidates", *KEYED, "--class", "fraud", "--top", 30, "--json").json
+    assert [list(row) for row in found] == [["key", "probability", "reasons"]] * 30
+    listed = [row["probability"] for row in found]
+    assert listed == pytest.approx(chances[[row["key"] for row in found]].tolist(), abs=1e-6)
+    assert listed == pytest.approx(chances.nlargest(30).tolist(), abs=1e-6)
+
+    output = ("--output", tmp_path / "list.csv")
+    printed = cli("candidates", *KEYED, "--class", "fraud", "--top", 30, *output).out
+    reasons = ["; ".join(row["reasons"]) for row in found]
+    assert pd.read_csv(output[1], keep_default_na=False)["reasons"].tolist() == reasons
+    assert reasons[0] in printed
+    assert len(graphkin.candidates(named, JOB, "fraud", top=1000)) == 170
+
+
+@pytest.mark.parametrize("options", [{}, {"plain": True}, {"weight": "amount"}])
+def test_a_count_of_links_is_true(named, options):
+    graphkin.run(named, JOB | options)
+    found = graphkin.candidates(named, JOB | {"key": "id"} | options, "fraud")
+    assert found["reasons"].map(len).min() > 0
+    for key, reasons in zip(found["key"], found["reasons"], strict=True):
+        way, number, kind = re.fullmatch(r"(\w+ \w+) (\d+) (seed|other).*", reasons[0]).groups()
+        link = {"PAYS to": "-->", "PAYS from": "<--", "linked to": "--"}[way]
+        seed = "= 'fraud'" if kind == "seed" else "IS NULL"
+        match = f"MATCH ({{id: $key}}){link}(m {{community: 'fraud'}}) WHERE m.risk {seed}"
+        assert int(number) == value(named, f"{match} RETURN count(m)", key=key)
+
+
+def test_properties_are_reasons_only_where_they_mark_the_class(driver):
+    edges, truth, seeds = ratings.rated()
+    truth = truth * (np.arange(400) < 160)
+    seeds = np.where(seeds >= 0, truth, -1)
+    edges["amount"] = edges["amount"] + 1e5 * truth[edges["source"]]
+    ratings.store(driver, edges, truth, seeds)
+    cypher(
+        driver,
+        """MATCH (n) SET n.age = n.id % 37 - 40 * n.truth, n.shoe = n.id * 7 % 11,
+        n.country = ['NL', 'PT', 'XX'][CASE n.truth WHEN 1 THEN 2 ELSE n.id % 2 END]""",
+    )
+    job = ratings.JOB | {"feature": ["age", "shoe", "country"], "relationship_feature": "amount"}
+    found = graphkin.candidates(driver, job | {"show": "age"}, 1)
+    assert truth[found["key"]].all()
+    told = found.explode("reasons")
+    assert not told["reasons"].str.contains("shoe").any()
+    assert told["reasons"].eq("country is 'XX'").sum() > 10
+    assert told["reasons"].str.fullmatch(r"\w+ (of )?amount out is in the top \d+%").sum() > 10
+    ages = np.arange(400) % 37 - 40 * truth
+    ranked = told.assign(
+        tail=told["reasons"].str.extract(r"^age is in the bottom (\d+)%")[0]
+    ).dropna()
+    assert len(ranked) > 5
+    assert all(100 * np.mean(ages <= row.age) <= int(row.tail) for row in ranked.itertuples())
+
+
+def test_shared_linking_nodes_and_their_properties_are_reasons(driver):
+    papers.create(driver)
+    cypher(
+        driver,
+        "MATCH (a:Author)--(p:Paper) WITH a, avg(toInteger(p.k = 0)) AS x "
+        "SET a.focus = x + a.id / 1e6, a.fields = [toString(round(x)), 'any']",
+    )
+    job = papers.JOB | {
+        "type": "WROTE",
+        "through": "Author",
+        "through_feature": ["focus", "fields"],
+    }
+    told = graphkin.candidates(driver, job, 0, top=40)["reasons"].explode()
+    assert told.str.fullmatch(r"shares \d+ linking nodes? with seeds of .*").any()
+    assert told.str.fullmatch(r"its linking nodes' mean focus is in the top \d+%").any()
+
+
+def test_the_class_must_be_known_and_named_unless_it_is_the_only_one(named, cli):
+    unnamed, misnamed = cli("candidates", *KEYED), cli("candidates", *KEYED, "--class", "Fraud")
+    assert (unnamed.code, "--class: 'fraud', 'safe'" in unnamed.err) == (2, True)
+    assert (misnamed.code, "Did you mean 'fraud'" in misnamed.err) == (2, True)
+    assert "confirmed case" in cli("candidates", *KEYED, "--rest", "safe", "--top", 100).out
+    cypher(named, "MATCH (n) SET n.risk = n.risk = 'fraud'")
+    assert cli("candidates", *KEYED, "--class", "TRUE").code == 0
+
+
+def test_a_shown_property_stands_beside_the_key(named, cli):
+    cypher(named, "MATCH (n) SET n.probability = date('2024-02-29')")
+    shown = (*KEYED, "--show", "name", "--show", "probability")
+    for command in (["suspects"], ["suggest"], ["candidates", "--class", "safe"]):
+        for row in cli(*command, *shown, "--json").json:
+            name = f"{NAME}{row['key']}" if row["key"] else None
+            assert list(row.values())[1:3] == [name, "2024-02-29"]
+    assert "probability (shown)" in cli("suspects", *shown).out
+    assert f"7 ({NAME}7, 2024-02-29) is in" in cli("explain", *shown, "--node", 7).out
+    assert cli("explain", *shown, "--node", 7, "--json").json["show"]["name"] == f"{NAME}7"
+    assert "Did you mean 'name'" in cli("suspects", *KEYED, "--show", "nme").err
+
+
+def test_with_a_rest_the_report_opens_with_them(named, cli, tmp_path):
+    def report(*options):
+        assert cli("run", *KEYED, *options, "--report", tmp_path / "r.html").code == 0
+        return Page((tmp_path / "r.html").read_text())
+
+    options = ("--rest", "safe", "--show", "name")
+    page, found = report(*options), cli("candidates", *KEYED, *options, "--top", 25, "--json").json
+    assert next(iter(page.rows)) == "candidates"
+    listed = [(row[1], row[-1]) for row in page.rows["candidates"][1:]]
+    assert listed == [(f"{r['key']} ({r['name']})", "; ".join(r["reasons"])) for r in found]
+    assert "Their surroundings" in page.texts
+    assert "b" not in {tag for tag, _ in page.elements}
+    assert "candidates" not in report().rows
