@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from graphkin._db.cypher.names import quote
+from graphkin._db.cypher.names import literal, quote
 from graphkin._db.cypher.patterns import Ids, any_of, labels, predicate
 from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Seeding, Selection
@@ -12,12 +12,11 @@ def count(selection: Selection) -> str:
     if selection.where:
         return f"MATCH (n{labels(selection.label)}) WHERE {predicate(selection)} RETURN count(n)"
     # The server knows the first number without counting, for one label or none.
-    wanted = any_of(selection.label)
+    names = ", ".join(map(literal, selection.label))
+    labelled = f" WHERE any(name IN labels(n) WHERE name IN [{names}])" if names else ""
     return f"""
-MATCH (n{wanted}) WITH count(n) AS labelled
-OPTIONAL MATCH (n{any_of(OWN_LABELS)}){f" WHERE n{wanted}" if wanted else ""}
-WITH labelled, count(n) AS own
-RETURN labelled - own"""
+MATCH (n{any_of(selection.label)}) WITH count(n) AS found
+RETURN found - COUNT {{ MATCH (n{any_of(OWN_LABELS)}){labelled} }}"""
 
 
 def select(selection: Selection, ids: Ids, split: bool, marks: Sequence[str]) -> str:

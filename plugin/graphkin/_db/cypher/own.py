@@ -14,8 +14,9 @@ def _overlaps(node: str) -> str:
 
 def _shares_a_label(node: str) -> str:
     """No labels stand for all. So do labels that someone has overwritten."""
-    names = _texts(f"{node}.label")
-    return f"(size({names}) = 0 OR size($label) = 0 OR any(name IN {names} WHERE name IN $label))"
+    names = f"{node}.label"
+    shared = f"size({names}) * size($label) = 0 OR any(name IN {names} WHERE name IN $label)"
+    return f"CASE WHEN {names} IS :: LIST<STRING> NOT NULL THEN {shared} ELSE true END"
 
 
 def _texts(value: str) -> str:
@@ -62,18 +63,17 @@ HAS_PAGE = "MATCH (l:GraphkinLedger {id: $page}) RETURN count(l) > 0"
 DROP_LEDGERS = (
     f"MATCH (l:GraphkinLedger) WHERE ({_overlaps('l')}) OR l.id IN $spent DETACH DELETE l"
 )
-SAVE_PAGE = f"""
-CREATE (l:GraphkinLedger {{format: $format, label: $label, write: $write}})
-SET l += $fields, l.home = elementId(l)
-{_anchor("l")}"""
+SAVE_PAGE = """
+CREATE (l:GraphkinLedger {format: $format, label: $label, write: $write})-[:GRAPHKIN_ANCHOR]->(l)
+SET l += $fields, l.home = elementId(l)"""
 
 OPEN_RUN = f"""
 MERGE (r:GraphkinRun {{id: $run}})
 ON CREATE SET r += $fields, r.label = $label, r.write = $write, r.started = datetime()
 {_anchor("r")}"""
 ANCHOR_RUNS = f"""
-MATCH (r:GraphkinRun) WHERE {_overlaps("r")} AND NOT EXISTS {{ (r)-[:GRAPHKIN_ANCHOR]->(r) }}
-{_anchor("r")}"""
+MATCH (r:GraphkinRun) WHERE {_overlaps("r")} AND NOT (r)-[:GRAPHKIN_ANCHOR]->()
+CREATE (r)-[:GRAPHKIN_ANCHOR]->(r)"""
 # People delete self-loops too, so the pages also hang on their job's latest run.
 ANCHOR_PAGES = f"""
 MATCH (r:GraphkinRun {{id: $run}})
@@ -111,11 +111,11 @@ RETURN properties(r) AS run, {_OPEN} AND NOT EXISTS {{
 ORDER BY started DESC LIMIT $top"""
 LAST_RUNS = f"""
 MATCH (r:GraphkinRun {{write: $write, exit_status: 0}})
-WITH r ORDER BY {_time("r.finished")} DESC
-WITH {_texts("r.label")} AS label, collect(r)[0] AS r
+WITH r, {_time("r.finished")} AS time ORDER BY time DESC
+WITH {_texts("r.label")} AS label, collect(r)[0] AS r, max(time) AS time
 RETURN label, r.job, {_texts("r.pages")},
     coalesce(r.nodes > r.unassigned, false) AND coalesce(r.pages <> [], true), {_overlaps("r")}
-ORDER BY {_time("r.finished")} DESC"""
+ORDER BY time DESC"""
 
 DROP_COMMUNITIES = f"MATCH (c:GraphkinCommunity) WHERE {_overlaps('c')} DETACH DELETE c"
 SAVE_COMMUNITIES = """

@@ -60,8 +60,8 @@ class Record:
         ending = {**facts, "unfinished": False, "exit_status": 0}
         self._run(tx, own.FINISH_RUN, fields=_storable(ending))
         self._run(tx, own.COMPLETE_EARLIER)
-        self._run(tx, own.ANCHOR_RUNS)
         self._run(tx, own.ANCHOR_PAGES)
+        self._run(tx, own.ANCHOR_RUNS)
         self._run(tx, own.DROP_COMMUNITIES)
         self._run(tx, own.SAVE_COMMUNITIES, communities=list(communities))
 
