@@ -1,13 +1,16 @@
 """Every way of reading gives the same matrix."""
 
 from itertools import chain
+from uuid import UUID
 
 import neo4j
 import numpy as np
 import pytest
 
 import graphkin
+from graphkin._db.cypher import nodes as node_statements
 from graphkin._db.cypher import relationships as statements
+from graphkin._db.cypher import write as write_statements
 from graphkin._db.cypher.entries import CLASS, CONFIDENCE, STEPS
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger import holdings, sending
@@ -271,13 +274,20 @@ def test_catching_up_gives_the_bookmark_of_another_clients_commit(driver, server
     assert set(db.bookmarks.get_bookmarks()) == theirs
 
 
-def test_a_uuid_is_a_key(driver, cli, tmp_path):
-    accounts.create(driver)
+def test_a_uuid_is_a_key(driver, cli, tmp_path, monkeypatch):
+    """Community cannot store one, so the statements make it from the stored text."""
     try:
-        cypher(driver, "CYPHER 25 MATCH (n) SET n.uuid = uuid()")
-    except neo4j.exceptions.Neo4jError as error:
-        pytest.skip(f"this server cannot store a UUID: {error.code}")
-    key = value(driver, "MATCH (n {id: 3}) RETURN toString(n.uuid)")
+        assert type(value(driver, "RETURN uuid()")) is UUID
+    except neo4j.exceptions.ClientError:
+        pytest.skip("this server has no UUID type")
+    stored = node_statements.value
+    for module in (node_statements, write_statements):
+        monkeypatch.setattr(
+            module, "value", lambda name: "uuid(n.uuid)" if name == "uuid" else stored(name)
+        )
+    accounts.create(driver)
+    cypher(driver, "MATCH (n) SET n.uuid = randomUUID()")
+    key = value(driver, "MATCH (n {id: 3}) RETURN n.uuid")
     options = (*accounts.OPTIONS, "--key", "uuid")
     assert cli("run", *options, "--output", tmp_path / "out.csv", "--json").json["changed"] == 200
     assert key in (tmp_path / "out.csv").read_text()
