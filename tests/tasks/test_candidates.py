@@ -104,6 +104,15 @@ def test_the_class_must_be_known_and_named_unless_it_is_the_only_one(named, cli)
     assert cli("candidates", *KEYED, "--class", "TRUE").code == 0
 
 
+def test_with_confirmed_cases_only_it_warns_of_its_probabilities(named, cli, tmp_path):
+    warning = "may be far too high"
+    assert warning not in cli("candidates", *KEYED, "--rest", "safe").err
+    only = (*KEYED, "--rest", "safe", "--unknown", "safe")
+    assert warning in cli("candidates", *only).err
+    cli("run", *only, "--report", tmp_path / "r.html")
+    assert warning in (tmp_path / "r.html").read_text()
+
+
 def test_a_shown_property_stands_beside_the_key(named, cli):
     cypher(named, "MATCH (n) SET n.probability = date('2024-02-29')")
     shown = (*KEYED, "--show", "name", "--show", "probability")

@@ -9,7 +9,7 @@ import pandas as pd
 from graphkin._base.arrays import Integers
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import some
-from graphkin._db.session.database import Database
+from graphkin._db.session.database import Database, log
 from graphkin._job.files import JobLike, as_job
 from graphkin._methods.assess.suggest import suggest as most_helpful
 from graphkin._methods.prediction import Inference
@@ -73,6 +73,8 @@ def candidates(
         else:
             raise InputError(f"Name one of the classes with --class: {some(classes.values, 12)}.")
         found = find_candidates(network, prediction, [wanted], top)
+        for warning in found.warnings:
+            log.warning("%s", warning)
         reasons = pd.Series(found.reasons, dtype=object)
         return _table(network, found.rows, {"probability": found.probabilities, "reasons": reasons})
 
