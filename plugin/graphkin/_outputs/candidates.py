@@ -12,7 +12,7 @@ from graphkin._outputs.reasons import reasons
 
 _UNSIZED = (
     "No seed shows what the rest looks like, so the class's size is a guess, and these "
-    "probabilities may be far too high. Go by their order. Some checked non-members would settle it."
+    "probabilities may be far too high. Go by their order. Checked non-members would settle it."
 )
 
 
