@@ -69,7 +69,7 @@ def test_a_split_loses_no_link_and_leaves_room_for_all_types(links, count):
         (np.array([-10, 10, 9, 0, np.nan]), ["x negative", *["x not negative"] * 3, None]),
         (np.array([1.0, 2, 4, 5, 5, 5, 5]), ["low x"] * 2 + ["high x"] * 5),
         (np.arange(12.0) ** 3, ["low x"] * 6 + ["high x"] * 6),
-        (objects(dt.date(2020, 1, 1), dt.datetime(2024, 1, 1)), ["low x", "high x"]),
+        (objects(dt.date(1960, 1, 1), dt.datetime(2024, 1, 1)), ["early x", "late x"]),
         (objects(True, False, np.nan), ["x = true", "x = false", None]),
         (objects(*"aabbcd"), ["x = a", "x = a", "x = b", "x = b", "x = c", None]),
         (objects(*"abcdefg"), [None] * 7),

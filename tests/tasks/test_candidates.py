@@ -69,7 +69,7 @@ def test_properties_are_reasons_only_where_they_mark_the_class(driver):
     told = found.explode("reasons")
     assert not told["reasons"].str.contains("shoe").any()
     assert told["reasons"].eq("country is 'XX'").sum() > 10
-    assert told["reasons"].str.fullmatch(r"\w+ (of )?amount out is in the top \d+%").sum() > 10
+    assert told["reasons"].str.fullmatch(r"\w+ (of )?outgoing amount is in the top \d+%").sum() > 10
     ages = np.arange(400) % 37 - 40 * truth
     ranked = told.assign(
         tail=told["reasons"].str.extract(r"^age is in the bottom (\d+)%")[0]

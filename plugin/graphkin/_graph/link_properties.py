@@ -59,11 +59,12 @@ class LinkProperty:
         levels = np.unique(values := cls(name).coded(sample))
         if len(levels) < 2:
             return cls(name)
-        if levels[0] < 0 <= levels[-1]:
+        if levels[0] < 0 <= levels[-1] and "a date" not in kinds:
             return cls(name, None, (f"{name} negative", f"{name} not negative"), 0.0)
         middle = (levels[0] + levels[-1]) / 2 if len(levels) <= CATEGORIES else np.median(values)
         cut = float(levels[max(np.searchsorted(levels, middle), 1)])
-        return cls(name, None, (f"low {name}", f"high {name}"), cut)
+        words = ("early", "late") if "a date" in kinds else ("low", "high")
+        return cls(name, None, [f"{word} {name}" for word in words], cut)
 
     def coded(self, values: Values) -> Floats:
         """Quantities, or places among the categories with the rarer ones last. NaN is missing."""

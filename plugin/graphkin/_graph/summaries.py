@@ -10,22 +10,15 @@ from graphkin._graph.link_properties import LinkProperty
 
 PARTS, ALL_PARTS = 9, 64
 """The most parts that one type is split into, and all types together."""
-QUANTITIES = (
-    "count of {}",
-    "mean {}",
-    "spread of {}",
-    "least {}",
-    "greatest {}",
-    "roundness of {}",
-)
-"""A quantity's summaries. Roundness is the mean number of 1, 10, 100 and 1,000 that divide it."""
+QUANTITIES = ("mean", "spread of", "least", "greatest", "roundness of")
+"""What follows a quantity's count. Roundness is how many of 1, 10, 100 and 1,000 divide it."""
 
 _COUNT, _SUM, _SQUARES, _ROUND, _LEAST, _GREATEST = range(6)
 
 
 @dataclass(frozen=True)
 class Table:
-    """A row a node, and the name of each column."""
+    """A row a node, and the name of each column. A count has none: it says what the degree does."""
 
     values: Floats
     columns: Sequence[str]
@@ -83,7 +76,7 @@ class Summaries:
     def _totals(self, number: int, kind: str) -> Floats:
         if (number, kind) not in self.totals:
             categories = self.properties[number].categories
-            rows = len(QUANTITIES) if categories is None else len(categories) + 1
+            rows = 1 + len(QUANTITIES if categories is None else categories)
             totals = np.zeros((1 + (self.directed and bool(self.types)), rows, self.size))
             if categories is None:
                 totals[:, _LEAST], totals[:, _GREATEST] = np.inf, -np.inf
@@ -144,12 +137,13 @@ class Summaries:
 
 
 def _columns(own: LinkProperty, name: str, ways: int) -> list[str]:
-    if own.categories is None:
-        columns = [column.format(name) for column in QUANTITIES]
-    else:
-        shares = (f"share of {name} = {value}" for value in own.categories)
-        columns = [QUANTITIES[0].format(name), *shares]
-    return [column + way for way in ((" out", " in") if ways == 2 else ("",)) for column in columns]
+    columns = []
+    for way in ("outgoing ", "incoming ") if ways == 2 else ("",):
+        if own.categories is None:
+            columns += ["", *(f"{summary} {way}{name}" for summary in QUANTITIES)]
+        else:
+            columns += ["", *(f"share of {way}{name} = {value}" for value in own.categories)]
+    return columns
 
 
 def _values(own: LinkProperty, totals: Floats) -> Floats:

@@ -77,7 +77,7 @@ class _Facts:
         for name, feature in self.network.graph.features.items():
             if columns := self.network.summary_columns.get(name):
                 for column, values in zip(columns, feature.T, strict=True):
-                    yield from self._tails(name, column, values)
+                    yield from self._tails(name, column, values) if column else ()
             elif not presence(feature)[self._selected].any():
                 yield from self._of_linking_nodes(name, feature)
             else:
@@ -114,15 +114,15 @@ class _Facts:
         for name, relation in graph.relations.items():
             source = name.partition(" (")[0]  # the sides of a type are one source
             for way, side, product, fetch, degrees in (
-                ("to", "out", relation.forward, relation.rows, relation.counts[0]),
-                ("from", "in", relation.backward, relation.columns, relation.counts[1]),
+                ("to", "outgoing", relation.forward, relation.rows, relation.counts[0]),
+                ("from", "incoming", relation.backward, relation.columns, relation.counts[1]),
             ):
                 linked = fetch(self.rows).astype(bool)
                 for marks, *noun in self._members:
                     yield _counted(
                         source, product(marks) > 0, linked @ marks, f"{name} {way} ", noun
                     )
-                yield from self._tails(source, f"number of {name} links {side}", degrees)
+                yield from self._tails(source, f"number of {side} {name} links", degrees)
         if not self._selected.all():
             marks, _, seeds = self._members[0]
             counts = around(((around(marks) > 0) & ~self._selected).astype(np.float32))
