@@ -75,6 +75,7 @@ ROUTES: dict[str, Callable[[Store], Measurement]] = {
     "gds-lpa": partial(_gds, "labelPropagation", seeded=True),
     "auto-weighted": _graphkin("--weight", "weight"),
     "gds-lpa-weighted": partial(_gds, "labelPropagation", seeded=True, weighted=True),
+    "auto-relationship-feature": _graphkin("--relationship-feature", "weight"),
     "auto-key": _graphkin("--key", "key"),
     "spectral": _graphkin("--method", "spectral"),
     "spectral-weighted": _graphkin("--method", "spectral", "--weight", "weight"),

@@ -66,7 +66,7 @@ def _print_assessment(result: "Result") -> None:
         "seem" if result.method == "auto" else "are taken to be"
     )
     listing = "; `graphkin suspects` lists them" * bool(result.suspects)
-    say(f"Doubtful:  {found} wrong, with {result.suspects:,} in doubt{listing}.")
+    say(f"Doubtful:  {found} wrong, with {count(result.suspects, 'doubtful seed')}{listing}.")
     if result.unreached:
         say(f"           No seed reaches {count(result.unreached, 'node')}, left unassigned.")
     if unsure := result.unassigned - result.unreached:
