@@ -13,9 +13,10 @@ import scipy.sparse as sp
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.suggest import suggest
-from graphkin._methods.assess.validation import Reference, hold_out
+from graphkin._methods.assess.validation import Reference, held_out_by
 from graphkin._methods.classify import predict
-from graphkin._methods.prediction import Prediction, Settings
+from graphkin._methods.core.problem import Settings
+from graphkin._methods.prediction import Prediction
 from graphkin.generators import noisy_seeds
 
 SEED_COUNTS = {"cora": 140, "pubmed": 60, "facebook": 200}
@@ -26,7 +27,7 @@ def load(folder: Path) -> tuple[MatrixOperator, np.ndarray]:
     truth = pd.factorize(pd.read_csv(folder / "nodes.csv")["truth"], sort=True)[0]
     edges = pd.read_csv(folder / "edges.csv")
     ends = edges["source"], edges["target"]
-    half = sp.csr_array((np.ones(len(edges)), ends), shape=(len(truth),) * 2)
+    half = sp.csr_array((edges.get("weight", np.ones(len(edges))), ends), shape=(len(truth),) * 2)
     return MatrixOperator(half + half.T), truth
 
 
@@ -40,13 +41,14 @@ def inspect(graph: MatrixOperator, truth: np.ndarray, draw: int) -> dict[str, fl
     seeds = noisy_seeds(truth, 400, 0.2, rng=draw)
     prediction, accuracy = solve(graph, truth, seeds)
     suspects = np.argsort(-np.nan_to_num(prediction.suspicion))[:40]
-    held_out = hold_out(Graph(graph), seeds, "auto", Settings())
+    held_out = held_out_by(Graph(graph), seeds, prediction)
     validation = Reference(seeds, prediction, held_out, None).assess(prediction.labels, held_out)
     return {
-        "wrong among the top 40 suspects": 100 * float(np.mean((seeds != truth)[suspects])),
+        "wrong in top 40": 100 * float(np.mean((seeds != truth)[suspects])),
+        "noise found": 100 * prediction.noise,
         "accuracy": accuracy,
-        "estimated accuracy": 100 * validation.estimated_accuracy,
-        "distance between them": abs(100 * validation.estimated_accuracy - accuracy),
+        "estimated": 100 * validation.estimated_accuracy,
+        "distance": abs(100 * validation.estimated_accuracy - accuracy),
         "interval holds it": 100
         * (validation.interval[0] <= accuracy / 100 <= validation.interval[1]),
     }
@@ -73,11 +75,15 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True, help="a folder for each graph")
     parser.add_argument("--draws", type=int, default=10)
     options = parser.parse_args()
-    graphs = {name: load(options.data / name) for name in SEED_COUNTS}
+    graphs = {path.name: load(path) for path in sorted(options.data.iterdir()) if path.is_dir()}
     draws = range(options.draws)
 
-    print(f"cora, 400 seeds, a fifth wrong; percent, mean of {options.draws} draws")
-    print(pd.DataFrame([inspect(*graphs["cora"], d) for d in draws]).mean().round(1).to_string())
+    print(f"400 seeds, a fifth wrong; percent, mean of {options.draws} draws")
+    means = {
+        name: pd.DataFrame([inspect(*graph, d) for d in draws]).mean()
+        for name, graph in graphs.items()
+    }
+    print(pd.DataFrame(means).T.round(1).to_string())
     print(f"\nAdding {ADDED} true classes to seeds of which a tenth are wrong")
     means = {
         name: pd.DataFrame([add_seeds(*graphs[name], count, d) for d in draws]).mean()

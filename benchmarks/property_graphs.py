@@ -1,4 +1,4 @@
-"""Compare `auto` on whole property graphs with simpler methods. See docs/property-graphs.md.
+"""Compare `auto` on whole property graphs with simpler methods. See docs/accuracy.md.
 
 python benchmarks/property_graphs.py --data FOLDER [--only acm,cycle] [--draws 3]
 

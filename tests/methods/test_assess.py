@@ -9,10 +9,11 @@ from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.assess.suggest import suggest
-from graphkin._methods.assess.validation import Reference, corrected, hold_out, wilson
+from graphkin._methods.assess.validation import Reference, held_out_by, hold_out, wilson
 from graphkin._methods.classify import predict
-from graphkin._methods.prediction import Settings
-from graphkin.errors import InputError
+from graphkin._methods.core.case import Case
+from graphkin._methods.core.noise import without_noise
+from graphkin._methods.core.problem import Settings
 from graphkin.generators import block_model, noisy_seeds
 from tests.methods.small_graphs import (
     apart,
@@ -40,14 +41,12 @@ def blocks():
 def validate(graph, given, method="auto", settings=None):
     """The reference, what it says of the method, and the method's own classes."""
     graph, settings = Graph(graph), settings or Settings()
-    auto, held_out = (
-        predict(graph, given, "auto", settings),
-        hold_out(graph, given, "auto", settings),
-    )
+    auto = predict(graph, given, "auto", settings)
+    held_out = held_out_by(graph, given, auto)
     reference, labels = Reference(given, auto, held_out, None), auto.labels
     if method != "auto":
         labels = predict(graph, given, method, settings).labels
-        held_out = hold_out(graph, given, method, settings)
+        held_out = hold_out(graph, given, method, settings, auto.fitted.folds)
     return reference, reference.assess(labels, held_out), labels
 
 
@@ -96,7 +95,7 @@ def test_seeds_that_have_nothing_to_do_with_the_graph_get_no_estimate(draw):
 
 
 def test_the_formulas_give_the_worked_values():
-    assert corrected(0.9 * 0.8 + 0.1 * 0.05, 0.2, 5) == pytest.approx(0.9)
+    assert without_noise(0.9 * 0.8 + 0.1 * 0.05, 0.2, 5) == pytest.approx(0.9)
     assert wilson(0.8, 10) == pytest.approx((0.490, 0.943), abs=1e-3)
 
 
@@ -104,16 +103,21 @@ def test_the_formulas_give_the_worked_values():
 def test_classes_of_one_seed_and_seeds_that_nothing_reaches(method):
     graph = MatrixOperator(apart(barbell(4), path(2)))
     two = validate(graph, seeds_at(10, {0: 0, 7: 1}), method)[1]
-    assert two.held_out[[0, 7]].tolist() == [1, 0]
+    assert two.held_out[[0, 7]].tolist() == ([-1, -1] if method == "auto" else [1, 0])
     assert (two.agreement, two.estimated_accuracy) == (None, None)
     assert "two seeds" in two.reason
     given = seeds_at(10, {0: 0, 1: 0, 6: 1, 7: 1, 8: 2})
-    assert hold_out(Graph(graph), given, method, Settings(0.6))[8] == -1
+    assert validate(graph, given, method, Settings(0.6))[1].held_out[8] == -1
 
 
-def test_one_fold_is_refused(blocks):
-    with pytest.raises(InputError, match="at least 2"):
-        hold_out(Graph(blocks[0]), blocks[2], "auto", Settings(), folds=1)
+def test_auto_is_evaluated_and_explained_without_another_solve(blocks, monkeypatch):
+    graph, truth, given = blocks
+    found = predict(Graph(graph), given, "auto", Settings())
+    monkeypatch.setattr(Case, "of", lambda *_: pytest.fail("auto was solved again"))
+    assert np.mean((held_out_by(Graph(graph), given, found) == truth)[given >= 0]) > 0.85
+    node = int(np.where(given < 0, found.probabilities[:, 0], 0).argmax())
+    weights = influence(graph, given, found, node)
+    assert weights[given == 0].sum() > max(weights[given == 1].sum(), 0)
 
 
 def test_suggestions_end_with_the_nodes_that_have_no_links():
@@ -164,13 +168,13 @@ def test_the_weightiest_seeds_are_those_of_the_nodes_own_community(method):
     graph = MatrixOperator(apart(path(2), barbell(8), clique(3)))
     given = seeds_at(21, {2: 0, 3: 0, 16: 1, 17: 1, 18: 0})
     prediction = predict(Graph(graph), given, method, Settings())
-    weights = influence(graph, given, prediction, Settings(), 5)
+    weights = influence(graph, given, prediction, 5)
     assert weights[2] == pytest.approx(weights[3])
     assert weights[2] > max(weights[16], weights[17], 0)
     assert set(np.flatnonzero(weights)) <= {2, 3, 16, 17}
-    assert not influence(graph, given, prediction, Settings(), 0).any()
+    assert not influence(graph, given, prediction, 0).any()
     for node in (2, 19):
-        assert influence(graph, given, prediction, Settings(), node).max() > 0
+        assert influence(graph, given, prediction, node).max() > 0
 
 
 @pytest.fixture
@@ -184,7 +188,7 @@ def votes(adjacency, given, method, settings):
     graph = MatrixOperator(adjacency)
     prediction = predict(Graph(graph), given, method, settings)
     signs, free = (given == 0) * 1.0 - (given == 1), np.flatnonzero(given < 0)
-    found = [influence(graph, given, prediction, settings, node) @ signs for node in free]
+    found = [influence(graph, given, prediction, node) @ signs for node in free]
     return np.array(found), np.log(np.divide(*prediction.probabilities[free].T)), prediction
 
 
@@ -206,7 +210,5 @@ def test_the_spectral_weights_add_up_to_the_dense_solution(small, relaxation):
 
 def test_the_weights_of_auto_fall_along_a_path():
     graph, given = MatrixOperator(path(30)), seeds_at(30, {2: 0, 6: 0, 10: 0, 20: 1, 24: 1, 28: 1})
-    weights = influence(
-        graph, given, predict(Graph(graph), given, "auto", Settings()), Settings(), 12
-    )
+    weights = influence(graph, given, predict(Graph(graph), given, "auto", Settings()), 12)
     assert weights[10] > weights[6] > weights[2] > 0

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import graphkin
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods import auto
 from graphkin._methods.assess.influence import influence
-from graphkin._methods.prediction import Seeds, Settings
+from graphkin._methods.classify import predict
+from graphkin._methods.core.problem import Settings
 from graphkin.generators import block_model, noisy_seeds
 from tests.methods.small_graphs import apart, clique, connected, seeds_at
 
@@ -91,9 +91,8 @@ def test_seeds_of_the_rest_are_known_non_members_that_may_be_wrong(ring):
 
 def test_a_seed_is_held_out_without_its_own_class(ring):
     adjacency, _, seeds, _ = ring
-    nodes = np.flatnonzero(seeds >= 0)
     graph = Graph(MatrixOperator(adjacency))
-    held_out = auto.solve(graph, Seeds(nodes, seeds[nodes], 2), Settings(rest=0)).held_out
+    held_out = predict(graph, seeds, "auto", Settings(rest=0)).fitted.held_out
     assert held_out.sum(axis=1) == pytest.approx(np.ones(20))
     assert held_out[:2, 1].max() < 0.1
     assert np.median(held_out[2:, 1]) > 0.8
@@ -101,10 +100,10 @@ def test_a_seed_is_held_out_without_its_own_class(ring):
 
 @pytest.mark.parametrize("share", [{}, {1: 0.04}])
 def test_a_member_is_explained_by_right_seeds(ring, share):
-    adjacency, truth, seeds, result = ring
-    weights = influence(
-        MatrixOperator(adjacency), seeds, result, Settings(rest=0, share=share), 999
-    )
+    adjacency, truth, seeds, _ = ring
+    graph = Graph(MatrixOperator(adjacency))
+    result = predict(graph, seeds, "auto", Settings(rest=0, share=share))
+    weights = influence(graph.links, seeds, result, 999)
     assert not weights[seeds < 0].any()
     assert weights[(seeds == 1) & (truth == 1)].min() > weights[[0, 1]].max()
 

@@ -5,7 +5,7 @@ import pytest
 
 from graphkin import classify
 from graphkin._graph import matrix
-from graphkin._methods import baselines
+from graphkin._methods.reference import baselines
 from graphkin.generators import block_model, noisy_seeds
 from tests.methods.small_graphs import apart, barbell, clique, connected, path, seeds_at
 

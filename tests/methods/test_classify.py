@@ -22,7 +22,7 @@ HALVES = [0] * 5 + [1] * 5
 
 
 @pytest.mark.parametrize(
-    "module", ["generators", "_tasks.classify", "_methods.spectral.parameters"]
+    "module", ["generators", "_tasks.classify", "_methods.reference.spectral.parameters"]
 )
 def test_the_examples_run(module):
     outcome = doctest.testmod(import_module(f"graphkin.{module}"))

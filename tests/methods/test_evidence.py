@@ -12,11 +12,15 @@ from threadpoolctl import threadpool_limits
 
 from graphkin import classify
 from graphkin._graph.relation import MatrixRelation
-from graphkin._methods.evidence import as_graph, method, regression, solve
-from graphkin._methods.evidence.channels import channels
-from graphkin._methods.evidence.effort import plan
-from graphkin._methods.evidence.experts import Folds
-from graphkin._methods.prediction import Seeds, Settings
+from graphkin._methods.auto import solve
+from graphkin._methods.classify import predict
+from graphkin._methods.core.case import Case
+from graphkin._methods.core.channels import channels
+from graphkin._methods.core.effort import plan
+from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.experts import panel
+from graphkin._methods.experts.regression import process
+from graphkin._methods.inputs import as_graph
 from graphkin.errors import DataError
 from graphkin.generators import noisy_seeds
 
@@ -45,7 +49,7 @@ def measured(truth=TRUTH, width=4, gap=3.0):
 
 def seeds_of(given, count=None):
     nodes = np.flatnonzero(given >= 0)
-    return Seeds(nodes, given[nodes], count or int(given.max()) + 1)
+    return Seeds.of_one_source(nodes, given[nodes], count or int(given.max()) + 1)
 
 
 GIVEN = noisy_seeds(TRUTH, 60, 0.1, rng=0)
@@ -58,6 +62,12 @@ def run(links, features=None, targets=None, given=GIVEN, **options):
 
 def right(solution, rows=slice(SIZE), truth=TRUTH):
     return np.mean(solution.probabilities.argmax(axis=1)[rows] == truth[rows])
+
+
+def few_weigh(monkeypatch, count):
+    """More seeds than weigh the views are solved for by conjugate gradients."""
+    fewer = lambda *given: replace(plan(*given), weighing=count)  # noqa: E731
+    monkeypatch.setattr("graphkin._methods.core.case.plan", fewer)
 
 
 def shares(contributions):
@@ -78,30 +88,30 @@ def test_direction_alone_tells_the_classes(typed, directed):
     assert np.mean(classify(sum(typed.values()), GIVEN).labels == TRUTH) < 0.5
     assert right(directed) > 0.95
     assert directed.probabilities.max(axis=1).mean() == pytest.approx(right(directed), abs=0.04)
-    assert not directed.plain
+    assert not directed.fitted.influence
     assert not directed.warnings
 
 
 def test_the_block_model_hears_degrees_where_they_alone_part_two_classes(monkeypatch):
-    asked, consult = {}, method.consult
-    monkeypatch.setattr(method, "consult", lambda *a: asked.update(consult(*a)) or asked)
+    asked, consult = {}, panel.consult
+    monkeypatch.setattr(panel, "consult", lambda *a: asked.update(consult(*a)) or asked)
     run({"PAYS": planted([[1, 1, 0], [6, 6, 0], [0, 0, 6]], 10)})
-    assert np.mean(asked["blocks"].logits.argmax(axis=1) == TRUTH) > 0.95
+    assert np.mean(asked["block model"].logits.argmax(axis=1) == TRUTH) > 0.95
 
 
 def test_wrong_seeds_are_found(directed):
     wrong = (GIVEN != TRUTH)[GIVEN >= 0]
     assert np.mean((directed.suspicion > 0.5) == wrong) > 0.95
     assert directed.noise == pytest.approx(0.1, abs=0.05)
-    assert np.mean(directed.held_out.argmax(axis=1) == TRUTH[GIVEN >= 0]) > 0.9
+    assert np.mean(directed.fitted.held_out.argmax(axis=1) == TRUTH[GIVEN >= 0]) > 0.9
 
 
 def test_it_says_what_counted_and_who_links_to_whom(typed, directed):
-    first, second = directed.evidence.overall
+    first, second = directed.attribution.overall
     assert (first.source, first.kind) == ("SHIPS", "relationship")
     assert first.share > 0.9
     assert first.share + second.share == pytest.approx(1)
-    table = directed.evidence.class_links["SHIPS"]
+    table = directed.attribution.class_links["SHIPS"]
     np.testing.assert_allclose(table / table.sum() * 9, ONWARDS, atol=0.25)
     assert directed.parameters.keys() == classify(typed["SHIPS"], GIVEN).parameters.keys()
 
@@ -128,9 +138,9 @@ def test_the_answer_does_not_depend_on_what_holds_the_links(typed, directed):
 
 
 def test_the_effort_for_a_large_graph_finds_the_same_classes(typed, monkeypatch):
-    monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
-    monkeypatch.setattr(regression, "MOST_DIRECT", 45)
-    monkeypatch.setattr(regression, "FLATTERED", 20)
+    monkeypatch.setattr("graphkin._methods.core.effort.BUDGET", 1)
+    few_weigh(monkeypatch, 45)
+    monkeypatch.setattr(process, "FLATTERED", 20)
     assert not plan(as_graph(typed, SIZE), seeds_of(GIVEN)).sums
     assert right(run(typed, measured(gap=1))) > 0.95
 
@@ -139,28 +149,28 @@ def test_conjugate_gradients_agree_with_the_direct_solution():
     rng = np.random.default_rng(0)
     vectors = [rng.normal(size=(80, 5)), sp.random_array((80, 50), density=0.1, format="csr")]
     problem = np.arange(70), rng.normal(size=(70, 3)), np.array([0.3, 0.2]), 0.5
-    exact = regression._Direct(vectors).solve(*problem)
-    np.testing.assert_allclose(regression._Iterative(vectors).solve(*problem), exact, atol=0.1)
+    exact = process._Direct(vectors).solve(*problem)
+    np.testing.assert_allclose(process._Iterative(vectors).solve(*problem), exact, atol=0.1)
 
 
 @pytest.mark.parametrize("features", [None, measured(width=20, gap=0)], ids=["types", "noise"])
 def test_where_nothing_is_added_the_answer_is_plain_autos(features):
     links = {name: planted(ALIKE, 3, seed) for seed, name in enumerate("ABC")}
     found, merged = run(links, features), sum(links.values())
-    assert found.plain
+    assert found.fitted.influence
     np.testing.assert_array_equal(found.probabilities, classify(merged, GIVEN).probabilities)
-    assert [shares(found.evidence.overall)[name] for name in "ABC"] == pytest.approx(
+    assert [shares(found.attribution.overall)[name] for name in "ABC"] == pytest.approx(
         [1 / 3] * 3, abs=0.08
     )
 
 
 def test_on_a_large_graph_no_expert_is_asked_without_a_sign(monkeypatch):
-    monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
-    monkeypatch.setattr(method, "consult", lambda *_: pytest.fail("the experts were asked"))
+    monkeypatch.setattr("graphkin._methods.core.effort.BUDGET", 1)
+    monkeypatch.setattr(panel, "consult", lambda *_: pytest.fail("the experts were asked"))
     links = {name: planted(np.eye(3) * 3 + 1, 3, seed) for seed, name in enumerate("AB")}
     found = run(links, given=noisy_seeds(TRUTH, 300, 0.1, rng=0))
-    assert found.plain
-    assert found.held_out.max(axis=1).mean() < 0.95
+    assert found.fitted.influence
+    assert found.fitted.held_out.max(axis=1).mean() < 0.95
 
 
 @pytest.mark.parametrize(
@@ -169,7 +179,7 @@ def test_on_a_large_graph_no_expert_is_asked_without_a_sign(monkeypatch):
 def test_plain_auto_is_spared_only_where_it_has_nothing_to_add(
     monkeypatch, directed, rates, gap, runs
 ):
-    monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
+    monkeypatch.setattr("graphkin._methods.core.effort.BUDGET", 1)
     found = run(
         {"A": planted(rates, 4)}, measured(gap=gap), given=noisy_seeds(TRUTH, 400, 0, rng=0)
     )
@@ -179,13 +189,13 @@ def test_plain_auto_is_spared_only_where_it_has_nothing_to_add(
 
 
 def far_views_are_made(monkeypatch, links, features, given):
-    monkeypatch.setattr("graphkin._methods.evidence.effort.BUDGET", 1)
-    monkeypatch.setattr(regression, "MOST_DIRECT", 100)
-    efforts, consult = [], method.consult
-    monkeypatch.setattr(method, "consult", lambda *a: efforts.append(a[-1]) or consult(*a))
+    monkeypatch.setattr("graphkin._methods.core.effort.BUDGET", 1)
+    few_weigh(monkeypatch, 100)
+    efforts, consult = [], panel.consult
+    monkeypatch.setattr(panel, "consult", lambda *a: efforts.append(a[0].effort) or consult(*a))
     found = run(links, features, given=given)
     assert efforts[0] == efforts[0].nearby()
-    return efforts[-1].steps > 0, found
+    return efforts[-1].spread > 0, found
 
 
 MANY = np.arange(1500) % 3
@@ -212,7 +222,7 @@ def test_far_views_are_made_where_the_block_model_misses_something(monkeypatch):
 
 @pytest.mark.parametrize("most", [10, 10**6])
 def test_the_mean_at_some_nodes_is_that_of_the_whole_product(typed, monkeypatch, most):
-    monkeypatch.setattr("graphkin._methods.evidence.channels.MOST_ENTRIES", most)
+    monkeypatch.setattr("graphkin._methods.core.channels.MOST_ENTRIES", most)
     graph = as_graph({name: m * np.arange(SIZE) for name, m in typed.items()}, SIZE)
     nodes, values = np.array([0, 7, 599]), measured()
     for channel in channels(graph, ["SHIPS"], np.ones(SIZE, bool), sums=True):
@@ -233,15 +243,16 @@ def test_linking_nodes_join_the_targets_and_get_no_class():
         "WROTE": planted(ALIKE, 20, truth=everyone) * between,
         "IN": planted(ANY, 60, 1, everyone) * between,
     }
-    found = run(links, None, targets, np.r_[GIVEN, np.full(150, -1)])
+    given = np.r_[GIVEN, np.full(150, -1)]
+    found = predict(as_graph(links, len(given), None, targets), given, "auto", Settings())
     assert right(found) > 0.85
-    assert found.evidence.overall[0].source == "WROTE"
-    assert found.known.tolist() == targets.tolist()
+    assert found.attribution.overall[0].source == "WROTE"
+    assert found.reached.tolist() == targets.tolist()
 
 
 def test_a_seed_must_be_a_target():
     with pytest.raises(DataError, match="row 2 is a seed but not a target"):
-        run({}, None, np.array([True, True, False]), np.array([0, -1, 1]))
+        classify({}, np.array([0, -1, 1]), targets=np.array([True, True, False]))
 
 
 def test_features_classify_with_no_links_and_a_node_with_nothing_stays_unknown():
@@ -250,7 +261,7 @@ def test_features_classify_with_no_links_and_a_node_with_nothing_stays_unknown()
     found = run({}, features)
     assert right(found, slice(30, None)) > 0.85
     assert found.known.tolist() == (~np.isnan(features[:, 0])).tolist()
-    assert found.evidence.of(int(found.known.argmin())) == ()
+    assert found.attribution.of(int(found.known.argmin())) == ()
 
 
 @pytest.mark.parametrize("width", [20, 80])
@@ -259,7 +270,7 @@ def test_one_telling_column_is_found_among_noise_whatever_its_units(width):
     frame["amount"] = 10.0 ** (40 * (TRUTH + np.random.default_rng(2).normal(0, 0.2, SIZE)))
     found = run({}, frame)
     assert right(found) > 0.85
-    assert shares(found.evidence.overall)["amount"] > 0.8
+    assert shares(found.attribution.overall)["amount"] > 0.8
 
 
 def test_each_node_is_explained_by_what_it_has():
@@ -267,7 +278,7 @@ def test_each_node_is_explained_by_what_it_has():
     features = np.where(linked[:, None], np.nan, measured())
     found = run({"KNOWS": planted(ALIKE, 12) * np.outer(linked, linked)}, features)
     assert right(found) > 0.9
-    firsts = np.array([found.evidence.of(node)[0].source for node in range(0, SIZE, 10)])
+    firsts = np.array([found.attribution.of(node)[0].source for node in range(0, SIZE, 10)])
     assert np.mean((firsts == "KNOWS") == linked[::10]) > 0.9
 
 
@@ -315,12 +326,20 @@ def test_a_known_share_is_kept():
     assert found.probabilities.argmax(axis=1).mean() == pytest.approx(0.2, abs=0.005)
 
 
-def test_a_rest_with_no_seeds_gets_plain_autos_answer():
+def test_a_rest_with_no_seeds_is_told_apart_by_the_features():
+    given = np.where(np.arange(1500) < 20, 1, -1)
+    links = {"A": planted(np.ones((2, 2)), 3, truth=RARE)}
+    found = classify(links, given, features=measured(RARE, gap=4), rest=0)
+    assert np.mean(RARE[found.labels == 1]) > 0.95
+    assert np.mean(found.labels[RARE == 1] == 1) > 0.75
+    assert found.evidence[0]["source"] == "features"
+
+
+def test_useless_features_do_not_harm_a_rest_with_no_seeds():
     links, given = planted(ALIKE, 6), np.where((GIVEN == 0), 0, -1)
-    found = solve(as_graph({"A": links}, SIZE, measured()), seeds_of(given, 2), Settings(rest=1))
-    expected = classify(links, given, rest=1).probabilities
-    np.testing.assert_array_equal(found.probabilities, expected)
-    assert "features were not used" in found.warnings[0]
+    found = classify({"A": links}, given, features=measured(gap=0), rest=1)
+    assert np.mean(found.labels == classify(links, given, rest=1).labels) > 0.99
+    assert found.evidence[0]["source"] == "A"
 
 
 @settings(max_examples=30)
@@ -340,7 +359,7 @@ def test_any_small_graph_gets_probabilities(seed, size, types, width):
     assert found.probabilities.min() >= 0
     assert found.known[given >= 0].all()
     assert ((found.suspicion > -1e-6) & (found.suspicion <= 1)).all()
-    assert sum(shares(found.evidence.overall).values()) in (0, pytest.approx(1))
+    assert sum(shares(found.attribution.overall).values()) in (0, pytest.approx(1))
 
 
 @pytest.mark.parametrize("count", [60, 500])
@@ -351,7 +370,7 @@ def test_the_folds_follow_the_graph_and_not_the_order_of_its_nodes(count):
     def folds(rows):
         graph, seeds = as_graph({"T": links[rows][:, rows]}, SIZE), seeds_of(given[rows])
         found = np.full(SIZE, -1)
-        found[rows[seeds.nodes]] = Folds.deal(graph.links, seeds, 5).of
+        found[rows[seeds.nodes]] = Case.of(graph, seeds, Settings()).folds.of
         return found
 
     first = folds(np.arange(SIZE))
@@ -366,5 +385,5 @@ def test_the_answer_does_not_depend_on_how_the_work_is_cut(typed, monkeypatch):
     monkeypatch.setattr("graphkin._graph.bands.MOST_BITS", 5)
     cut = run(typed, measured(gap=1))
     np.testing.assert_allclose(cut.probabilities, whole.probabilities, atol=1e-3)
-    shares = [{p.source: p.share for p in found.evidence.overall} for found in (cut, whole)]
+    shares = [{p.source: p.share for p in found.attribution.overall} for found in (cut, whole)]
     assert shares[0] == pytest.approx(shares[1], abs=1e-3)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from graphkin._graph.features import FeatureError, encode, encode_text
 from graphkin._graph.relation import MatrixRelation, drawn
-from graphkin._methods.evidence import as_graph
+from graphkin._methods.inputs import as_graph
 from graphkin.errors import DataError, InputError
 
 ROWS, NAN = np.array([4, 0, 2]), np.nan

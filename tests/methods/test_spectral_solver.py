@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from graphkin._base.choices import RELAXATIONS
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods import lanczos
-from graphkin._methods.spectral.parameters import paper_parameters, top_two
-from graphkin._methods.spectral.relaxation import Relaxation
+from graphkin._methods.core import lanczos
+from graphkin._methods.reference.spectral.parameters import paper_parameters, top_two
+from graphkin._methods.reference.spectral.relaxation import Relaxation
 from graphkin.generators import block_model, noisy_seeds
 from tests.methods.small_graphs import (
     Rounded,
@@ -91,8 +91,7 @@ def test_a_basis_that_is_computed_again_gives_the_same_solution(monkeypatch):
     adjacency, s = path(80), np.zeros(80)
     s[[3, 60]] = 1, -1
     kept = relax(adjacency, s, "normalized", 0.1, 1).x
-    monkeypatch.setattr(lanczos, "KEPT_BYTES", 0)
-    monkeypatch.setattr(lanczos, "KEPT_VECTORS", 5)
+    monkeypatch.setattr(lanczos, "KEPT_BYTES", (0, 5 * s.itemsize))
     np.testing.assert_array_equal(relax(adjacency, s, "normalized", 0.1, 1).x, kept)
 
 

@@ -64,8 +64,8 @@ def test_the_examples_of_the_other_pages(driver, cli, tmp_path, monkeypatch, cap
     names = "cli seeds method inspection cypher scheduling safety performance limits upgrading"
     for name in names.split():
         follow(ROOT / "docs" / f"{name}.md", driver, cli)
-    for name in ("dask", "paper", "property-graphs"):
-        (_, program), (_, shown) = blocks(ROOT / "docs" / f"{name}.md", "python", "output")
+    for name in ("dask", "paper", "method"):
+        (_, program), (_, shown), *_ = blocks(ROOT / "docs" / f"{name}.md", "python", "output")
         exec(program, {})
         assert_printed(shown, capsys.readouterr().out)
 

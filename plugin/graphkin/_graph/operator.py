@@ -42,3 +42,6 @@ class Operator(Protocol):
 
     def unweighted_product(self, x: Floats) -> Floats:
         """The same, with every weight taken as 1."""
+
+    def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
+        """The row and the column of each entry in some distinct rows."""

@@ -27,5 +27,9 @@ class Restricted:
     def unweighted_product(self, x: Floats) -> Floats:
         return self._graph.unweighted_product(self._pad(x)).take(self._nodes, axis=0)
 
+    def pairs(self, rows: Integers) -> tuple[Integers, Integers]:
+        own, others = self._graph.pairs(self._nodes[rows])
+        return self._rows[own], self._rows[others]
+
     def _pad(self, x: Floats) -> Floats:
         return np.asarray(x, self.dtype).take(self._rows, axis=0)

@@ -9,8 +9,7 @@ from graphkin._base import limits
 from graphkin._base.arrays import Integers
 from graphkin._base.choices import METHODS, RELAXATIONS
 from graphkin._base.wording import near, shown
-from graphkin._methods.prediction import Settings
-from graphkin._methods.problem import classes_of
+from graphkin._methods.core.problem import Settings, classes_of
 from graphkin.errors import DataError, InputError
 
 ROUNDING = 1e-6

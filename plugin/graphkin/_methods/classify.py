@@ -1,31 +1,36 @@
 """The common call of every method."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
+from graphkin._base.wording import count, shown
 from graphkin._graph.graph import Graph
 from graphkin._methods.checks import check_seeds, check_settings
-from graphkin._methods.prediction import Inference, Method, Settings, Solution
-from graphkin._methods.problem import pose
+from graphkin._methods.core.problem import Seeds, Settings, pose, restrict, seeded
+from graphkin._methods.prediction import Inference, Method, Solution
 from graphkin.errors import DataError
 
 if TYPE_CHECKING:
-    from graphkin._methods.evidence import Contribution
+    from graphkin._methods.combine.attribution import Contribution
 
-__all__ = ["check_seeds", "check_settings", "find_method", "predict"]
+__all__ = ["check_seeds", "check_settings", "find_method", "predict", "with_confusions"]
 
 COLLAPSED = 0.99
 """A result has collapsed when one community takes this share of the nodes that are not seeds."""
 
+_MODULES = {"auto": "auto", "spectral": "reference.spectral"}
+
 
 def find_method(name: str) -> Method:
     """The function of a method, imported on first use."""
-    if name in ("auto", "spectral"):
-        return import_module(f"graphkin._methods.{name}").solve
-    return getattr(import_module("graphkin._methods.baselines"), name)
+    if name in _MODULES:
+        return import_module(f"graphkin._methods.{_MODULES[name]}").solve
+    return getattr(import_module("graphkin._methods.reference.baselines"), name)
 
 
 def predict(
@@ -40,24 +45,13 @@ def predict(
             f"The node in row {strays[0]} is a seed but not a target. "
             "Make it a target, or give it no class."
         )
-    weighs = method == "auto" and bool(graph.relations or graph.features)
-    problem, sources = pose(links, given, settings, whole=weighs, targets=targets), None
-    classes, reached = problem.classes, problem.reached
-    solution: Solution
-    if weighs:
-        from graphkin._methods import evidence
-
-        solution = evidence.solve(graph, problem.seeds, problem.settings)
-        reached, sources = solution.known, solution.evidence
-    else:
-        solution = find_method(method)(Graph(problem.graph), problem.seeds, problem.settings)
-
-    probabilities = solution.probabilities.astype(links.dtype, copy=False)
-    if problem.graph is not links:
-        probabilities = np.empty((links.size, len(classes)), links.dtype)
-        probabilities[problem.rows] = solution.probabilities
-    unreached = ~reached if targets is None else ~reached & (targets | ~problem.reached)
-    probabilities[unreached] = 1 / len(classes)
+    seeds, posed, classes = pose(given, settings)
+    solve = find_method(method)
+    solution = (
+        solve(graph, seeds, posed) if method == "auto" else _reached(solve, graph, seeds, posed)
+    )
+    probabilities, reached = solution.probabilities.astype(links.dtype, copy=False), solution.known
+    assert reached is not None
     reached = reached if targets is None else reached & targets
     columns = probabilities.argmax(axis=1)
     labels = np.where(reached, classes[columns], -1)
@@ -69,9 +63,9 @@ def predict(
     # A rest, or a class of known size, may well hold nearly all the nodes.
     if settings.rest is None and not settings.share:
         warnings += _collapse(columns[reached], given[reached] >= 0)
-    if graph.features and not weighs:
+    if graph.features and method != "auto":
         warnings += (f"The method {method!r} ignores features. Only 'auto' uses them.",)
-    named = {*graph.relations, *graph.features}
+    named, counted = {*graph.relations, *graph.features}, solution.attribution
     return Inference(
         labels,
         probabilities,
@@ -81,12 +75,41 @@ def predict(
         method,
         {name: _plain(value) for name, value in solution.parameters.items()},
         warnings,
-        [as_record(p) for p in sources.overall if p.share or p.source in named] if sources else [],
+        [as_record(p) for p in counted.overall if p.share or p.source in named] if counted else [],
         reached=reached,
-        sources=sources,
+        fitted=solution.fitted,
+        attribution=counted,
         targets=targets,
-        by_merged_links=getattr(solution, "plain", True),
     )
+
+
+def _reached(solve: Method, graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
+    """A method on the merged links of the components that have a seed. The others get even rows."""
+    links, chosen = graph.links, seeded(graph.links, seeds)
+    part, inside, rows = restrict(links, seeds, chosen)
+    solution = replace(solve(Graph(part), inside, settings), known=chosen[links.components])
+    if part is links:
+        return solution
+    probabilities = np.full((links.size, seeds.count), 1 / seeds.count, links.dtype)
+    probabilities[rows] = solution.probabilities
+    return replace(solution, probabilities=probabilities)
+
+
+def with_confusions(found: Inference, names: Sequence[Any]) -> Inference:
+    """With a warning that tells the pattern in the seeds' mistakes. A class has one of `names`."""
+    confusions = found.fitted.noise.confusions if found.fitted else ()
+    if not confusions:
+        return found
+    told = [
+        f"seeds given as {shown(names[said])} are often {shown(names[true])} ({share:.0%} of them)"
+        for true, said, share in confusions[:3]
+    ]
+    more = f"; and {count(len(confusions) - 3, 'more pair')}" * (len(confusions) > 3)
+    warning = (
+        f"By the graph's account, the seeds' mistakes have a pattern: {'; '.join(told)}{more}. "
+        "The result allows for it. Check how those classes were given."
+    )
+    return replace(found, warnings=(*found.warnings, warning))
 
 
 def as_record(part: "Contribution") -> dict[str, Any]:

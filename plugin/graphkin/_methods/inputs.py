@@ -1,12 +1,21 @@
 """What `classify` is given, put in the one form that the methods take."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Integers, Mask
+from graphkin._graph.bands import in_strips
+from graphkin._graph.features import Feature, FeatureError, encode
+from graphkin._graph.graph import Graph
+from graphkin._graph.matrix import MatrixOperator, precision, rescale
+from graphkin._graph.relation import MatrixRelation
 from graphkin.errors import DataError, InputError
+
+UNNAMED = "features"
+"""The name of features that come as one matrix."""
 
 
 def as_seeds(seeds: Any) -> Integers:
@@ -68,3 +77,119 @@ def _undirected(matrix: sp.csr_array) -> sp.csr_array:
         return matrix
     unweighted = matrix.data.min() == matrix.data.max()
     return matrix.maximum(mirrored) if unweighted else matrix + mirrored
+
+
+def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = None) -> Graph:
+    """The graph on `size` nodes. The arguments are not changed.
+
+    Args:
+        adjacency: One matrix, whose direction is ignored, or a mapping from a type to a directed
+            matrix with a row a source. An empty mapping is a graph with no links.
+        features: An array, a sparse matrix or a DataFrame, with a row a node. NaN is a missing
+            value. Each column of a DataFrame is a feature of its own.
+        targets: A boolean mask of the nodes to classify.
+    """
+    columns, mask = _features(features, size), _targets(targets, size)
+    if not isinstance(adjacency, Mapping):
+        return Graph(MatrixOperator(as_matrix(adjacency, size)), {}, columns, mask)
+    typed = {
+        str(name): as_directed(f"adjacency[{name!r}]", matrix, size)
+        for name, matrix in adjacency.items()
+    }
+    if len(typed) < len(adjacency):
+        raise InputError("Two types of adjacency have the same name as text. Rename one of them.")
+    links = MatrixOperator(_merged(list(typed.values()), size))
+    for matrix in typed.values():
+        matrix.data = rescale(matrix.data, float(matrix.data.max(initial=0)) or 1.0, links.dtype)
+    relations = {name: MatrixRelation(in_strips(matrix)) for name, matrix in typed.items()}
+    return Graph(links, relations, columns, mask)
+
+
+def _merged(matrices: list[sp.csr_array], size: int) -> sp.csr_array:
+    """Where all weights are equal a linked pair counts once, and otherwise its links add up."""
+    filled = [matrix for matrix in matrices if matrix.nnz]
+    extremes = {extreme(matrix.data) for matrix in filled for extreme in (np.min, np.max)}
+    even = len(extremes) == 1
+    total = sp.csr_array((size, size), dtype=bool if even else np.float64)
+    for matrix in filled:
+        total = total + matrix.astype(total.dtype, copy=False)
+    total = total + total.T
+    if even:
+        weight = extremes.pop()
+        dtype = precision(total.nnz) if weight == 1 else np.float64
+        total.data = np.full(total.nnz, weight, dtype)
+    if not np.isfinite(total.data).all():
+        raise DataError("The weights of a pair add up to infinity. Divide them all by a constant.")
+    return total
+
+
+def _targets(targets: Any, size: int) -> Mask | None:
+    if targets is None:
+        return None
+    wanted = f"targets must hold one boolean for each of the {size:,} nodes"
+    try:
+        mask = np.asarray(targets)
+    except ValueError:
+        raise InputError(f"{wanted}.") from None
+    if mask.dtype != bool or mask.shape != (size,):
+        raise InputError(f"{wanted}. It holds {mask.dtype} values in the shape {mask.shape}.")
+    if not mask.any():
+        raise DataError("targets is false on every node. Make it true on the nodes to classify.")
+    return None if mask.all() else mask
+
+
+def _features(given: Any, size: int) -> dict[str, Feature]:
+    if given is None:
+        return {}
+    if hasattr(given, "to_frame"):
+        given = given.to_frame(UNNAMED if given.name is None else given.name)
+    if not (sp.issparse(given) or isinstance(given, np.ndarray) or hasattr(given, "iloc")):
+        raise InputError(
+            "features must be an array, a sparse matrix or a pandas DataFrame, "
+            f"not a {type(given).__name__}. Convert it with numpy.array or pandas.DataFrame."
+        )
+    if given.ndim not in (1, 2) or given.shape[0] != size:
+        raise InputError(
+            f"features has the shape {given.shape}, and there are {size:,} nodes. "
+            "Give a row for each node, linking ones too."
+        )
+    if hasattr(given, "iloc"):
+        return _columns(given)
+    if given.dtype.kind not in "biuf":
+        raise InputError(
+            f"features holds {given.dtype} values. Give numbers, or a DataFrame for other types."
+        )
+    if sp.issparse(given):
+        return {UNNAMED: _sparse(given.reshape(size, 1) if given.ndim == 1 else given)}
+    table = np.asarray(given, np.float32 if given.dtype == np.float32 else np.float64)
+    table = table[:, None] if table.ndim == 1 else table
+    if (infinite := np.isinf(table).any(axis=1)).any():
+        remedy = "Correct the value, or give NaN for a missing one."
+        raise FeatureError(UNNAMED, int(infinite.argmax()), "is infinite", remedy)
+    return {UNNAMED: table}
+
+
+def _sparse(given: Any) -> sp.csr_array:
+    matrix = sp.csr_array(given.astype(np.float64))
+    matrix.sum_duplicates()
+    if (bad := np.flatnonzero(~np.isfinite(matrix.data))).size:
+        row = int(np.searchsorted(matrix.indptr, bad[0], side="right")) - 1
+        remedy = "Correct the value, or leave the entry out."
+        raise FeatureError(UNNAMED, row, f"has the value {matrix.data[bad[0]]}", remedy)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _columns(frame: Any) -> dict[str, Feature]:
+    features = {}
+    for label, column in frame.items():
+        if (name := str(label)) in features:
+            raise InputError(f"features has two columns named {name!r}. Rename or drop one.")
+        rows = np.flatnonzero(column.notna().to_numpy())
+        values = column.iloc[rows]
+        if values.dtype == "category":
+            values = values.astype(str)
+        numeric = values.dtype.kind in "biuf"
+        given = values.to_numpy(np.float64) if numeric else values.tolist()
+        features[name] = encode(name, rows, given, len(frame))
+    return features

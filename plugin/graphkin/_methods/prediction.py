@@ -1,4 +1,4 @@
-"""What goes into a method, and what comes out."""
+"""What comes out of a method."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -9,56 +9,36 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
+from graphkin._methods.core.fitted import Fitted
+from graphkin._methods.core.problem import Seeds, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from graphkin._methods.evidence import Evidence
+    from graphkin._methods.combine.attribution import Attribution
 
 Parameters = Mapping[str, float | int | str | bool | None]
 
 
 @dataclass(frozen=True)
-class Seeds:
-    """The seeds' rows, in rising order, and their classes, numbered from 0 to `count` - 1.
-
-    Every class has a seed, except perhaps the rest.
-    """
-
-    nodes: Integers
-    classes: Integers
-    count: int
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What the user chose. `None` leaves a choice to the method.
+class Solution:
+    """A method's answer. Only `auto` is given nodes that no seed reaches.
 
     Attributes:
-        rest: The class of the nodes that belong to no other. It may have seeds or none.
-        share: For some classes, their share of all the nodes.
+        suspicion: For each seed, the probability that its given class is wrong.
+        known: The nodes about which there is any evidence, if not all.
+        fitted: What `auto` learned.
+        attribution: What counted, where types and features were weighed.
     """
-
-    noise: float | None = None
-    tau: float | None = None
-    lambda_: float | None = None
-    relaxation: str = "normalized"
-    rest: int | None = None
-    share: Mapping[int, float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Solution:
-    """A method's answer. Every node is connected to some seed, unless there is a rest."""
 
     probabilities: Floats
     suspicion: Floats
-    """For each seed, the probability that its given class is wrong."""
     noise: float
     parameters: Parameters = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    held_out: Floats | None = None
-    """From a method that cross-validates: each seed's probabilities without its own class."""
+    known: Mask | None = None
+    fitted: Fitted | None = None
+    attribution: "Attribution | None" = None
 
 
 Method = Callable[[Graph, Seeds, Settings], Solution]
@@ -72,7 +52,7 @@ class Prediction:
         labels: Each node's class, as the seeds have it. An unassigned node has -1, or `None` where
             the classes are not all integers from 0 up.
         probabilities: A row a node and a column a class. A node that no seed reaches has an
-            even row.
+            even row or, with known shares, the mix that the other nodes leave.
         classes: The class of each column: the distinct seed values and `rest`, in rising order.
         suspicion: For a seed, the probability that its given class is wrong; NaN elsewhere.
         noise: The share of wrong seeds, as given, estimated or assumed.
@@ -108,13 +88,12 @@ class Inference(Prediction):
 
     Attributes:
         reached: The nodes about which there is any evidence.
-        sources: What counted, where types and features were weighed.
-        by_merged_links: Whether the answer is that of the links with no types and no direction.
+        fitted, attribution: As in `Solution`.
     """
 
     reached: Mask
-    sources: "Evidence | None"
-    by_merged_links: bool
+    fitted: Fitted | None
+    attribution: "Attribution | None"
     targets: Mask | None
 
     @cached_property

@@ -71,7 +71,7 @@ def prepare_report(
         )
         if result.through
         else network.pairs,
-        class_links=prediction.sources.class_links if prediction.sources else {},
+        class_links=prediction.attribution.class_links if prediction.attribution else {},
         expected_accuracy=result.expected_accuracy,
         unreached=result.unreached,
         evidence=result.evidence,

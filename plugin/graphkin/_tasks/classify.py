@@ -15,9 +15,10 @@ from graphkin._graph.features import FeatureError
 from graphkin._job.job import OPTIONS
 from graphkin._job.parts import Seeding
 from graphkin._methods.checks import check_seeds, check_settings
-from graphkin._methods.classify import predict
-from graphkin._methods.inputs import as_seeds
-from graphkin._methods.prediction import Prediction, Settings
+from graphkin._methods.classify import predict, with_confusions
+from graphkin._methods.core.problem import Settings
+from graphkin._methods.inputs import as_graph, as_seeds
+from graphkin._methods.prediction import Prediction
 from graphkin._network.classes import Classes, number_classes
 from graphkin._network.in_memory import Named, is_table, name_nodes
 from graphkin._outputs.table import node_table
@@ -87,8 +88,6 @@ def classify(
         graphkin.errors.InputError: An option is wrong, or an argument has the wrong type or shape.
         graphkin.errors.DataError: There are no seeds, one class or too many, or a bad value.
     """
-    from graphkin._methods.evidence.inputs import as_graph
-
     settings = Settings(noise, tau, lambda_, relaxation)
     check_settings(method, settings, min_confidence)
     by_name = _is_by_name(adjacency, seeds)
@@ -111,6 +110,7 @@ def classify(
             error.at(f"the node {shown(keys[error.row])}") if named.keys else str(error)
         ) from None
     found = predict(graph, given, method, settings, min_confidence)
+    found = with_confusions(found, values or found.classes.tolist())
 
     numbered = Prediction(*(getattr(found, spec.name) for spec in fields(Prediction)))
     numbered = replace(numbered, warnings=(*warnings, *found.warnings))

@@ -13,8 +13,15 @@ from graphkin._db.ledger.refusals import check_ownership
 from graphkin._db.session.database import Database
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Limits, Model, Seeding, Selection, Server, Writing
-from graphkin._methods.classify import check_seeds, check_settings, find_method, predict
-from graphkin._methods.prediction import Inference, Settings
+from graphkin._methods.classify import (
+    check_seeds,
+    check_settings,
+    find_method,
+    predict,
+    with_confusions,
+)
+from graphkin._methods.core.problem import Settings
+from graphkin._methods.prediction import Inference
 from graphkin._network.classes import Classes
 from graphkin._network.cluster import Cluster
 from graphkin._network.network import Network
@@ -48,7 +55,7 @@ def load_mathematics(method: str) -> None:
     """Import SciPy and what rests on it. Two threads that did so at once could see it half done."""
     with _LOADING:
         import_module("graphkin._graph.tiles")
-        import_module("graphkin._methods.evidence") if method == "auto" else find_method(method)
+        find_method(method)
 
 
 def check_stored(db: Database, job: Job, selected: Selected) -> tuple[Standing, tuple[str, ...]]:
@@ -73,7 +80,8 @@ def link(
 
 def classify(network: Network, model: Model) -> Inference:
     settings = settings_of(model, network.classes)
-    return predict(network.graph, network.given, model.method, settings, model.min_confidence)
+    found = predict(network.graph, network.given, model.method, settings, model.min_confidence)
+    return with_confusions(found, network.classes.values)
 
 
 def settings_of(model: Model, classes: Classes) -> Settings:

@@ -12,32 +12,28 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
-from graphkin._methods.auto.method import estimate
-from graphkin._methods.baselines import SPREADING_ALPHA, first_visits
-from graphkin._methods.components import restrict
-from graphkin._methods.lanczos import MAX_STEPS
-from graphkin._methods.prediction import Prediction, Seeds, Settings
-from graphkin._methods.problem import pose
-from graphkin._methods.spectral.method import MINOR
-from graphkin._methods.spectral.relaxation import LEAST_DEGREE, Relaxation
+from graphkin._methods.core.lanczos import MAX_STEPS
+from graphkin._methods.core.problem import Seeds, Settings, pose, restrict, seeded
+from graphkin._methods.prediction import Inference, Prediction
+from graphkin._methods.reference.baselines import SPREADING_ALPHA, first_visits
+from graphkin._methods.reference.spectral.method import MINOR
+from graphkin._methods.reference.spectral.relaxation import LEAST_DEGREE, Relaxation
 
 
-def influence(
-    graph: Operator, given: Integers, prediction: Prediction, settings: Settings, node: int
-) -> Floats:
+def influence(graph: Operator, given: Integers, prediction: Inference, node: int) -> Floats:
     """For each seed, what it adds to `node`'s score for the seed's own class; 0 elsewhere.
 
     Only the ratios have a meaning. For `auto` these are the scores before the neighbours refine
-    them. Seeds in other components get 0: they act only through the class sizes.
+    them, and all are 0 where types or features decided. Seeds in other components get 0: they act
+    only through the class sizes.
     """
     nodes, home = np.flatnonzero(given >= 0), graph.components[node]
-    weights = np.zeros(graph.size)
+    weights, everyone = np.zeros(graph.size), pose(given, Settings())[0]
     if home in graph.components[nodes]:
-        problem = pose(graph, given, settings)
-        part, seeds, row = problem.graph, problem.seeds, int(np.searchsorted(problem.rows, node))
-        if prediction.method == "auto":
-            # The fit is deterministic, so fitting again gives the prediction's own model.
-            weights[nodes] = estimate(part, seeds, problem.settings).influence(row)
+        part, seeds, rows = restrict(graph, everyone, seeded(graph, everyone))
+        row = int(np.searchsorted(rows, node))
+        if prediction.fitted:
+            weights[nodes] = prediction.fitted.influence(node) if prediction.fitted.influence else 0
         elif prediction.method == "spectral":
             weights[nodes] = _spectral(part, seeds, row, prediction, node)
         else:

@@ -12,11 +12,11 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
-from graphkin._methods.auto.folds import deal, fingerprints
 from graphkin._methods.classify import predict
-from graphkin._methods.prediction import Prediction, Seeds, Settings
-from graphkin._methods.problem import classes_of
-from graphkin.errors import InputError
+from graphkin._methods.core.folds import Folds, shared
+from graphkin._methods.core.noise import without_noise
+from graphkin._methods.core.problem import Settings, classes_of
+from graphkin._methods.prediction import Inference
 
 Z = 1.96
 """The standard deviations on each side of a 95% interval."""
@@ -75,19 +75,26 @@ def mean_f1(precision: Floats, recall: Floats) -> float:
 
 
 def hold_out(
-    graph: Graph, given: Integers, method: str, settings: Settings, folds: int = 5
+    graph: Graph, given: Integers, method: str, settings: Settings, folds: Folds
 ) -> Integers:
-    """Hide each of `folds` groups of seeds in turn. `given` numbers the classes from 0."""
-    if folds < 2:
-        raise InputError(f"folds must be at least 2, not {folds}.")
-    nodes = np.flatnonzero(given >= 0)
-    seeds = Seeds(nodes, given[nodes], int(given.max()) + 1)
-    fold = deal(fingerprints(graph.links, seeds, thorough=True)[nodes], seeds.classes, folds)
-    held_out = np.full(len(given), -1)
-    for number in range(min(folds, len(nodes))):
-        kept, rows = given.copy(), nodes[fold == number]
+    """Run a method without each of the `folds` in turn. `given` numbers the classes from 0."""
+    nodes, held_out = np.flatnonzero(given >= 0), np.full(len(given), -1)
+    for number in np.unique(folds.of):
+        kept, rows = given.copy(), nodes[folds.of == number]
         kept[rows] = -1
         held_out[rows] = _labels(graph, kept, method, settings)[rows]
+    return held_out
+
+
+def held_out_by(graph: Graph, given: Integers, prediction: Inference) -> Integers:
+    """The same for `auto`, which has held out every seed already."""
+    fitted, nodes, held_out = prediction.fitted, np.flatnonzero(given >= 0), np.full(len(given), -1)
+    assert fitted
+    # Without its fold, a seed alone in its component is unassigned, unless its features speak.
+    # So is one of which the other folds say nothing.
+    known = shared(graph.links.components[nodes], fitted.folds.of) | (len(fitted.weights) > 1)
+    known &= np.ptp(fitted.held_out, axis=1) > 0
+    held_out[nodes[known]] = prediction.classes[fitted.held_out[known].argmax(axis=1)]
     return held_out
 
 
@@ -99,9 +106,6 @@ def _labels(graph: Graph, given: Integers, method: str, settings: Settings) -> I
         return np.where(np.isin(components, components[given >= 0]), max(present, default=-1), -1)
     if settings.noise is not None and settings.noise >= (useless := 1 - 1 / len(present)):
         settings = replace(settings, noise=0.99 * useless)
-    if not present >= settings.share.keys() or len(present) == len(settings.share):
-        kept = [own for own in settings.share if own in present][: len(present) - 1]
-        settings = replace(settings, share={own: settings.share[own] for own in kept})
     return predict(graph, given, method, settings).labels
 
 
@@ -109,7 +113,7 @@ class Reference:
     """What `auto` holds to be true. It is the same for every method, so that they compare."""
 
     def __init__(
-        self, given: Integers, prediction: Prediction, held_out: Integers, targets: Mask | None
+        self, given: Integers, prediction: Inference, held_out: Integers, targets: Mask | None
     ) -> None:
         self._nodes = np.arange(len(given)) if targets is None else np.flatnonzero(targets)
         self._given, self._count = given, len(prediction.classes)
@@ -117,7 +121,7 @@ class Reference:
         sizes = np.bincount(given[seeds], minlength=self._count)
         self._seeds = seeds[sizes[given[seeds]] > 1]
         self.noise = prediction.noise
-        self._deviation = float(prediction.parameters.get("noise_deviation") or 0)
+        self._deviation = prediction.fitted.noise.deviation if prediction.fitted else 0.0
         self._truth = prediction.probabilities.astype(np.float64)
         assigned = self._nodes[prediction.labels[self._nodes] >= 0]
         self._shares = self._truth[assigned].mean(axis=0)
@@ -178,19 +182,13 @@ class Reference:
 
     def _interval(self, accuracy: float, agreement: float, seeds: float) -> tuple[float, float]:
         """The doubts from sampling and about the noise are independent, and add in squares."""
-        middle, ends = corrected(agreement, self.noise, self._count), []
+        middle, ends = without_noise(agreement, self.noise, self._count), []
         for sign, bound in zip((-1, 1), wilson(agreement, seeds), strict=True):
-            by_sampling = corrected(bound, self.noise, self._count) - middle
+            by_sampling = without_noise(bound, self.noise, self._count) - middle
             rate = max(self.noise + sign * Z * self._deviation, 0)
-            by_noise = corrected(agreement, rate, self._count) - middle
+            by_noise = without_noise(agreement, rate, self._count) - middle
             ends.append(min(max(accuracy + sign * math.hypot(by_sampling, by_noise), 0.0), 1.0))
         return ends[0], ends[1]
-
-
-def corrected(agreement: float, noise: float, classes: int) -> float:
-    """The accuracy `a` in `agreement = a(1 − noise) + (1 − a) · noise/(classes − 1)`."""
-    stray = noise / (classes - 1)
-    return (agreement - stray) / max(1 - noise - stray, 1e-3)
 
 
 def wilson(share: float, count: float) -> tuple[float, float]:

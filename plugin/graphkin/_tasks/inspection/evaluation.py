@@ -19,9 +19,16 @@ from graphkin._graph.graph import Graph
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import part
 from graphkin._job.parts import Model
-from graphkin._methods.assess.validation import Reference, Validation, hold_out, mean_f1
+from graphkin._methods.assess.validation import (
+    Reference,
+    Validation,
+    held_out_by,
+    hold_out,
+    mean_f1,
+)
 from graphkin._methods.classify import predict
-from graphkin._methods.prediction import Inference, Settings
+from graphkin._methods.core.problem import Settings
+from graphkin._methods.prediction import Inference
 from graphkin._network.classes import identities
 from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
@@ -109,14 +116,19 @@ def _evaluate(
     progress: Progress,
 ) -> Evaluation:
     given, outcomes = network.given, {}
-    for done, each in enumerate(candidates):
+    # The other methods are held out in `auto`'s folds, so that all see the same seeds.
+    for done, each in enumerate(sorted(candidates, key=lambda each: each.name != "auto")):
         progress("Cross-validating", done, len(candidates))
         problem = each.graph, given, each.method, each.settings
-        full, held_out = predict(*problem) if done else prediction, hold_out(*problem)
-        outcomes[each.name] = full.labels, held_out
+        full = prediction if each is candidates[0] else predict(*problem)
+        if full.fitted:
+            held_out = held_out_by(each.graph, given, full)
         if each.name == "auto":
+            assert full.fitted
+            folds = full.fitted.folds
             reference = Reference(given, full, held_out, network.graph.targets)
-    listed = list(outcomes)[: None if compare else 1]
+        outcomes[each.name] = full.labels, held_out if full.fitted else hold_out(*problem, folds)
+    listed = [each.name for each in candidates][: None if compare else 1]
     validations = [reference.assess(*outcomes[name]) for name in listed]
     rows = [
         {"method": name, **_figures(validation), **_score(truth, outcomes[name][0])}

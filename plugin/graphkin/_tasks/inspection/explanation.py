@@ -13,14 +13,11 @@ from graphkin._base.wording import shown, some
 from graphkin._db.session.database import Database
 from graphkin._graph.paths import shortest_paths
 from graphkin._job.files import JobLike, as_job
-from graphkin._job.job import part
-from graphkin._job.parts import Model
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.classify import as_record
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.table import class_column, key_column
-from graphkin._tasks import stages
 from graphkin._tasks.inspection.study import check_top, study
 from graphkin.errors import InputError
 
@@ -75,13 +72,7 @@ def explain(
             pd.Series(summary, dtype=object),
             pd.DataFrame(probabilities),
             _neighbours(network, prediction, row),
-            _seeds(
-                network,
-                prediction,
-                part(checked, Model),
-                row,
-                top if reached and prediction.by_merged_links else 0,
-            ),
+            _seeds(network, prediction, row, top if reached else 0),
             _evidence(prediction, row),
             _links(network, prediction, row),
         )
@@ -123,7 +114,7 @@ def _neighbours(network: Network, prediction: Inference, row: int) -> pd.DataFra
 
 
 def _evidence(prediction: Inference, row: int) -> pd.DataFrame:
-    parts = prediction.sources.of(row) if prediction.sources else ()
+    parts = prediction.attribution.of(row) if prediction.attribution else ()
     return pd.DataFrame(list(map(as_record, parts)), columns=["source", "kind", "share"])
 
 
@@ -138,15 +129,9 @@ def _links(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
     return table.astype({"count": int})
 
 
-def _seeds(
-    network: Network, prediction: Inference, model: Model, row: int, top: int
-) -> pd.DataFrame:
+def _seeds(network: Network, prediction: Inference, row: int, top: int) -> pd.DataFrame:
     graph, classes = network.graph.links, network.classes
-    weights = np.zeros(graph.size)
-    if top:
-        weights += influence(
-            graph, network.given, prediction, stages.settings_of(model, classes), row
-        )
+    weights = influence(graph, network.given, prediction, row) if top else np.zeros(graph.size)
     weights[(np.arange(graph.size) == row) | (graph.components != graph.components[row])] = 0
     rows = np.argsort(-np.abs(weights), kind="stable")[:top]
     rows = rows[weights[rows] != 0]

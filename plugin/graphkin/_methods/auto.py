@@ -1,0 +1,145 @@
+"""`auto`: plan the effort, ask the experts in order of cost while they help, and pool them.
+
+docs/method.md gives the account.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from graphkin._base.arrays import Mask
+from graphkin._graph.features import Feature
+from graphkin._graph.graph import Graph
+from graphkin._methods.combine import sizes
+from graphkin._methods.combine.answer import pooled
+from graphkin._methods.combine.attribution import Attribution, Support, support
+from graphkin._methods.core.case import Case
+from graphkin._methods.core.channels import sample_links
+from graphkin._methods.core.fitted import Fitted
+from graphkin._methods.core.opinion import DIFFUSION, REGRESSION, credit_to_type
+from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.experts import panel, screening, shortcuts, stand_ins
+from graphkin._methods.experts.diffusion import method as diffusion
+from graphkin._methods.experts.expert import Samples
+from graphkin._methods.features.blocks import Block, make_blocks
+from graphkin._methods.features.leaks import usable
+from graphkin._methods.prediction import Solution
+from graphkin._methods.reference.spectral.parameters import paper_parameters, top_two
+
+Answer = tuple[Fitted, Mask, Support]
+"""The fit, the nodes that it knows of, and what spoke for their classes."""
+
+_UNPREDICTED = (
+    "The graph predicts the seeds' classes little or no better than chance, so the communities "
+    "are not to be relied on. Check the seeds, add more, or choose other relationships or features."
+)
+_UNWEIGHTED = (
+    "The weights are very uneven, and the links predict the seeds better without them, so they "
+    "were ignored. If they matter, try their logarithm."
+)
+
+
+def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
+    """`settings.rest` and the keys of `settings.share` are classes as `seeds` numbers them."""
+    case = Case.of(graph, seeds, settings)
+    types = {name: sample_links(r) for name, r in graph.relations.items() if r.counts[0].any()}
+    features, warnings = usable(graph.features, seeds, case.targets)
+    answer = _weigh if seeds.sizes.all() else _rank
+    fitted, known, supports = answer(case, types, features)
+    if fitted.noise.confusions:
+        # The experts have learned some of those mistakes, so they are asked again.
+        case = replace(case, noise=fitted.noise)
+        del fitted, supports
+        fitted, known, supports = answer(case, types, features)
+
+    probabilities = fitted.probabilities
+    if settings.share:
+        share = sizes.completed(settings.share, seeds.count)
+        sizes.impose(probabilities, fitted.held_out, share, case.targets, known, seeds.nodes)
+    warnings += [_UNPREDICTED] * (not fitted.convincing)
+    warnings += [_UNWEIGHTED] * bool(fitted.parameters.get("weights_ignored"))
+    weighed = graph.relations or graph.features
+    return Solution(
+        probabilities,
+        1 - probabilities[seeds.nodes, seeds.classes].astype(np.float64),
+        fitted.noise.rate,
+        _parameters(case, fitted),
+        (*warnings, *fitted.warnings),
+        known,
+        fitted,
+        Attribution(graph, types, probabilities, known, supports) if weighed else None,
+    )
+
+
+def _weigh(case: Case, types: Samples, features: Mapping[str, Feature]) -> Answer:
+    blocks = make_blocks(features, case.targets, case.effort.feature_rank)
+    put_off = bool(blocks) and shortcuts.merged_links_silent(case)
+    spread = None if put_off else diffusion.fit(case)
+    signs = screening.screen(case, spread)
+    if spread and not (blocks or signs.promising):
+        return _alone(case, spread)
+    types = {name: types[name] for name in sorted(signs.types[: case.effort.types])}
+    opinions = shortcuts.consult(case, types, blocks)
+    if put_off and not shortcuts.decisive(case, opinions):
+        spread = diffusion.fit(case)
+    known, allied = _known(case, blocks, roles=signs.roles), False
+    if spread:
+        opinions[DIFFUSION] = diffusion.opinion(case, spread)
+        allied = screening.allied(case, spread, types, blocks)
+    del blocks
+    usual = panel.usual_weights(opinions)
+    fitted, shares = pooled(case, spread, opinions, usual, known, allied=allied)
+    if fitted is spread:
+        return _alone(case, spread)
+    fitted.probabilities[~known] = 1 / case.seeds.count
+    return fitted, known, support(opinions, fitted, shares)
+
+
+def _rank(case: Case, types: Samples, features: Mapping[str, Feature]) -> Answer:
+    """The same where the rest has no seeds. The experts can then only rank the nodes."""
+    blocks = make_blocks(features, case.targets, case.effort.feature_rank)
+    types = dict(sorted(types.items())[: case.effort.types])
+    hint = stand_ins.ranking(case, types, blocks) if blocks else None
+    fitted = diffusion.fit(case, hint)
+    if hint is None:
+        return _alone(case, fitted)
+    known = case.reached if fitted.influence else _known(case, blocks, roles=False)
+    fitted.probabilities[~known] = 1 / case.seeds.count
+    opinions = {DIFFUSION: diffusion.opinion(case, fitted), REGRESSION: hint}
+    return fitted, known, support(opinions, fitted, np.zeros(len(known)))
+
+
+def _alone(case: Case, spread: Fitted) -> Answer:
+    return spread, case.reached, {credit_to_type(None): case.reached.astype(np.float16)}
+
+
+def _known(case: Case, blocks: list[Block], *, roles: bool) -> Mask:
+    """The nodes of which something is known, even if no link leads to a seed."""
+    links = case.graph.links
+    has_value = np.zeros(links.components.max() + 1, bool)
+    for block in blocks:
+        has_value[links.components[block.present]] = True
+    return case.reached | has_value[links.components] | (roles & (links.neighbours > 0))
+
+
+def _parameters(case: Case, fitted: Fitted) -> dict[str, float | None]:
+    """The diffusion's are `None` where it was not run."""
+    links, seeds = case.graph.links, case.seeds
+    paper: tuple[float | None, float | None] = None, None
+    if fitted.parameters:
+        # τ and λ are only reported, so on a large graph a block model's eigenvalues will do.
+        largest = float(links.degrees @ links.degrees / (links.degrees.sum() or 1))
+        sigmas = largest, largest * fitted.parameters["homophily"]
+        sigmas = top_two(links, 1e-3, 32) if case.effort.cheap else sigmas
+        size = int(case.reached.sum())
+        paper = paper_parameters(*sigmas, size, len(seeds), fitted.noise.rate, seeds.count)
+    return {
+        "tau": paper[0],
+        "lambda": paper[1],
+        "folds": fitted.folds.count,
+        **{name: fitted.parameters.get(name) for name in diffusion.PARAMETERS},
+        "damping": 0.0,  # no walk is damped, but programs may read the field
+        "noise_deviation": fitted.noise.deviation,
+        "trust": fitted.trust,
+    }

@@ -1,0 +1,1 @@
+"""From the experts' opinions to one calibrated answer, and what counted in it."""

@@ -1,0 +1,1 @@
+"""What every method shares: the problem, the folds, the effort, log odds and the noise."""

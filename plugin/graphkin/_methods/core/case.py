@@ -1,0 +1,82 @@
+"""All that `auto` knows before it asks any expert."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.graph import Graph
+from graphkin._methods.core.channels import Channel, bare, one_way
+from graphkin._methods.core.effort import Effort, at_most, plan
+from graphkin._methods.core.folds import Folds, fingerprints, make_folds, sample_nodes
+from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel, rate_at
+from graphkin._methods.core.problem import Seeds, Settings, restrict, seeded
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A graph and its seeds, with the work that they get.
+
+    Attributes:
+        prints: Each node's fingerprint.
+        noise: What is believed so far of the seeds' mistakes.
+    """
+
+    graph: Graph
+    seeds: Seeds
+    settings: Settings
+    effort: Effort
+    prints: Floats
+    folds: Folds
+    noise: NoiseModel
+
+    @classmethod
+    def of(cls, graph: Graph, seeds: Seeds, settings: Settings) -> "Case":
+        effort = plan(graph, seeds)
+        prints = fingerprints(graph.links, effort)
+        folds = make_folds(graph.links, seeds, prints, effort)
+        noise = NoiseModel.uniform(seeds, rate_at(0, seeds.count, settings.noise)[0])
+        return cls(graph, seeds, settings, effort, prints, folds, noise)
+
+    def believing(self, rate: float) -> NoiseModel:
+        """The pattern, if one is known, and else this one rate."""
+        uniform = NoiseModel.uniform(self.seeds, max(rate, LEAST_NOISE))
+        return self.noise if self.noise.confusions else uniform
+
+    @cached_property
+    def targets(self) -> Mask:
+        graph = self.graph
+        return np.ones(graph.links.size, bool) if graph.targets is None else graph.targets
+
+    @cached_property
+    def reached(self) -> Mask:
+        """The nodes in a component with a seed."""
+        return seeded(self.graph.links, self.seeds)[self.graph.links.components]
+
+    @cached_property
+    def sample(self) -> Integers:
+        """Nodes that stand for the whole graph."""
+        return sample_nodes(self.prints, self.effort.sample)
+
+    @cached_property
+    def judges(self) -> Integers:
+        """The positions of some seeds that stand for all."""
+        return at_most(self.effort.validation, np.arange(len(self.seeds)))
+
+    @cached_property
+    def rows(self) -> list[tuple[Channel, sp.csr_array]]:
+        """The judges' links, without their weights: for each type and direction, or else all."""
+        graph, nodes = self.graph, self.seeds.nodes[self.judges]
+        ways = [way for kind in sorted(graph.relations.items()) for way in one_way(*kind)]
+        ways = [way for way in ways or [bare(graph.links)] if way.counts.any()]
+        return [(way, way.rows(nodes).sign()) for way in ways]
+
+    def on_components(self, chosen: Mask) -> tuple["Case", Integers]:
+        """The merged links of the `chosen` components, which hold every seed, and their rows."""
+        links, seeds, rows = restrict(self.graph.links, self.seeds, chosen)
+        if links is self.graph.links:
+            return self, rows
+        graph = Graph(links, targets=None if self.graph.targets is None else self.targets[rows])
+        return replace(self, graph=graph, seeds=seeds, prints=self.prints[rows]), rows

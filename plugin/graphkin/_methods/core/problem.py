@@ -1,0 +1,91 @@
+"""What a method is given, and the way there from the user's classes and nodes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from graphkin._base.arrays import Integers, Mask
+from graphkin._graph.operator import Operator
+from graphkin._graph.restricted import Restricted
+
+
+@dataclass(frozen=True)
+class Seeds:
+    """Each seed's row, its given class, from 0 to `count` - 1, and the source that gave it.
+
+    The sources are numbered from 0. Every class has a seed, except perhaps the rest.
+    """
+
+    nodes: Integers
+    classes: Integers
+    count: int
+    sources: Integers
+
+    @classmethod
+    def of_one_source(cls, nodes: Integers, classes: Integers, count: int) -> "Seeds":
+        return cls(nodes, classes, count, np.zeros(len(nodes), np.intp))
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __getitem__(self, chosen: Integers | Mask) -> "Seeds":
+        return Seeds(self.nodes[chosen], self.classes[chosen], self.count, self.sources[chosen])
+
+    @property
+    def sizes(self) -> Integers:
+        """The number of seeds of each class."""
+        return np.bincount(self.classes, minlength=self.count)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the user chose. `None` leaves a choice to the method.
+
+    Attributes:
+        rest: The class of the nodes that belong to no other. It may have seeds or none.
+        share: For some classes, their share of all the targets.
+    """
+
+    noise: float | None = None
+    tau: float | None = None
+    lambda_: float | None = None
+    relaxation: str = "normalized"
+    rest: int | None = None
+    share: Mapping[int, float] = field(default_factory=dict)
+
+
+def classes_of(given: Integers, settings: Settings) -> Integers:
+    """The seeds' classes and the rest, in rising order."""
+    rest = np.array([] if settings.rest is None else [settings.rest], np.int64)
+    return np.union1d(given[given >= 0].astype(np.int64), rest)
+
+
+def pose(given: Integers, settings: Settings) -> tuple[Seeds, Settings, Integers]:
+    """The seeds and the settings with the classes numbered from 0, and the user's numbers."""
+    nodes, classes = np.flatnonzero(given >= 0), classes_of(given, settings)
+    seeds = Seeds.of_one_source(nodes, np.searchsorted(classes, given[nodes]), len(classes))
+    rest = None if settings.rest is None else int(np.searchsorted(classes, settings.rest))
+    share = {int(np.searchsorted(classes, own)): float(x) for own, x in settings.share.items()}
+    return seeds, replace(settings, rest=rest, share=share), classes
+
+
+def votes(graph: Operator, seeds: Seeds) -> Integers:
+    """The number of seeds of each class (a column) in each component (a row)."""
+    cells = graph.components[seeds.nodes].astype(np.int64) * seeds.count + seeds.classes
+    total = (int(graph.components.max()) + 1) * seeds.count
+    return np.bincount(cells, minlength=total).reshape(-1, seeds.count)
+
+
+def seeded(graph: Operator, seeds: Seeds) -> Mask:
+    """For each component, whether it has a seed."""
+    return np.bincount(graph.components[seeds.nodes], minlength=graph.components.max() + 1) > 0
+
+
+def restrict(graph: Operator, seeds: Seeds, chosen: Mask) -> tuple[Operator, Seeds, Integers]:
+    """The graph and the seeds on the `chosen` components, and the rows that these had."""
+    if chosen.all():
+        return graph, seeds, np.arange(graph.size)
+    nodes = np.flatnonzero(chosen[graph.components])
+    kept = seeds[chosen[graph.components[seeds.nodes]]]
+    return Restricted(graph, nodes), replace(kept, nodes=np.searchsorted(nodes, kept.nodes)), nodes

@@ -1,0 +1,40 @@
+"""What an expert is given, and what it must give back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._methods.core.case import Case
+from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.opinion import Opinion
+from graphkin._methods.features.describe import Described
+
+Samples = Mapping[str, tuple[Integers, Integers]]
+"""For each type, the sources and the targets of some of its links."""
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """A case, with the types and features that are to count.
+
+    Attributes:
+        starts: The best guess so far at every node's log odds, for each run of the folds.
+    """
+
+    case: Case
+    types: Samples
+    features: list[Described]
+    starts: list[Floats] = field(default_factory=list)
+
+    def rows(self) -> Integers:
+        """The nodes to learn from: a sample of the targets, and of the seeds."""
+        targets = at_most(SAMPLE, np.flatnonzero(self.case.targets))
+        return np.union1d(targets, at_most(SAMPLE, self.case.seeds.nodes))
+
+
+class Expert(Protocol):
+    def __call__(self, question: Question) -> Opinion | None:
+        """Its opinion, or `None` if the case has nothing that it can read."""

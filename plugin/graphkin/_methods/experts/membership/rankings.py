@@ -1,0 +1,126 @@
+"""Rankings of the nodes for one class: the evidence for each, and what they say together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logit
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.operator import Operator
+from graphkin._methods.combine.sizes import completed
+from graphkin._methods.core import odds
+from graphkin._methods.core.case import Case
+from graphkin._methods.core.folds import shared
+from graphkin._methods.experts.membership.cuts import Sweep
+from graphkin._methods.experts.membership.ranks import RankModel
+
+POINTS = 256
+"""The number of sizes that are tried: 6% apart on 1,000 nodes, and 11% on a million."""
+
+DEGREE_COST = 0.5
+"""The log-prior of the degree's weight falls by so much a unit: known cases are often just hubs."""
+
+HOPELESS = 12.0
+"""A ranking or a size whose log-likelihood is so far below the best is not worth its products."""
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """One order of the nodes.
+
+    Attributes:
+        cells: Each node's rank.
+        spans: Each seed's rank without its fold.
+        likelihood: The log-chance of those, for each slope and size.
+        prior: The log-prior of each size, up to a constant that all rankings share.
+        degree_weight, hinted: What the degree and the hint count in it.
+    """
+
+    cells: Integers
+    spans: Integers
+    likelihood: Floats
+    prior: Floats
+    degree_weight: float
+    hinted: float
+
+
+def posterior_of(rankings: list[Ranking]) -> Floats:
+    """Over the rankings, the slopes and the sizes."""
+    return np.exp(odds.log_normalised(np.array([one.likelihood + one.prior for one in rankings])))
+
+
+class Ranker:
+    """For the class `own`, on the links of `graph`. The nodes are ranked among the targets.
+
+    `anywhere` says that some rankings can find a seed that no link leads to.
+    """
+
+    def __init__(self, case: Case, graph: Operator, own: int, *, anywhere: bool) -> None:
+        seeds, noise = case.seeds, case.settings.noise
+        self.graph, self.nodes, self.folds = graph, seeds.nodes, case.folds
+        self.own, self._sweep = seeds.classes == own, Sweep(graph, case.effort.bands)
+        self.tested, members = ~self.own, seeds.nodes[self.own]
+        homes = graph.components[members] * (not anywhere)
+        self.tested[self.own] = shared(homes, case.folds.of[self.own])
+        self._others = case.targets.copy()
+        self._others[members] = False
+        count = int(self._others.sum())
+        self.model = RankModel(count, noise, POINTS)
+        # On the share `s` it is `(1 − s) / s`: all small scales alike, and large ones less.
+        self._size_prior = np.log1p(-self.model.sizes)
+        if (share := completed(case.settings.share, seeds.count).get(own)) is not None:
+            left = share * case.targets.sum() - len(members) * (1 - (noise or 0))
+            self._size_prior = self.model.near(left / max(count, 1))
+
+    def cells(self, scores: Floats) -> Integers:
+        return self.model.cells(scores, scores[self._others]).astype(np.uint8)
+
+    def rank(
+        self, runs: Floats, rivals: list[Ranking], degree_weight: float = 0, hinted: float = 0
+    ) -> Ranking | None:
+        """From the scores without each fold and last with all; `None` if it is hopeless."""
+        spans = np.empty(len(self.nodes), np.intp)
+        for fold, run in enumerate(runs):
+            # A seed that no other can reach is ranked by its own walk, which a large component
+            # dilutes. It is no evidence.
+            chosen = np.where(self.tested, self.folds.of, self.folds.count) == fold
+            if chosen.any():
+                spans[chosen] = self.model.spans(run[self.nodes[chosen]], run[self._others])
+        likelihood = odds.log_sum(self._likelihood(spans, members=True), 0)
+        likelihood += odds.log_sum(self._likelihood(spans, members=False), 0)
+        profile = likelihood.max(axis=0) + self._size_prior
+        bests = [float((one.likelihood + self._size_prior).max()) for one in rivals]
+        if profile.max() < max(bests, default=-np.inf) - HOPELESS:
+            return None
+        cells = self.cells(runs[-1])
+        cuts = self._sweep.prior(cells, profile > profile.max() - HOPELESS)
+        prior = self._size_prior + cuts - DEGREE_COST * degree_weight
+        return Ranking(cells, spans, likelihood, prior, degree_weight, hinted)
+
+    def logits(self, rankings: list[Ranking]) -> Floats:
+        """Each node's log-odds of being a member; for a seed, without its fold."""
+        chances, at_seeds = np.zeros(self.graph.size), np.zeros(len(self.nodes))
+        for ranking, weights in zip(rankings, posterior_of(rankings), strict=True):
+            table = np.tensordot(weights, self.model.membership, 2)
+            chances += table[ranking.cells]
+            at_seeds += table[self.model.middles(ranking.spans)]
+        chances[self.nodes] = np.where(self.tested, at_seeds, 0.5)
+        return logit(np.clip(chances, odds.TINY, 1 - 1e-9)).astype(self.graph.dtype)
+
+    def inside(self, rankings: list[Ranking]) -> tuple[Floats, float]:
+        """Each seed's chance of being a member, and the deviation of the class's noise."""
+        rates, wrong = self.model.rates, np.zeros(len(self.nodes))
+        chances = np.zeros(len(rates))
+        for ranking, weights in zip(rankings, posterior_of(rankings), strict=True):
+            for members in (True, False) if weights.sum() > 1e-4 else ():
+                chosen = self.own == members
+                logs = self._likelihood(ranking.spans, members=members)
+                joint = np.exp(logs - odds.log_sum(logs, 0)) * weights
+                wrong[chosen] += self.model.wrong(ranking.spans[chosen], joint, members=members)
+                chances += members * joint.sum(axis=(1, 2))
+        wrong, chances = np.minimum(wrong / chances.sum(), 1), chances / chances.sum()
+        deviation = float(np.sqrt(chances @ (rates - chances @ rates) ** 2))
+        return np.where(self.own, 1 - wrong, wrong), deviation
+
+    def _likelihood(self, spans: Integers, *, members: bool) -> Floats:
+        return self.model.likelihood(spans[self.tested & (self.own == members)], members=members)

@@ -1,0 +1,109 @@
+"""Cheap tests on the seeds' own links: is anything left that the diffusion has missed?
+
+A seed's residual is its given class less what the diffusion expected without it. Each test asks
+whether the residuals go with the links in some way.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from graphkin._base.arrays import Floats
+from graphkin._methods.core import odds
+from graphkin._methods.core.association import (
+    FEWEST,
+    SIGNIFICANT,
+    association,
+    deviate,
+    predicts,
+    shared_neighbours,
+    used_columns,
+)
+from graphkin._methods.core.case import Case
+from graphkin._methods.core.channels import inverse
+from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.fitted import Fitted
+from graphkin._methods.experts.expert import Samples
+from graphkin._methods.features.blocks import Block
+
+ENOUGH_PAIRS = 2_000
+"""So many pairs of seeds with a common neighbour show a correlation of a tenth."""
+
+SURE = 0.95
+"""Above this mean confidence, the diffusion leaves too little to look for without a sign of it."""
+
+
+@dataclass(frozen=True)
+class Signs:
+    """What the tests found.
+
+    Attributes:
+        types: The types with links, the most promising first.
+        promising: Whether the links are worth a closer look.
+        roles: Whether a node's numbers of links tell its class, even far from any seed.
+    """
+
+    types: list[str]
+    promising: bool
+    roles: bool
+
+
+def screen(case: Case, spread: Fitted | None) -> Signs:
+    """`spread` is the diffusion's answer, where it was asked."""
+    relations, seeds = case.graph.relations, case.seeds[case.judges]
+    found = {name: 0.0 for name in sorted(relations) if relations[name].counts[0].any()}
+    sure = spread is not None and spread.held_out.max(axis=1).mean() >= SURE
+    if len(seeds) < FEWEST or (sure and not found) or not case.rows:
+        return Signs(list(found), promising=False, roles=False)
+    residuals = odds.one_hot(seeds.classes, seeds.count)
+    if spread:
+        residuals -= spread.noise.as_given(spread.held_out[case.judges], seeds)
+    residuals -= residuals.mean(axis=0)
+    ways, rows = zip(*case.rows, strict=True)
+    whole = sum(rows[1:], rows[0])
+    overall, pairs = shared_neighbours(whole, residuals)
+    if not found:
+        # With no types, a failure calls for more only if there are seeds enough to learn from.
+        lost = spread is not None and not spread.convincing and len(seeds) >= FEWEST**2
+        return Signs([], lost or overall > SIGNIFICANT, roles=False)
+
+    heard = [_heard(part, spread) if spread else np.zeros_like(residuals) for part in rows]
+    usual = sum(heard[1:], heard[0]) * inverse(whole.sum(axis=1))[:, None]
+    roles = association(np.log1p(whole.sum(axis=1))[:, None], residuals)
+    for way, part, sums in zip(ways, rows, heard, strict=True):
+        degrees = association(np.log1p(way.counts[seeds.nodes])[:, None], residuals)
+        # A seed sways all its neighbours alike, so this contrast does not hear it back.
+        contrast = sums - part.sum(axis=1)[:, None] * usual
+        found[str(way.name)] = max(
+            found[str(way.name)],
+            degrees,
+            association(contrast, residuals),
+            deviate((contrast * residuals).sum(axis=1)),
+            shared_neighbours(part, residuals)[0],
+        )
+        roles = max(roles, degrees)
+    sign = max(overall, roles, *found.values()) > SIGNIFICANT
+    lost = not spread or predicts(spread.held_out[case.judges], seeds.classes) < SIGNIFICANT
+    blind = case.effort.curious or lost or pairs < ENOUGH_PAIRS
+    promising = sign or (blind and not sure and case.folds.testable.sum() >= FEWEST)
+    return Signs(sorted(found, key=lambda name: -found[name]), bool(promising), roles > SIGNIFICANT)
+
+
+def allied(case: Case, spread: Fitted, types: Samples, blocks: list[Block]) -> bool:
+    """Whether a feature goes with the diffusion's classes, or some types keep to them more than
+    others, though it saw neither."""
+    beliefs = spread.probabilities
+    rows = at_most(SAMPLE, np.flatnonzero(case.reached & case.targets))
+    tests = [(block.values[rows], beliefs[rows]) for block in blocks]
+    if len(types) > 1:
+        alike = [np.einsum("lk,lk->l", beliefs[a], beliefs[b]) for a, b in types.values()]
+        kinds = np.repeat(np.eye(len(alike)), [len(links) for links in alike], axis=0)
+        tests.append((np.concatenate(alike)[:, None], kinds))
+    return any(association(*test) > SIGNIFICANT for test in tests)
+
+
+def _heard(rows: sp.csr_array, spread: Fitted) -> Floats:
+    """`rows @ probabilities`, without a copy of all of those."""
+    used, narrow = used_columns(rows)
+    return narrow @ spread.probabilities[used].astype(np.float64)

@@ -1,0 +1,73 @@
+"""The work that a large graph is spared, where its seeds show that it would add nothing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphkin._base.arrays import Floats
+from graphkin._methods.combine.pool import HELPING, LEADING, Validation, fit_pool
+from graphkin._methods.core import odds
+from graphkin._methods.core.association import SIGNIFICANT, predicts, shared_neighbours
+from graphkin._methods.core.case import Case
+from graphkin._methods.core.opinion import BLOCK_MODEL, Opinion
+from graphkin._methods.experts import panel
+from graphkin._methods.experts.expert import Samples
+from graphkin._methods.experts.screening import ENOUGH_PAIRS
+from graphkin._methods.features.blocks import Block
+
+CALIBRATED = 0.75
+"""Where the block model is true, its log odds get a weight of about 1. Short loops and smaller
+communities inside the classes make it too sure, and its weight then falls below this."""
+
+
+def merged_links_silent(case: Case) -> bool:
+    """Whether there are seeds enough to show communities, and they show none.
+
+    The diffusion searches longest there. With `s` seeds among `n` nodes, the faintest communities
+    that it can find give the test of common neighbours about `s / √(2n)`.
+    """
+    faintest = len(case.judges) / np.sqrt(2 * case.graph.links.size)
+    return bool(_large(case) and faintest >= SIGNIFICANT and _alike(case, 0)[0] < faintest)
+
+
+def consult(case: Case, types: Samples, blocks: list[Block]) -> dict[str, Opinion]:
+    """The opinions from the nearby views, if the block model then leaves nothing to find."""
+    if _large(case) and _alike(case, 0)[1] >= ENOUGH_PAIRS:
+        opinions = panel.consult(replace(case, effort=case.effort.nearby()), types, blocks)
+        if decisive(case, opinions) and _explained(case, opinions):
+            return opinions
+        del opinions
+    return panel.consult(case, types, blocks)
+
+
+def decisive(case: Case, opinions: dict[str, Opinion]) -> bool:
+    """Whether the block model has found the classes, and with them what the merged links say."""
+    held_out = opinions[BLOCK_MODEL].held_out[case.judges]
+    return predicts(held_out, case.seeds.classes[case.judges]) >= SIGNIFICANT**2
+
+
+def _explained(case: Case, opinions: dict[str, Opinion]) -> bool:
+    """Whether the block model is rightly sure, and needs no help.
+
+    Seeds with a common neighbour must not err alike either: a far view could mend that.
+    """
+    held_out = {name: opinion.held_out for name, opinion in opinions.items()}
+    judges = Validation(held_out, case.seeds, case.settings.noise)[case.judges]
+    alone = fit_pool(judges, {BLOCK_MODEL: LEADING})
+    helped = fit_pool(judges, dict.fromkeys(opinions, HELPING) | {BLOCK_MODEL: LEADING})
+    expected = alone.noise.as_given(odds.softmax(alone.logits(judges.held_out)), judges.seeds)
+    return (
+        alone.weights[BLOCK_MODEL] > CALIBRATED
+        and helped.evidence - alone.evidence < odds.NEGLIGIBLE * (alone.evidence - alone.chance)
+        and _alike(case, expected)[0] < SIGNIFICANT
+    )
+
+
+def _large(case: Case) -> bool:
+    return bool(case.graph.relations and not case.effort.sums and case.rows)
+
+
+def _alike(case: Case, expected: Floats | float) -> tuple[float, int]:
+    residuals = odds.one_hot(case.seeds.classes[case.judges], case.seeds.count) - expected
+    first, *others = (rows for _, rows in case.rows)
+    return shared_neighbours(sum(others, first), residuals - residuals.mean(axis=0))

@@ -1,0 +1,1 @@
+"""The nodes' properties, as coordinates that the experts can learn from."""

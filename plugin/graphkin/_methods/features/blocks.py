@@ -1,0 +1,158 @@
+"""Features as blocks of dense coordinates: one for the plain numbers, one for each wide feature."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.special import ndtri
+
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.features import Feature
+from graphkin._graph.threads import in_pieces
+from graphkin._methods.core.channels import inverse
+from graphkin._methods.core.effort import SAMPLE, at_most
+
+NARROW = 24
+"""Up to so many columns are separate quantities. More are words, tags or an embedding."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Coordinates that are centred, and 0 where a node has no value.
+
+    Attributes:
+        names: For each column, the property that it comes from.
+        values: A row a node.
+        present: The nodes that have a value.
+        wide: Whether the columns are leading directions, largest first, and not quantities.
+        words: For words and tags, their tf-idf in full.
+    """
+
+    names: list[str]
+    values: Floats
+    present: Mask
+    wide: bool
+    words: sp.csr_array | None = None
+
+
+def presence(feature: Feature) -> Mask:
+    if isinstance(feature, np.ndarray):
+        return np.asarray(~np.isnan(feature).all(axis=1))
+    return np.diff(feature.indptr) > 0
+
+
+def make_blocks(features: Mapping[str, Feature], targets: Mask, rank: int) -> list[Block]:
+    blocks, narrow = [], {}
+    for name, given in sorted(features.items()):
+        feature, present = _canonical(given)
+        if not present.any():
+            continue
+        if not isinstance(feature, np.ndarray):
+            blocks.append(_words(name, feature, present, rank))
+        elif feature.shape[1] > NARROW:
+            blocks.append(embedding(name, feature, present, rank))
+        else:
+            narrow[name] = _quantities(feature, present, targets), present
+    names = [name for name, (values, _) in narrow.items() for _ in values.T]
+    if names:
+        tables, masks = zip(*narrow.values(), strict=True)
+        blocks.append(Block(names, np.hstack(tables), np.any(masks, axis=0), wide=False))
+    return [block for block in blocks if block.values.any()]
+
+
+def unit_rows(x: Floats) -> Floats:
+    """Scale each row to length 1, in place."""
+    x *= inverse(np.sqrt(np.einsum("nd,nd->n", x, x)))[:, None]
+    return x
+
+
+def _canonical(feature: Feature) -> tuple[Feature, Mask]:
+    """Sparse for many columns of mostly zeros, and else dense, however the feature was given."""
+    present = presence(feature)
+    if isinstance(feature, np.ndarray):
+        sample = feature[at_most(SAMPLE, np.flatnonzero(present))]
+        if feature.shape[1] <= NARROW or not sample.size or 2 * (sample == 0).sum() < sample.size:
+            return feature, present
+        feature = sp.csr_array(np.nan_to_num(feature))
+        present = presence(feature)
+    used = np.bincount(feature.indices, minlength=feature.shape[1]) > 0
+    feature = feature if used.all() else feature[:, used]
+    cells = present.sum() * feature.shape[1]
+    if feature.shape[1] > NARROW and 2 * feature.nnz <= cells:
+        return feature, present
+    return feature.toarray(), present
+
+
+def _quantities(table: Floats, present: Mask, targets: Mask) -> Floats:
+    """Each column's ranks as normal scores, so that units and outliers do not matter."""
+    rows = np.flatnonzero(present)
+    columns = [_normal_scores(column, rows) for column in table.T]
+    if not present[targets].all():
+        columns.append(_normal_scores(present.astype(float), np.flatnonzero(targets)))
+    kept = [column for column in columns if column.any()]
+    return np.column_stack(kept) if kept else np.zeros((len(table), 0), np.float32)
+
+
+def _normal_scores(column: Floats, rows: Integers) -> Floats:
+    rows = rows[~np.isnan(column[rows])]
+    scores = np.zeros(len(column), np.float32)
+    _, level, counts = np.unique(column[rows], return_inverse=True, return_counts=True)
+    if len(counts) > 1:
+        normal = ndtri((np.cumsum(counts) - counts / 2) / len(rows))[level]
+        # A rare value would get a huge score, and outweigh all the other columns.
+        scores[rows] = (normal - normal.mean()) / max(normal.std(), 0.5)
+    return scores
+
+
+def embedding(name: str, table: Floats, present: Mask, rank: int) -> Block:
+    sample = np.ma.masked_invalid(table[at_most(SAMPLE, np.flatnonzero(present))], copy=False)
+    top = np.abs(sample).max(axis=0).filled(0).astype(np.float64)
+    sample = sample * inverse(top)
+    centre, scale = sample.mean(axis=0).filled(0), inverse(sample.std(axis=0).filled(0))
+
+    def standard(rows: Floats) -> Floats:
+        scores = np.clip((rows * inverse(top) - centre) * scale, -5, 5)
+        return np.nan_to_num(scores.astype(np.float32), copy=False)
+
+    axes = _principal_axes(standard(sample.filled(np.nan) * top), rank)
+    values = np.empty((len(table), axes.shape[1]), np.float32)
+
+    def fill(rows: slice) -> None:
+        values[rows] = standard(table[rows]) @ axes
+
+    in_pieces(fill, *table.shape)
+    values[~present] = 0
+    return Block([name] * axes.shape[1], unit_rows(values), present, wide=True)
+
+
+def _words(name: str, counts: sp.csr_array, present: Mask, rank: int) -> Block:
+    from sklearn.feature_extraction.text import TfidfTransformer
+    from sklearn.utils.extmath import randomized_svd
+
+    rows = np.flatnonzero(present)
+    # A word that is said twice does not count twice, and no large number drowns the other columns.
+    logs = np.log(np.abs(counts.data))
+    data = (np.sign(counts.data) * np.logaddexp(0, logs - np.median(logs))).astype(np.float32)
+    scaled = sp.csr_array((data, counts.indices, counts.indptr), shape=counts.shape)
+    words = sp.csr_array(TfidfTransformer().fit(scaled[rows]).transform(scaled))
+    sample = words[at_most(5 * SAMPLE, rows)]
+    # A word of one node alone joins no two nodes, and most distinct words are such.
+    shared = np.bincount(sample.indices, minlength=sample.shape[1]) > 1
+    if not shared.any():
+        return Block([], np.zeros((len(present), 0), np.float32), present, wide=True)
+    # Transposed, the random start has a row a node, so the order of the words does not matter.
+    sample = sample[:, shared]
+    count = min(rank + 1, *sample.shape)
+    axes = randomized_svd(sample, count, n_iter=5, transpose=True, random_state=0)[2].T
+    values = words[:, shared] @ axes
+    values -= values.sum(axis=0, dtype=np.float64) / len(rows)
+    values[~present] = 0
+    values = values @ _principal_axes(values[at_most(SAMPLE, rows)], rank)
+    return Block([name] * values.shape[1], unit_rows(values), present, wide=True, words=words)
+
+
+def _principal_axes(centred: Floats, rank: int) -> Floats:
+    values, vectors = np.linalg.eigh((centred.T @ centred).astype(np.float64))
+    kept = np.flatnonzero(values > 1e-6 * len(centred) / centred.shape[1])[::-1][:rank]
+    return vectors[:, kept].astype(np.float32)

@@ -1,0 +1,1 @@
+"""The methods to compare with: the paper's, and the baselines."""

@@ -1,0 +1,104 @@
+"""The model of the seeds' mistakes, and the calibration that is fitted with it."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import minimize
+
+import graphkin
+from graphkin._methods.combine.mistakes import fit_noise
+from graphkin._methods.combine.pool import Validation, fit_pool
+from graphkin._methods.core import odds
+from graphkin._methods.core.noise import NoiseModel, count_confusions, rate_at
+from graphkin._methods.core.problem import Seeds
+from graphkin.generators import block_model, noisy_seeds
+from tests.support import shared
+
+PRIOR = {"expert": (1.0, 0.4)}
+
+
+def drawn(chances, rng):
+    return (rng.random((len(chances), 1)) > chances.cumsum(axis=1)).sum(axis=1)
+
+
+def judged(matrices, size, rng):
+    """Seeds from sources with these confusion matrices, and a calibrated expert's log odds."""
+    count = matrices.shape[1]
+    logits = 4 * rng.normal(size=(size, count))
+    sources = np.arange(size) % len(matrices)
+    classes = drawn(matrices[sources, drawn(odds.softmax(logits), rng)], rng)
+    return Validation({"expert": logits}, Seeds(np.arange(size), classes, count, sources), None)
+
+
+def next_class(count, rate):
+    return (1 - rate) * np.eye(count) + rate * np.roll(np.eye(count), 1, axis=1)
+
+
+def test_each_source_gets_its_own_confusion_matrix():
+    matrices = np.array([next_class(4, 0.4), np.eye(4)])
+    found = fit_noise(judged(matrices, 4000, np.random.default_rng(0)), PRIOR)[0]
+    np.testing.assert_allclose(found.matrices, matrices, atol=0.08)
+    assert found.rate == pytest.approx(0.2, abs=0.03)
+
+
+@pytest.mark.parametrize("size", [20, 200, 2000])
+@pytest.mark.parametrize("count", [2, 5])
+def test_mistakes_without_a_pattern_keep_the_one_rate(size, count):
+    matrix = 0.8 * np.eye(count) + 0.2 * (1 - np.eye(count)) / (count - 1)
+    for draw in range(5):
+        judges = judged(matrix[None], size, np.random.default_rng(draw))
+        found = fit_noise(judges, PRIOR)[0]
+        assert found.confusions == ()
+        assert found.matrices[0].diagonal() == pytest.approx(1 - found.rate)
+        assert found.rate == pytest.approx(0.2, abs=1.5 / size**0.5)
+
+
+def test_a_matrix_departs_from_the_one_rate_only_as_far_as_the_seeds_show():
+    def learned(repeats):
+        true, said = np.tile([[0, 0, 1, 1, 2, 2], [0, 1, 1, 1, 2, 2]], repeats)
+        seeds = Seeds.of_one_source(np.arange(len(said)), said, 3)
+        return count_confusions(odds.one_hot(true, 3), seeds, None)[0]
+
+    assert learned(1).matrices[0, 0, 1] < 0.2
+    assert learned(500).matrices[0, 0, 1] == pytest.approx(0.5, abs=0.01)
+    assert learned(500).confusions == ((0, 1, pytest.approx(1 / 3)),)
+
+
+def test_the_unbiased_rows_undo_the_mistakes_on_average():
+    matrix, seeds = next_class(3, 0.3), Seeds.of_one_source(np.arange(3), np.arange(3), 3)
+    model = NoiseModel(matrix[None], 0.3, confusions=((0, 1, 0.3),))
+    np.testing.assert_allclose(matrix @ model.unbiased(seeds), np.eye(3), atol=1e-9)
+
+
+@settings(derandomize=True, deadline=None, max_examples=15)
+@given(st.integers(0, 10**6), st.integers(2, 5), st.sampled_from([5, 50, 500]))
+def test_a_pool_finds_the_mode_that_scipy_finds(number, count, size):
+    judges = judged(next_class(count, 0.1)[None], size, np.random.default_rng(number))
+
+    def loss(x):
+        beliefs = odds.softmax(np.exp(0.4 * x[0]) * judges.held_out["expert"])
+        noise = NoiseModel.uniform(judges.seeds, rate_at(x[1], count, None)[0])
+        return x @ x / 2 - noise.log_chances(beliefs, judges.seeds).sum()
+
+    assert loss(fit_pool(judges, PRIOR).deviates[:2]) < minimize(loss, np.zeros(2)).fun + 0.02
+
+
+def test_a_pattern_is_found_told_by_name_and_allowed_for():
+    adjacency, truth = block_model([400] * 4, 0.016, 0.002, rng=0)
+    seeds = noisy_seeds(truth, 400, 0, rng=0)
+    seeds[(seeds == 2) & (np.random.default_rng(0).random(1600) < 0.45)] = 3
+    names = np.array(["oak", "elm", "ash", "yew"])
+    found = graphkin.classify(adjacency, {i: names[seeds[i]] for i in np.flatnonzero(seeds >= 0)})
+    (warning,) = found.warnings
+    assert "seeds given as 'yew' are often 'ash'" in warning
+    assert warning.count("often") == 1
+    assert found.noise == pytest.approx(np.mean((seeds != truth)[seeds >= 0]), abs=0.04)
+    assert np.mean(found.labels[truth == 2] == "ash") > 0.85
+
+
+@pytest.mark.parametrize("noise", [0, 0.2])
+def test_the_methods_own_mistakes_on_cora_are_no_pattern_in_the_seeds(noise):
+    adjacency, truth = shared.graph("cora")
+    for draw in range(3):
+        assert graphkin.classify(adjacency, noisy_seeds(truth, 400, noise, rng=draw)).warnings == ()
