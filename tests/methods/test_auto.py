@@ -315,3 +315,13 @@ def test_the_answer_does_not_depend_on_how_the_work_is_cut(monkeypatch):
     whole = graphkin.classify(adjacency, seeds).probabilities
     monkeypatch.setattr("graphkin._graph.threads.CELLS", 2000)
     np.testing.assert_allclose(graphkin.classify(adjacency, seeds).probabilities, whole, atol=1e-9)
+
+
+def test_a_class_that_shows_only_in_the_neighbours_of_neighbours():
+    """Friends are of both classes, yet each person prefers one."""
+    rng = np.random.default_rng(0)
+    truth, prefers = rng.integers(2, size=800), rng.beta(5, 5, 800)
+    liking = np.where(truth == 1, prefers[:, None], 1 - prefers[:, None])
+    adjacency = sp.csr_array(np.triu(rng.random((800, 800)) < 0.3 * liking * liking.T, 1))
+    seeds = noisy_seeds(truth, 200, 0.1, rng=0)
+    assert accuracy(graphkin.classify(adjacency, seeds), truth, seeds) > 0.9

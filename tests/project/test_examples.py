@@ -16,14 +16,16 @@ GUIDES = [ROOT / "docs" / "tutorial.md", *sorted((ROOT / "docs" / "guides").glob
 def follow(page, driver, cli):
     """Run a page's commands and queries, and compare what they print with what it shows."""
     printed = ""
-    for language, text in blocks(page, "console", "cypher", "output"):
-        if language == "cypher":
+    for language, text in blocks(page, "console", "cypher", "python", "output"):
+        if language == "python":  # programs and their output are tried apart
+            printed = None
+        elif language == "cypher":
             found = driver.execute_query(text)
             assert found.records or found.summary.counters.nodes_created, text
-        elif language == "output":
-            assert_printed(text, printed)
-        else:
+        elif language == "console":
             printed = "".join(_run(line, cli) for line in text.replace("\\\n", "").splitlines())
+        elif printed is not None:
+            assert_printed(text, printed)
 
 
 def _run(line, cli):

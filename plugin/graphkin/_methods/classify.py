@@ -11,6 +11,7 @@ from graphkin._base.arrays import Integers, Mask
 from graphkin._base.wording import count, shown
 from graphkin._graph.graph import Graph
 from graphkin._methods.checks import check_seeds, check_settings
+from graphkin._methods.core.odds import NEGLIGIBLE
 from graphkin._methods.core.problem import Seeds, Settings, pose, restrict, seeded
 from graphkin._methods.prediction import Inference, Method, Solution
 from graphkin.errors import DataError
@@ -19,9 +20,6 @@ if TYPE_CHECKING:
     from graphkin._methods.combine.attribution import Contribution
 
 __all__ = ["check_seeds", "check_settings", "find_method", "predict", "with_confusions"]
-
-COLLAPSED = 0.99
-"""A result has collapsed when one community takes this share of the nodes that are not seeds."""
 
 _MODULES = {"auto": "auto", "spectral": "reference.spectral"}
 
@@ -128,7 +126,7 @@ def _collapse(columns: Integers, seeded: Mask) -> tuple[str, ...]:
     inferred = columns[~seeded]
     judged, which = (inferred, " that are not seeds") if len(inferred) >= 5 else (columns, "")
     share = np.bincount(judged).max() / len(judged)
-    if share < COLLAPSED:
+    if share < 1 - NEGLIGIBLE:
         return ()
     return (
         f"The result has collapsed into one community, which holds {share:.1%} of the reached "

@@ -112,8 +112,7 @@ def pooled(
     sample = others[linked[others]]
     if spread and len(sample):
         sure = float(spread.probabilities[sample].max(axis=1).mean())
-        # Pools that do not beat chance are no reason to leave even a poor answer.
-        bar = np.interp(sure, (1 / seeds.count, 1), (-BAR, BAR)) if verdict[0] else BAR
+        bar = np.interp(sure, (1 / seeds.count, 1), (-BAR, BAR))
         bar += min(FEW_SEEDS / len(seeds), BAR)
         lead = _gain(case, judges, mixture, usual) - bar + SURER * (allied - clustered)
         share = float(expit(-lead)) if lead > 0 else 1.0

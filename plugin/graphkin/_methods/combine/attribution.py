@@ -1,6 +1,6 @@
 """Which types and features carried the result, and which classes link to which.
 
-An origin's support for a node is how far its log-odds put the node's class above the others.
+An origin's support for a node is how far its log odds put the node's class above the others.
 """
 
 from collections.abc import Mapping

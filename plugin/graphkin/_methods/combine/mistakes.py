@@ -11,10 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from graphkin._base.arrays import Floats
-from graphkin._methods.combine.pool import FREE_BIAS, LEADING, Prior, Validation, fit_pool
+from graphkin._methods.combine.pool import FREE_BIAS, Prior, Validation, fit_pool
 from graphkin._methods.core import odds
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel, count_confusions, rate_at
+
+RANK = 1.25, 0.3
+"""The prior on the power by which a class's chance falls with its rank, from the second on."""
 
 OWN_PATTERN = 0.05
 """A confusion matrix must beat one rate strongly, and by these log odds more a seed. That much
@@ -30,7 +33,7 @@ def fit_noise(judges: Validation, prior: Prior) -> tuple[NoiseModel, Floats]:
     # Between two classes, a free bias would explain away mistakes that all go one way.
     bias = FREE_BIAS if seeds.count > 2 else judges.bias
     free = Validation({**judges.held_out, "rank": ranks}, seeds, judges.rate, bias)
-    prior = {**prior, "rank": (LEADING[0], 2 * LEADING[1])}
+    prior = {**prior, "rank": RANK}
     uniform = fit_pool(free, prior)
     rows = NoiseModel.uniform(seeds, max(uniform.noise.rate, LEAST_NOISE)).likelihoods(seeds)
     if judges.rate == 0 or not len(seeds):

@@ -15,8 +15,8 @@ its inputs to be independent, so its certainty grows too fast."""
 NEGLIGIBLE = 0.01
 """What has a smaller share, weight or chance is not worth computing, or is taken to have this."""
 
-STRONG = math.log(100)
-"""The log odds that make a strong case."""
+STRONG, DECISIVE = math.log(100), math.log(10_000)
+"""The log odds that make a strong case, and one that overturns what the seeds plainly mean."""
 
 TINY = 1e-30
 """A probability that stands for 0, and has a logarithm in single precision."""

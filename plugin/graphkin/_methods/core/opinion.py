@@ -26,7 +26,7 @@ class Origin(NamedTuple):
 MERGED = Origin(None, "relationship")
 
 Credit = tuple[tuple[Origin, float], ...]
-"""The origins of some log-odds, with shares that add up to 1."""
+"""The origins of some log odds, with shares that add up to 1."""
 
 Parts = dict[Credit, Floats]
 """Log odds by their origins. They only explain a result, so they are in half precision."""

@@ -125,7 +125,7 @@ class TypedLinks:
         return True
 
     def listen(self, beliefs: Floats, parts: Parts | None = None) -> Floats:
-        """Each node's log-odds from its neighbours, its features and the classes' sizes."""
+        """Each node's log odds from its neighbours, its features and the classes' sizes."""
         rule = self._features.learn(beliefs[self._features.rows])
         logits = self._features.apply(rule, parts)
         for kind, affinity in zip(self._types, self._affinities, strict=True):

@@ -19,11 +19,9 @@ from graphkin._methods.core.noise import uniform_chance
 from graphkin._methods.core.problem import restrict, votes
 from graphkin._methods.reference.baselines import first_visits, harmonic_function
 
-PRIOR = math.log(10_000)
-"""The log-odds for the harmonic function, before any evidence."""
-
 PER_SEED = 0.3
-"""What each seed takes from those: the more there are, the less likely that all are right."""
+"""The harmonic function starts with decisive log odds, and each seed takes this from them: the more
+there are, the less likely that all are right."""
 
 SLACK = 0.02, 0.3
 """The share by which the model's communities must be the better ones: the least, and so much more
@@ -49,11 +47,11 @@ def blend(case: Case, model: Fitted, communities: Integers, clarity: float) -> F
         rivals = communities[rows], found.argmax(axis=1)
         fitted, harmonic = (np.maximum(structure(part, classes), 0) for classes in rivals)
         lead = fitted - (1 + SLACK[0] + SLACK[1] * math.exp(-clarity)) * harmonic
-        logits[disputed] += np.maximum(lead, -PRIOR)
+        logits[disputed] += np.maximum(lead, -odds.DECISIVE)
         visits[disputed[places]] = found
         # The harmonic function is too flat in a community, so the model says how sure it is.
         agreed = model.probabilities[rows].argmax(axis=1) == rivals[1]
-        confirmed[disputed[places]] = agreed & (fitted > PRIOR)[part.components]
+        confirmed[disputed[places]] = agreed & (fitted > odds.DECISIVE)[part.components]
     weights = np.where(expit(-logits) > odds.NEGLIGIBLE, expit(-logits), 0)
 
     # Where the solve has not arrived, the visits add up to less than 1 and the model fills in.
@@ -85,15 +83,15 @@ def _seed_evidence(homes: Integers, case: Case, model: Fitted) -> Floats:
     chance = seeds.sizes[seeds.classes] / len(seeds)
     gains = model.noise.log_chances(model.held_out, seeds) - np.log(chance)
     evidence = np.bincount(homes, gains * folds.testable)
-    logits = np.maximum(evidence, 0) + PER_SEED * np.bincount(homes) - PRIOR
+    logits = np.maximum(evidence, 0) + PER_SEED * np.bincount(homes) - odds.DECISIVE
     # Components with too few seeds to judge the model alone can do so together.
     pooled = (logits < 0) & (np.bincount(homes, folds.testable) > 0)
-    logits[pooled] = np.maximum(logits[pooled], evidence[pooled].sum() - PRIOR)
+    logits[pooled] = np.maximum(logits[pooled], evidence[pooled].sum() - odds.DECISIVE)
     return logits
 
 
 def structure(graph: Operator, classes: Integers) -> Floats:
-    """For each component, the log-odds that its `classes` are communities and no mere cut.
+    """For each component, the log odds that its `classes` are communities and no mere cut.
 
     It is what a block model saves in describing the links, less the cost of naming each node's
     class. A tree never gains, and a small graph only if it has dense parts.

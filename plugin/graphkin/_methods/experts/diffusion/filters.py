@@ -10,8 +10,11 @@ from graphkin._methods.core import noise, odds
 from graphkin._methods.core.problem import Seeds
 from graphkin._methods.experts.diffusion.scores import standardise, typical, undecided_share
 
-DELTAS = np.array([0.3, 0.1, 0.03, 0.01, 0.003, 0.0003])
+DELTAS = np.array([0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0001])
 """A filter reaches about 1/δ steps of the walk. Those a factor of 3 apart overlap much."""
+
+DELTA_PRIOR = np.array([0.5, 1, 1, 1, 0.5, 0.2, 0.1])
+"""The last filters are nearly the same, so they share one filter's prior."""
 
 ONE_HUMP = 0.1
 """With this share of undecided nodes or more, the scores have one hump: no clean split."""
@@ -21,7 +24,7 @@ MARGIN_POWER, MARGIN_FLOOR = 5, 0.003
 odds of 13,000: more than twenty noisy seeds can fake, and less than twenty good ones are worth."""
 
 SHARPNESS = np.geomspace(0.25, 16, 10)
-"""The log-odds of a typical node, from a coin toss to certainty."""
+"""The log odds of a typical node, from a coin toss to certainty."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class FilterFit:
 
     @property
     def clarity(self) -> float:
-        """The log-odds by which the margin prior prefers this bank to one with no clean split."""
+        """The log odds by which the margin prior prefers this bank to one with no clean split."""
         return max(self.evidence - self.likelihood, 0)
 
 
@@ -86,7 +89,7 @@ def weigh(
     units = np.array([typical(scores) for scores in sampled])
     undecided = np.array([undecided_share(scores, seeds.sizes) for scores in sampled])
     ratios = np.log((undecided + MARGIN_FLOOR) / ONE_HUMP)
-    prior = -math.log(len(DELTAS)) - MARGIN_POWER * ratios
+    prior = np.log(DELTA_PRIOR / DELTA_PRIOR.sum()) - MARGIN_POWER * ratios
     usual = odds.log_normalised(-0.5 * np.log(sharpness / 3) ** 2)
     logs = prior[:, None, None] + usual[:, None] + np.log(np.full(len(rates), 1 / len(rates)))
     own, column = (np.arange(len(seeds)), seeds.classes), rates[:, None].astype(sampled[0].dtype)

@@ -19,10 +19,6 @@ CHECKS = 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256
 STABLE = 0.02
 """The walk stops when under this share of the sample changed class since the last check."""
 
-MIRROR_ODDS = 2 * odds.STRONG
-"""The mirrored filter bank turns the seeds' meaning around, so it needs a strong case. That is
-asked twice, because two nearby seeds each testify about the other."""
-
 
 @dataclass(frozen=True)
 class Found:
@@ -46,7 +42,7 @@ def search(case: Case, emitted: Floats) -> Found:
     if not uneven(graph):
         return found
     rival = explore(Unweighted(graph))
-    needed = RIVAL_ODDS if rival.fit.filter.sign == found.fit.filter.sign else MIRROR_ODDS
+    needed = RIVAL_ODDS if rival.fit.filter.sign == found.fit.filter.sign else odds.DECISIVE
     return rival if rival.fit.evidence - found.fit.evidence > needed else found
 
 
@@ -65,9 +61,10 @@ def _explore(space: Krylov, case: Case) -> Found:
             before = classes
     else:
         fit = record.evaluate(1)[0]
+    # The mirrored bank turns the seeds' meaning around, so its lead must be decisive.
     mirrored = record.evaluate(-1)[0]
     lead = min(mirrored.likelihood - fit.likelihood, mirrored.evidence - fit.evidence)
-    return Found(mirrored if lead > MIRROR_ODDS else fit, space)
+    return Found(mirrored if lead > odds.DECISIVE else fit, space)
 
 
 class _Record:

@@ -98,7 +98,7 @@ class Ranker:
         return Ranking(cells, spans, likelihood, prior, degree_weight, hinted)
 
     def logits(self, rankings: list[Ranking]) -> Floats:
-        """Each node's log-odds of being a member; for a seed, without its fold."""
+        """Each node's log odds of being a member; for a seed, without its fold."""
         chances, at_seeds = np.zeros(self.graph.size), np.zeros(len(self.nodes))
         for ranking, weights in zip(rankings, posterior_of(rankings), strict=True):
             table = np.tensordot(weights, self.model.membership, 2)

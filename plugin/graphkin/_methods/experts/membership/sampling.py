@@ -28,7 +28,7 @@ POINTS = 40
 def rare_classes(case: Case, without: list[Floats], linked: Floats, clarity: float) -> Mask:
     """From the scores `without` each fold, in the coordinates of `contrasts`, and `seed_links`.
 
-    `clarity` is the log-odds with which these scores split the graph cleanly as they stand.
+    `clarity` is the log odds with which these scores split the graph cleanly as they stand.
     """
     graph, seeds = case.graph.links, case.seeds
     sample = np.setdiff1d(case.sample[case.targets[case.sample]], seeds.nodes)

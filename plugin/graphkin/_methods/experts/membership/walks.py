@@ -6,9 +6,10 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
+from graphkin._methods.core.propagation import INERTIA
 
-LENGTHS, LAZINESS = (5, 10, 20, 40), 0.25
-"""The steps of the walks, and the chance of staying put, which evens out odd and even distances."""
+LENGTHS = 5, 10, 20, 40
+"""The steps of the walks. They are lazy, which evens out odd and even distances."""
 
 
 def walks(graph: Operator, rows: Integers, sources: Floats) -> Iterator[Floats]:
@@ -17,11 +18,11 @@ def walks(graph: Operator, rows: Integers, sources: Floats) -> Iterator[Floats]:
     block = np.zeros((graph.size, sources.shape[1]), graph.dtype)
     # Scaled so that a seed with the faintest links does not overflow.
     block[rows] = sources * (inverse[rows] / inverse[rows].max())
-    inverse *= 1 - LAZINESS
+    inverse *= 1 - INERTIA
     for step in range(1, LENGTHS[-1] + 1):
         heard = graph.product(block)
         heard *= inverse
-        heard += LAZINESS * block
+        heard += INERTIA * block
         block = heard
         if step in LENGTHS:
             yield block

@@ -92,7 +92,11 @@ def linear(reference: Floats) -> Mapper:
 
 
 def gaussian(reference: Floats) -> Mapper:
-    """Vectors whose products are about `exp(−|x − y|²)`, for the standard scores `x` and `y`."""
+    """Vectors whose products are about `exp(−|x − y|²)`, for the standard scores `x` and `y`.
+
+    scikit-learn's `Nystroem` takes a third longer on 500,000 nodes, and a job with no words would
+    import scikit-learn for it alone.
+    """
     standard = linear(reference)
     landmarks = standard(reference[:: max(len(reference) // LANDMARKS, 1)][:LANDMARKS])
 

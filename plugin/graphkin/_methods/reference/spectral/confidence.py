@@ -7,7 +7,7 @@ from graphkin._methods.core.problem import Seeds
 from graphkin._methods.reference.scores import softmax, typical_margin
 
 SHARPNESS = np.geomspace(0.05, 12, 24)
-"""The candidates for a typical node's log-odds: from a toss-up to certainty, equally likely."""
+"""The candidates for a typical node's log odds: from a toss-up to certainty, equally likely."""
 
 MOST_SEEDS = 5000
 """More seeds than this do not change the one number that they are asked for."""

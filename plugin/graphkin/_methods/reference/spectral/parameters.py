@@ -10,7 +10,7 @@ RATIO_LIMITS = 0.01, 0.9999
 """σ₂/σ₁ is held in this range. λ would be infinite at 0 (a star), and 0 at 1 (twin components)."""
 
 LEAST_EVIDENCE = 0.01
-"""The least log-odds that a seed is right, so that λ stays positive at any noise."""
+"""The least log odds that a seed is right, so that λ stays positive at any noise."""
 
 
 def paper_parameters(
