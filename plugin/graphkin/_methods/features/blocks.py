@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from scipy.special import ndtri
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._graph.features import Feature
+from graphkin._graph.features import Feature, presence
 from graphkin._graph.threads import in_pieces
 from graphkin._methods.core.channels import inverse
 from graphkin._methods.core.effort import SAMPLE, at_most
@@ -34,12 +34,6 @@ class Block:
     present: Mask
     wide: bool
     words: sp.csr_array | None = None
-
-
-def presence(feature: Feature) -> Mask:
-    if isinstance(feature, np.ndarray):
-        return np.asarray(~np.isnan(feature).all(axis=1))
-    return np.diff(feature.indptr) > 0
 
 
 def make_blocks(features: Mapping[str, Feature], targets: Mask, rank: int) -> list[Block]:

@@ -6,11 +6,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Integers, Mask
-from graphkin._graph.features import Feature
+from graphkin._graph.features import Feature, presence
 from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.effort import at_most
 from graphkin._methods.core.problem import Seeds
-from graphkin._methods.features.blocks import presence
 
 GIVEN_AWAY = 0.8
 """A feature gives the seeds away if it spares this share of the errors of a blind guess."""
