@@ -96,7 +96,7 @@ def test_the_other_commands_take_them(driver, cli, tmp_path):
         == "amount"
     )
     assert cli("evaluate", *options, "--truth", "truth").code == 0
-    assert cli("explain", *options, "--node", 7).json["evidence"][0]["source"] == "amount"
+    assert "amount" in [p["source"] for p in cli("explain", *options, "--node", 7).json["evidence"]]
     assert cli("run", *options, "--plain").json["evidence"][0]["source"] == "amount"
     plain, rich = cli("estimate", *flags(JOB), "--json").json, cli("estimate", *options).json
     assert (plain["features"], rich["features"]) == (0, 12)

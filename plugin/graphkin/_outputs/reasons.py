@@ -20,7 +20,7 @@ from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 
 MOST = 3
-"""The reasons for one node, each from another type or property."""
+"""The reasons for one node, each from another property, or another type or kind of neighbour."""
 TAILS = (1, 5, 10, 25)
 """The groups of a quantity, in percent of the nodes that have it."""
 ODDS = 2.0
@@ -196,7 +196,7 @@ class _Facts:
 def _counted(source: str, group: Mask, counts: Floats, start: str, noun: Sequence[str]) -> _Reason:
     places = np.flatnonzero(counts > 0)
     texts = [start + count(round(number), *noun) for number in counts[places].tolist()]
-    return _Reason(source, group, places, texts)
+    return _Reason(f"{source} {noun[0]}", group, places, texts)
 
 
 def _value(stored: Any) -> str:
