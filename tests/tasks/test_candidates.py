@@ -78,6 +78,25 @@ def test_properties_are_reasons_only_where_they_mark_the_class(driver):
     assert all(100 * np.mean(ages <= row.age) <= int(row.tail) for row in ranked.itertuples())
 
 
+@pytest.mark.parametrize("option", ["feature", "text_feature"])
+def test_an_embedding_or_a_text_is_told_by_its_likeness(named, option):
+    fraud = "toInteger(n.truth = 'fraud')"
+    about = {
+        "feature": f"[{fraud} + sin(n.id) / 9, 1.0 - {fraud}, cos(n.id) / 9]",
+        "text_feature": f"['rent bread ', 'casino wire '][{fraud}] + reduce(s = '', i IN "
+        "range(0, n.id % 13) | s + ' the')",
+    }
+    cypher(named, f"MATCH (n) SET n.about = {about[option]}")
+    told = graphkin.candidates(named, JOB | {option: "about"}, "fraud", top=85)["reasons"].explode()
+    assert told.str.fullmatch(r"likeness of about to the class is in the top \d+%").any()
+
+
+def test_there_are_none_where_every_node_is_a_seed(named, cli, tmp_path):
+    cypher(named, "MATCH (n) SET n.risk = n.truth")
+    assert cli("candidates", *KEYED, "--class", "fraud", "--json").json == []
+    assert cli("run", *KEYED, "--rest", "safe", "--report", tmp_path / "r.html").code == 0
+
+
 def test_shared_linking_nodes_and_their_properties_are_reasons(driver):
     papers.create(driver)
     cypher(

@@ -90,13 +90,13 @@ def test_a_stored_graph_gets_the_answer_that_it_has_in_memory(driver, monkeypatc
 def test_the_other_commands_take_them(driver, cli, tmp_path):
     edges, truth, seeds = rated()
     ratings.store(driver, edges, truth, seeds)
-    options = (*flags(JOB), "--relationship-feature", "amount", "--weight", "stars", "--json")
+    options = (*flags(JOB), "--relationship-feature", "amount", "--weight", "amount", "--json")
     assert (
         cli("run", *options, "--report", tmp_path / "r.html").json["evidence"][0]["source"]
         == "amount"
     )
     assert cli("evaluate", *options, "--truth", "truth").code == 0
-    assert "amount" in [p["source"] for p in cli("explain", *options, "--node", 7).json["evidence"]]
+    assert cli("explain", *options, "--node", 7).json["evidence"][0]["source"] == "amount"
     assert cli("run", *options, "--plain").json["evidence"][0]["source"] == "amount"
     plain, rich = cli("estimate", *flags(JOB), "--json").json, cli("estimate", *options).json
     assert (plain["features"], rich["features"]) == (0, 12)
