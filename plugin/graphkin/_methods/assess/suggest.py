@@ -13,10 +13,6 @@ from graphkin._methods.prediction import Inference
 STEPS = 4
 """The walk's length: about the range within which one seed outweighs the others."""
 
-NEWS = 0.3
-"""A node's gain is weighed by its own doubt to this power. The class of a node that is sure
-already is little news, however central it is."""
-
 BATCH, MOST_BATCHES = 16, 40
 """So many candidates share a product. After so many batches, the rest are ranked as they stand."""
 
@@ -97,7 +93,7 @@ class _Doubt:
         for _ in range(STEPS):
             moving = graph.product(self._inverse * moving)
             total += moving
-        total *= self._doubt**NEWS / (STEPS + 1)
+        total /= STEPS + 1
         if self._seedless.any():
             # Any first seed classifies its whole component, so the best node there gains it all.
             peaks = np.zeros(len(self._seedless), total.dtype)

@@ -22,7 +22,7 @@ from graphkin._methods.core.unweighted import RIVAL_ODDS, Unweighted, uneven
 from graphkin._methods.experts.membership.rankings import Ranker, Ranking, posterior_of
 from graphkin._methods.experts.membership.walks import diffuse, walks
 
-MIXES = 0, 1, 3
+LINK_WEIGHTS, DEGREE_WEIGHTS = (0, 1, 4), (0, 1, 3)
 """What the neighbours' vote and the logarithm of the degree may each count beside the walk."""
 
 SLOPE = 3
@@ -121,7 +121,7 @@ def _refinements(
         beliefs[ranker.nodes[kept]] = inside[kept]
         vote[:] = _vote(ranker.graph, beliefs)[0]
     degrees, rankings = _log_degrees(ranker.graph), [walked]
-    for link, degree in list(product(MIXES, MIXES))[1:]:
+    for link, degree in list(product(LINK_WEIGHTS, DEGREE_WEIGHTS))[1:]:
         mixed = runs + link * votes + degree * (1 + link) / 2 * degrees
         if ranking := ranker.rank(mixed, rankings, degree_weight=degree):
             rankings.append(ranking)
