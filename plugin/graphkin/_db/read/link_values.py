@@ -24,7 +24,7 @@ class Sample:
 
     Attributes:
         types: The types that they were found on.
-        dated: Whether most are dates, which the server then sends as seconds: ten times faster.
+        dated: Whether most are dates, which the server then sends as seconds, and not as objects.
     """
 
     values: Values
