@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
+from graphkin._base.said import Said
 from graphkin._base.wording import count, shown
 from graphkin._graph.graph import Graph
 from graphkin._methods.checks import check_seeds, check_settings
+from graphkin._methods.combine.ratings import Ratings
 from graphkin._methods.core.odds import NEGLIGIBLE
 from graphkin._methods.core.problem import Seeds, Settings, pose, restrict, seeded
 from graphkin._methods.prediction import Inference, Method, Solution
@@ -32,18 +34,26 @@ def find_method(name: str) -> Method:
 
 
 def predict(
-    graph: Graph, given: Integers, method: str, settings: Settings, min_confidence: float = 0.0
+    graph: Graph,
+    said: Said | Integers,
+    method: str,
+    settings: Settings,
+    min_confidence: float = 0.0,
 ) -> Inference:
     """A node about which there is no evidence, or that is no target, stays unassigned."""
     check_settings(method, settings, min_confidence)
-    check_seeds(given, settings)
+    said = said if isinstance(said, Said) else Said.of(said)
+    given = said.majority()
+    check_seeds(said.classes, settings)
     links, targets = graph.links, graph.targets
     if targets is not None and (strays := np.flatnonzero((given >= 0) & ~targets)).size:
         raise DataError(
             f"The node in row {strays[0]} is a seed but not a target. "
             "Make it a target, or give it no class."
         )
-    seeds, posed, classes = pose(given, settings)
+    every, posed, classes = pose(said, settings)
+    voted = np.flatnonzero(given >= 0)
+    seeds = Seeds.of_one_source(voted, np.searchsorted(classes, given[voted]), every.count)
     solve = find_method(method)
     solution = (
         solve(graph, seeds, posed) if method == "auto" else _reached(solve, graph, seeds, posed)
@@ -57,6 +67,10 @@ def predict(
         labels[probabilities.max(axis=1) < min_confidence] = -1
     suspicion = np.full(links.size, np.nan)
     suspicion[given >= 0] = solution.suspicion
+    others = 1 - probabilities[every.nodes, every.classes]
+    doubt = np.where(said.classes == given[said.nodes], suspicion[said.nodes], others)
+    np.maximum.at(suspicion, said.nodes, doubt)
+    ratings = Ratings.of(said, every, probabilities, doubt)
     warnings = solution.warnings
     # A rest, or a class of known size, may well hold nearly all the nodes.
     if settings.rest is None and not settings.share:
@@ -74,6 +88,9 @@ def predict(
         {name: _plain(value) for name, value in solution.parameters.items()},
         warnings,
         [as_record(p) for p in counted.overall if p.share or p.source in named] if counted else [],
+        basis=solution.basis,
+        sources=ratings.records(classes.tolist()),
+        ratings=ratings,
         reached=reached,
         fitted=solution.fitted,
         attribution=counted,
@@ -94,7 +111,8 @@ def _reached(solve: Method, graph: Graph, seeds: Seeds, settings: Settings) -> S
 
 
 def with_confusions(found: Inference, names: Sequence[Any]) -> Inference:
-    """With a warning that tells the pattern in the seeds' mistakes. A class has one of `names`."""
+    """With the seeds' mistakes told by the classes' `names`, and a warning of any pattern."""
+    found = replace(found, sources=found.ratings.records(names))
     confusions = found.fitted.noise.confusions if found.fitted else ()
     if not confusions:
         return found

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from graphkin._methods.combine.attribution import Attribution
+    from graphkin._methods.combine.ratings import Ratings
 
 Parameters = Mapping[str, float | int | str | bool | None]
+Basis = Literal["checked", "seeds", "ranking"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Solution:
     known: Mask | None = None
     fitted: Fitted | None = None
     attribution: "Attribution | None" = None
+    basis: Basis = "seeds"
 
 
 Method = Callable[[Graph, Seeds, Settings], Solution]
@@ -54,12 +57,18 @@ class Prediction:
         probabilities: A row a node and a column a class. A node that no seed reaches has an
             even row or, with known shares, the mix that the other nodes leave.
         classes: The class of each column: the distinct seed values and `rest`, in rising order.
-        suspicion: For a seed, the probability that its given class is wrong; NaN elsewhere.
+        suspicion: For a seed, the probability that its given class is wrong; NaN elsewhere. Of a
+            node with several seeds, that of the most doubtful.
         noise: The share of wrong seeds, as given, estimated or assumed.
         method: The method's name.
         parameters: What the method chose or was given.
         warnings: Sentences for the user.
         evidence: On a property graph, each type's and feature's share of the result, largest first.
+        basis: What the confidence rests on. "checked": trusted seeds, held out, bear it out.
+            "seeds": it holds if the seeds' mistakes are independent of the graph. "ranking": the
+            order holds, but a class's size cannot be known, so neither can a probability.
+        sources: For each source of seeds: `source`, `seeds`, `trusted`, `accuracy`, `useless`, and
+            `confusions`, each the `share` of a `true` class that it `said` was another.
     """
 
     labels: Integers
@@ -72,6 +81,8 @@ class Prediction:
     warnings: tuple[str, ...]
     evidence: list[dict[str, Any]] = field(default_factory=list)
     _table: Callable[[bool], "pd.DataFrame"] | None = field(default=None, repr=False)
+    basis: Basis = "seeds"
+    sources: list[dict[str, Any]] = field(default_factory=list)
 
     def to_dataframe(self, probabilities: bool = False) -> "pd.DataFrame":
         """A row a node: `key`, `community`, `confidence`, `seed` and `suspect`.
@@ -89,12 +100,14 @@ class Inference(Prediction):
     Attributes:
         reached: The nodes about which there is any evidence.
         fitted, attribution: As in `Solution`.
+        ratings: Each seed's doubt, and each source's mistakes.
     """
 
     reached: Mask
     fitted: Fitted | None
     attribution: "Attribution | None"
     targets: Mask | None
+    ratings: "Ratings"
 
     @cached_property
     def everyones(self) -> Integers:

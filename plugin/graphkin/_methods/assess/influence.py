@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._base.said import Said
 from graphkin._graph.operator import Operator
 from graphkin._methods.core.lanczos import MAX_STEPS
 from graphkin._methods.core.problem import Seeds, Settings, pose, restrict, seeded
@@ -28,7 +29,7 @@ def influence(graph: Operator, given: Integers, prediction: Inference, node: int
     only through the class sizes.
     """
     nodes, home = np.flatnonzero(given >= 0), graph.components[node]
-    weights, everyone = np.zeros(graph.size), pose(given, Settings())[0]
+    weights, everyone = np.zeros(graph.size), pose(Said.of(given), Settings())[0]
     if home in graph.components[nodes]:
         part, seeds, rows = restrict(graph, everyone, seeded(graph, everyone))
         row = int(np.searchsorted(rows, node))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
+from graphkin._base.said import Said
 from graphkin._graph.operator import Operator
 from graphkin._graph.restricted import Restricted
 
@@ -61,10 +62,10 @@ def classes_of(given: Integers, settings: Settings) -> Integers:
     return np.union1d(given[given >= 0].astype(np.int64), rest)
 
 
-def pose(given: Integers, settings: Settings) -> tuple[Seeds, Settings, Integers]:
+def pose(said: Said, settings: Settings) -> tuple[Seeds, Settings, Integers]:
     """The seeds and the settings with the classes numbered from 0, and the user's numbers."""
-    nodes, classes = np.flatnonzero(given >= 0), classes_of(given, settings)
-    seeds = Seeds.of_one_source(nodes, np.searchsorted(classes, given[nodes]), len(classes))
+    classes = classes_of(said.classes, settings)
+    seeds = Seeds(said.nodes, np.searchsorted(classes, said.classes), len(classes), said.sources)
     rest = None if settings.rest is None else int(np.searchsorted(classes, settings.rest))
     share = {int(np.searchsorted(classes, own)): float(x) for own, x in settings.share.items()}
     return seeds, replace(settings, rest=rest, share=share), classes

@@ -1,0 +1,76 @@
+"""How right each source is, by the account of a result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from graphkin._base.arrays import Floats
+from graphkin._base.said import Said
+from graphkin._methods.core.problem import Seeds
+
+TOLD = 5
+"""The most confusions that are told of a source."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ratings:
+    """The sources, rated.
+
+    Attributes:
+        doubt: For each seed of `said`, the probability that it is wrong.
+        counts: For each source, its expected number of seeds of each true class (a row) that it
+            gave each class (a column).
+    """
+
+    said: Said
+    doubt: Floats
+    counts: Floats
+
+    @classmethod
+    def of(cls, said: Said, seeds: Seeds, beliefs: Floats, doubt: Floats) -> "Ratings":
+        """`seeds` are those of `said`, with the classes numbered as the columns of `beliefs`."""
+        shape = len(said.names), seeds.count
+        cells = seeds.sources * seeds.count + seeds.classes
+        columns = (beliefs[seeds.nodes, true] for true in range(seeds.count))
+        counts = [np.bincount(cells, x, shape[0] * shape[1]).reshape(shape) for x in columns]
+        return cls(said, doubt, np.stack(counts, axis=1))
+
+    def records(self, names: Sequence[Any]) -> list[dict[str, Any]]:
+        """As `Prediction.sources` has them. A class has one of `names`."""
+        return [self._record(source, names) for source in range(len(self.counts))]
+
+    def _record(self, source: int, names: Sequence[Any]) -> dict[str, Any]:
+        counts, own = self.counts[source], self.doubt[self.said.sources == source]
+        wrong = (counts * (1 - np.eye(len(counts)))).ravel()
+        commonest = [cell for cell in np.argsort(-wrong, kind="stable")[:TOLD] if wrong[cell] >= 1]
+        return {
+            "source": self.said.names[source],
+            "seeds": len(own),
+            "trusted": bool(self.said.trusted[source]),
+            "accuracy": round(1 - float(own.mean()), 4) if len(own) else None,
+            "confusions": [
+                {
+                    "true": names[true],
+                    "said": names[given],
+                    "share": round(float(counts[true, given] / counts[true].sum()), 4),
+                }
+                for true, given in (divmod(int(cell), len(counts)) for cell in commonest)
+            ],
+            "useless": self._useless(source),
+        }
+
+    def _useless(self, source: int) -> bool:
+        """Whether its right answers are within two standard errors of those of a guess.
+
+        A rule names one class, so its guess is a node drawn from all that have a seed.
+        """
+        counts = self.counts[source]
+        total, given = counts.sum(), counts.sum(axis=0)
+        if self.said.trusted[source] or not total:
+            return False
+        among = counts.sum(axis=1) if np.count_nonzero(given) > 1 else self.counts.sum(axis=(0, 2))
+        by_chance = float(given @ among / among.sum())
+        error = np.sqrt(max(by_chance * (1 - by_chance / total), 0))
+        return bool(np.trace(counts) - by_chance < 2 * error)
