@@ -47,6 +47,9 @@ class Selection:
     text_feature: Sequence[str] = _open(
         NAMES, "PROPERTY", "A node property of free text. Repeat for more.", default=()
     )
+    category_feature: Sequence[str] = _open(
+        NAMES, "PROPERTY", "A node property of codes, such as postcodes. Repeat it.", default=()
+    )
     relationship_feature: Sequence[str] = _open(
         NAMES,
         "PROPERTY",
