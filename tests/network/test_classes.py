@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from graphkin import Job
+from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import display_names
 from graphkin._job.job import part
 from graphkin._job.parts import Seeding
@@ -17,7 +18,8 @@ from graphkin.errors import DataError, InputError
 
 def classes_of(values, size=100, **options):
     seeding = part(Job(seed="risk", **options), Seeding)
-    return number_classes(size, np.arange(len(values)), values, seeding, "node-{}".format)
+    source = Source("risk", Coded.of(np.arange(len(values)), values))
+    return number_classes(size, [source], seeding, "node-{}".format)
 
 
 def pasted(warning):

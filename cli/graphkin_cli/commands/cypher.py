@@ -19,7 +19,7 @@ def runs(job: Job, named: set[str], top: Top = 20) -> None:
     """List the latest runs: all, or those of --label and --write, or of a job."""
     from graphkin._tasks.inspection.history import list_runs
 
-    write = job.write if named & {"write", "seed", "seed_label"} else None
+    write = job.write if named & {"write", "seed", "trusted", "seed_label"} else None
     with opened(job) as (driver, job):
         found = list_runs(driver, job, job.label, write, top)
     if not job.json and len(found):

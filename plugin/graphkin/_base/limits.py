@@ -26,6 +26,8 @@ NODES = 2**28
 """The selected and the linking nodes, where one process holds the relationships."""
 CLASSES = 256
 """The seeds' classes and the rest."""
+SOURCES = 1_000
+"""The sources of seeds."""
 TYPES = 32
 """The relationship types that are told apart. The rarer ones are taken together."""
 SAMPLED_LINKS = 10_000

@@ -8,7 +8,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, TypeVar
 
-from graphkin._job import rules
+from graphkin._job import rules, sources
 from graphkin._job.option import declared, flag, key
 from graphkin._job.parts import (
     Limits,
@@ -34,8 +34,9 @@ class Job(Printing, Server, Limits, Outputs, Writing, Model, Seeding, Selection)
     """What to read, how to classify it and where to write it.
 
     Each field is the option of `graphkin run` with the same name (`lambda_` is `--lambda`). A
-    repeated option takes one string or several, and is held as a tuple. The fields from `uri` on
-    are for the command line; a function that is given a driver connects through that.
+    repeated option takes one string or several, and is held as a tuple, but a single `seed` as a
+    string. The fields from `uri` on are for the command line; a function that is given a driver
+    connects through that.
 
     >>> Job(label="Paper", type="CITES", seed="topic").label
     ('Paper',)
@@ -73,7 +74,7 @@ def recorded(job: Job) -> dict[str, Any]:
 
 
 def require_seeds(seeding: Seeding) -> None:
-    if not seeding.seed and not seeding.seed_label:
+    if not sources.has_seeds(seeding):
         raise InputError(
             "The job does not say where the known classes are. "
             "Give --seed with a node property, or --seed-label once for each class."
@@ -88,21 +89,8 @@ def _check_together(job: Job) -> None:
             "--overwrite replaces other people's values, and --keep-others leaves them. Give one "
             "of them; --no-keep-others or --no-overwrite turns a job file's key off."
         )
-    for name in ("seed", "key"):
-        if getattr(job, name) in target(job).properties:
-            raise InputError(
-                f"--write {job.write!r} would overwrite the {name} property "
-                f"{getattr(job, name)!r}. Choose another name for --write."
-            )
-    for name in (*job.feature, *job.text_feature):
-        if name == job.seed or name in target(job).properties:
-            holds = "the seeds" if name == job.seed else "the result"
-            raise InputError(
-                f"{name!r} holds {holds}, so as a feature it would give the answer away. "
-                "Leave it out."
-            )
-        if name in job.feature and name in job.text_feature:
-            raise InputError(f"{name!r} is both a --feature and a --text-feature. Choose one.")
+    sources.check_number(len(sources.names(job)))
+    _check_properties(job)
     if job.through_feature and not job.through:
         raise InputError(
             "--through-feature describes linking nodes. Name their label with --through."
@@ -114,6 +102,29 @@ def _check_together(job: Job) -> None:
     if job.output:
         check_table_name(job.output)
     check_files_differ(files_of(job))
+
+
+def _check_properties(job: Job) -> None:
+    """A node's property has one part to play."""
+    seeds, written = sources.properties(job), target(job).properties
+    for role, names in (("seed", seeds), ("key", [job.key])):
+        for name in set(written).intersection(names):
+            raise InputError(
+                f"--write {job.write!r} would overwrite the {role} property {name!r}. "
+                "Choose another name for --write."
+            )
+    read_as: dict[str, str] = {}
+    for option in ("feature", "text_feature", "category_feature"):
+        for name in getattr(job, option):
+            if name in seeds or name in written:
+                raise InputError(
+                    f"{name!r} holds {'the seeds' if name in seeds else 'the result'}, so as a "
+                    "feature it would give the answer away. Leave it out."
+                )
+            if (first := read_as.setdefault(name, option)) != option:
+                raise InputError(
+                    f"{name!r} is both a {flag(first)} and a {flag(option)}. Choose one."
+                )
 
 
 def check_table_name(path: Path) -> None:

@@ -72,7 +72,14 @@ class Selection:
 class Seeding:
     """Where the known classes are."""
 
-    seed: str | None = _open(NAME, "PROPERTY", "The node property that holds the known classes.")
+    seed: str | Sequence[str] | None = _open(
+        rules.ONE_OR_MORE,
+        "PROPERTY",
+        "A node property that holds known classes. Repeat it for several sources.",
+    )
+    trusted: Sequence[str] = _open(
+        NAMES, "PROPERTY", "As --seed, for a source that is right. Repeat for more.", default=()
+    )
     seed_label: Sequence[str] = _open(
         NAMES, "LABEL", "Instead of --seed: a label that is a class. Repeat it.", default=()
     )

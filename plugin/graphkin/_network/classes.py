@@ -2,18 +2,22 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from graphkin._base.arrays import Integers
 from graphkin._base.choices import PLACEHOLDERS
+from graphkin._base.said import Said
+from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import Class, identity, readings, spelled
-from graphkin._base.wording import count, near, shown
+from graphkin._base.wording import count, near, shown, some
 from graphkin._job.parts import Seeding
 from graphkin._network import seed_warnings
+from graphkin._network.vocabulary import Vocabulary
 from graphkin.errors import DataError, InputError
 
 
@@ -23,18 +27,23 @@ class Classes:
 
     Attributes:
         values: Sorted, each in the type in which it is stored.
-        given: Each node's class as an index into `values`, and -1 where it is unknown.
+        said: Each source's seeds, with an index into `values` for a class.
         rest, share: The options of those names, with such indices for classes.
         meaning, unknown: By their identities, the values that were merged and those left out.
     """
 
     values: list[Class]
-    given: Integers
+    said: Said
     warnings: tuple[str, ...] = ()
     rest: int | None = None
     share: dict[int, float] = field(default_factory=dict)
     meaning: dict[Hashable, Hashable] = field(default_factory=dict)
     unknown: frozenset[Hashable] = frozenset()
+
+    @cached_property
+    def given(self) -> Integers:
+        """Each node's trusted or commonest class, and -1 where it has no seed."""
+        return self.said.majority().astype(np.int32)
 
     def number(self, wanted: Any, option: str) -> int:
         """The index of a class, given as itself or as a command line's text."""
@@ -49,143 +58,128 @@ class Classes:
 
 
 def number_classes(
-    size: int, rows: Integers, values: Sequence[Any], seeding: Seeding, name: Callable[[int], Any]
+    size: int, sources: Sequence[Source], seeding: Seeding, name: Callable[[int], Any]
 ) -> Classes:
-    """`values` are those of the nodes in `rows`, of `size` in all. `name` gives a row's key."""
-    warnings = []
-    if seeding.seed_label:
-        if torn := sum(len(labels) > 1 for labels in values):
-            warnings.append(f"{count(torn, 'node')} with several seed labels counted as unknown.")
-        values = [labels[0] if len(labels) == 1 else "" for labels in values]
-    keys = identities(rows, values, seeding.seed, name)
-    spelling: dict[Hashable, Class] = {}
-    for key, value in zip(keys, values, strict=True):
-        if key not in spelling or type(value) is int:
-            spelling[key] = value
-    found = _Found(spelling, Counter(filter(None, keys)))
-
+    """The seeds of `size` nodes. `name` gives a row's key."""
+    keys = [_keys(source, name) for source in sources]
+    found = _vocabulary(sources, keys)
     meaning, unused = found.merge(seeding.merge)
-    warnings += [
+    warnings = [
         f"--merge {shlex.quote(text)} changed nothing: no seed has that class." for text in unused
     ]
     # A label is a class by its very choice, so no default applies to it.
-    default = () if seeding.seed_label else PLACEHOLDERS
+    chosen = {label.casefold() for label in seeding.seed_label}
+    default = [text for text in PLACEHOLDERS if text.casefold() not in chosen]
     left_out = found.leave_out(default if seeding.unknown is None else seeding.unknown)
+    unknown = frozenset(identity(value) for value, _ in left_out)
+
+    named = list(found.counts)
+    places = {key: place for place, key in enumerate(named)}
+    tables = [[places.get(meaning.get(key, key), -1) for key in own] for own in keys]
+    said, torn = _gather(size, sources, tables)
+    times = np.bincount(said.classes, minlength=len(named)).tolist()
+    found.counts = +Counter(dict(zip(named, times, strict=True)))
+    by_source = _by_source(said, [found.spelling[key] for key in named])
+    warnings += seed_warnings.of_sources(by_source, torn)
     if seeding.unknown is None:
-        warnings += seed_warnings.of_placeholders(left_out, found.tally(), size)
+        warnings += seed_warnings.of_placeholders(left_out, by_source, size)
     rest = None if seeding.rest is None or not found.counts else found.add_rest(seeding.rest)
-    warnings += seed_warnings.of_classes(found.tally())
+    warnings += seed_warnings.of_classes(found.tally(), by_source)
 
     numbers = {key: number for number, key in enumerate(sorted(found.counts))}  # type: ignore[type-var]
-    given = np.full(size, -1, np.int32)
-    unknown = frozenset(identity(value) for value, _ in left_out)
-    seeded = {key: number for key, number in numbers.items() if key not in unknown}
-    given[rows] = [seeded.get(meaning.get(key, key), -1) for key in keys]
+    renumbered = np.array([numbers.get(key, -1) for key in named], np.int64)
+    said = replace(said, classes=renumbered[said.classes])
     share = {
         numbers[found.named(text, "--share")]: x for text, x in seeding.share.items() if numbers
     }
-    classes = [spelling[key] for key in numbers]
-    return Classes(classes, given, tuple(warnings), numbers.get(rest), share, meaning, unknown)
+    classes = [found.spelling[key] for key in numbers]
+    _check_trusted(said, classes, name)
+    return Classes(classes, said, tuple(warnings), numbers.get(rest), share, meaning, unknown)
 
 
 def identities(
-    rows: Integers, values: Sequence[Any], source: str | None, name: Callable[[int], Any]
+    rows: Integers, values: Sequence[Any], source: str, name: Callable[[int], Any]
 ) -> list[Hashable]:
     """`source` is the property that holds the values."""
+    coded = Coded.of(rows, values)
+    return list(map(_keys(Source(source, coded), name).__getitem__, coded.codes.tolist()))
+
+
+def _keys(source: Source, name: Callable[[int], Any]) -> list[Hashable]:
+    """The identity of each of a source's distinct values."""
     found: list[Hashable] = []
     try:
-        for value in values:
+        for value in source.said.values:
             found.append(identity(value))
     except TypeError:
+        row = source.said.rows[np.argmax(source.said.codes == len(found))]
         raise DataError(
-            f"{f'The property {source!r}' if source else 'seeds'} holds {shown(value)}, which "
-            f"cannot be a class, on the node {shown(name(int(rows[len(found)])))}. "
-            "A class is a string, an integer or a boolean."
+            f"{source.origin} {shown(source.name)} holds {shown(value)}, which cannot be a class, "
+            f"on the node {shown(name(int(row)))}. A class is a string, an integer or a boolean."
         ) from None
     return found
 
 
-@dataclass
-class _Found:
-    """The distinct classes by their identities: how each is stored, and its number of seeds."""
+def _vocabulary(sources: Sequence[Source], keys: Sequence[list[Hashable]]) -> Vocabulary:
+    found = Vocabulary({}, Counter())
+    for source, own in zip(sources, keys, strict=True):
+        times = np.bincount(source.said.codes, minlength=len(own)).tolist()
+        for key, value, seeds in zip(own, source.said.values, times, strict=True):
+            if key is not None and seeds:
+                found.counts[key] += seeds
+                if key not in found.spelling or type(value) is int:
+                    found.spelling[key] = value
+    return found
 
-    spelling: dict[Hashable, Class]
-    counts: Counter[Hashable]
 
-    def tally(self) -> list[tuple[Class, int]]:
-        return [(self.spelling[key], times) for key, times in self.counts.most_common()]
+def _gather(
+    size: int, sources: Sequence[Source], tables: list[list[int]]
+) -> tuple[Said, list[int]]:
+    """The seeds, by the class or -1 that `tables` has for each of a source's values.
 
-    def matching(self, text: str) -> list[Hashable]:
-        """The classes that this text names, the commonest first."""
-        keys = [key for key in map(identity, readings(text)) if key in self.counts]
-        return sorted(keys, key=lambda key: -self.counts[key])
+    Also the number of nodes to which each source gives several classes, and so none.
+    """
+    nodes, classes, torn = [], [], []
+    for source, table in zip(sources, tables, strict=True):
+        own = np.array(table, np.int32)[source.said.codes]
+        rows, own = source.said.rows[own >= 0], own[own >= 0]
+        given = np.full(size, -1, np.int32)
+        given[rows] = own
+        several = np.unique(rows[given[rows] != own])
+        given[several] = -1
+        nodes.append(np.flatnonzero(given >= 0))
+        classes.append(given[nodes[-1]])
+        torn.append(len(several))
+    places = np.repeat(np.arange(len(sources)), list(map(len, nodes)))
+    names, trusted = tuple(s.name for s in sources), np.array([s.trusted for s in sources])
+    return Said(size, np.concatenate(nodes), np.concatenate(classes), places, names, trusted), torn
 
-    def named(self, text: str, option: str) -> Hashable:
-        for key in self.matching(text):
-            return key
-        names = [spelled(self.spelling[key]) for key in self.counts]
-        raise InputError(f"{option}: no seed has the class {shown(text)}. {near(text, names)}")
 
-    def like_the_others(self, text: str) -> Hashable:
-        """The class that this text names, or a new one in the type of the seeds."""
-        for key in self.matching(text):
-            return key
-        kinds = {type(self.spelling[key]) for key in self.counts}
-        value = readings(text)[0 if str in kinds else -1]
-        if kinds == {float} and type(value) is int:
-            value = float(value)
-        self.spelling[identity(value)] = value
-        return identity(value)
+def _by_source(said: Said, values: Sequence[Class]) -> dict[str, seed_warnings.Tally]:
+    ends = np.searchsorted(said.sources, np.arange(1, len(said.names)))
+    found: dict[str, seed_warnings.Tally] = {}
+    for source, classes in zip(said.names, np.split(said.classes, ends), strict=True):
+        times = np.bincount(classes)
+        order = np.argsort(-times, kind="stable")[: np.count_nonzero(times)]
+        found[source] = [(values[k], int(times[k])) for k in order.tolist()]
+    return found
 
-    def merge(self, pairs: Iterable[str]) -> tuple[dict[Hashable, Hashable], list[str]]:
-        """What each merged class is read as, and the pairs that name no class."""
-        meaning: dict[Hashable, Hashable] = {}
-        sides = {pair: self._split(pair) for pair in pairs}
-        goals = {pair: self.like_the_others(new) for pair, (_, new) in sides.items()}
-        unused = []
-        for pair, (old, _) in sides.items():
-            named = set(map(identity, readings(old))) & {*self.counts, *goals.values()}
-            meaning |= dict.fromkeys(named - {goals[pair]}, goals[pair])
-            unused += [] if named else [pair]
-        for key in meaning:
-            for _ in meaning:
-                meaning[key] = meaning.get(meaning[key], meaning[key])
-            if meaning[key] in meaning:
-                raise InputError(
-                    f"--merge leads from {shown(self.spelling[key])} round in a circle. "
-                    "Merge all those spellings into one of them."
-                )
-        for key, goal in meaning.items():
-            if times := self.counts.pop(key, 0):
-                self.counts[goal] += times
-        return meaning, unused
 
-    def _split(self, pair: str) -> tuple[str, str]:
-        """At the `=` that leaves known classes on its sides, since a class may hold one too."""
-        ways = [(pair[:at], pair[at + 1 :]) for at, sign in enumerate(pair) if sign == "="]
-        ways = [way for way in ways if all(map(str.strip, way))]
-        return max(ways, key=lambda way: [bool(self.matching(side)) for side in way])
-
-    def leave_out(self, unknown: Iterable[str]) -> list[tuple[Class, int]]:
-        texts = {text.strip().casefold() for text in unknown}
-        others = {identity(value) for text in texts for value in readings(text)[1:]}
-        return [
-            (value, self.counts.pop(identity(value)))
-            for value, _ in self.tally()
-            if (
-                value.strip().casefold() in texts
-                if type(value) is str
-                else identity(value) in others
-            )
-        ]
-
-    def add_rest(self, text: str) -> Hashable:
-        kinds = {type(self.spelling[key]) for key in self.counts}
-        key = self.like_the_others(text)
-        if key not in self.counts and type(self.spelling[key]) not in kinds:
-            wanted = "true or false" if kinds == {bool} else "a whole number"
-            raise InputError(
-                f"--rest {shown(text)} is not of the seeds' type. Give it {wanted}, like them."
-            )
-        self.counts[key] += 0
-        return key
+def _check_trusted(said: Said, values: Sequence[Class], name: Callable[[int], Any]) -> None:
+    if said.trusted.sum() < 2:
+        return
+    checked = said[said.checked]
+    disputed = np.unique(checked.nodes[checked.majority()[checked.nodes] != checked.classes])
+    if len(disputed):
+        first = checked[checked.nodes == disputed[0]]
+        one, other = (
+            f"{shown(said.names[first.sources[i]])} says {shown(values[first.classes[i]])}"
+            for i in (0, np.argmax(first.classes != first.classes[0]))
+        )
+        others = some(map(name, disputed[1:7].tolist()))
+        more = f" They also disagree on {count(len(disputed) - 1, 'other node')}: {others}."
+        raise DataError(
+            f"Trusted sources disagree on the node {shown(name(int(disputed[0])))}: {one}, and "
+            f"{other}.{more * bool(others)} Correct the wrong value, join two spellings with "
+            "--merge, or take the less certain source out of --trusted and give it as --seed."
+        )

@@ -1,13 +1,14 @@
 """A selection as it was read: its nodes, their seeds and their graph."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from graphkin._base.arrays import Integers
+from graphkin._base.said import Said
 from graphkin._db.ledger import neighbours
 from graphkin._db.read.nodes import Nodes
 from graphkin._db.read.rows import RowIndex
@@ -39,8 +40,13 @@ class Network:
     """The properties that stand beside a node's key."""
 
     @cached_property
+    def said(self) -> Said:
+        """The seeds by their sources, among all of the graph's nodes."""
+        return replace(self.classes.said, size=self.graph.links.size)
+
+    @cached_property
     def given(self) -> Integers:
-        """The class of each of the graph's nodes, or -1."""
+        """The trusted or commonest class of each of the graph's nodes, or -1."""
         given = self.classes.given.astype(np.int64)
         return np.pad(given, (0, self.graph.links.size - len(given)), constant_values=-1)
 

@@ -2,10 +2,10 @@
 
 import shlex
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 
-from graphkin._base.spelling import Class, spelled
+from graphkin._base.spelling import Class, identity, spelled
 from graphkin._base.wording import count, shown, some
 
 Tally = Sequence[tuple[Class, int]]
@@ -24,45 +24,91 @@ LONGEST = 100
 """A longer class is not repeated in an option to paste."""
 
 
-def of_placeholders(left_out: Tally, kept: Tally, nodes: int) -> list[str]:
+def of_sources(sources: Mapping[str, Tally], torn: Sequence[int]) -> list[str]:
+    """`torn` has the number of nodes to which each source gives several classes."""
+    warnings = []
+    if any(torn):
+        names = some(name for name, nodes in zip(sources, torn, strict=True) if nodes)
+        warnings.append(
+            f"{count(sum(torn), 'node')} with several classes from one source ({names}) "
+            "counted as unknown to it."
+        )
+    if len(sources) > 1 and (empty := [name for name, own in sources.items() if not own]):
+        warnings.append(
+            f"No selected node has a class from {some(empty)}, so only the other sources count."
+        )
+    return warnings if any(sources.values()) else warnings[: any(torn)]
+
+
+def of_placeholders(left_out: Tally, sources: Mapping[str, Tally], nodes: int) -> list[str]:
     warnings = []
     if left_out:
         warnings.append(
             f"Left out {count(sum(times for _, times in left_out), 'seed')} with the placeholder "
             f"{some(value for value, _ in left_out)}. If that is a class, give --unknown ''."
         )
-    names = [spelled(value) for value, _ in kept]
-    for name, (value, times) in zip(names, kept, strict=True):
-        everywhere = times >= NEARLY_ALL * nodes and len(kept) > 1
-        if len(name) <= LONGEST and (everywhere or _is_placeholder(name, set(names) - {name})):
+    # Each class once, with the source that gives it most often.
+    entries = [(value, times, source) for source, own in sources.items() for value, times in own]
+    kept: dict[object, tuple[Class, int, str]] = {}
+    for entry in sorted(entries, key=lambda entry: -entry[1]):
+        kept.setdefault(identity(entry[0]), entry)
+    names = {spelled(value) for value, _, _ in kept.values()}
+    for value, times, source in kept.values():
+        name, everywhere = spelled(value), times >= NEARLY_ALL * nodes and len(kept) > 1
+        if len(name) <= LONGEST and (everywhere or _is_placeholder(name, names)):
             # --unknown replaces the default list, so what that has left out is named again.
             texts = dict.fromkeys(spelled(v).strip() for v, _ in ((value, 0), *left_out))
             options = " ".join(_option("--unknown", text) for text in texts)
             if everywhere or len(kept) == 2:
                 options += " " + _option("--rest", name)
+            where = f" in {shown(source)}" * (len(sources) > 1)
             warnings.append(
-                f"{times:,} of the {nodes:,} nodes have the class {shown(value)}. "
+                f"{times:,} of the {nodes:,} nodes have the class {shown(value)}{where}. "
                 f'If it only means "not known", give {options}.'
             )
     return warnings
 
 
-def _is_placeholder(name: str, others: set[str]) -> bool:
+def _is_placeholder(name: str, names: set[str]) -> bool:
     """Not where it has its like among the others: -1 and 1, - and +, or NA among such codes."""
     if name.strip().casefold() not in MAYBE_PLACEHOLDERS:
         return False
+    others = names - {name}
     codes = name == "NA" and all(other.isupper() and len(other) <= 5 for other in others)
     return not (codes or (name, *others) in (("-1", "1"), ("-", "+")))
 
 
-def of_classes(classes: Tally) -> list[str]:
-    seeds = sum(times for _, times in classes)
-    if len(classes) > max(seeds / 2, 9):
-        return [
-            f"The {seeds:,} seeds have {len(classes):,} classes, so the seed property is nearly "
-            "unique, like a name or an id. Choose one that holds a class."
-        ]
-    return _lookalikes(value for value, _ in classes)
+def of_classes(classes: Tally, sources: Mapping[str, Tally]) -> list[str]:
+    naming = Counter(identity(value) for own in sources.values() for value, _ in own)
+    alone = {
+        name: [value for value, _ in own if naming[identity(value)] == 1]
+        for name, own in sources.items()
+    }
+    for name, own in sources.items():
+        seeds = sum(times for _, times in own)
+        if len(alone[name]) > max(seeds / 2, 9):
+            return [
+                f"The {seeds:,} seeds have {len(own):,} classes in {shown(name)}, so it is nearly "
+                "unique, like a name or an id. Choose a source that holds a class."
+            ]
+    if lookalikes := _lookalikes(value for value, _ in classes):
+        return lookalikes
+    for name, own in reversed(sources.items()):
+        if own and len(alone[name]) == len(own):
+            mine = set(map(identity, alone[name]))
+            others = [value for value, times in classes if times and identity(value) not in mine]
+            if _is_another_vocabulary(alone[name], others):
+                return [
+                    f"The source {shown(name)} has the classes {some(alone[name])}, and the others "
+                    f"{some(others)}: none is in both. If some mean the same, give --merge FROM=TO."
+                ]
+    return []
+
+
+def _is_another_vocabulary(own: Sequence[Class], others: Sequence[Class]) -> bool:
+    """A rule may well be alone in naming its one class, but hardly in another type."""
+    same_type = not set(map(type, own)).isdisjoint(map(type, others))
+    return bool(others) and (min(len(own), len(others)) > 1 or not same_type)
 
 
 def _lookalikes(classes: Iterable[Class]) -> list[str]:

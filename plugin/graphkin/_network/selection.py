@@ -49,8 +49,8 @@ def read_selection(
     ids = census.ids
     before_scan()
     nodes = reading.read_nodes(db, selection, seeding, target, ids, census.nodes, progress)
-    classes = number_classes(len(nodes.index), *nodes.seeds, seeding, nodes.name)
-    _check_classes(seeding, classes)
+    classes = number_classes(len(nodes.index), nodes.seeds, seeding, nodes.name)
+    _check_classes(classes)
     index = nodes.index
     if selection.through:
         linking = reading.select(db, Selection(label=selection.through), ids, census.through)
@@ -69,8 +69,8 @@ def recount(db: Database, selection: Selection, index: RowIndex, census: Census)
     return replace(census, relationships=int(degrees.sum()))
 
 
-def _check_classes(seeding: Seeding, classes: Classes) -> None:
-    source = f"a class in {seeding.seed!r}" if seeding.seed else "just one of the seed labels"
+def _check_classes(classes: Classes) -> None:
+    source = f"a class in {some(classes.said.names)}"
     hints = "".join(f" {warning}" for warning in classes.warnings)
     if not classes.values:
         raise DataError(

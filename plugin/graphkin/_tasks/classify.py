@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
+from graphkin._base.said import UNNAMED
+from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import identity
 from graphkin._base.wording import shown, some
 from graphkin._graph.features import FeatureError
@@ -162,7 +164,8 @@ def _number(named: Named, seeds: Any, rest: Any, share: Any, unknown: Any) -> Cl
     options = {"rest": storable(rest), "share": share, "unknown": unknown}
     seeding = Seeding(**{k: OPTIONS[k].checked(k, v) for k, v in options.items() if v is not None})
     rows = named.rows(list(seeds.keys()), "seeds")
-    classes = number_classes(named.size, rows, values, seeding, keys.__getitem__)
+    source = Source(UNNAMED, Coded.of(rows, values), origin="The argument")
+    classes = number_classes(named.size, [source], seeding, keys.__getitem__)
     meant: dict[Any, Any] = {name: value for value, name in names.items()}
     return replace(classes, values=[meant.get(value, value) for value in classes.values])
 

@@ -47,7 +47,7 @@ def select(
     selected = read_selection(db, *parts, progress, before_scan, cluster=cluster)
     settings = settings_of(part(job, Model), selected.classes)
     check_settings(job.method, settings)
-    check_seeds(selected.classes.given, settings)
+    check_seeds(selected.classes.said.classes, settings)
     return selected
 
 
@@ -82,7 +82,7 @@ def link(
 
 def classify(network: Network, model: Model) -> Inference:
     settings = settings_of(model, network.classes)
-    found = predict(network.graph, network.given, model.method, settings, model.min_confidence)
+    found = predict(network.graph, network.said, model.method, settings, model.min_confidence)
     return with_confusions(found, network.classes.values)
 
 

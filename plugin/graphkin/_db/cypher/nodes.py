@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from graphkin._db.cypher.names import literal, quote
 from graphkin._db.cypher.patterns import Ids, any_of, labels, predicate
 from graphkin._job.job import OWN_LABELS
-from graphkin._job.parts import Seeding, Selection
+from graphkin._job.parts import Selection
 
 
 def count(selection: Selection) -> str:
@@ -51,12 +51,10 @@ def has_any(names: Sequence[str]) -> str:
     return f"CASE WHEN n{labels(names)} THEN true END"
 
 
-def seed(seeding: Seeding) -> str:
-    """A node's seed: a property's value, or its labels among `$graphkin_seed_labels`."""
-    if seeding.seed:
-        return value(seeding.seed)
+def seed_labels(names: Sequence[str]) -> str:
+    """A node's labels among these, which are also `$graphkin_seed_labels`; null if it has none."""
     return (
-        f"CASE WHEN n{any_of(seeding.seed_label)} "
+        f"CASE WHEN n{any_of(names)} "
         "THEN [label IN labels(n) WHERE label IN $graphkin_seed_labels] END"
     )
 
@@ -65,14 +63,14 @@ def columns(ids: Ids, expressions: Sequence[str]) -> str:
     """For each expression, two lists: the nodes at which it is not null, and its values there."""
     named = ", ".join(f"{expression} AS v{i}" for i, expression in enumerate(expressions))
     numbers = range(len(expressions))
-    present = " OR ".join(f"v{i} IS NOT NULL" for i in numbers)
+    present = ", ".join(f"v{i}" for i in numbers)
     lists = ", ".join(
         f"collect(CASE WHEN v{i} IS NOT NULL THEN node END), collect(v{i})" for i in numbers
     )
     return f"""
 MATCH (n) WHERE {ids.of("n")} IN $ids
 WITH {ids.of("n")} AS node, {named}
-WHERE {present}
+WHERE coalesce({present}) IS NOT NULL
 RETURN {lists}"""
 
 
@@ -94,11 +92,14 @@ WITH n LIMIT $sample
 RETURN collect({value(name)})"""
 
 
-def seed_census(selection: Selection, seeding: Seeding) -> str:
-    """The number of distinct seed values, counted no further than `$graphkin_most`."""
+def seed_census(selection: Selection, seeds: Sequence[str]) -> str:
+    """The number of distinct values of some expressions, counted up to `$graphkin_most`."""
     return f"""
-MATCH (n{labels(selection.label)}) WHERE {seed(seeding)} IS NOT NULL AND {predicate(selection)}
-WITH DISTINCT {seed(seeding)} AS class LIMIT $graphkin_most
+MATCH (n{labels(selection.label)})
+WHERE coalesce({", ".join(seeds)}) IS NOT NULL AND {predicate(selection)}
+UNWIND [{", ".join(seeds)}] AS class
+WITH class WHERE class IS NOT NULL
+WITH DISTINCT class LIMIT $graphkin_most
 RETURN count(class)"""
 
 

@@ -15,6 +15,7 @@ from graphkin._db.read.features import width
 from graphkin._db.read.link_values import Sample, read_samples
 from graphkin._db.read.nodes import count_nodes
 from graphkin._db.session.database import Database
+from graphkin._job import sources
 from graphkin._job.parts import Seeding, Selection
 from graphkin.errors import DataError, InputError
 
@@ -88,12 +89,13 @@ def _stored(db: Database, labels: Sequence[str], kind: str, arrow: str) -> int:
 
 
 def count_classes(db: Database, selection: Selection, seeding: Seeding, most: int) -> int:
-    if seeding.seed_label:
+    seeds = list(map(node_cypher.value, sources.properties(seeding)))
+    if not seeds:
         return len(seeding.seed_label)
     values = {**selection.param, "graphkin_most": most}
-    return db.read(
-        node_cypher.seed_census(selection, seeding), values, option=selection.where and "--where"
-    )[0][0]
+    statement = node_cypher.seed_census(selection, seeds)
+    found = db.read(statement, values, option=selection.where and "--where")[0][0]
+    return max(found, len(seeding.seed_label))
 
 
 def _query_columns(db: Database, selection: Selection) -> list[str]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from math import isfinite
 from typing import Any
 from uuid import UUID
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from graphkin._base.arrays import Mask
 from graphkin._base.progress import Progress, silent
+from graphkin._base.source import Coded, Source
 from graphkin._base.wording import shown, some
 from graphkin._db.cypher import nodes as cypher
 from graphkin._db.cypher import own
@@ -19,11 +21,14 @@ from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read.rows import CHUNK, Handles, RowIndex, Rows, chunks, handles
 from graphkin._db.read.stored import Column, Stored, StoredBuilder
 from graphkin._db.session.database import Database, Values
+from graphkin._job import sources
 from graphkin._job.parts import Seeding, Selection, Target
 from graphkin.errors import DataError
 
 IDS_AT_ONCE = {True: 1_000_000, False: 200_000}
 """Ids in one answer, as numbers and as element ids: some 30 MB of the server's heap."""
+VALUES_AT_ONCE = 200_000
+"""The nodes of one answer times their sources."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ class Seen:
 @dataclass(frozen=True)
 class Nodes:
     index: RowIndex
-    seeds: Column
+    seeds: Sequence[Source]
     keys: NDArray[np.object_] | None
     occupied: Handles | None
     """Those that may have a value in the written properties; `None` if a run has written them."""
@@ -117,27 +122,40 @@ def read_nodes(
     expected: int,
     progress: Progress = silent,
 ) -> Nodes:
-    expressions = [cypher.seed(seeding), *([cypher.value(selection.key)] if selection.key else [])]
+    names = sources.properties(seeding)
+    seeds = list(map(cypher.value, names))
+    seeds += [cypher.seed_labels(seeding.seed_label)] * bool(seeding.seed_label)
     given = {"graphkin_seed_labels": list(seeding.seed_label)}
     # Few nodes are seeds, or have a value before a first run. The scan finds them.
     first = target.write not in db.read(own.WRITTEN)[0][0]
-    marks = [expressions[0], *map(cypher.value, target.properties if first else ())]
+    marks = [*seeds, *map(cypher.value, target.properties if first else ())]
     index, marked = _scan(db, selection, ids, expected, marks, given)
     marked = np.unique(marked)
     wanted = index.handles if selection.key else marked
     keys = np.full(len(index), None) if selection.key else None
-    seed_rows: list[Rows] = [np.empty(0, np.int32)]
-    seed_values: list[Any] = []
-    for done, columns in read_columns(db, index, expressions, wanted, given):
-        seed_rows.append(columns[0][0])
-        seed_values += columns[0][1]
+    expressions = [*seeds, *([cypher.value(selection.key)] if selection.key else [])]
+    size = min(CHUNK, VALUES_AT_ONCE // len(expressions))
+    parts: list[list[Coded]] = [[] for _ in seeds]
+    for done, columns in read_columns(db, index, expressions, wanted, given, size):
+        if seeding.seed_label:
+            columns[len(names)] = _one_by_one(*columns[len(names)])
+        for part, column in zip(parts, columns, strict=False):
+            part.append(Coded.of(*column))
         if keys is not None:
-            keys[columns[1][0]] = _plain_keys(selection, columns[1][1])
+            keys[columns[-1][0]] = _plain_keys(selection, columns[-1][1])
         progress("Reading nodes", done, len(wanted))
     if keys is not None and (gone := _check_keys(db, selection, index, keys)).any():
         # A node that was deleted since it was listed: name it by its id; it gets no links.
         keys[gone] = index.element_ids(np.flatnonzero(gone))
-    return Nodes(index, (np.concatenate(seed_rows), seed_values), keys, marked if first else None)
+    found = [
+        Source(name, Coded.joined(part), name in seeding.trusted)
+        for name, part in zip(sources.names(seeding), parts, strict=True)
+    ]
+    return Nodes(index, found, keys, marked if first else None)
+
+
+def _one_by_one(rows: Rows, lists: list[Any]) -> Column:
+    return np.repeat(rows, np.fromiter(map(len, lists), np.intp)), list(chain.from_iterable(lists))
 
 
 def read_stored(db: Database, target: Target, nodes: Nodes, wanted: Handles) -> Stored:

@@ -7,6 +7,7 @@ from graphkin._base.wording import near, shown
 from graphkin._db.cypher import server
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.session.database import Database
+from graphkin._job import sources
 from graphkin._job.job import OWN_LABELS, OWN_TYPES
 from graphkin._job.parts import Seeding, Selection
 from graphkin.errors import DataError, GraphkinError, InputError
@@ -69,7 +70,10 @@ def check_names(db: Database, selection: Selection, seeding: Seeding) -> None:
     if selection.type and not selection.relationship_query:
         _require("--type", "relationship type", selection.type, types(db))
     weight = None if selection.relationship_query else selection.weight
-    wanted = [("--seed", seeding.seed), ("--key", selection.key), ("--weight", weight)]
+    wanted = [("--key", selection.key), ("--weight", weight)]
+    wanted += [("--seed", name) for name in sources.seed_properties(seeding)]
+    wanted += [("--trusted", name) for name in seeding.trusted]
+    wanted += [("--category-feature", name) for name in selection.category_feature]
     wanted += [("--feature", name) for name in selection.feature]
     wanted += [("--show", name) for name in selection.show]
     wanted += [("--through-feature", name) for name in selection.through_feature]
