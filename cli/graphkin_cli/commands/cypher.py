@@ -8,6 +8,7 @@ import typer
 import graphkin
 from graphkin._job.job import Job
 from graphkin._job.parts import Printing, Server
+from graphkin._job.sources import has_seeds
 from graphkin_cli import frames
 from graphkin_cli.commands.inspection import Top
 from graphkin_cli.options import ABOUT, opened, takes_job
@@ -19,7 +20,7 @@ def runs(job: Job, named: set[str], top: Top = 20) -> None:
     """List the latest runs: all, or those of --label and --write, or of a job."""
     from graphkin._tasks.inspection.history import list_runs
 
-    write = job.write if named & {"write", "seed", "trusted", "seed_label"} else None
+    write = job.write if "write" in named or has_seeds(job) else None
     with opened(job) as (driver, job):
         found = list_runs(driver, job, job.label, write, top)
     if not job.json and len(found):
@@ -45,7 +46,7 @@ def queries(job: Job) -> None:
 def worker(
     job: Job,
     allow_cypher: Annotated[
-        bool, typer.Option("--allow-cypher", help="Accept where, param and relationship_query.")
+        bool, typer.Option("--allow-cypher", help="Accept where, param and the queries.")
     ] = False,
     once: Annotated[bool, typer.Option("--once", help="End when no job is waiting.")] = False,
     interval: Annotated[

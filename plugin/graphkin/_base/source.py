@@ -32,7 +32,8 @@ class Coded:
 
     @classmethod
     def joined(cls, parts: Sequence["Coded"]) -> "Coded":
-        rows, codes, values = [np.empty(0, np.int32)], [np.empty(0, np.int32)], list[Any]()
+        rows: list[Integers] = [np.empty(0, np.int32)]
+        codes, values = rows.copy(), list[Any]()
         for part in parts:
             rows.append(part.rows)
             codes.append(part.codes + len(values))

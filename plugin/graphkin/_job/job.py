@@ -77,7 +77,8 @@ def require_seeds(seeding: Seeding) -> None:
     if not sources.has_seeds(seeding):
         raise InputError(
             "The job does not say where the known classes are. "
-            "Give --seed with a node property, or --seed-label once for each class."
+            "Give --seed with a node property, --seed-label once for each class, "
+            "--seed-relationship or --seed-query. `graphkin init` finds the likely ones."
         )
 
 
@@ -89,7 +90,7 @@ def _check_together(job: Job) -> None:
             "--overwrite replaces other people's values, and --keep-others leaves them. Give one "
             "of them; --no-keep-others or --no-overwrite turns a job file's key off."
         )
-    sources.check_number(len(sources.names(job)))
+    _check_sources(job)
     _check_properties(job)
     if job.through_feature and not job.through:
         raise InputError(
@@ -104,27 +105,36 @@ def _check_together(job: Job) -> None:
     check_files_differ(files_of(job))
 
 
+def _check_sources(job: Job) -> None:
+    sources.check_number(len({*sources.given_by_name(job), *job.trusted}))
+    for name in set(sources.seed_properties(job)).intersection(job.seed_relationship):
+        raise InputError(
+            f"{name!r} is both a --seed and a --seed-relationship, and each source needs a name of "
+            "its own. Choose one, or read one of them with --seed-query."
+        )
+    if job.seed_relationship and not job.label:
+        raise InputError("--seed-relationship needs --label, to tell the nodes from their classes.")
+
+
 def _check_properties(job: Job) -> None:
     """A node's property has one part to play."""
-    seeds, written = sources.properties(job), target(job).properties
-    for role, names in (("seed", seeds), ("key", [job.key])):
-        for name in set(written).intersection(names):
+    seeds, written = set(sources.properties(job)), set(target(job).properties)
+    for role, names in (("seed", seeds), ("key", {job.key})):
+        for name in written.intersection(names):
             raise InputError(
                 f"--write {job.write!r} would overwrite the {role} property {name!r}. "
                 "Choose another name for --write."
             )
-    read_as: dict[str, str] = {}
-    for option in ("feature", "text_feature", "category_feature"):
-        for name in getattr(job, option):
-            if name in seeds or name in written:
-                raise InputError(
-                    f"{name!r} holds {'the seeds' if name in seeds else 'the result'}, so as a "
-                    "feature it would give the answer away. Leave it out."
-                )
-            if (first := read_as.setdefault(name, option)) != option:
-                raise InputError(
-                    f"{name!r} is both a {flag(first)} and a {flag(option)}. Choose one."
-                )
+    elsewhere = {*job.through_feature, *job.relationship_feature}
+    described = {*job.feature, *job.text_feature, *set(job.category_feature) - elsewhere}
+    for name in sorted(described & (seeds | written)):
+        raise InputError(
+            f"{name!r} holds {'the seeds' if name in seeds else 'the result'}, so as a feature it "
+            "would give the answer away. Leave it out."
+        )
+    for option in ("feature", "category_feature"):
+        for name in sorted(set(job.text_feature).intersection(getattr(job, option))):
+            raise InputError(f"{name!r} is both a {flag(option)} and a --text-feature. Choose one.")
 
 
 def check_table_name(path: Path) -> None:

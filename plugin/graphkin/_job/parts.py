@@ -83,6 +83,15 @@ class Seeding:
     seed_label: Sequence[str] = _open(
         NAMES, "LABEL", "Instead of --seed: a label that is a class. Repeat it.", default=()
     )
+    seed_relationship: Sequence[str] = _open(
+        NAMES, "TYPE", "The class is the node at the end of this type. Repeat it.", default=()
+    )
+    class_property: str = _open(
+        NAME, "PROPERTY", "The property that names a class node. Default: name.", default="name"
+    )
+    seed_query: str | None = _cypher(
+        TEXT, "CYPHER", "A query that returns node, class and maybe source."
+    )
     unknown: Sequence[Any] | None = _open(
         rules.CLASSES,
         "VALUE",
@@ -221,3 +230,8 @@ class Target:
     @property
     def properties(self) -> tuple[str, str, str]:
         return self.write, f"{self.write}_confidence", f"{self.write}_suspect"
+
+    @property
+    def label_mark(self) -> str:
+        """Holds the label that a pasted query has given a node for its prediction."""
+        return f"graphkin_label_{self.write}"

@@ -1,8 +1,15 @@
 """The sources of seeds that a job names."""
 
+from collections.abc import Collection
+
 from graphkin._base import limits
 from graphkin._job.parts import Seeding
 from graphkin.errors import InputError
+
+QUERY = "query"
+"""The source of the rows of a seed query that name none."""
+PREDICTED_LABEL, PREDICTED_TYPE = "Predicted_", "PREDICTED_"
+"""What stands before a label or a type that holds a prediction."""
 
 
 def seed_properties(seeding: Seeding) -> tuple[str, ...]:
@@ -10,9 +17,15 @@ def seed_properties(seeding: Seeding) -> tuple[str, ...]:
     return (seeding.seed,) if isinstance(seeding.seed, str) else tuple(seeding.seed or ())
 
 
-def properties(seeding: Seeding) -> tuple[str, ...]:
-    """The node properties that hold classes."""
-    return tuple(dict.fromkeys([*seed_properties(seeding), *seeding.trusted]))
+def properties(seeding: Seeding, queried: Collection[str] = ()) -> tuple[str, ...]:
+    """The node properties that hold classes.
+
+    `trusted` names a property, unless it names a seed relationship or one of the `queried` sources.
+    """
+    trusted = (
+        n for n in seeding.trusted if n not in seeding.seed_relationship and n not in queried
+    )
+    return tuple(dict.fromkeys([*seed_properties(seeding), *trusted]))
 
 
 def of_labels(seeding: Seeding) -> str:
@@ -20,12 +33,19 @@ def of_labels(seeding: Seeding) -> str:
     return ":" + "|".join(seeding.seed_label)
 
 
-def names(seeding: Seeding) -> tuple[str, ...]:
-    return (*properties(seeding), *[of_labels(seeding)] * bool(seeding.seed_label))
+def given_by_name(seeding: Seeding) -> list[str]:
+    """The sources that an option other than `trusted` names."""
+    labels = [of_labels(seeding)] * bool(seeding.seed_label)
+    return [*seed_properties(seeding), *labels, *seeding.seed_relationship]
+
+
+def class_types(seeding: Seeding) -> list[str]:
+    """The relationship types that lead to a class, and so are no links."""
+    return [start + kind for kind in seeding.seed_relationship for start in ("", PREDICTED_TYPE)]
 
 
 def has_seeds(seeding: Seeding) -> bool:
-    return bool(names(seeding))
+    return bool(given_by_name(seeding) or seeding.trusted or seeding.seed_query)
 
 
 def check_number(sources: int) -> None:

@@ -93,7 +93,7 @@ def of_classes(classes: Tally, sources: Mapping[str, Tally]) -> list[str]:
             ]
     if lookalikes := _lookalikes(value for value, _ in classes):
         return lookalikes
-    for name, own in reversed(sources.items()):
+    for name, own in reversed(list(sources.items())):
         if own and len(alone[name]) == len(own):
             mine = set(map(identity, alone[name]))
             others = [value for value, times in classes if times and identity(value) not in mine]

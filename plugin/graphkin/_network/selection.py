@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from graphkin._base.limits import CLASSES
 from graphkin._base.progress import Progress
-from graphkin._base.wording import count, some
+from graphkin._base.wording import count, shown, some
 from graphkin._db.read import nodes as reading
-from graphkin._db.read import schema
+from graphkin._db.read import schema, seeds
 from graphkin._db.read.census import Census, take_census
 from graphkin._db.read.nodes import Nodes
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.rows import Extended, RowIndex
 from graphkin._db.session.database import Database
+from graphkin._job import sources
 from graphkin._job.parts import Limits, Seeding, Selection, Target
 from graphkin._network import memory
 from graphkin._network.classes import Classes, number_classes
@@ -27,6 +29,10 @@ class Selected:
     census: Census
     index: RowIndex
     """The graph's rows: the selected nodes, and after them the linking ones."""
+    selection: Selection
+    """The job's, with no relationship type that gives the classes."""
+    warnings: tuple[str, ...] = ()
+    """About the names in it."""
 
 
 def read_selection(
@@ -43,6 +49,8 @@ def read_selection(
     """`before_scan` is called when the short queries are done, and the server gets a long one."""
     progress("Reading nodes", 0, None)
     schema.check_names(db, selection, seeding)
+    warnings = _of_names(db, selection, seeding)
+    selection = seeds.without_classes(db, selection, seeding)
     census = take_census(db, selection)
     # With `where`, the relationships are a guess so far, and no ground for a refusal.
     memory.require_room(selection, limits, census, 2, cluster=cluster or bool(selection.where))
@@ -50,6 +58,12 @@ def read_selection(
     before_scan()
     nodes = reading.read_nodes(db, selection, seeding, target, ids, census.nodes, progress)
     classes = number_classes(len(nodes.index), nodes.seeds, seeding, nodes.name)
+    of_seeds = (
+        *nodes.warnings,
+        *classes.warnings,
+        *_of_empty_sources(db, selection, seeding, nodes),
+    )
+    classes = replace(classes, warnings=of_seeds)
     _check_classes(classes)
     index = nodes.index
     if selection.through:
@@ -58,7 +72,7 @@ def read_selection(
     if selection.where and 4 * memory.client_bytes(selection, census, 2) > memory.allowed(limits):
         census = recount(db, selection, index, census)
     memory.require_room(selection, limits, census, len(classes.values), cluster=cluster)
-    return Selected(nodes, classes, census, index)
+    return Selected(nodes, classes, census, index, selection, warnings)
 
 
 def recount(db: Database, selection: Selection, index: RowIndex, census: Census) -> Census:
@@ -69,6 +83,35 @@ def recount(db: Database, selection: Selection, index: RowIndex, census: Census)
     return replace(census, relationships=int(degrees.sum()))
 
 
+def _of_names(db: Database, selection: Selection, seeding: Seeding) -> tuple[str, ...]:
+    """Warn of a type that is no link, and of features that are on something else."""
+    warnings = [
+        f"{shown(kind)} gives the classes, so it is no link of the graph. Take it out of --type."
+        for kind in sources.class_types(seeding)
+        if kind in selection.type
+    ]
+    if features := schema.node_features(selection):
+        lookup = schema.lookup(db, selection.label)
+        warnings += lookup.of_absent(features)
+    return tuple(warnings)
+
+
+def _of_empty_sources(
+    db: Database, selection: Selection, seeding: Seeding, nodes: Nodes
+) -> list[str]:
+    """Say what a seed property is, where no node of the labels has it."""
+    empty = {source.name for source in nodes.seeds if not source.said.values}
+    wanted = [
+        ("--trusted" if name in seeding.trusted else "--seed", name)
+        for name in sources.properties(seeding)
+        if name in empty
+    ]
+    if not wanted:
+        return []
+    schema.check_properties(db, wanted, selection.label)
+    return schema.lookup(db, selection.label).of_absent(wanted)
+
+
 def _check_classes(classes: Classes) -> None:
     source = f"a class in {some(classes.said.names)}"
     hints = "".join(f" {warning}" for warning in classes.warnings)
@@ -76,6 +119,11 @@ def _check_classes(classes: Classes) -> None:
         raise DataError(
             f"There are no seeds: none of the {count(len(classes.given), 'selected node')} has "
             f"{source}. Give a few nodes of each class their class, or check the selection.{hints}"
+        )
+    if len(classes.values) > CLASSES and len(classes.said.names) > 1:
+        raise DataError(
+            f"The sources have {len(classes.values):,} classes, and the limit is {CLASSES}. "
+            f"Leave out a source that is an identifier, or merge rare classes.{hints}"
         )
     if len(classes.values) == 1 and classes.rest is None:
         raise DataError(

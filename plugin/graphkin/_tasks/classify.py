@@ -1,7 +1,6 @@
 """`classify`: a graph in memory, in the forms that Python programs have it."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -9,23 +8,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
-from graphkin._base.said import UNNAMED
-from graphkin._base.source import Coded, Source
-from graphkin._base.spelling import identity
-from graphkin._base.wording import shown, some
+from graphkin._base.said import Said
+from graphkin._base.wording import shown
 from graphkin._graph.features import FeatureError
 from graphkin._job.job import OPTIONS
-from graphkin._job.parts import Seeding
 from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.classify import predict, with_confusions
 from graphkin._methods.core.problem import Settings
 from graphkin._methods.inputs import as_graph, as_seeds
 from graphkin._methods.prediction import Prediction
-from graphkin._network.classes import Classes, number_classes
-from graphkin._network.in_memory import Named, is_table, name_nodes
+from graphkin._network.in_memory import name_nodes
+from graphkin._network.named_seeds import check_trusted, is_by_name, number_named
 from graphkin._outputs.table import node_table
 from graphkin._outputs.values import values_of
-from graphkin.errors import DataError, InputError
+from graphkin.errors import DataError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +33,7 @@ def classify(
     method: str = "auto",
     noise: float | None = None,
     *,
+    trusted: Sequence[Any] | str = (),
     features: Any = None,
     relationship_features: Sequence[str] | str = (),
     targets: Any = None,
@@ -65,13 +62,16 @@ def classify(
             a mapping from a type to a directed matrix, with a row a source;
             a DataFrame with `source`, `target` and optionally `weight` and `type`;
             a networkx graph, whose edges may have `weight` and `type`.
-        seeds: An integer for each node, which is -1 where its class is unknown; or a mapping or a
-            Series from a node to its class, which is any hashable value. There must be from 2 to
-            256 classes, `rest` among them.
+        seeds: An integer for each node, which is -1 where its class is unknown; a mapping or a
+            Series from a node to its class, which is any hashable value; or a DataFrame with a
+            row a node and a column a source. In a Series or a DataFrame, a class is unknown where
+            it is missing, or -1 in a column of integers from 0 up. There must be from 2 to 256
+            classes, `rest` among them.
         method: "auto", the paper's "spectral", or one of the baselines "poisson", "centered",
             "spreading" and "harmonic". Only "auto" uses types, direction and features.
         noise: The share of wrong seeds, where it is known: at least 0, and below 1 - 1/K for K
             classes. Without it, "auto" estimates it and "spectral" assumes 0.1.
+        trusted: The names of the columns of `seeds` that are right. Their nodes keep their class.
         features: An array, a sparse matrix or a DataFrame, with a row a node. NaN is a missing
             value. Where the nodes have names, a DataFrame's index holds them.
         relationship_features: The names of columns of a DataFrame of edges, or of attributes of a
@@ -80,8 +80,8 @@ def classify(
         rest: For "auto": the class of every node that belongs to none of the other classes. With
             it, one seeded class is enough. Seeds that have this class are known non-members.
         share: For "auto": from a class to its share of all the nodes, where that is known.
-        unknown: With a mapping or a Series of seeds: the values that mean "not known", in place of
-            the usual placeholders.
+        unknown: With a mapping, a Series or a DataFrame of seeds: the values that mean "not known",
+            in place of -1 and the usual placeholders.
         tau: For "spectral": the penalty on unequal classes, in units of the largest weight.
         lambda_: For "spectral": the weight of a seed, in units of the largest weight. Infinity
             makes the seeds hard constraints.
@@ -95,21 +95,24 @@ def classify(
     """
     settings = Settings(noise, tau, lambda_, relaxation)
     check_settings(method, settings, min_confidence)
-    by_name = _is_by_name(adjacency, seeds)
+    by_name = is_by_name(adjacency, seeds)
+    trusted = [trusted] if isinstance(trusted, str | int) else list(_names(trusted))
+    check_trusted(seeds, trusted)
     wanted = OPTIONS["relationship_feature"].checked(
         "relationship_features", _names(relationship_features)
     )
-    named = name_nodes(adjacency, list(seeds.keys()) if by_name else [], features, targets, wanted)
-    given: Integers
+    seeded = list(seeds.index if hasattr(seeds, "iloc") else seeds) if by_name else []
+    named = name_nodes(adjacency, seeded, features, targets, wanted)
     if by_name:
-        classes = _number(named, seeds, rest, share, unknown)
-        given, values, warnings = classes.given.astype(np.int64), classes.values, classes.warnings
+        classes = number_named(named, seeds, trusted, rest, share, unknown)
+        said, values, warnings = classes.said, classes.values, classes.warnings
         settings = replace(settings, rest=classes.rest, share=classes.share)
     else:
-        given, values, warnings = as_seeds(seeds), None, ()
+        said, values, warnings = Said.of(as_seeds(seeds)), None, ()
         settings = replace(settings, rest=rest, share={} if share is None else share)
     check_settings(method, settings, min_confidence)
-    check_seeds(given, settings)
+    check_seeds(said.classes, settings)
+    given = said.majority()
     keys = named.keys or range(len(given))
     try:
         graph = as_graph(named.adjacency, len(given), named.features, named.targets)
@@ -120,7 +123,7 @@ def classify(
     if named.summaries:
         tables = {name: t.values for name, t in named.summaries.tables(graph.features).items()}
         graph = replace(graph, features={**graph.features, **tables})
-    found = predict(graph, given, method, settings, min_confidence)
+    found = predict(graph, said, method, settings, min_confidence)
     found = with_confusions(found, values or found.classes.tolist())
 
     numbered = Prediction(*(getattr(found, spec.name) for spec in fields(Prediction)))
@@ -136,58 +139,6 @@ def classify(
 def _names(given: Any) -> Any:
     """Such as a DataFrame's `columns`, as a list."""
     return () if given is None else given.tolist() if hasattr(given, "tolist") else given
-
-
-def _is_by_name(adjacency: Any, seeds: Any) -> bool:
-    """Beside a matrix, a Series with a number from -1 up for every row is taken as an array."""
-    if not hasattr(seeds, "iloc") or seeds.ndim != 1:
-        return isinstance(seeds, Mapping)
-    matrices = adjacency.values() if type(adjacency) is dict else [adjacency]
-    if is_table(adjacency) or not any(getattr(m, "shape", ())[:1] == seeds.shape for m in matrices):
-        return True
-    return not (seeds.dtype.kind in "iuf" and seeds.notna().all() and (seeds >= -1).all())
-
-
-def _number(named: Named, seeds: Any, rest: Any, share: Any, unknown: Any) -> Classes:
-    if hasattr(seeds, "iloc"):
-        if not seeds.index.is_unique:
-            twice = seeds.index[seeds.index.duplicated()].tolist()
-            raise InputError(f"seeds has several entries for {some(twice)}. Keep one for a node.")
-        seeds = seeds.dropna()
-    keys = named.keys or range(named.size)
-    names: dict[Hashable, str] = {}
-    storable = partial(_storable, names)
-    values = [storable(value) for _, value in seeds.items()]
-    if isinstance(share, Mapping):
-        share = {storable(own): _plain(size) for own, size in share.items()}
-    unknown = list(map(storable, unknown)) if type(unknown) in (list, tuple) else _plain(unknown)
-    options = {"rest": storable(rest), "share": share, "unknown": unknown}
-    seeding = Seeding(**{k: OPTIONS[k].checked(k, v) for k, v in options.items() if v is not None})
-    rows = named.rows(list(seeds.keys()), "seeds")
-    source = Source(UNNAMED, Coded.of(rows, values), origin="The argument")
-    classes = number_classes(named.size, [source], seeding, keys.__getitem__)
-    meant: dict[Any, Any] = {name: value for value, name in names.items()}
-    return replace(classes, values=[meant.get(value, value) for value in classes.values])
-
-
-def _storable(names: dict[Hashable, str], value: Any) -> Any:
-    """A class that the database could not hold, such as a tuple, goes by a name among `names`."""
-    value = _plain(value)
-    with suppress(TypeError):
-        identity(value)
-        return value
-    import pandas as pd
-
-    if pd.isna(value) is True:
-        return None
-    with suppress(TypeError):  # what is not hashable is refused later, with its node
-        return names.setdefault(value, f"{value!r} (class {len(names)})")
-    return value
-
-
-def _plain(value: Any) -> Any:
-    """NumPy's scalars as Python's."""
-    return value.item() if isinstance(value, np.generic) else value
 
 
 def _table(

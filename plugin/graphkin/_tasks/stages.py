@@ -77,7 +77,7 @@ def link(
     """Read the relationships. On a cluster they are held until the block ends."""
     cluster = Cluster(client, job.scheduler, part(job, Server)) if client or job.scheduler else None
     load = partial(load_mathematics, job.method)
-    return read_network(db, part(job, Selection), selected, cluster, progress, once_read, load)
+    return read_network(db, selected.selection, selected, cluster, progress, once_read, load)
 
 
 def classify(network: Network, model: Model) -> Inference:

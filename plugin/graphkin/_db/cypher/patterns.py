@@ -73,8 +73,16 @@ def predicate(selection: Selection) -> str:
 
 def derived(selection: Selection) -> str:
     """The user's relationship query, as a subquery."""
-    return f"CALL () {{\n{bare(selection)}\n}}"
+    return subquery(bare(selection))
 
 
 def bare(selection: Selection) -> str:
-    return (selection.relationship_query or "").strip().rstrip("; \t\r\n")
+    return statement_of(selection.relationship_query or "")
+
+
+def subquery(query: str) -> str:
+    return f"CALL () {{\n{statement_of(query)}\n}}"
+
+
+def statement_of(query: str) -> str:
+    return query.strip().rstrip("; \t\r\n")

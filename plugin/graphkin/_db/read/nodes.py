@@ -19,6 +19,7 @@ from graphkin._db.cypher import nodes as cypher
 from graphkin._db.cypher import own
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read.rows import CHUNK, Handles, RowIndex, Rows, chunks, handles
+from graphkin._db.read.seeds import SeedReader
 from graphkin._db.read.stored import Column, Stored, StoredBuilder
 from graphkin._db.session.database import Database, Values
 from graphkin._job import sources
@@ -56,6 +57,8 @@ class Nodes:
     keys: NDArray[np.object_] | None
     occupied: Handles | None
     """Those that may have a value in the written properties; `None` if a run has written them."""
+    warnings: Sequence[str] = ()
+    """About the reading of the seeds."""
 
     def names(self, rows: Rows) -> list[Any]:
         """The nodes' keys, or their element ids where the job has no key."""
@@ -80,11 +83,15 @@ def select(db: Database, selection: Selection, ids: Ids, expected: int) -> RowIn
     return _scan(db, selection, ids, expected, (), {})[0]
 
 
+def _parts(ids: Ids, nodes: int) -> int:
+    return max(-(-nodes // IDS_AT_ONCE[ids.numeric]), 1)
+
+
 def _scan(
     db: Database, selection: Selection, ids: Ids, expected: int, marks: Sequence[str], given: Values
 ) -> tuple[RowIndex, Handles]:
     """The selected nodes, and those of them that have a value for any of the `marks`."""
-    parts = max(-(-expected // IDS_AT_ONCE[ids.numeric]), 1)
+    parts = _parts(ids, expected)
     statement = cypher.select(selection, ids, parts > 1, marks)
     shared = {**selection.param, **given, "graphkin_parts": parts}
 
@@ -122,23 +129,33 @@ def read_nodes(
     expected: int,
     progress: Progress = silent,
 ) -> Nodes:
-    names = sources.properties(seeding)
-    seeds = list(map(cypher.value, names))
-    seeds += [cypher.seed_labels(seeding.seed_label)] * bool(seeding.seed_label)
     given = {"graphkin_seed_labels": list(seeding.seed_label)}
+    labelled = [cypher.seed_labels(seeding.seed_label)] if seeding.seed_label else []
     # Few nodes are seeds, or have a value before a first run. The scan finds them.
     first = target.write not in db.read(own.WRITTEN)[0][0]
-    marks = [*seeds, *map(cypher.value, target.properties if first else ())]
-    index, marked = _scan(db, selection, ids, expected, marks, given)
+    marks = [*sources.properties(seeding), *(target.properties if first else ())]
+    index, marked = _scan(
+        db, selection, ids, expected, [*map(cypher.value, marks), *labelled], given
+    )
     marked = np.unique(marked)
+
+    reader = SeedReader(db, selection, seeding, index, _parts(ids, len(index)))
+    linked = list(map(reader.by_relationship, seeding.seed_relationship))
+    queried = reader.by_query() if seeding.seed_query else []
+    names = list(sources.properties(seeding, {source.name for source in queried}))
+    sources.check_number(len(names) + len(labelled) + len(linked) + len(queried))
+    seeds = [*map(cypher.value, names), *labelled]
+    names += [sources.of_labels(seeding)] * len(labelled)
+
     wanted = index.handles if selection.key else marked
     keys = np.full(len(index), None) if selection.key else None
     expressions = [*seeds, *([cypher.value(selection.key)] if selection.key else [])]
-    size = min(CHUNK, VALUES_AT_ONCE // len(expressions))
+    size = min(CHUNK, VALUES_AT_ONCE // max(len(expressions), 1))
     parts: list[list[Coded]] = [[] for _ in seeds]
-    for done, columns in read_columns(db, index, expressions, wanted, given, size):
-        if seeding.seed_label:
-            columns[len(names)] = _one_by_one(*columns[len(names)])
+    answers = read_columns(db, index, expressions, wanted, given, size) if expressions else ()
+    for done, columns in answers:
+        if labelled:
+            columns[len(seeds) - 1] = _one_by_one(*columns[len(seeds) - 1])
         for part, column in zip(parts, columns, strict=False):
             part.append(Coded.of(*column))
         if keys is not None:
@@ -149,9 +166,11 @@ def read_nodes(
         keys[gone] = index.element_ids(np.flatnonzero(gone))
     found = [
         Source(name, Coded.joined(part), name in seeding.trusted)
-        for name, part in zip(sources.names(seeding), parts, strict=True)
+        for name, part in zip(names, parts, strict=True)
     ]
-    return Nodes(index, found, keys, marked if first else None)
+    found += [*(source for source, _ in linked), *queried]
+    warnings = [warning for _, warnings in linked for warning in warnings]
+    return Nodes(index, found, keys, marked if first else None, warnings)
 
 
 def _one_by_one(rows: Rows, lists: list[Any]) -> Column:

@@ -229,6 +229,14 @@ class LinkReader:
         else:
             fault = f"{value}, which is negative" if value < 0 else str(value).replace("nan", "NaN")
         source, target = self.index.element_ids(np.array(pair))
+        if (
+            value == []
+            and (name := self.selection.weight)
+            and not self.selection.relationship_query
+        ):
+            lookup = schema.lookup(self.db, self.selection.label)
+            if name not in lookup.of_relationships and (hint := lookup.otherwise("--weight", name)):
+                return DataError(f"The weight {name!r} is missing on the relationships. {hint}")
         return DataError(
             f"The weight {self.selection.weight or 'weight'!r} is {fault}, on a relationship "
             f"between the nodes with element ids {source} and {target}. Give each relationship a "

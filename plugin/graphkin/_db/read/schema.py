@@ -3,10 +3,14 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from graphkin._base.wording import near, shown
+import neo4j
+
+from graphkin._base.wording import shown
 from graphkin._db.cypher import server
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.session.database import Database
+from graphkin._db.cypher.relationships import explained
+from graphkin._db.read.misnamed import LABEL, PROPERTY, TYPE, Lookup
+from graphkin._db.session.database import Database, Values
 from graphkin._job import sources
 from graphkin._job.job import OWN_LABELS, OWN_TYPES
 from graphkin._job.parts import Seeding, Selection
@@ -51,7 +55,26 @@ def transaction_memory(db: Database) -> int | None:
     return int(min(sizes)) if sizes else None
 
 
-def check_labels(db: Database, names: Sequence[str], option: str = "--label") -> None:
+def columns_of(db: Database, query: str, values: Values, option: str) -> list[str]:
+    """Plan a user's query without running it, and refuse one that writes."""
+
+    def plan(tx: neo4j.Transaction) -> tuple[list[str], str | None]:
+        result = tx.run(explained(query), dict(values))
+        return list(result.keys()), result.consume().query_type
+
+    columns, kind = db.transact(plan, write=False, option=option)
+    if kind != "r":
+        raise InputError(f"{option} tries to write. Give Cypher that only reads.")
+    return columns
+
+
+def lookup(db: Database, selected: Sequence[str]) -> Lookup:
+    return Lookup(db, selected, labels(db), types(db))
+
+
+def check_labels(
+    db: Database, names: Sequence[str], option: str = "--label", selected: Sequence[str] = ()
+) -> None:
     if not names:
         return
     if not (known := labels(db)):
@@ -59,38 +82,55 @@ def check_labels(db: Database, names: Sequence[str], option: str = "--label") ->
             f"There is no node with the label {shown(names[0])}: the database {db.name!r} has no "
             "labelled nodes. Check --database, or fill it with `graphkin load`."
         )
-    _require(option, "label", names, known)
+    _require(db, selected, LABEL, [(option, name) for name in names], known)
 
 
 def check_names(db: Database, selection: Selection, seeding: Seeding) -> None:
     """Refuse a label, type or property that the database does not know."""
-    check_labels(db, selection.label)
-    check_labels(db, seeding.seed_label, "--seed-label")
-    check_labels(db, selection.through, "--through")
-    if selection.type and not selection.relationship_query:
-        _require("--type", "relationship type", selection.type, types(db))
-    weight = None if selection.relationship_query else selection.weight
-    wanted = [("--key", selection.key), ("--weight", weight)]
+    label, stored = selection.label, not selection.relationship_query
+    check_labels(db, label)
+    check_labels(db, seeding.seed_label, "--seed-label", label)
+    check_labels(db, selection.through, "--through", label)
+    kinds = [("--seed-relationship", name) for name in seeding.seed_relationship]
+    if kinds := kinds + [("--type", name) for name in selection.type if stored]:
+        _require(db, label, TYPE, kinds, types(db))
+    wanted = [("--key", selection.key), ("--weight", selection.weight if stored else None)]
     wanted += [("--seed", name) for name in sources.seed_properties(seeding)]
-    wanted += [("--trusted", name) for name in seeding.trusted]
-    wanted += [("--category-feature", name) for name in selection.category_feature]
-    wanted += [("--feature", name) for name in selection.feature]
-    wanted += [("--show", name) for name in selection.show]
-    wanted += [("--through-feature", name) for name in selection.through_feature]
-    if not selection.relationship_query:
-        wanted += [("--relationship-feature", name) for name in selection.relationship_feature]
-    check_properties(db, wanted + [("--text-feature", name) for name in selection.text_feature])
+    if not seeding.seed_query:  # whose sources are not known yet
+        wanted += [("--trusted", name) for name in sources.properties(seeding)]
+    wanted += [*node_features(selection), *(("--show", name) for name in selection.show)]
+    wanted += [("--relationship-feature", n) for n in selection.relationship_feature if stored]
+    check_properties(db, wanted, label)
+    if linking := [("--through-feature", name) for name in selection.through_feature]:
+        check_properties(db, linking, selection.through)
 
 
-def check_properties(db: Database, wanted: Iterable[tuple[str, str | None]]) -> None:
-    known = db.read(server.PROPERTIES)[0][0]
+def node_features(selection: Selection) -> list[tuple[str, str]]:
+    """Each with its option. A category feature may only mark another one as codes."""
+    marked = {*selection.feature, *selection.through_feature, *selection.relationship_feature}
+    return [
+        *(("--feature", name) for name in selection.feature),
+        *(("--text-feature", name) for name in selection.text_feature),
+        *(("--category-feature", n) for n in selection.category_feature if n not in marked),
+    ]
+
+
+def check_properties(
+    db: Database, wanted: Iterable[tuple[str, str | None]], selected: Sequence[str] = ()
+) -> None:
+    """Each comes with its option. `selected` are the labels on which it is expected."""
+    _require(db, selected, PROPERTY, wanted, db.read(server.PROPERTIES)[0][0])
+
+
+def _require(
+    db: Database,
+    selected: Sequence[str],
+    kind: str,
+    wanted: Iterable[tuple[str, str | None]],
+    known: Iterable[str],
+) -> None:
+    known = set(known)
     for option, name in wanted:
-        _require(option, "property", [name] if name else [], known)
-
-
-def _require(option: str, kind: str, names: Iterable[str], known: Sequence[str]) -> None:
-    for name in names:
-        if name not in known:
-            raise InputError(
-                f"{option}: the database has no {kind} {shown(name)}. {near(name, known)}"
-            )
+        if name and name not in known:
+            hint = lookup(db, selected).hint(option, kind, name)
+            raise InputError(f"{option}: the database has no {kind} {shown(name)}. {hint}")

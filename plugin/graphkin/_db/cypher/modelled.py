@@ -1,0 +1,83 @@
+"""Statements for people to paste, which put predictions in the form that their model has.
+
+The label or the type is never that of the seeds, so no query takes a prediction for a fact.
+"""
+
+from graphkin._db.cypher.names import literal, quote
+from graphkin._db.cypher.patterns import short_labels
+from graphkin._db.cypher.seeds import to_class
+from graphkin._job import sources
+from graphkin._job.parts import Seeding, Target, Writing
+
+CONFIDENT = 0.9
+
+Query = tuple[str, str, str]
+"""A name, a title and a statement."""
+
+
+def for_job(target: Target, seeding: Seeding) -> list[Query]:
+    """Each statement that writes is followed by the one that undoes it."""
+    found = _as_labels(target, seeding)
+    if seeding.seed_relationship and target.label:
+        found += _as_relationships(target, seeding, seeding.seed_relationship[0])
+    return found
+
+
+def _confident(target: Target, seeding: Seeding) -> str:
+    """A predicate on `n`. The rest is no finding, and is left out."""
+    community, confidence, _ = map(quote, target.properties)
+    test = f"n.{confidence} >= {CONFIDENT}"
+    if seeding.rest is None:
+        return test
+    return f"{test} AND toLower(toString(n.{community})) <> toLower({literal(seeding.rest)})"
+
+
+def _as_labels(target: Target, seeding: Seeding) -> list[Query]:
+    label, mark = short_labels(target.label), f"n.{quote(target.label_mark)}"
+    start = sources.PREDICTED_LABEL + ("" if target.write == Writing.write else f"{target.write}_")
+    undo = (
+        f"MATCH (n{label}) WHERE {mark} IS NOT NULL\n"
+        f"WITH n, {mark} AS label REMOVE n:$(label), {mark}"
+    )
+    return [
+        (
+            "add_labels",
+            "Writes: a label for each confident prediction",
+            f"CALL () {{\n{undo}\n}}\n"
+            f"MATCH (n{label}) WHERE {_confident(target, seeding)}\n"
+            f"WITH n, {literal(start)} + toString(n.{quote(target.write)}) AS label\n"
+            "WHERE NOT label IN labels(n)\n"
+            f"SET n:$(label), {mark} = label\n"
+            "RETURN count(n) AS labelled",
+        ),
+        ("remove_labels", "Writes: removes those labels", f"{undo}\nRETURN count(n) AS cleared"),
+    ]
+
+
+def _as_relationships(target: Target, seeding: Seeding, kind: str) -> list[Query]:
+    """Where several nodes have a class's name, the one with most members stands for it."""
+    label, predicted = short_labels(target.label), quote(sources.PREDICTED_TYPE + kind)
+    mark = f"graphkin_write: {literal(target.write)}"
+    undo = f"MATCH ({label})-[p:{predicted} {{{mark}}}]->() DELETE p"
+    community, confidence, _ = map(quote, target.properties)
+    naming = quote(seeding.class_property)
+    return [
+        (
+            "add_relationships",
+            "Writes: a relationship to its class node for each confident prediction",
+            f"CALL () {{\n{undo}\n}}\n"
+            f"{to_class(target.label, kind)}\n"
+            "WITH c, count(*) AS members ORDER BY members DESC\n"
+            "WITH collect(c) AS classes\n"
+            f"MATCH (n{label}) WHERE {_confident(target, seeding)}\n"
+            f"WITH n, head([c IN classes WHERE c.{naming} = n.{community}]) AS c\n"
+            f"WHERE c IS NOT NULL AND NOT EXISTS {{ (n)-[:{quote(kind)}]-(c) }}\n"
+            f"CREATE (n)-[:{predicted} {{{mark}, graphkin_confidence: n.{confidence}}}]->(c)\n"
+            "RETURN count(n) AS linked",
+        ),
+        (
+            "remove_relationships",
+            "Writes: removes those relationships",
+            f"{undo}\nRETURN count(p) AS removed",
+        ),
+    ]

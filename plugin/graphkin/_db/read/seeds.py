@@ -1,0 +1,136 @@
+"""Reading the classes that are at the end of a relationship, or that a user's query returns."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import neo4j
+import numpy as np
+from neo4j.graph import Node
+
+from graphkin._base.source import Coded, Source
+from graphkin._base.spelling import spelled
+from graphkin._base.wording import count, near, shown, some
+from graphkin._db.cypher import seeds as cypher
+from graphkin._db.cypher.patterns import statement_of
+from graphkin._db.read import schema
+from graphkin._db.read.rows import RowIndex
+from graphkin._db.session.database import Database
+from graphkin._job import sources
+from graphkin._job.job import OWN_TYPES
+from graphkin._job.parts import Seeding, Selection
+from graphkin.errors import DataError, InputError
+
+_QUERY = "--seed-query"
+
+Groups = list[tuple[Any, list[Any]]]
+"""Values, each with the ids of the nodes that have it."""
+
+
+def without_classes(db: Database, selection: Selection, seeding: Seeding) -> Selection:
+    """The selection with no type that gives the classes, or their predictions."""
+    if not seeding.seed_relationship or selection.relationship_query:
+        return selection
+    barred = sources.class_types(seeding)
+    kept = [kind for kind in selection.type or schema.types(db) if kind not in barred]
+    # No type would mean all. Those of graphkin's own records link no selected nodes.
+    return replace(selection, type=tuple(kept) or OWN_TYPES[:1])
+
+
+@dataclass(frozen=True)
+class SeedReader:
+    db: Database
+    selection: Selection
+    seeding: Seeding
+    index: RowIndex
+    parts: int
+    """A statement runs once for each of so many parts of the nodes."""
+
+    def by_relationship(self, kind: str) -> tuple[Source, list[str]]:
+        """With a warning of the class nodes that have no name."""
+        label, naming = self.selection.label, self.seeding.class_property
+        groups: Groups = []
+        statement = cypher.by_relationship(label, kind, naming, self.index.ids)
+        self._read(statement, lambda record: groups.append((record[0], record[1])))
+        said, warnings = self._coded(groups), []
+        nameless = np.array([value is None for value in said.values], bool)[said.codes]
+        if len(nameless) and nameless.all():
+            keys = self.db.read(cypher.class_keys(label, kind))[0][0]
+            raise DataError(
+                f"The nodes at the other end of {shown(kind)} have no property {shown(naming)}. "
+                f"Give --class-property the one that names them. {near(naming, keys)}"
+            )
+        if nameless.any():
+            warnings.append(
+                f"Left out {count(int(nameless.sum()), 'relationship')} of the type {shown(kind)}, "
+                f"to a node that has no {shown(naming)} (--class-property)."
+            )
+        origin = f"{shown(naming)} at the end of"
+        return Source(kind, said, kind in self.seeding.trusted, origin), warnings
+
+    def by_query(self) -> list[Source]:
+        query, seeding = str(self.seeding.seed_query), self.seeding
+        sourced = check_query(self.db, self.selection, query)
+        found: dict[str, Groups] = defaultdict(list)
+
+        def take(record: neo4j.Record) -> None:
+            source, value = (self._named(value) for value in record[:2])
+            if type(source) not in (str, int, bool) and source is not None:
+                raise DataError(
+                    f"{_QUERY} returns the source {shown(source)}. Name each source by a string."
+                )
+            found[sources.QUERY if source is None else spelled(source)].append((value, record[2]))
+            sources.check_number(len(found))
+
+        self._read(cypher.by_query(query, self.index.ids, sourced), take, _QUERY)
+        if twice := found.keys() & sources.given_by_name(seeding):
+            raise InputError(
+                f"{_QUERY} returns the source {some(twice)}, and another option names it too. "
+                "Give it once, or under another name."
+            )
+        return [
+            Source(name, self._coded(found[name]), name in seeding.trusted, f"{_QUERY}'s source")
+            for name in sorted(found) or [sources.QUERY]
+        ]
+
+    def _named(self, value: Any) -> Any:
+        """A node stands for its name."""
+        if not isinstance(value, Node):
+            return value
+        if (naming := self.seeding.class_property) not in value:
+            raise DataError(
+                f"{_QUERY} returns, as a class or a source, a node with no {shown(naming)}. "
+                f"Give --class-property the property that names it. {near(naming, value.keys())}"
+            )
+        return value[naming]
+
+    def _read(
+        self, statement: str, take: Callable[[neo4j.Record], None], option: str | None = None
+    ) -> None:
+        """A retry may give `take` a record again, which changes no node's class."""
+        values = {**self.selection.param, "graphkin_parts": self.parts}
+
+        def work(tx: neo4j.Transaction) -> None:
+            for part in range(self.parts):
+                for record in tx.run(statement, values, graphkin_part=part):
+                    take(record)
+
+        self.db.transact(work, write=False, option=option)
+
+    def _coded(self, groups: Groups) -> Coded:
+        rows = self.index.rows([node for _, nodes in groups for node in nodes])
+        codes = np.repeat(np.arange(len(groups)), [len(nodes) for _, nodes in groups])
+        used, codes = np.unique(codes[rows >= 0], return_inverse=True)
+        return Coded(rows[rows >= 0], codes, [groups[code][0] for code in used.tolist()])
+
+
+def check_query(db: Database, selection: Selection, query: str) -> bool:
+    """Refuse a query that cannot give seeds. Return whether it names their sources."""
+    columns = schema.columns_of(db, statement_of(query), selection.param, _QUERY)
+    if not {"node", "class"} <= set(columns):
+        raise InputError(
+            f"{_QUERY} returns {some(columns) or 'nothing'}. "
+            "End it as in RETURN n AS node, c.name AS class, and optionally a source."
+        )
+    return "source" in columns

@@ -1,0 +1,161 @@
+"""From seeds in a mapping, a Series or a DataFrame to numbered classes."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from graphkin._base.said import UNNAMED
+from graphkin._base.source import Coded, Source
+from graphkin._base.spelling import identity
+from graphkin._base.wording import count, near, shown, some
+from graphkin._job.job import OPTIONS
+from graphkin._job.parts import Seeding
+from graphkin._job.sources import check_number
+from graphkin._network.classes import Classes, number_classes
+from graphkin._network.in_memory import Named, is_table
+from graphkin.errors import InputError
+
+
+def is_by_name(adjacency: Any, seeds: Any) -> bool:
+    """Beside a matrix, a Series with a number from -1 up for every row is taken as an array."""
+    if _is_polars(seeds) and not (_fits(adjacency, seeds) and _is_vector(seeds)):
+        raise InputError(
+            f"seeds is a Polars {type(seeds).__name__}, which has no index to name the nodes. "
+            "Convert it with .to_pandas(), and put the nodes in its index with .set_index()."
+        )
+    if not hasattr(seeds, "iloc"):
+        return isinstance(seeds, Mapping)
+    return not (_fits(adjacency, seeds) and _is_vector(seeds))
+
+
+def is_by_position(named: Named, seeds: Any) -> bool:
+    """Whether it is a DataFrame with a row for each of a matrix's."""
+    return is_table(seeds) and not named.keys and len(seeds) == named.size
+
+
+def _is_polars(thing: Any) -> bool:
+    return type(thing).__module__.partition(".")[0] == "polars"
+
+
+def _fits(adjacency: Any, seeds: Any) -> bool:
+    """Whether the graph is a matrix with as many rows as a Series has."""
+    matrices = adjacency.values() if type(adjacency) is dict else [adjacency]
+    shapes = [getattr(matrix, "shape", ())[:1] for matrix in matrices]
+    return not is_table(adjacency) and getattr(seeds, "shape", None) in shapes
+
+
+def _is_vector(series: Any) -> bool:
+    values = np.asarray(series)
+    return values.dtype.kind in "iuf" and bool((values >= -1).all())
+
+
+def check_trusted(seeds: Any, trusted: Sequence[Any]) -> None:
+    if trusted and not is_table(seeds):
+        raise InputError("trusted names columns of seeds. Give the seeds as a DataFrame.")
+    for name in trusted:
+        if str(name) not in (known := list(map(str, seeds.columns))):
+            raise InputError(
+                f"trusted: seeds has no column {shown(name)}. {near(str(name), known)}"
+            )
+
+
+def number_named(
+    named: Named, seeds: Any, trusted: Sequence[Any], rest: Any, share: Any, unknown: Any
+) -> Classes:
+    names: dict[Hashable, str] = {}
+    storable = partial(_storable, names)
+    columns = {
+        name: replace(coded, values=list(map(storable, coded.values)))
+        for name, coded in _columns(named, seeds).items()
+    }
+    warnings: list[str] = []
+    if hasattr(seeds, "iloc") and unknown is None and (rest is not None or not _signs(columns)):
+        columns, warnings = _without_minus_one(named, columns)
+    if isinstance(share, Mapping):
+        share = {storable(own): _plain(size) for own, size in share.items()}
+    unknown = list(map(storable, unknown)) if type(unknown) in (list, tuple) else _plain(unknown)
+    options = {"rest": storable(rest), "share": share, "unknown": unknown}
+    seeding = Seeding(**{k: OPTIONS[k].checked(k, v) for k, v in options.items() if v is not None})
+    origin, checked = "The column" if is_table(seeds) else "The argument", set(map(str, trusted))
+    sources = [Source(name, coded, name in checked, origin) for name, coded in columns.items()]
+    keys = named.keys or range(named.size)
+    classes = number_classes(named.size, sources, seeding, keys.__getitem__)
+    meant: dict[Any, Any] = {name: value for value, name in names.items()}
+    values = [meant.get(value, value) for value in classes.values]
+    if is_table(seeds):  # pandas makes floats of the integers in a column with gaps
+        values = [int(v) if type(v) is float and v.is_integer() else v for v in values]
+    return replace(classes, values=values, warnings=(*warnings, *classes.warnings))
+
+
+def _columns(named: Named, seeds: Any) -> dict[str, Coded]:
+    if not hasattr(seeds, "iloc"):
+        return {UNNAMED: Coded.of(named.rows(list(seeds), "seeds"), list(seeds.values()))}
+    table = seeds if is_table(seeds) else seeds.to_frame(UNNAMED)
+    names = list(map(str, table.columns))
+    check_number(len(names))
+    if len(set(names)) < len(names) or not names:
+        raise InputError(
+            f"seeds has the columns [{some(names)}]. Give each source a column with its own name."
+        )
+    if not (table.index.is_unique or is_by_position(named, seeds)):
+        twice = table.index[table.index.duplicated()].tolist()
+        raise InputError(f"seeds has several entries for {some(twice)}. Keep one for a node.")
+    present = table.notna().to_numpy()
+    rows = np.arange(len(table))
+    if not is_by_position(named, seeds):
+        seeded = present.any(axis=1)
+        rows[seeded] = named.rows(table.index[seeded].tolist(), "seeds")
+    return {
+        name: Coded.of(rows[present[:, i]], table.iloc[present[:, i], i].tolist())
+        for i, name in enumerate(names)
+    }
+
+
+def _numbers(coded: Coded) -> set[Any] | None:
+    """Its values, if all are whole numbers."""
+    values = [value for value in coded.values if value is not None]
+    return set(values) if all(type(value) in (int, float) for value in values) else None
+
+
+def _signs(columns: Mapping[str, Coded]) -> bool:
+    """Whether the only values are -1 and 1, which then must both be classes."""
+    found = [_numbers(coded) for coded in columns.values()]
+    return None not in found and set().union(*filter(None, found)) == {-1, 1}
+
+
+def _without_minus_one(
+    named: Named, columns: Mapping[str, Coded]
+) -> tuple[dict[str, Coded], list[str]]:
+    """A column that also has gaps may mean something else by -1, and is warned of."""
+    kept, unsure = dict(columns), 0
+    nodes = named.size if named.targets is None else np.count_nonzero(named.targets)
+    for name, coded in columns.items():
+        if min(_numbers(coded) or [0]) == -1:
+            gone = np.array([value == -1 for value in coded.values])[coded.codes]
+            kept[name] = replace(coded, rows=coded.rows[~gone], codes=coded.codes[~gone])
+            unsure += int(gone.sum()) * bool(len(coded.rows) < nodes)
+    warning = f"Left out {count(unsure, 'seed')} with -1. If that is a class, give unknown=[]."
+    return kept, [warning] * bool(unsure)
+
+
+def _storable(names: dict[Hashable, str], value: Any) -> Any:
+    """A class that the database could not hold, such as a tuple, goes by a name among `names`."""
+    value = _plain(value)
+    with suppress(TypeError):
+        return None if identity(value) is None and type(value) is float else value
+    import pandas as pd
+
+    if pd.isna(value) is True:
+        return None
+    with suppress(TypeError):  # what is not hashable is refused later, with its node
+        return names.setdefault(value, f"{value!r} (class {len(names)})")
+    return value
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's scalars as Python's."""
+    return value.item() if isinstance(value, np.generic) else value
