@@ -96,3 +96,49 @@ def test_features_and_targets_go_by_name():
 def test_a_fault_is_named(graph, seeds, error, words):
     with pytest.raises(error, match=words):
         graphkin.classify(graph, seeds)
+
+
+def rated(result):
+    return [(own["source"], own["seeds"], own["trusted"]) for own in result.sources]
+
+
+def test_a_table_has_a_column_a_source():
+    columns = {"model": SIDES, "rule": dict.fromkeys(SIDES, -1) | {"a": 1}, "checked": {"j": 0}}
+    seeds, matrix = pd.DataFrame(columns), nx.to_scipy_sparse_array(GRAPH)
+    for graph, table in (
+        (GRAPH, seeds[::-1]),
+        (EDGES, seeds.astype("Int64")),
+        (matrix, seeds),
+        (matrix, seeds.reset_index(drop=True).fillna(-1).astype(int)),
+    ):
+        result = graphkin.classify(graph, table, trusted=["checked"])
+        assert rated(result) == [("model", 10, False), ("rule", 1, False), ("checked", 1, True)]
+        assert (result.classes.dtype.kind, result.classes.tolist()) == ("i", [0, 1])
+        assert list(result.labels) == [SIDES[key] for key in (SIDES, sorted(SIDES))[graph is EDGES]]
+    few = graphkin.classify(matrix, pd.DataFrame({7: ["y", "x"]}, index=[9, 0]), trusted=7)
+    assert (list(few.labels), rated(few)) == (["x"] * 5 + ["y"] * 5, [("7", 2, True)])
+
+
+def test_minus_one_in_a_series_is_unknown_unless_it_must_be_a_class():
+    seeds = pd.Series(dict.fromkeys(SIDES, -1) | {"j": 0, "a": 1})
+    result = graphkin.classify(EDGES, seeds)
+    assert (result.classes.tolist(), "-1" in str(result.warnings)) == ([0, 1], False)
+    assert "Left out 7 seeds with -1" in graphkin.classify(EDGES, seeds.drop("b")).warnings[0]
+    assert graphkin.classify(EDGES, seeds, unknown=[]).classes.tolist() == [-1, 0, 1]
+    assert graphkin.classify(EDGES, seeds.replace(0, -1), rest=0).classes.tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("seeds", "trusted", "words"),
+    [
+        (pd.DataFrame({"checked": SIDES}), "cheked", "Did you mean 'checked'"),
+        (SIDES, "checked", "as a DataFrame"),
+        (pd.DataFrame([[0, 1]], ["a"], ["x", "x"]), (), "its own name"),
+        (pd.DataFrame(index=["a"]), (), "its own name"),
+        (pd.DataFrame(np.zeros((1, 1001)), ["a"]), (), "the limit"),
+        (type("DataFrame", (), {"__module__": "polars.dataframe.frame"})(), (), "to_pandas"),
+    ],
+)
+def test_a_fault_in_the_sources_is_named(seeds, trusted, words):
+    with pytest.raises(InputError, match=words):
+        graphkin.classify(GRAPH, seeds, trusted=trusted)

@@ -1,10 +1,14 @@
 """Seeds as people have them, on a real server: placeholders, flags, one class, a rare class."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import graphkin
+from graphkin._db.session.database import Database
+from graphkin._tasks import stages
 from tests.support import accounts
 from tests.support.accounts import JOB, OPTIONS, cypher, state, value
 from tests.support.rings import ring_among
@@ -99,3 +103,36 @@ def test_a_ring_is_found_from_some_of_its_members(driver, tmp_path):
     table = pd.read_csv(tmp_path / "all.csv", index_col="key")
     assert set(table[["probability_false", "probability_true"]].sum(axis=1).round(4)) == {1}
     assert truth[table["probability_true"].nlargest(30).index].all()
+
+
+def test_sources_repeat_in_every_form_of_a_job(groups, cli, tmp_path):
+    cypher(
+        groups,
+        "MATCH (n) WITH n, CASE WHEN n.id < 1012 THEN 'a' ELSE 'b' END AS class "
+        "SET n.risk = class, n.rule = CASE n.id WHEN 1020 THEN class END, "
+        "n.checked = CASE n.id % 6 WHEN 0 THEN class END",
+    )
+    job = JOB | {"seed": ["risk", "rule"], "trusted": "checked"}
+    (tmp_path / "job.toml").write_text("".join(f"{k} = {json.dumps(v)}\n" for k, v in job.items()))
+    assert cli("run", *OPTIONS, "--seed", "rule", "--trusted", "checked").code == 0
+    assert cli("run", "--job", tmp_path / "job.toml").code == 0
+    cypher(groups, "CREATE (j:GraphkinJob) SET j = $job", job=job)
+    cli("worker", "--once")
+    assert cli("run", *OPTIONS).code == 0
+    jobs = [json.loads(record["job"]) for record in accounts.records(groups)]
+    expected = [(["risk", "rule"], ["checked"])] * 3 + [("risk", None)]
+    assert [(job["seed"], job.get("trusted")) for job in jobs] == expected
+    assert cli("run", "--label", "Account", "--trusted", "checked", "--json").json["seeds"] == 4
+    assert communities(groups) == ["a"] * 12 + ["b"] * 12
+
+    cypher(groups, "MATCH (n {id: 1020}) SET n.checked = 'a'")
+    refused = cli("run", *KEYED, "--trusted", "checked", "--trusted", "rule")
+    assert (refused.code, "disagree on the node 1020" in refused.err) == (4, True)
+
+
+def test_hundreds_of_sources_are_read(groups):
+    votes = [{f"v{j}": "ab"[i // 12] for j in range(i, 200, 24)} for i in range(24)]
+    cypher(groups, "MATCH (n) SET n += $votes[n.id - 1000]", votes=votes)
+    job = graphkin.Job(label="Account", seed=[f"v{j}" for j in range(200)])
+    said = stages.select(Database(groups), job).classes.said
+    assert (said.sources.tolist(), len(set(said.nodes))) == (list(range(200)), 24)

@@ -1,6 +1,6 @@
 """The selected nodes and their seeds, read and checked before any relationship is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,9 +30,11 @@ class Selected:
     index: RowIndex
     """The graph's rows: the selected nodes, and after them the linking ones."""
     selection: Selection
-    """The job's, with no relationship type that gives the classes."""
+    """The job's, with none of the types that are `barred`."""
+    barred: Sequence[str] = ()
+    """The relationship types that give the classes."""
     warnings: tuple[str, ...] = ()
-    """About the names in it."""
+    """About the names in the selection."""
 
 
 def read_selection(
@@ -72,7 +74,9 @@ def read_selection(
     if selection.where and 4 * memory.client_bytes(selection, census, 2) > memory.allowed(limits):
         census = recount(db, selection, index, census)
     memory.require_room(selection, limits, census, len(classes.values), cluster=cluster)
-    return Selected(nodes, classes, census, index, selection, warnings)
+    return Selected(
+        nodes, classes, census, index, selection, sources.class_types(seeding), warnings
+    )
 
 
 def recount(db: Database, selection: Selection, index: RowIndex, census: Census) -> Census:
@@ -118,7 +122,7 @@ def _check_classes(classes: Classes) -> None:
     if not classes.values:
         raise DataError(
             f"There are no seeds: none of the {count(len(classes.given), 'selected node')} has "
-            f"{source}. Give a few nodes of each class their class, or check the selection.{hints}"
+            f"{source}.{hints} Give a few nodes of each class their class, or check the selection."
         )
     if len(classes.values) > CLASSES and len(classes.said.names) > 1:
         raise DataError(

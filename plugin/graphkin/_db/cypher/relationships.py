@@ -138,7 +138,8 @@ def labels_around(names: Sequence[str]) -> str:
     """The other labels that join two or more nodes of these, in a sample; the most used first."""
     return f"""
 MATCH (n{labels(names)}) WITH n LIMIT $sample
-MATCH (n)--(m:!({any_of([*names, *OWN_LABELS])[1:]})) WITH n, m LIMIT $sample
+MATCH (n)-[r]-(m:!({any_of([*names, *OWN_LABELS])[1:]})) WHERE NOT type(r) IN $barred
+WITH n, m LIMIT $sample
 WITH m, count(DISTINCT n) AS members WHERE members > 1
 UNWIND labels(m) AS label
 WITH label, sum(members) AS links ORDER BY links DESC, label

@@ -1,6 +1,6 @@
 """Statements that read the classes that are no property of the nodes. They only read.
 
-Each has a record for a class, with the list of its nodes.
+An answer has a record for a class, with the list of its nodes.
 """
 
 from collections.abc import Sequence
@@ -27,6 +27,18 @@ def class_keys(names: Sequence[str], kind: str) -> str:
 WITH DISTINCT c LIMIT 1000
 UNWIND keys(c) AS key
 RETURN collect(DISTINCT key)"""
+
+
+def count_by_relationship(names: Sequence[str], kind: str, naming: str) -> str:
+    return _count(to_class(names, kind), f"c.{quote(naming)}")
+
+
+def count_by_query(query: str) -> str:
+    return _count(subquery(query), "class")
+
+
+def _count(rows: str, value: str) -> str:
+    return f"{rows}\nWITH DISTINCT {value} AS class LIMIT $graphkin_most RETURN count(class)"
 
 
 def by_query(query: str, ids: Ids, sourced: bool) -> str:

@@ -12,6 +12,7 @@ from neo4j.graph import Node
 from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import spelled
 from graphkin._base.wording import count, near, shown, some
+from graphkin._db.cypher import nodes
 from graphkin._db.cypher import seeds as cypher
 from graphkin._db.cypher.patterns import statement_of
 from graphkin._db.read import schema
@@ -71,7 +72,7 @@ class SeedReader:
 
     def by_query(self) -> list[Source]:
         query, seeding = str(self.seeding.seed_query), self.seeding
-        sourced = check_query(self.db, self.selection, query)
+        sourced = _check_query(self.db, self.selection, query)
         found: dict[str, Groups] = defaultdict(list)
 
         def take(record: neo4j.Record) -> None:
@@ -119,13 +120,29 @@ class SeedReader:
         self.db.transact(work, write=False, option=option)
 
     def _coded(self, groups: Groups) -> Coded:
-        rows = self.index.rows([node for _, nodes in groups for node in nodes])
-        codes = np.repeat(np.arange(len(groups)), [len(nodes) for _, nodes in groups])
+        rows = self.index.rows([node for _, ids in groups for node in ids])
+        codes = np.repeat(np.arange(len(groups)), [len(ids) for _, ids in groups])
         used, codes = np.unique(codes[rows >= 0], return_inverse=True)
         return Coded(rows[rows >= 0], codes, [groups[code][0] for code in used.tolist()])
 
 
-def check_query(db: Database, selection: Selection, query: str) -> bool:
+def count_classes(db: Database, selection: Selection, seeding: Seeding, most: int) -> int:
+    """The most distinct values, up to `most`, that one way of giving seeds has. No node is read."""
+    statements: dict[str, str | None] = {
+        cypher.count_by_relationship(selection.label, kind, seeding.class_property): None
+        for kind in seeding.seed_relationship
+    }
+    if values := list(map(nodes.value, sources.properties(seeding))):
+        statements[nodes.seed_census(selection, values)] = selection.where and "--where"
+    if seeding.seed_query:
+        _check_query(db, selection, seeding.seed_query)
+        statements[cypher.count_by_query(seeding.seed_query)] = _QUERY
+    given = {**selection.param, "graphkin_most": most}
+    found = (db.read(text, given, option=option)[0][0] for text, option in statements.items())
+    return max([len(seeding.seed_label), *found])
+
+
+def _check_query(db: Database, selection: Selection, query: str) -> bool:
     """Refuse a query that cannot give seeds. Return whether it names their sources."""
     columns = schema.columns_of(db, statement_of(query), selection.param, _QUERY)
     if not {"node", "class"} <= set(columns):

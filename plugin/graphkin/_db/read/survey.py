@@ -63,10 +63,12 @@ def properties_of(db: Database, labels: Sequence[str]) -> list[Property]:
     return [Property(*row) for row in census if row["name"] not in written]
 
 
-def labels_around(db: Database, labels: Sequence[str]) -> list[str]:
+def labels_around(db: Database, labels: Sequence[str], barred: Sequence[str] = ()) -> list[str]:
+    """Those that join two nodes of these, by a type that is not `barred`."""
     if not labels:
         return []
-    return db.read(relationships.labels_around(labels), {"sample": SAMPLE})[0][0]
+    values = {"sample": SAMPLE, "barred": list(barred)}
+    return db.read(relationships.labels_around(labels), values)[0][0]
 
 
 def release(db: Database) -> tuple[str, str]:
