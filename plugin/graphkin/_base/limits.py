@@ -1,5 +1,7 @@
 """How much graphkin takes. What is beyond a limit is refused before it costs time or memory."""
 
+from graphkin.errors import DataError, InputError
+
 DATA_FILE_BYTES = 1_000_000_000
 """A nodes or edges file, once it is unpacked."""
 LINES = 50_000_000
@@ -30,8 +32,28 @@ SOURCES = 1_000
 """The sources of seeds."""
 TYPES = 32
 """The relationship types that are told apart. The rarer ones are taken together."""
+FEATURES = 50_000
+"""The properties, or the columns of a DataFrame, that describe the nodes."""
+FEATURE_WIDTH = 1_000_000
+"""The numbers in one embedding, or in a row of a dense array."""
 SAMPLED_LINKS = 10_000
 """The relationships whose values decide how a feature of theirs is read."""
 
 SHOWN_CHARACTERS = 80
 """How much of a value a message repeats."""
+
+
+def check_features(number: int) -> None:
+    if number > FEATURES:
+        raise InputError(
+            f"There are {number:,} features, and the limit is {FEATURES:,}. Leave some out, or "
+            "join the numbers among them in one list or array."
+        )
+
+
+def check_width(name: str, width: int) -> None:
+    if width > FEATURE_WIDTH:
+        raise DataError(
+            f"The feature {name!r} has {width:,} values on a node, and the limit is "
+            f"{FEATURE_WIDTH:,}. Shorten it, or leave it out."
+        )

@@ -12,6 +12,13 @@ def spelled(value: Any) -> str:
     return str(value).lower() if type(value) is bool else str(value)
 
 
+def as_code(value: Any) -> str | None:
+    """A value as the name of a category. 7, 7.0 and "7" are one, and NaN is none."""
+    if value is None or value != value:
+        return None
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else spelled(value)
+
+
 def display_names(classes: Sequence[Class]) -> list[str]:
     """Plain names, or quoted ones where two would look the same."""
     plain = list(map(spelled, classes))

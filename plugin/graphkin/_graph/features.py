@@ -15,6 +15,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.limits import check_width
+from graphkin._graph.words import words
 from graphkin.errors import DataError
 
 Feature: TypeAlias = Floats | sp.csr_array
@@ -27,7 +29,9 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "a date": (dt.date, np.datetime64),
     "a list": (list, tuple, set, frozenset, np.ndarray),
 }
-_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
+PLURALS = {"a boolean": "booleans", "a date": "dates", "a duration": "times"}
+PLURALS |= {"a number": "numbers", "a string": "categories"}
+"""What a feature of single values of each kind is called."""
 _ONE_TYPE = "Give it one type on every node."
 _FINITE = "Correct the value, or remove it: a feature may be missing."
 
@@ -77,12 +81,9 @@ def encode_text(name: str, rows: Integers, values: Sequence[Any], size: int) -> 
         if not isinstance(text, str):
             remedy = "A text feature must be a string; give other values as a plain feature."
             raise FeatureError(name, row, f"is {kind_of(type(text))}", remedy)
-    # Chinese and Japanese put no spaces between words, so each of their signs counts as one.
-    signs = r"\u3040-\u30ff\u3400-\u9fff"
-    reader = CountVectorizer(strip_accents="unicode", token_pattern=rf"[{signs}]|[^\W{signs}]+")
-    if not any(map(reader.build_analyzer(), texts)):
+    if not any(map(words, texts)):
         return sp.csr_array((size, 0), dtype=np.float32)
-    counts = reader.fit_transform(texts).tocoo()
+    counts = CountVectorizer(analyzer=words).fit_transform(texts).tocoo()
     entries = counts.data.astype(np.float32), (rows[counts.row], counts.col)
     return sp.csr_array(entries, shape=(size, counts.shape[1]))
 
@@ -125,10 +126,11 @@ def _common_kind(name: str, values: list[Any], row_of: Callable[[int], Any], ver
 
 def _lists(name: str, rows: Integers, lists: list[Any], size: int) -> Feature:
     lengths = np.fromiter(map(len, lists), np.intp, len(lists))
-    ends = np.cumsum(lengths)
-    types = set(map(type, chain.from_iterable(lists)))
+    # An array of floats shows its kind by its first item.
+    shown = [own[:1] if type(own) is np.ndarray and own.dtype.kind == "f" else own for own in lists]
+    types = set(map(type, chain.from_iterable(shown)))
     if {kind_of(cls) for cls in types} not in ({"a number"}, {"a boolean"}, set()):
-        items = list(chain.from_iterable(lists))
+        items, ends = list(chain.from_iterable(shown)), np.cumsum([*map(len, shown)])
         kind = _common_kind(name, items, lambda i: rows[np.searchsorted(ends, i, "right")], "holds")
         if kind != "a string":
             raise FeatureError(
@@ -138,16 +140,21 @@ def _lists(name: str, rows: Integers, lists: list[Any], size: int) -> Feature:
     usual = np.bincount(lengths, minlength=1).argmax()
     if (uneven := np.flatnonzero(lengths != usual)).size:
         fault = f"has {usual} numbers elsewhere, but {lengths[uneven[0]]}"
-        remedy = "An embedding must have one length on every node; give tags as strings."
+        remedy = (
+            "An embedding must have one length on every node; give tags as strings, or as "
+            "--category-feature."
+        )
         raise FeatureError(name, rows[uneven[0]], fault, remedy)
+    if set(map(type, lists)) == {np.ndarray}:
+        return _dense(name, rows, np.array(lists, np.float64), size)
     numbers = np.fromiter(chain.from_iterable(lists), np.float64, lengths.sum())
     return _dense(name, rows, numbers.reshape(len(lists), usual), size)
 
 
-def _indicators(rows: Integers, words: list[str], size: int) -> sp.csr_array:
-    column = {word: index for index, word in enumerate(sorted(set(words)))}
-    columns = np.fromiter(map(column.__getitem__, words), np.int32, len(words))
-    ones = np.ones(len(words), np.float32)
+def _indicators(rows: Integers, names: list[str], size: int) -> sp.csr_array:
+    column = {name: index for index, name in enumerate(sorted(set(names)))}
+    columns = np.fromiter(map(column.__getitem__, names), np.int32, len(names))
+    ones = np.ones(len(names), np.float32)
     matrix = sp.csr_array((ones, (rows, columns)), shape=(size, len(column)))
     matrix.data[:] = 1
     return matrix
@@ -155,6 +162,7 @@ def _indicators(rows: Integers, words: list[str], size: int) -> sp.csr_array:
 
 def _dense(name: str, rows: Integers, numbers: Floats, size: int) -> Floats:
     table = numbers[:, None] if numbers.ndim == 1 else numbers
+    check_width(name, table.shape[1])
     if not (finite := np.isfinite(table)).all():
         row, column = np.argwhere(~finite)[0]
         raise FeatureError(name, rows[row], f"has the value {table[row, column]}", _FINITE)

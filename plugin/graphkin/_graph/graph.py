@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
+from graphkin._graph.readings import Reading, warnings_of
 
 if TYPE_CHECKING:
     import scipy.sparse as sp
@@ -48,9 +49,16 @@ class Graph:
         features: For each property's name, its values as a matrix. A missing value is a row of
             NaN in a dense matrix, and an empty row in a sparse one.
         targets: The nodes to classify; the others only link them. `None` stands for all.
+        readings: How each of the properties behind the features was read.
     """
 
     links: Operator
     relations: Mapping[str, Relation] = field(default_factory=dict)
     features: Mapping[str, "Floats | sp.csr_array"] = field(default_factory=dict)
     targets: Mask | None = None
+    readings: Mapping[str, Reading] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Of the features whose reading is in doubt."""
+        return warnings_of(self.readings)

@@ -7,16 +7,18 @@ For that it sorts the links into a few sides, and each side of a type is weighed
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Values
 from graphkin._base.limits import SAMPLED_LINKS
-from graphkin._base.spelling import spelled
+from graphkin._base.spelling import as_code
 from graphkin._base.wording import shown
-from graphkin._graph.features import kind_of, seconds
+from graphkin._graph.features import PLURALS, kind_of, seconds
+from graphkin._graph.forms import SCALARS, Form, find_form, is_gap
+from graphkin._graph.readings import NUMBERS, Reading, doubts_of
 from graphkin.errors import DataError
 
 CATEGORIES = 10
@@ -36,35 +38,66 @@ class LinkProperty:
         categories: The commonest values, as text; `None` for a quantity.
         sides: The name of each side. None where all values are alike.
         cut: The least quantity of the second side.
+        form: That of its values that are text, if they are more than strings.
+        codes: Whether any value is a category, a number too.
     """
 
     name: str
     categories: Sequence[str] | None = None
     sides: Sequence[str] = ()
     cut: float = np.inf
+    form: Form | None = None
+    codes: bool = False
+    reading: Reading = NUMBERS
 
     @classmethod
-    def of(cls, name: str, sample: Values) -> "LinkProperty":
+    def of(cls, name: str, sample: Values, *, codes: bool = False) -> "LinkProperty":
         sample = sample[_filled(sample)]
         if len(sample) > SAMPLED_LINKS:
             sample = np.random.default_rng(0).choice(sample, SAMPLED_LINKS)
+        texts = [] if codes else [value for value in sample.tolist() if isinstance(value, str)]
+        found = find_form(sorted(set(texts)), SCALARS)
+        sample = cls(name, form=found.form).typed(sample)[0]
+        own = cls._of_typed(name, sample[_filled(sample)], codes)
+        details = (found.form.source,) if found.form else ()
+        reading = Reading(own.reading.kind, details, doubts_of(name, found, len(texts)))
+        return replace(own, form=found.form, codes=codes, reading=reading)
+
+    @classmethod
+    def _of_typed(cls, name: str, sample: Values, codes: bool) -> "LinkProperty":
         kinds = Counter(kind_of(type(value)) for value in sample.tolist())
-        if kinds and kinds.most_common(1)[0][0] in _CATEGORIES:
-            counts = Counter(map(spelled, sample.tolist()))
+        usual = max(kinds, key=kinds.__getitem__, default="a number")
+        reading = Reading("categories" if codes else PLURALS.get(usual, "numbers"))
+        if codes or usual in _CATEGORIES:
+            counts = Counter(str(as_code(value)) for value in sample.tolist())
             common = sorted(counts, key=lambda value: (-counts[value], value))[:CATEGORIES]
             # The sides must hold most links, or the values are names and not kinds of link.
             few = 2 * sum(counts[value] for value in common[:SIDES]) > counts.total()
             sides = [f"{name} = {value}" for value in common[:SIDES]]
-            return cls(name, common, sides if few and len(common) > 1 else ())
+            return cls(name, common, sides if few and len(common) > 1 else (), reading=reading)
         levels = np.unique(values := cls(name).coded(sample))
         if len(levels) < 2:
-            return cls(name)
+            return cls(name, reading=reading)
         if levels[0] < 0 <= levels[-1] and "a date" not in kinds:
-            return cls(name, None, (f"{name} negative", f"{name} not negative"), 0.0)
+            sides = [f"{name} negative", f"{name} not negative"]
+            return cls(name, None, sides, 0.0, reading=reading)
         middle = (levels[0] + levels[-1]) / 2 if len(levels) <= CATEGORIES else np.median(values)
         cut = float(levels[max(np.searchsorted(levels, middle), 1)])
         words = ("early", "late") if "a date" in kinds else ("low", "high")
-        return cls(name, None, [f"{word} {name}" for word in words], cut)
+        return cls(name, None, [f"{word} {name}" for word in words], cut, reading=reading)
+
+    def typed(self, values: Values) -> tuple[Values, Counter[str]]:
+        """With text as what it stands for, and the texts of another form, which are missing."""
+        if self.form is None or values.dtype != object:
+            return values, Counter()
+        given = values.tolist()
+        texts = {value for value in given if isinstance(value, str)}
+        read = {text: self.form.read(text.strip()) for text in texts}
+        odd = {text for text, value in read.items() if value is None and not is_gap(text.strip())}
+        read = {text: np.nan if value is None else value for text, value in read.items()}
+        typed = (read[value] if isinstance(value, str) else value for value in given)
+        unread = Counter(v for v in given if isinstance(v, str) and v in odd) if odd else Counter()
+        return np.fromiter(typed, object, len(given)), unread
 
     def coded(self, values: Values) -> Floats:
         """Quantities, or places among the categories with the rarer ones last. NaN is missing."""
@@ -84,14 +117,16 @@ class LinkProperty:
         return np.fmin(sides, len(self.sides)).astype(np.int8)
 
     def _quantities(self, given: list[Any]) -> list[float]:
+        if str in set(map(type, given)):
+            given = [np.nan if type(v) is str and is_gap(v.strip()) else v for v in given]
         self._require(given, _QUANTITIES)
         numbers = {cls for cls in set(map(type, given)) if kind_of(cls) == "a number"}
         return [value if type(value) in numbers else seconds(value) for value in given]
 
     def _codes(self, given: list[Any]) -> list[int]:
-        self._require(given, _CATEGORIES)
+        self._require(given, _CATEGORIES | _QUANTITIES if self.codes else _CATEGORIES)
         places = {value: place for place, value in enumerate(self.categories or ())}
-        codes = {value: places.get(spelled(value), len(places)) for value in set(given)}
+        codes = {value: places.get(str(as_code(value)), len(places)) for value in set(given)}
         return list(map(codes.__getitem__, given))
 
     def _require(self, given: list[Any], kinds: set[str]) -> None:

@@ -1,12 +1,14 @@
 """What the properties of a node's relationships say of it, gathered as the links stream by."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Typed, Valued
+from graphkin._graph.graph import Graph
 from graphkin._graph.link_properties import LinkProperty
+from graphkin._graph.readings import Reading, of_odd
 
 PARTS, ALL_PARTS = 9, 64
 """The most parts that one type is split into, and all types together."""
@@ -31,6 +33,8 @@ class Summaries:
     Attributes:
         types: The types that are told apart. With none, neither sides nor directions are.
         directed: Whether the links out of a node and into it are summed apart.
+        odd: For each property of text, the values that were not of its form: how many, and one.
+        columns: Once they are added to a graph: the names of each of their features' columns.
     """
 
     size: int
@@ -38,14 +42,24 @@ class Summaries:
     types: Sequence[str]
     directed: bool = True
     totals: dict[tuple[int, str], Floats] = field(default_factory=dict)
+    odd: dict[int, tuple[int, str]] = field(default_factory=dict)
+    columns: dict[str, Sequence[str]] = field(default_factory=dict)
 
     def passing(self, chunks: Iterable[Valued]) -> Iterator[Typed]:
         """The same links, with each type split by its properties' sides."""
         for kind, links, values in chunks:
-            coded = [own.coded(given) for own, given in zip(self.properties, values, strict=True)]
-            for number, column in enumerate(coded):
-                self._add(number, kind, links[0], links[1], column)
+            coded = []
+            for number, (own, given) in enumerate(zip(self.properties, values, strict=True)):
+                typed, odd = own.typed(given)
+                if odd:
+                    self._note(number, odd.total(), min(odd))
+                coded.append(own.coded(typed))
+                self._add(number, kind, links[0], links[1], coded[-1])
             yield from self._split((kind, links), coded)
+
+    def _note(self, number: int, times: int, text: str) -> None:
+        before, other = self.odd.get(number, (0, text))
+        self.odd[number] = before + times, min(text, other)
 
     def _add(self, number: int, kind: str, source: Integers, target: Integers, x: Floats) -> None:
         if not (kept := ~np.isnan(x) & (source != target)).all():
@@ -103,6 +117,8 @@ class Summaries:
 
     def join(self, other: "Summaries") -> "Summaries":
         """Add the totals of other links of the same graph."""
+        for number, odd in other.odd.items():
+            self._note(number, *odd)
         for (number, kind), theirs in other.totals.items():
             totals = self._totals(number, kind)
             if self.properties[number].categories is not None:
@@ -112,6 +128,22 @@ class Summaries:
             totals[:, _LEAST] = np.minimum(totals[:, _LEAST], theirs[:, _LEAST])
             totals[:, _GREATEST] = np.maximum(totals[:, _GREATEST], theirs[:, _GREATEST])
         return self
+
+    def added_to(self, graph: Graph) -> Graph:
+        """The graph with the summaries among its features. It empties the totals."""
+        tables = self.tables(graph.features)
+        self.columns = {name: table.columns for name, table in tables.items()}
+        features = {**graph.features, **{name: table.values for name, table in tables.items()}}
+        return replace(graph, features=features, readings={**graph.readings, **self._readings()})
+
+    def _readings(self) -> dict[str, Reading]:
+        readings = {}
+        for number, own in enumerate(self.properties):
+            doubts = own.reading.doubts
+            if number in self.odd:
+                doubts += (of_odd(own.name, own.reading.kind, *self.odd[number]),)
+            readings[f"{own.name} of the relationships"] = replace(own.reading, doubts=doubts)
+        return readings
 
     def tables(self, taken: Iterable[str]) -> dict[str, Table]:
         """One for each property and type. It empties the totals.

@@ -1,16 +1,20 @@
 """What `classify` is given, put in the one form that the methods take."""
 
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Integers, Mask
+from graphkin._base.limits import check_features, check_width
 from graphkin._graph.bands import in_strips
-from graphkin._graph.features import Feature, FeatureError, encode
+from graphkin._graph.features import FeatureError
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator, precision, rescale
+from graphkin._graph.properties import Read, read_codes, read_values
+from graphkin._graph.readings import NUMBERS
 from graphkin._graph.relation import MatrixRelation
 from graphkin.errors import DataError, InputError
 
@@ -18,8 +22,31 @@ UNNAMED = "features"
 """The name of features that come as one matrix."""
 
 
+def check_order(**arguments: Any) -> None:
+    """Refuse pandas objects that go by position, if their index says that the order is another.
+
+    Neither can be taken to be meant: a matrix may be made from a frame that was sorted before.
+    """
+    indexes = {what: own.index for what, own in arguments.items() if hasattr(own, "iloc")}
+    for what, index in indexes.items():
+        numbered = index.dtype.kind in "iu" and not index.is_monotonic_increasing
+        if numbered and index.sort_values().tolist() == list(range(len(index))):
+            raise InputError(
+                f"The index of {what} holds the row numbers in another order. If it names the "
+                f"matrix's rows, give {what}.sort_index(). If the rows stand in the matrix's "
+                f"order, give {what}.reset_index(drop=True)."
+            )
+    for (first, one), (second, other) in combinations(indexes.items(), 2):
+        if not one.equals(other) and len(one) == len(other) and set(one) == set(other):
+            raise InputError(
+                f"{first} and {second} have the same index in two orders. Put both in the order "
+                "of the matrix's rows, with .loc or .reindex."
+            )
+
+
 def as_seeds(seeds: Any) -> Integers:
     """The seeds as a vector of 64-bit integers."""
+    check_order(seeds=seeds)
     wanted = "seeds must hold one integer a node: its class, from 0 up, or -1 for unknown."
     try:
         given = np.asarray(seeds)
@@ -89,9 +116,12 @@ def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = Non
             value. Each column of a DataFrame is a feature of its own.
         targets: A boolean mask of the nodes to classify.
     """
-    columns, mask = _features(features, size), _targets(targets, size)
+    check_order(features=features, targets=targets)
+    read, mask = _features(features, size), _targets(targets, size)
+    columns = {name: feature for name, (feature, _) in read.items()}
+    readings = {name: reading for name, (_, reading) in read.items()}
     if not isinstance(adjacency, Mapping):
-        return Graph(MatrixOperator(as_matrix(adjacency, size)), {}, columns, mask)
+        return Graph(MatrixOperator(as_matrix(adjacency, size)), {}, columns, mask, readings)
     typed = {
         str(name): as_directed(f"adjacency[{name!r}]", matrix, size)
         for name, matrix in adjacency.items()
@@ -102,7 +132,7 @@ def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = Non
     for matrix in typed.values():
         matrix.data = rescale(matrix.data, float(matrix.data.max(initial=0)) or 1.0, links.dtype)
     relations = {name: MatrixRelation(in_strips(matrix)) for name, matrix in typed.items()}
-    return Graph(links, relations, columns, mask)
+    return Graph(links, relations, columns, mask, readings)
 
 
 def _merged(matrices: list[sp.csr_array], size: int) -> sp.csr_array:
@@ -138,7 +168,7 @@ def _targets(targets: Any, size: int) -> Mask | None:
     return None if mask.all() else mask
 
 
-def _features(given: Any, size: int) -> dict[str, Feature]:
+def _features(given: Any, size: int) -> dict[str, Read]:
     if given is None:
         return {}
     if hasattr(given, "to_frame"):
@@ -160,13 +190,15 @@ def _features(given: Any, size: int) -> dict[str, Feature]:
             f"features holds {given.dtype} values. Give numbers, or a DataFrame for other types."
         )
     if sp.issparse(given):
-        return {UNNAMED: _sparse(given.reshape(size, 1) if given.ndim == 1 else given)}
+        matrix = _sparse(given.reshape(size, 1) if given.ndim == 1 else given)
+        return {UNNAMED: (matrix, NUMBERS)}
+    check_width(UNNAMED, given[:1].size)
     table = np.asarray(given, np.float32 if given.dtype == np.float32 else np.float64)
     table = table[:, None] if table.ndim == 1 else table
     if (infinite := np.isinf(table).any(axis=1)).any():
         remedy = "Correct the value, or give NaN for a missing one."
         raise FeatureError(UNNAMED, int(infinite.argmax()), "is infinite", remedy)
-    return {UNNAMED: table}
+    return {UNNAMED: (table, NUMBERS)}
 
 
 def _sparse(given: Any) -> sp.csr_array:
@@ -180,16 +212,17 @@ def _sparse(given: Any) -> sp.csr_array:
     return matrix
 
 
-def _columns(frame: Any) -> dict[str, Feature]:
+def _columns(frame: Any) -> dict[str, Read]:
+    check_features(frame.shape[1])
     features = {}
     for label, column in frame.items():
         if (name := str(label)) in features:
             raise InputError(f"features has two columns named {name!r}. Rename or drop one.")
-        rows = np.flatnonzero(column.notna().to_numpy())
-        values = column.iloc[rows]
-        if values.dtype == "category":
-            values = values.astype(str)
-        numeric = values.dtype.kind in "biuf"
-        given = values.to_numpy(np.float64) if numeric else values.tolist()
-        features[name] = encode(name, rows, given, len(frame))
+        if column.dtype.kind in "biuf":
+            given = column.to_numpy(np.float64, na_value=np.nan)
+            given = given[rows := np.flatnonzero(~np.isnan(given))]
+        else:
+            given = column.iloc[rows := np.flatnonzero(column.notna().to_numpy())].tolist()
+        read = read_codes if column.dtype.name == "category" else read_values
+        features[name] = read(name, rows, given, len(frame))
     return features

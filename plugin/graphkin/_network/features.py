@@ -3,34 +3,38 @@
 import numpy as np
 
 from graphkin._base.wording import shown
-from graphkin._db.read.features import read_feature
+from graphkin._db.read.features import read_features as read_properties
 from graphkin._db.read.rows import RowIndex
 from graphkin._db.session.database import Database
-from graphkin._graph.features import Feature, FeatureError, encode, encode_text
+from graphkin._graph.features import Feature, FeatureError
+from graphkin._graph.properties import read_codes, read_values, read_words
+from graphkin._graph.readings import Reading
 from graphkin._job.parts import Selection
 from graphkin._network.selection import Selected
 from graphkin.errors import DataError
 
 
-def read_features(db: Database, selection: Selection, selected: Selected) -> dict[str, Feature]:
-    """Those of the selected nodes, and those of the linking ones."""
+def read_features(
+    db: Database, selection: Selection, selected: Selected
+) -> tuple[dict[str, Feature], dict[str, Reading]]:
+    """Those of the selected nodes and those of the linking ones, and how each was read."""
     nodes, index, census = selected.nodes, selected.index, selected.census
-    size = len(nodes.index)
+    size, codes = len(nodes.index), set(selection.category_feature)
     linking = RowIndex(index.ids, index.handles[size:])
+    readers = dict.fromkeys(codes, read_codes)
+    own_readers = readers | dict.fromkeys(selection.text_feature, read_words)
     features: dict[str, Feature] = {}
+    readings: dict[str, Reading] = {}
     try:
-        for name, wide in census.widths.items():
-            rows, values = read_feature(db, nodes.index, name, wide)
-            if name in selection.text_feature:
-                features[name] = encode_text(name, rows, list(values), len(index))
-            else:
-                features[name] = encode(name, rows, values, len(index))
-        for name, wide in census.through_widths.items():
-            rows, values = read_feature(db, linking, name, wide)
+        for name, (rows, values) in read_properties(db, nodes.index, census.widths, codes):
+            read = own_readers.get(name, read_values)
+            features[name], readings[name] = read(name, rows, values, len(index))
+        for name, (rows, values) in read_properties(db, linking, census.through_widths, codes):
             own = f"{name} of the linking nodes" if name in features else name
-            features[own] = encode(name, size + rows, values, len(index))
+            read = readers.get(name, read_values)
+            features[own], readings[own] = read(name, size + rows, values, len(index))
     except FeatureError as error:
         row = np.array([error.row])
         node = (nodes.names(row) if error.row < size else index.element_ids(row))[0]
         raise DataError(error.at(f"the node {shown(node)}")) from None
-    return features
+    return features, readings

@@ -60,10 +60,24 @@ def is_table(thing: Any) -> bool:
     return hasattr(thing, "columns") and hasattr(thing, "iloc")
 
 
+def check_pandas(what: str, given: Any) -> None:
+    """Refuse another library's table. It has no index, which is what names the nodes."""
+    library = type(given).__module__.partition(".")[0]
+    if library in ("polars", "pyarrow"):
+        call = ".to_pandas()" if hasattr(given, "to_pandas") else ".collect().to_pandas()"
+        index = " Where the nodes have names, make those its index with .set_index."
+        raise InputError(
+            f"{what} is a {type(given).__name__} of {library}, and graphkin takes those of pandas. "
+            f"Convert it with {what}{call}.{index * (what != 'adjacency')}"
+        )
+
+
 def name_nodes(
     adjacency: Any, seeded: list[Hashable], features: Any, targets: Any, wanted: Sequence[str] = ()
 ) -> Named:
     """`wanted` are the names of the edges' features."""
+    for what, given in (("adjacency", adjacency), ("features", features)):
+        check_pandas(what, given)
     networkx = sys.modules.get("networkx")  # whoever has one of its graphs has imported it
     if networkx and isinstance(adjacency, networkx.Graph):
         keys, edges, directed = list(adjacency), _edges_of(adjacency), adjacency.is_directed()
@@ -91,7 +105,10 @@ def name_nodes(
             raise InputError("features has several rows for one node. Keep one for each.")
         rows = _rows(row_of, features.index.tolist(), "The index of features")
         features = features.set_axis(rows).reindex(range(len(keys)))
-    matrices, summaries = _matrices(edges, row_of, directed, values)
+    types = adjacency.dtypes.items() if is_table(adjacency) else ()
+    codes = {str(name) for name, dtype in types if dtype.name == "category"}
+    properties = [LinkProperty.of(name, own, codes=name in codes) for name, own in values.items()]
+    matrices, summaries = _matrices(edges, row_of, directed, properties, list(values.values()))
     return Named(matrices, features, targets, keys, summaries)
 
 
@@ -156,7 +173,11 @@ def _nodes_of(edges: Any, others: Mapping[str, list[Hashable]]) -> list[Hashable
 
 
 def _matrices(
-    edges: Any, row_of: Mapping[Hashable, int], directed: bool, values: Mapping[str, Values]
+    edges: Any,
+    row_of: Mapping[Hashable, int],
+    directed: bool,
+    properties: Sequence[LinkProperty],
+    values: Sequence[Values],
 ) -> tuple[Any, Summaries]:
     """As in the database: without weights a pair counts once, and with them edges add up."""
     import pandas as pd
@@ -181,10 +202,9 @@ def _matrices(
     if "type" in edges:
         kinds = edges["type"].astype(object).where(edges["type"].notna(), UNTYPED).map(str)
         groups = {str(kind): at for kind, at in kinds.groupby(kinds.to_numpy()).indices.items()}
-    properties = [LinkProperty.of(name, own) for name, own in values.items()]
     summaries = Summaries(len(row_of), properties, list(groups), directed)
     chunks = (
-        (kind, (sources[at], targets[at], weights[at]), [own[at] for own in values.values()])
+        (kind, (sources[at], targets[at], weights[at]), [own[at] for own in values])
         for kind, at in groups.items()
     )
     matrices = {name: matrix(*links) for name, links in summaries.passing(chunks)}

@@ -13,12 +13,13 @@ from graphkin._base.control import Background
 from graphkin._base.progress import Progress
 from graphkin._base.wording import count
 from graphkin._db.ledger import neighbours
-from graphkin._db.read.features import read_values
+from graphkin._db.read.features import own_features, read_values
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.survey import labels_around
 from graphkin._db.session.database import Database
 from graphkin._graph.graph import Graph, Relation
 from graphkin._graph.operator import Operator
+from graphkin._graph.readings import Reading
 from graphkin._graph.tally import Tally
 from graphkin._job.parts import Selection
 from graphkin._network.cluster import Cluster, spread
@@ -45,7 +46,7 @@ def read_network(
     """
     index, size = selected.index, len(selected.nodes.index)
 
-    def describe() -> Mapping[str, Any]:
+    def describe() -> tuple[Mapping[str, Any], Mapping[str, Reading]]:
         load_mathematics()
         from graphkin._network.features import read_features
 
@@ -68,9 +69,7 @@ def read_network(
     ) -> Network:
         if selected.census.described:
             progress("Reading features", 0, None)
-        described, warnings = features.result(db.control), selected.classes.warnings
-        tables = summaries.tables(described) if summaries else {}
-        described = {**described, **{name: table.values for name, table in tables.items()}}
+        (described, readings), warnings = features.result(db.control), selected.classes.warnings
         if not links.neighbours[:size].any():
             warnings += _refuse_unlinked(db, selection, size, tally)
         if selection.relationship_query and selection.type:
@@ -80,7 +79,9 @@ def read_network(
             {name: _watched(relation, db.control.check) for name, relation in relations.items()},
             described,
             np.arange(len(index)) < size if len(index) > size else None,
+            readings,
         )
+        graph = summaries.added_to(graph) if summaries else graph
         return Network(
             selected.nodes,
             index,
@@ -89,8 +90,8 @@ def read_network(
             pairs,
             ends,
             tally,
-            warnings,
-            summary_columns={name: table.columns for name, table in tables.items()},
+            warnings + graph.warnings,
+            summary_columns=summaries.columns if summaries else {},
             properties=partial(read_values, db, selected.nodes.index),
             show=selection.show,
         )
@@ -145,7 +146,7 @@ def _refuse_unlinked(
     else:
         option = "--relationship-query" if selection.relationship_query else "--type"
         advice = f" Check {option}, and that --label covers both ends."
-    if not (selection.feature or selection.text_feature):
+    if not own_features(selection):
         raise DataError(fault + advice)
     return (f"{fault} Only their features were used.{advice if around else ''}",)
 

@@ -11,7 +11,7 @@ from graphkin._db.cypher import nodes as node_cypher
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.cypher.patterns import Ids, bare
 from graphkin._db.read import schema
-from graphkin._db.read.features import width
+from graphkin._db.read.features import own_features, widths
 from graphkin._db.read.link_values import Sample, read_samples
 from graphkin._db.read.nodes import count_nodes
 from graphkin._db.session.database import Database
@@ -46,16 +46,16 @@ class Census:
 
 
 def take_census(db: Database, selection: Selection) -> Census:
+    described = own_features(selection)
+    limits.check_features(len(described) + len(selection.through_feature))
     nodes = count_nodes(db, selection)
     if nodes == 0:
         cause = "--where matches no node" if selection.where else "there are no such nodes"
         raise DataError(f"The selection is empty: {cause}. Check --label, --where and --param.")
     linking, ids = Selection(label=selection.through), schema.find_ids(db)
     through = count_nodes(db, linking) if selection.through else 0
-    through_widths = {name: width(db, linking, name) for name in selection.through_feature}
-    widths = {
-        name: width(db, selection, name) for name in (*selection.feature, *selection.text_feature)
-    }
+    through_widths = widths(db, selection.through, selection.through_feature)
+    own_widths = widths(db, selection.label, described)
     if selection.relationship_query:
         columns = _query_columns(db, selection)
         statement = cypher.count_query(selection, "type" in columns)
@@ -80,7 +80,7 @@ def take_census(db: Database, selection: Selection) -> Census:
             )
     types = () if selection.plain else tuple(types[: limits.TYPES])
     return Census(
-        nodes, relationships, weighted, types, through, widths, ids, through_widths, samples
+        nodes, relationships, weighted, types, through, own_widths, ids, through_widths, samples
     )
 
 

@@ -3,55 +3,128 @@
 import datetime as dt
 import math
 import struct
-from collections.abc import Sequence
-from itertools import starmap
+from array import array
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from itertools import compress, starmap
 from typing import Any
 
 import numpy as np
+from neo4j.spatial import Point
 from neo4j.time import Date, DateTime, Duration, Time
 from neo4j.vector import Vector
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._base.limits import check_width
+from graphkin._db.cypher import features as statements
 from graphkin._db.cypher import nodes as cypher
 from graphkin._db.read.nodes import read_columns
-from graphkin._db.read.rows import CHUNK, RowIndex
+from graphkin._db.read.rows import CHUNK, RowIndex, chunks
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Selection
 
 NUMBERS_AT_ONCE = 400_000
 """List items or words in one answer: some 20 MB of the server's heap, and of objects here."""
 
+APART = 16
+"""Up to so many features are read one by one, so that only one is held as text at a time."""
 SAMPLE = 100
-EXAMPLES = 1000
-"""The values that are kept of a chunk, when they only serve to word an error."""
 
 Part = tuple[Integers, list[Any] | Floats]
 
 
-def width(db: Database, selection: Selection, name: str) -> int:
-    """The mean number of items or words in a few of a property's values."""
-    found = db.read(cypher.some_values(selection.label, name), {"sample": SAMPLE})[0][0]
-    sizes = [
-        len(value) / 6 if type(value) is str else len(value) if hasattr(value, "__len__") else 1
-        for value in found
-    ]
-    return max(round(float(np.mean(sizes or 1))), 1)
+def own_features(selection: Selection) -> list[str]:
+    """The selected nodes'. A code of the linking nodes or the relationships is none of them."""
+    others = {*selection.through_feature, *selection.relationship_feature}
+    codes = [name for name in selection.category_feature if name not in others]
+    return list(dict.fromkeys([*selection.feature, *selection.text_feature, *codes]))
 
 
-def read_feature(db: Database, index: RowIndex, name: str, wide: int) -> Part:
-    """The rows that have the property, and its values: one array, if they are all embeddings."""
-    size = min(max(NUMBERS_AT_ONCE // wide, 10), CHUNK)
-    columns = read_columns(db, index, [cypher.value(name)], size=size)
-    parts = [_compact(rows, values) for _, ((rows, values),) in columns if values]
-    parts = [part for part in parts if len(part[0])]
-    shapes = {np.shape(v)[1:] if isinstance(v, np.ndarray) else None for _, v in parts}
-    if len(shapes) > 1:
-        parts = [
-            (rows[:EXAMPLES], list(values[:EXAMPLES]))
-            if isinstance(values, np.ndarray)
-            else (rows, values)
-            for rows, values in parts
+def widths(db: Database, labels: Sequence[str], names: Sequence[str]) -> dict[str, int]:
+    """The mean number of items or words in a few of each property's values."""
+    found: Iterable[Iterable[Any]]
+    if len(names) <= APART:
+        found = [
+            db.read(statements.sizes(labels, name), {"sample": SAMPLE})[0][0] for name in names
         ]
+    else:
+        values = {"names": list(names), "sample": min(NUMBERS_AT_ONCE // len(names) + 1, SAMPLE)}
+        nodes = [record[0] for record in db.read(statements.sizes_of_many(labels), values)]
+        found = zip(*nodes, strict=True) if nodes else [()] * len(names)
+    return {name: _width(name, sizes) for name, sizes in zip(names, found, strict=True)}
+
+
+def _width(name: str, found: Iterable[Any]) -> int:
+    sizes = [size for size in found if size is not None]
+    check_width(name, max((size for size in sizes if type(size) is int), default=0))
+    sizes = [_length(size[0]) if type(size) is list else size for size in sizes]
+    return max(round(sum(sizes) / max(len(sizes), 1)), 1)
+
+
+def _length(value: Any) -> int:
+    own = value.to_native() if isinstance(value, Vector) else value
+    return len(own) if isinstance(own, list | Point) else 1
+
+
+def read_features(
+    db: Database, index: RowIndex, wide: Mapping[str, int], exact: Container[str]
+) -> Iterator[tuple[str, Part]]:
+    """For each property, the rows that have it and its values: one array, if they are numbers.
+
+    `wide` has the properties' widths. The values of the `exact` ones stay as they are stored.
+    """
+    if len(wide) <= APART:
+        for name, width in wide.items():
+            columns = read_columns(db, index, [cypher.value(name)], size=_chunk(width))
+            own = _Values(name in exact)
+            for _, ((rows, values),) in columns:
+                own.add(rows.astype(np.intc).tobytes(), values)
+            yield name, own.whole()
+        return
+    names, statement = list(wide), statements.many(index.ids, len(wide))
+    gathered = {name: _Values(name in exact) for name in names}
+
+    def read(chunk: slice) -> Any:
+        return db.read(statement, {"ids": index.handles[chunk].tolist(), "names": names})[0]
+
+    for ids, lists in db.map(read, chunks(len(index), _chunk(sum(wide.values())))):
+        rows = index.rows(ids).astype(np.intc)
+        every = rows.tobytes()
+        for own, column in zip(gathered.values(), zip(*lists, strict=True), strict=bool(ids)):
+            if all(kept := [value is not None for value in column]):
+                own.add(every, column)
+            else:
+                own.add(rows[kept].tobytes(), list(compress(column, kept)))
+    for name in names:
+        yield name, gathered.pop(name).whole()
+
+
+def _chunk(width: int) -> int:
+    return min(max(NUMBERS_AT_ONCE // width, 1), CHUNK)
+
+
+class _Values:
+    """One property's values as they arrive, with no Python object for a number."""
+
+    def __init__(self, exact: bool) -> None:
+        self._exact, self._parts = exact, list[Part]()
+        self._rows, self._numbers = array("i"), array("d")
+
+    def add(self, rows: bytes, values: Sequence[Any]) -> None:
+        if not self._exact and set(map(type, values)) <= {int, float}:
+            self._rows.frombytes(rows)
+            self._numbers.extend(values)
+        elif values:
+            at = np.frombuffer(rows, np.intc)
+            part = (at, [*map(native, values)]) if self._exact else _compact(at, list(values))
+            self._parts.append(part)
+
+    def whole(self) -> Part:
+        parts = [*self._parts, (np.asarray(self._rows), np.asarray(self._numbers))]
+        return _joined([part for part in parts if len(part[0])])
+
+
+def _joined(parts: list[Part]) -> Part:
+    shapes = {np.shape(v)[1:] if isinstance(v, np.ndarray) else None for _, v in parts}
     rows = np.concatenate([np.empty(0, np.int32), *(rows for rows, _ in parts)])
     if len(shapes) == 1 and None not in shapes:
         return rows, np.concatenate([values for _, values in parts])

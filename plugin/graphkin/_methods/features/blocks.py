@@ -15,6 +15,11 @@ from graphkin._methods.core.effort import SAMPLE, at_most
 
 NARROW = 24
 """Up to so many columns are separate quantities. More are words, tags or an embedding."""
+WIDE_BLOCKS = 16
+"""The most wide features with a block of their own, as the experts' cost grows with the square of
+that number. The leading directions of the smaller ones join the plain numbers."""
+EXACT = 4096
+"""Up to so many rows or columns, the leading directions are found exactly."""
 
 
 @dataclass(frozen=True)
@@ -37,17 +42,23 @@ class Block:
 
 
 def make_blocks(features: Mapping[str, Feature], targets: Mask, rank: int) -> list[Block]:
-    blocks, narrow = [], {}
+    blocks, narrow, wide = [], {}, {}
     for name, given in sorted(features.items()):
         feature, present = _canonical(given)
         if not present.any():
             continue
-        if not isinstance(feature, np.ndarray):
-            blocks.append(_words(name, feature, present, rank))
-        elif feature.shape[1] > NARROW:
-            blocks.append(embedding(name, feature, present, rank))
-        else:
+        if isinstance(feature, np.ndarray) and feature.shape[1] <= NARROW:
             narrow[name] = _quantities(feature, present, targets), present
+        else:
+            wide[name] = feature, present
+    largest = set(sorted(wide, key=lambda name: -wide[name][0].size)[:WIDE_BLOCKS])
+    for name, (feature, present) in wide.items():
+        reduce = embedding if isinstance(feature, np.ndarray) else _words
+        if name in largest:
+            blocks.append(reduce(name, feature, present, rank))
+        else:
+            values = reduce(name, feature, present, NARROW).values
+            narrow[name] = values * values.shape[1] ** 0.5, present
     names = [name for name, (values, _) in narrow.items() for _ in values.T]
     if names:
         tables, masks = zip(*narrow.values(), strict=True)
@@ -100,16 +111,24 @@ def _normal_scores(column: Floats, rows: Integers) -> Floats:
 
 
 def embedding(name: str, table: Floats, present: Mask, rank: int) -> Block:
-    sample = np.ma.masked_invalid(table[at_most(SAMPLE, np.flatnonzero(present))], copy=False)
-    top = np.abs(sample).max(axis=0).filled(0).astype(np.float64)
-    sample = sample * inverse(top)
-    centre, scale = sample.mean(axis=0).filled(0), inverse(sample.std(axis=0).filled(0))
+    chosen = at_most(SAMPLE, np.flatnonzero(present))
+    unit, centre, scale = np.empty((3, table.shape[1]))
+
+    def measure(columns: slice) -> None:
+        sample = np.ma.masked_invalid(table[chosen, columns], copy=False)
+        unit[columns] = inverse(np.abs(sample).max(axis=0).filled(0).astype(np.float64))
+        sample = sample * unit[columns]
+        centre[columns] = sample.mean(axis=0).filled(0)
+        scale[columns] = inverse(sample.std(axis=0).filled(0))
 
     def standard(rows: Floats) -> Floats:
-        scores = np.clip((rows * inverse(top) - centre) * scale, -5, 5)
+        scores = np.clip((rows * unit - centre) * scale, -5, 5)
         return np.nan_to_num(scores.astype(np.float32), copy=False)
 
-    axes = _principal_axes(standard(sample.filled(np.nan) * top), rank)
+    in_pieces(measure, table.shape[1], len(chosen))
+    pieces = in_pieces(lambda rows: standard(table[chosen[rows]]), len(chosen), table.shape[1])
+    axes = _principal_axes(np.concatenate(pieces), rank)
+    del pieces
     values = np.empty((len(table), axes.shape[1]), np.float32)
 
     def fill(rows: slice) -> None:
@@ -147,6 +166,18 @@ def _words(name: str, counts: sp.csr_array, present: Mask, rank: int) -> Block:
 
 
 def _principal_axes(centred: Floats, rank: int) -> Floats:
-    values, vectors = np.linalg.eigh((centred.T @ centred).astype(np.float64))
-    kept = np.flatnonzero(values > 1e-6 * len(centred) / centred.shape[1])[::-1][:rank]
-    return vectors[:, kept].astype(np.float32)
+    """From the square of the table's shorter side, or by a random sketch where both are long."""
+    rows, width = centred.shape
+    least = 1e-6 * rows / width
+    if min(rows, width) > EXACT:
+        from sklearn.utils.extmath import randomized_svd
+
+        _, roots, axes = randomized_svd(centred, rank, n_iter=5, random_state=0)
+        return np.asarray(axes[roots**2 > least].T, np.float32)
+    tall = centred if rows >= width else centred.T
+    values, vectors = np.linalg.eigh((tall.T @ tall).astype(np.float64))
+    # Centred rows span one direction less than their number, which rounding would hide.
+    kept = np.flatnonzero(values > max(least, 1e-7 * values[-1] * (rows < width)))[::-1][:rank]
+    if rows >= width:
+        return vectors[:, kept].astype(np.float32)
+    return tall @ (vectors[:, kept] / np.sqrt(values[kept])).astype(np.float32)

@@ -1,7 +1,8 @@
 """What would keep a job from running, or from giving a good result."""
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -16,6 +17,7 @@ from graphkin._db.read.census import take_census
 from graphkin._db.session.database import Database
 from graphkin._db.write import records
 from graphkin._db.write.lease import Lease
+from graphkin._graph.readings import Reading
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part
 from graphkin._job.parts import Model, Seeding, Selection
@@ -28,6 +30,7 @@ from graphkin.errors import GraphkinError
 
 FEW_SEEDS = 3
 """With fewer seeds than this in a class, the others cannot outvote a wrong one."""
+LISTED_FEATURES = 100
 
 
 class Findings:
@@ -99,6 +102,7 @@ def _job(db: Database, job: Job, findings: Findings, progress: Progress) -> None
     with findings.checking("write"):
         _write(db, job, selected, findings)
     with findings.checking("graph"), stages.link(db, job, selected, progress=progress) as network:
+        _features(network.graph.readings, findings)
         prediction = stages.classify(network, part(job, Model))
         _graph(network, prediction, findings)
         suspects = count(int(np.sum(prediction.suspicion > 0.5)), "doubtful seed")
@@ -128,6 +132,18 @@ def _write(db: Database, job: Job, selected: Selected, findings: Findings) -> No
         findings.add("write", warning, ok=False)
     if not warnings:
         findings.add("write", f"{job.write!r} can be written.")
+
+
+def _features(readings: Mapping[str, Reading], findings: Findings) -> None:
+    """A row for each feature, those in doubt first. Of very many, the others are counted."""
+    names = sorted(readings, key=lambda name: not readings[name].doubts)
+    for name in names[:LISTED_FEATURES]:
+        findings.add("features", f"{name!r}: {readings[name]}.")
+        for doubt in readings[name].doubts:
+            findings.add("features", doubt, ok=False)
+    if others := Counter(readings[name].kind for name in names[LISTED_FEATURES:]):
+        kinds = ", ".join(f"{times:,} as {kind}" for kind, times in others.most_common())
+        findings.add("features", f"Read {count(others.total(), 'more feature')}: {kinds}.")
 
 
 def _graph(network: Network, prediction: Inference, findings: Findings) -> None:
