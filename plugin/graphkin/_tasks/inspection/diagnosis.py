@@ -18,6 +18,7 @@ from graphkin._db.session.database import Database
 from graphkin._db.write import records
 from graphkin._db.write.lease import Lease
 from graphkin._graph.readings import Reading
+from graphkin._job import sources
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part
 from graphkin._job.parts import Model, Seeding, Selection
@@ -67,7 +68,7 @@ def doctor(
         findings.add("connection", f"Connected to the database {db.name!r}.")
         with findings.checking("server"):
             _server(db, findings)
-        if checked.seed or checked.seed_label:
+        if sources.has_seeds(checked):
             with findings.checking("selection"):
                 _job(db, checked, findings, progress)
         elif checked.label or checked.type or checked.where:
@@ -75,7 +76,7 @@ def doctor(
                 selection = part(checked, Selection)
                 schema.check_names(db, selection, part(checked, Seeding))
                 findings.add("selection", f"{count(take_census(db, selection).nodes, 'node')}.")
-                findings.add("seeds", "The job has no --seed or --seed-label.", ok=False)
+                findings.add("seeds", "The job names no seeds: give --seed.", ok=False)
 
     with findings.checking("connection"):
         supervised(driver, checked, examine)
