@@ -12,8 +12,9 @@ import scipy.sparse as sp
 
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
+from graphkin._methods.assess.holding_out import held_out_by
 from graphkin._methods.assess.suggest import suggest
-from graphkin._methods.assess.validation import Reference, held_out_by
+from graphkin._methods.assess.validation import Reference
 from graphkin._methods.classify import predict
 from graphkin._methods.core.problem import Settings
 from graphkin._methods.prediction import Prediction
@@ -59,7 +60,7 @@ def add_seeds(graph: MatrixOperator, truth: np.ndarray, count: int, draw: int) -
     seeds = noisy_seeds(truth, count, 0.1, rng=rng)
     prediction, before = solve(graph, truth, seeds)
     choices = {
-        "suggested": suggest(Graph(graph), seeds, prediction, ADDED)[0],
+        "suggested": suggest(Graph(graph), seeds < 0, prediction, ADDED)[0],
         "random": rng.choice(np.flatnonzero(seeds < 0), ADDED, replace=False),
     }
     row = {"before": before}

@@ -10,7 +10,12 @@ from graphkin_cli import terminal
 if TYPE_CHECKING:
     import pandas as pd
 
-_NAMES = ("key", "community", "given", "predicted")
+    from graphkin import Evaluation, Explanation
+
+_NAMES = ("key", "community", "given", "predicted", "said", "commonest")
+_HEADERS = {"suspect": "doubtful", "suspicion": "doubt"}
+"""To an analyst, a suspect is someone suspected of fraud."""
+_OF_RANKING = {"probability": "score", "confidence": "class score"}
 
 
 def plain(value: Any) -> Any:
@@ -24,11 +29,16 @@ def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
     return [{str(k): plain(v) for k, v in row.items()} for row in frame.to_dict("records")]
 
 
-def show(frame: "pd.DataFrame") -> None:
-    # To an analyst, a suspect is someone suspected of fraud.
-    headers = [
-        str(name).replace("_", " ") for name in frame.rename(columns={"suspect": "doubtful"})
-    ]
+def as_json(found: "Evaluation | Explanation") -> dict[str, Any]:
+    """The summary's fields, and each table under its name."""
+    tables = {name: table for name, table in vars(found).items() if name != "summary"}
+    facts = {str(name): value for name, value in found.summary.items()}
+    return facts | {name: records(table) for name, table in tables.items()}
+
+
+def show(frame: "pd.DataFrame", basis: str | None = None) -> None:
+    names = _HEADERS | (_OF_RANKING if basis == "ranking" else {})
+    headers = [names.get(str(name), str(name).replace("_", " ")) for name in frame]
     terminal.table(headers, [list(starmap(_shown, row.items())) for row in records(frame)])
 
 
@@ -37,10 +47,10 @@ def _shown(column: str, value: Any) -> Any:
     return spelled(value) if value is not None and column in _NAMES else value
 
 
-def answer(frame: "pd.DataFrame", as_json: bool, if_empty: str) -> None:
-    if as_json:
+def answer(frame: "pd.DataFrame", json: bool, if_empty: str) -> None:
+    if json:
         terminal.emit_json(records(frame))
     elif frame.empty:
         terminal.say(if_empty)
     else:
-        show(frame)
+        show(frame, frame.attrs.get("basis"))

@@ -3,30 +3,36 @@
 from typing import TYPE_CHECKING, Any
 
 from graphkin._base.spelling import display_names
-from graphkin._base.wording import count
+from graphkin._base.wording import count, shown
 from graphkin._db.cypher import browser
 from graphkin._job.parts import Target
+from graphkin._outputs.phrases import BASES, about, confusions, wrong_seeds
 from graphkin_cli.terminal import say, table, visible, warn
 
 if TYPE_CHECKING:
     from graphkin import Result
 
-_SHOWN = 20
+_SHOWN, _RARE = 20, 3
 
 
 def print_summary(result: "Result", *, verbose: bool = False) -> None:
     seconds = result.seconds
     through = f" linked through {result.through:,} others" if result.through else ""
+    seeds = count(result.seeds, "seed")
+    if len(result.sources) > 1:
+        given = sum(source["seeds"] for source in result.sources)
+        seeds = f"{count(given, 'seed')} on {count(result.seeds, 'node')}"
     say(
         f"Read {count(result.nodes, 'node')}{through}, "
-        f"{count(result.relationships, 'relationship')} and {count(result.seeds, 'seed')} in "
+        f"{count(result.relationships, 'relationship')} and {seeds} in "
         f"{seconds['read']:.1f} s. Classified with {result.method} in {seconds['solve']:.1f} s."
     )
     if verbose:
         _print_details(result)
     say()
     names = display_names([entry["community"] for entry in result.communities])
-    columns = ("size", "seeds", "mean_confidence", *(["conductance"] * verbose))
+    columns = ["size", "seeds"]
+    columns += ["mean_confidence"] * (result.basis != "ranking") + ["conductance"] * verbose
     table(
         ("community", *(column.removeprefix("mean_") for column in columns)),
         [
@@ -34,9 +40,9 @@ def print_summary(result: "Result", *, verbose: bool = False) -> None:
             for name, entry in zip(names[:_SHOWN], result.communities, strict=False)
         ],
     )
-    if len(names) > _SHOWN:
-        say(f"  and {len(names) - _SHOWN} more, which --json lists.")
-    say()
+    _print_more(len(names))
+    if len(result.sources) > 1:
+        _print_sources(result)
     _print_assessment(result)
     say()
     _print_ending(result)
@@ -53,25 +59,91 @@ def _print_details(result: "Result") -> None:
         say("  " + ", ".join(f"{k} {_short(v)}" for k, v in result.parameters.items()))
 
 
+def _print_sources(result: "Result") -> None:
+    sources = result.sources
+    if len(sources) > _SHOWN:
+        sources = sorted(sources, key=lambda source: (not source["trusted"], -source["seeds"]))
+    table(
+        ("source", "seeds", "coverage", "accuracy", "commonest mistakes"),
+        [
+            (
+                source["source"],
+                source["seeds"],
+                source["seeds"] / result.nodes,
+                source["accuracy"],
+                "none: it is trusted" if source["trusted"] else confusions(source, 2),
+            )
+            for source in sources[:_SHOWN]
+        ],
+    )
+    _print_more(len(sources))
+
+
+def _print_more(rows: int) -> None:
+    if rows > _SHOWN:
+        say(f"  and {rows - _SHOWN} more, which --json lists.")
+    say()
+
+
+def _quality(result: "Result") -> list[str]:
+    if result.basis == "ranking":
+        return ["not known, so few nodes are named; `graphkin candidates` ranks them all."]
+    if result.rare:
+        return list(map(_of_rare, result.rare[:_RARE]))
+    if (expected := result.expected_accuracy) is not None:
+        return [
+            f"{about(expected)} of the inferred nodes should be right; see `graphkin evaluate`."
+        ]
+    if _is_unchecked(result):
+        return ["not known, since most nodes have a seed and none is trusted."]
+    return ["`graphkin evaluate` estimates it from the seeds."]
+
+
+def _of_rare(rare: dict[str, Any]) -> str:
+    name = shown(rare["community"])
+    if not rare["named"]:
+        return f"no further node is named {name}; `graphkin candidates` lists the likeliest."
+    recall = f", and they are {about(rare['recall'])} of those to find" if rare["recall"] else ""
+    nodes = count(rare["named"], "node")
+    return f"{about(rare['precision'])} of the {nodes} newly named {name} should be right{recall}."
+
+
+def _has_trusted(result: "Result") -> bool:
+    return any(source["trusted"] and source["seeds"] for source in result.sources)
+
+
+def _is_unchecked(result: "Result") -> bool:
+    return 2 * result.seeds > result.nodes and not _has_trusted(result)
+
+
+def _doubtful(result: "Result") -> str:
+    if all(source["trusted"] for source in result.sources):
+        return "none, since every seed is trusted."
+    share = wrong_seeds(result.noise, result.method, trusted=_has_trusted(result))
+    verb = "seem" if result.method == "auto" else "are taken to be"
+    found = count(result.suspects, "doubtful seed")
+    if len(result.sources) > 1:
+        found = f"a doubtful seed on {count(result.suspects, 'node')}"
+    listing = "; `graphkin suspects` lists them" * bool(result.suspects)
+    return f"{share} of the seeds {verb} wrong, with {found}{listing}."
+
+
 def _print_assessment(result: "Result") -> None:
-    if (expected := result.expected_accuracy) is None:
-        say("Quality:   `graphkin evaluate` estimates it from the seeds.")
-    else:
-        share = f"about {expected:.0%}" if expected < 0.99 else "over 99%"
-        say(f"Quality:   {share} of the inferred nodes should be right; see `graphkin evaluate`.")
+    say("Quality:   " + "\n           ".join(_quality(result)))
+    if result.method == "auto":
+        say(f"Basis:     {result.basis}. {BASES[result.basis]}")
     if len(result.evidence) > 1:
         shares = (f"{visible(part['source'])} {part['share']:.0%}" for part in result.evidence[:6])
         say(f"Evidence:  {', '.join(shares)}.")
-    found = f"about {result.noise:.0%} of the seeds " + (
-        "seem" if result.method == "auto" else "are taken to be"
-    )
-    listing = "; `graphkin suspects` lists them" * bool(result.suspects)
-    say(f"Doubtful:  {found} wrong, with {count(result.suspects, 'doubtful seed')}{listing}.")
+    say(f"Doubtful:  {_doubtful(result)}")
     if result.unreached:
         say(f"           No seed reaches {count(result.unreached, 'node')}, left unassigned.")
     if unsure := result.unassigned - result.unreached:
         say(f"           {count(unsure, 'node')} below --min-confidence, left unassigned.")
-    say("Next:      `graphkin suggest` names the nodes whose class would help most.")
+    if result.basis == "ranking" or _is_unchecked(result):
+        say("Next:      `graphkin suggest --audit 100` draws a sample to check, which measures it.")
+    else:
+        say("Next:      `graphkin suggest` names the nodes whose class would help most.")
 
 
 def _print_ending(result: "Result") -> None:

@@ -7,9 +7,10 @@ import scipy.sparse as sp
 import graphkin
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
+from graphkin._methods.assess.holding_out import folds_of, held_out_by, hold_out
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.assess.suggest import suggest
-from graphkin._methods.assess.validation import Reference, held_out_by, hold_out, wilson
+from graphkin._methods.assess.validation import Reference, wilson
 from graphkin._methods.classify import predict
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.noise import without_noise
@@ -39,27 +40,27 @@ def blocks():
 
 
 def validate(graph, given, method="auto", settings=None):
-    """The reference, what it says of the method, and the method's own classes."""
+    """The reference, what it says of the method, the method's classes, and the held-out ones."""
     graph, settings = Graph(graph), settings or Settings()
     auto = predict(graph, given, "auto", settings)
     held_out = held_out_by(graph, given, auto)
     reference, labels = Reference(given, auto, held_out, None), auto.labels
     if method != "auto":
-        labels = predict(graph, given, method, settings).labels
-        held_out = hold_out(graph, given, method, settings, auto.fitted.folds)
-    return reference, reference.assess(labels, held_out), labels
+        other = predict(graph, given, method, settings)
+        labels, held_out = other.labels, hold_out(graph, other, settings, folds_of(auto))
+    return reference, reference.assess(labels, held_out), labels, held_out
 
 
 @pytest.mark.parametrize(("method", "noise"), [("auto", None), ("poisson", 0.2)])
 def test_the_estimate_allows_for_the_wrong_seeds(blocks, method, noise):
     graph, truth, given = blocks
-    reference, found, _ = validate(graph, given, method, Settings(noise))
-    actual = np.mean((found.held_out == truth)[given >= 0])
-    assert found.agreement == np.mean((found.held_out == given)[given >= 0]) < actual - 0.08
+    reference, found, _, held_out = validate(graph, given, method, Settings(noise))
+    actual = np.mean((held_out == truth)[given >= 0])
+    assert found.agreement == np.mean((held_out == given)[given >= 0]) < actual - 0.08
     assert found.estimated_accuracy == pytest.approx(actual, abs=0.06)
     assert found.interval[0] < actual < found.interval[1]
     assert reference.majority == pytest.approx(0.6, abs=0.08)
-    assert (found.held_out[given < 0] == -1).all()
+    assert (held_out[given < 0] == -1).all()
 
 
 def test_a_rare_class_is_judged_on_the_graph_and_not_on_its_seeds():
@@ -70,7 +71,7 @@ def test_a_rare_class_is_judged_on_the_graph_and_not_on_its_seeds():
         adjacency, truth = ring_among(1000, 30, np.random.default_rng(draw))
         scores = {}
         for method in ("auto", "centered"):
-            reference, found, labels = validate(MatrixOperator(adjacency), given, method)
+            reference, found, labels, _ = validate(MatrixOperator(adjacency), given, method)
             precision, recall = np.mean(truth[labels == 1]), np.mean(labels[truth == 1] == 1)
             errors.append(
                 [
@@ -88,7 +89,7 @@ def test_a_rare_class_is_judged_on_the_graph_and_not_on_its_seeds():
 def test_seeds_that_have_nothing_to_do_with_the_graph_get_no_estimate(draw):
     adjacency, truth = block_model([100, 100], 0.14, 0.01, rng=draw)
     given = np.random.default_rng(draw).permutation(noisy_seeds(truth, 40, 0, rng=draw))
-    reference, found, _ = validate(MatrixOperator(adjacency), given)
+    reference, found, *_ = validate(MatrixOperator(adjacency), given)
     assert (found.estimated_accuracy, found.interval, found.f1) == (None, None, None)
     assert "chance" in found.reason
     assert reference.majority == np.bincount(given[given >= 0]).max() / 40
@@ -102,12 +103,12 @@ def test_the_formulas_give_the_worked_values():
 @pytest.mark.parametrize("method", METHODS)
 def test_classes_of_one_seed_and_seeds_that_nothing_reaches(method):
     graph = MatrixOperator(apart(barbell(4), path(2)))
-    two = validate(graph, seeds_at(10, {0: 0, 7: 1}), method)[1]
-    assert two.held_out[[0, 7]].tolist() == ([-1, -1] if method == "auto" else [1, 0])
+    _, two, _, held_out = validate(graph, seeds_at(10, {0: 0, 7: 1}), method)
+    assert held_out[[0, 7]].tolist() == ([-1, -1] if method == "auto" else [1, 0])
     assert (two.agreement, two.estimated_accuracy) == (None, None)
     assert "two seeds" in two.reason
     given = seeds_at(10, {0: 0, 1: 0, 6: 1, 7: 1, 8: 2})
-    assert validate(graph, given, method, Settings(0.6))[1].held_out[8] == -1
+    assert validate(graph, given, method, Settings(0.6))[3][8] == -1
 
 
 def test_auto_is_evaluated_and_explained_without_another_solve(blocks, monkeypatch):
@@ -123,7 +124,7 @@ def test_auto_is_evaluated_and_explained_without_another_solve(blocks, monkeypat
 def test_suggestions_end_with_the_nodes_that_have_no_links():
     graph = Graph(MatrixOperator(apart(barbell(6), sp.csr_array((3, 3)))))
     given = seeds_at(15, {0: 0, 1: 0, 10: 1, 11: 1})
-    nodes = suggest(graph, given, predict(graph, given, "auto", Settings()), 11)[0]
+    nodes = suggest(graph, given < 0, predict(graph, given, "auto", Settings()), 11)[0]
     assert set(nodes[-3:]) == {12, 13, 14}
 
 
@@ -138,7 +139,7 @@ def test_suggestions_give_each_seedless_component_its_hub_largest_first():
     graph = MatrixOperator(apart(barbell(6), star(20), star(40), star(10)))
     given = seeds_at(82, {0: 0, 1: 0, 10: 1, 11: 1})
     nodes, scores = suggest(
-        Graph(graph), given, predict(Graph(graph), given, "auto", Settings()), 3
+        Graph(graph), given < 0, predict(Graph(graph), given, "auto", Settings()), 3
     )
     assert nodes.tolist() == [32, 12, 72]
     assert scores[0] > scores[1] > scores[2] > 0
@@ -148,7 +149,7 @@ def test_suggestions_give_each_seedless_component_its_hub_largest_first():
 def test_suggestions_are_distinct_nodes_that_are_no_seeds(blocks, top):
     graph, _, given = blocks
     nodes, scores = suggest(
-        Graph(graph), given, predict(Graph(graph), given, "spreading", Settings()), top
+        Graph(graph), given < 0, predict(Graph(graph), given, "spreading", Settings()), top
     )
     assert len(set(nodes)) == len(scores) == min(top, 700)
     assert (given[nodes] < 0).all()
@@ -159,7 +160,9 @@ def test_suggestions_find_the_communities_that_have_no_seed():
     adjacency, groups = block_model([60] * 12, 0.25, 0.001, rng=0)
     given = np.where(groups < 6, noisy_seeds(groups % 2, 120, 0, rng=0), -1)
     graph = MatrixOperator(adjacency)
-    nodes = suggest(Graph(graph), given, predict(Graph(graph), given, "auto", Settings()), 10)[0]
+    nodes = suggest(Graph(graph), given < 0, predict(Graph(graph), given, "auto", Settings()), 10)[
+        0
+    ]
     assert len(set(groups[nodes]) & set(range(6, 12))) >= 5
 
 

@@ -7,7 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin import classify
-from graphkin._outputs.report import ReportData
+from graphkin._base.said import Said
+from graphkin._methods.combine.ratings import Ratings
+from graphkin._outputs.doubts import most_doubtful
+from graphkin._outputs.report import ReportData, tables
 
 
 def report_data(adjacency, seeds, classes, method="spectral", noise=0.2, **changes):
@@ -35,7 +38,10 @@ def report_data(adjacency, seeds, classes, method="spectral", noise=0.2, **chang
         "name": lambda rows: [f"node-{row}" for row in rows],
         "neighbours": neighbours,
     }
-    return ReportData(**fields | changes)
+    fields |= changes
+    said = Said.of(fields["given"])
+    ratings = Ratings(said, fields["suspicion"][said.nodes], np.empty(0))
+    return ReportData(**fields, doubts=most_doubtful(ratings, classes, tables.SUSPECTS))
 
 
 class Page(HTMLParser):

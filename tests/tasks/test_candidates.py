@@ -26,7 +26,7 @@ def test_they_are_the_likeliest_nodes_with_no_seed(named, cli, tmp_path):
     table = graphkin.run(named, JOB | {"key": "id", "dry_run": True}).to_dataframe(True)
     chances = table[table["seed"].isna()].set_index("key")["probability_fraud"]
     found = cli("candidates", *KEYED, "--class", "fraud", "--top", 30, "--json").json
-    assert [list(row) for row in found] == [["key", "probability", "reasons"]] * 30
+    assert [list(row) for row in found] == [["key", "probability", "reasons", "basis"]] * 30
     listed = [row["probability"] for row in found]
     assert listed == pytest.approx(chances[[row["key"] for row in found]].tolist(), abs=1e-6)
     assert listed == pytest.approx(chances.nlargest(30).tolist(), abs=1e-6)
@@ -121,15 +121,6 @@ def test_the_class_must_be_known_and_named_unless_it_is_the_only_one(named, cli)
     assert "confirmed case" in cli("candidates", *KEYED, "--rest", "safe", "--top", 100).out
     cypher(named, "MATCH (n) SET n.risk = n.risk = 'fraud'")
     assert cli("candidates", *KEYED, "--class", "TRUE").code == 0
-
-
-def test_with_confirmed_cases_only_it_warns_of_its_probabilities(named, cli, tmp_path):
-    warning = "may be far too high"
-    assert warning not in cli("candidates", *KEYED, "--rest", "safe").err
-    only = (*KEYED, "--rest", "safe", "--unknown", "safe")
-    assert warning in cli("candidates", *only).err
-    cli("run", *only, "--report", tmp_path / "r.html")
-    assert warning in (tmp_path / "r.html").read_text()
 
 
 def test_a_shown_property_stands_beside_the_key(named, cli):

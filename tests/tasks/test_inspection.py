@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 import graphkin
-from tests.support import accounts
+from tests.support import accounts, papers
 from tests.support.accounts import JOB, OPTIONS, cypher, state, value
 
 KEYED = (*OPTIONS, "--key", "id")
@@ -124,7 +124,7 @@ def test_each_printed_query_runs_and_finds_something(driver, cli):
     accounts.create(driver)
     cli("run", *KEYED)
     queries = cli("queries", *KEYED).out.split(";")[:-1]
-    assert len(queries) == 6
+    assert len(queries) == 8
     assert all(cypher(driver, query) for query in queries)
 
 
@@ -135,3 +135,26 @@ def test_the_report_of_a_run_keeps_classes_as_text(driver, cli, tmp_path):
         page = (tmp_path / "report.html").read_text()
         assert "&lt;script&gt;x" in page
         assert "<script>x" not in page
+
+
+def test_explain_shows_a_linking_node_by_its_label_and_not_as_a_class(driver, cli):
+    papers.create(driver)
+    cypher(driver, "MATCH (a:Author) SET a.name = 'Ada' + -a.id")
+    cypher(
+        driver, "CREATE (v:Venue) WITH v MATCH (p:Paper) WHERE p.id < 3 CREATE (v)-[:WROTE]->(p)"
+    )
+    through = ("--through", "Venue", "--through", "Author", "--show", "name")
+    options = (*papers.OPTIONS, "--type", "WROTE", *through, "--node", 0)
+    found = cli("explain", *options, "--json").json
+    authors = value(driver, "MATCH (:Paper {id: 0})--(a:Author) RETURN collect(DISTINCT a.name)")
+    for table in ("neighbours", "links"):
+        kinds = {row["through"]: (row["community"], row["count"]) for row in found[table]}
+        assert kinds == {"Author": (None, len(authors)), "Venue": (None, 1)}
+    linking = {row["node"]: row for row in found["linking"]}
+    for author in authors:
+        others = "MATCH ({name: $name})--(p) WHERE p.id > 0 RETURN count(DISTINCT p)"
+        row = linking[f"(:Author {author})"]
+        assert (row["others"], row["commonest"]) == (value(driver, others, name=author), 0)
+    printed = cli("explain", *options, "--plain").out
+    assert "(:Author)" in printed
+    assert " - (:Author Ada" in printed

@@ -84,7 +84,7 @@ def test_seed_labels_are_classes(driver):
     cypher(driver, "MATCH (n) WHERE n.risk IS NULL WITH n LIMIT 1 SET n:safe:fraud")
     result = graphkin.run(driver, {"label": "Account", "seed_label": ["safe", "fraud"]})
     assert result.seeds == 30
-    assert any("several seed labels" in warning for warning in result.warnings)
+    assert any("several classes from one source" in warning for warning in result.warnings)
     assert all(node["community"] == node["truth"] for node in state(driver).values())
 
 

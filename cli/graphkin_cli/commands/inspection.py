@@ -1,23 +1,26 @@
 """Questions: `evaluate`, `suspects`, `candidates`, `suggest`, `explain` and `doctor`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import graphkin
+from graphkin._base.wording import count
 from graphkin._job.job import Job
-from graphkin_cli.frames import answer, records, show
+from graphkin._outputs.phrases import BASES, sayings
+from graphkin_cli.evaluation import print_evaluation
+from graphkin_cli.explanation import print_explanation
+from graphkin_cli.frames import answer, as_json, records
 from graphkin_cli.options import STUDY, opened, takes_job
-from graphkin_cli.terminal import emit_json, name, progress_bars, say, table, visible
+from graphkin_cli.terminal import emit_json, note, progress_bars, say, table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_EXPLAINED = ("probabilities", "neighbours", "seeds", "evidence", "links")
 Output = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also save the list, as .csv or .parquet.")
 ]
@@ -31,48 +34,26 @@ def evaluate(
         str | None, typer.Option(metavar="PROPERTY", help="Also score against these classes.")
     ] = None,
     compare: Annotated[bool, typer.Option("--compare", help="Rank all the methods.")] = False,
+    audit: Annotated[
+        str | None,
+        typer.Option(metavar="PROPERTY", help="Measure by these checks of a random sample."),
+    ] = None,
 ) -> None:
-    """Estimate the accuracy, by cross-validation on the seeds."""
+    """Estimate the accuracy by cross-validation on the seeds, or measure it by an audit."""
     with opened(job) as (driver, job), progress_bars() as progress:
-        found = graphkin.evaluate(driver, job, truth=truth, compare=compare, progress=progress)
-    facts = found.summary.to_dict()
+        found = graphkin.evaluate(
+            driver, job, truth=truth, compare=compare, audit=audit, progress=progress
+        )
     if job.json:
-        emit_json(facts | {"classes": records(found.classes), "methods": records(found.methods)})
-        return
-    if facts["agreement"] is not None:
-        say(
-            f"{facts['method']} agrees with {facts['agreement']:.1%} of the {facts['seeds']:,} "
-            "seeds when each is hidden in turn."
-        )
-    if facts["reason"]:
-        say(f"The accuracy cannot be estimated. {facts['reason']}")
+        emit_json(as_json(found))
     else:
-        say(
-            f"Estimated accuracy: {facts['estimated_accuracy']:.1%} ({_span(facts['interval'])}), "
-            f"allowing for about {facts['noise']:.0%} wrong seeds."
-        )
-    if facts["majority_baseline"] is not None:
-        say(f"Always naming the largest class: {facts['majority_baseline']:.1%}.")
-    if truth:
-        say(
-            f"Against {visible(truth)}, on {facts['truth_nodes']:,} nodes that are no seeds: "
-            f"{facts['accuracy']:.1%} right, {facts['balanced_accuracy']:.1%} balanced."
-        )
-    say()
-    show(found.classes.drop(columns=["seed_precision", "seed_recall"]))
-    if compare:
-        say()
-        show(found.methods.assign(interval=found.methods["interval"].map(_span)))
-
-
-def _span(interval: list[float] | None) -> str | None:
-    return f"{interval[0]:.1%} to {interval[1]:.1%}" if interval else None
+        print_evaluation(found, truth)
 
 
 @takes_job(*STUDY)
 def suspects(job: Job, top: Top = 20, output: Output = None) -> None:
     """List the seeds that are most likely to be wrong."""
-    _shortlist(graphkin.suspects, job, top, output, "There are no seeds.")
+    _shortlist(graphkin.suspects, job, top, output, "Every seed is trusted.", {"others": sayings})
 
 
 @takes_job(*STUDY)
@@ -87,33 +68,62 @@ def candidates(
 ) -> None:
     """List the nodes with no seed that are likeliest to be in a class, with reasons."""
     find = partial(graphkin.candidates, class_=wanted)
-    _shortlist(find, job, top, output, "Every node that a seed reaches is a seed itself.")
+    if_empty = "Every node that a seed reaches is a seed itself."
+    found = _shortlist(find, job, top, output, if_empty, {"reasons": "; ".join}, ["basis"])
+    if len(found) and job.method == "auto" and not job.json:
+        say(BASES[found.attrs["basis"]])
 
 
 @takes_job(*STUDY)
-def suggest(job: Job, top: Top = 20, output: Output = None) -> None:
+def suggest(
+    job: Job,
+    top: Top = 20,
+    audit: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Instead, draw a random sample for `evaluate --audit`."),
+    ] = None,
+    output: Output = None,
+) -> None:
     """List the nodes whose class would help most if someone checked it."""
-    _shortlist(graphkin.suggest, job, top, output, "Every selected node is a seed already.")
+    find = partial(graphkin.suggest, audit=audit)
+    found = _shortlist(find, job, top, output, "Every selected node has a trusted seed already.")
+    if audit and len(found):
+        note(
+            f"Record the true class of each of these {count(len(found), 'node')} in a new "
+            "property. Then give that to `graphkin evaluate --audit`, with the same job and seeds."
+        )
 
 
 def _shortlist(
-    find: "Callable[..., pd.DataFrame]", job: Job, top: int, output: Path | None, if_empty: str
-) -> None:
-    """`output` is the command's own: that of a job file is for the run's predictions."""
+    find: "Callable[..., pd.DataFrame]",
+    job: Job,
+    top: int,
+    output: Path | None,
+    if_empty: str,
+    as_text: Mapping[str, Callable[[Any], str]] | None = None,
+    unprinted: Sequence[str] = (),
+) -> "pd.DataFrame":
+    """`output` is the command's own: that of a job file is for the run's predictions.
+
+    `as_text` has the columns that hold lists, each with what makes one a line for people.
+    """
     from graphkin._outputs.predictions import check_table, save_table
 
     if output:
         check_table(output)
     with opened(job) as (driver, job), progress_bars() as progress:
         found = find(driver, job, top=top, progress=progress)
-    joined = found
-    if found.columns[-1] == "reasons":
-        joined = found.assign(reasons=["; ".join(own) for own in found["reasons"]])
+    flat = found.copy()
+    for column, text in (as_text or {}).items():
+        # A shown property may have the name of a column that is absent. It holds no list.
+        if column in found:
+            flat[column] = [text(x) if type(x) is list else x for x in found[column]]
     if output:
-        save_table(joined, output)
-    answer(found if job.json else joined, job.json, if_empty)
+        save_table(flat, output)
+    answer(found if job.json else flat.drop(columns=list(unprinted)), job.json, if_empty)
     if output and not job.json:
         say(f"Saved {output}.")
+    return found
 
 
 @takes_job(*STUDY)
@@ -125,32 +135,10 @@ def explain(
     """Show why a node is in its community."""
     with opened(job) as (driver, job), progress_bars() as progress:
         found = graphkin.explain(driver, job, node, top, progress=progress)
-    facts = found.summary.to_dict()
-    parts = {part: getattr(found, part) for part in _EXPLAINED}
     if job.json:
-        emit_json(facts | {title: records(part) for title, part in parts.items()})
-        return
-    beside = [name(value) for value in facts.get("show", {}).values() if value is not None]
-    key = name(facts["key"]) + f" ({', '.join(beside)})" * bool(beside)
-    if facts["community"] is not None:
-        say(f"{key} is in {name(facts['community'])}, with confidence {facts['confidence']:.3f}.")
-    elif found.probabilities.empty:
-        say(f"{key} is unassigned: no seed reaches it.")
+        emit_json(as_json(found))
     else:
-        say(f"{key} is unassigned: no class reaches --min-confidence.")
-    if facts["given"] is not None:
-        given = name(facts["given"])
-        say(f"It is a seed of {given}, which is wrong with probability {facts['suspicion']:.3f}.")
-    paths = [" - ".join(map(name, path)) for path in found.seeds["path"]]
-    for title, part in (
-        ("Probabilities", found.probabilities.head(10)),
-        ("What decided it", found.evidence.head(10)),
-        ("Neighbours", (found.neighbours if found.links.empty else found.links).head(10)),
-        ("The seeds that weigh most", found.seeds.assign(path=paths)),
-    ):
-        if not part.empty:
-            say(f"\n{title}:")
-            show(part)
+        print_explanation(found)
 
 
 @takes_job(*STUDY, "overwrite")

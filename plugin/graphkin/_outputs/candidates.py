@@ -10,11 +10,6 @@ from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.reasons import reasons
 
-_UNSIZED = (
-    "No seed shows what the rest looks like, so the class's size is a guess, and these "
-    "probabilities may be far too high. Go by their order. Checked non-members would settle it."
-)
-
 
 @dataclass(frozen=True)
 class Candidates:
@@ -24,7 +19,6 @@ class Candidates:
     classes: Integers
     probabilities: Floats
     reasons: list[list[str]]
-    warnings: list[str]
 
 
 def find_candidates(
@@ -42,6 +36,4 @@ def find_candidates(
     for number in np.unique(classes).tolist():
         own = rows[classes == number]
         told |= zip(own.tolist(), reasons(network, prediction, number, own), strict=True)
-    rest = network.classes.rest
-    warnings = [_UNSIZED] * (rest is not None and rest not in network.given)
-    return Candidates(rows, classes, best[order], [told[row] for row in rows.tolist()], warnings)
+    return Candidates(rows, classes, best[order], [told[row] for row in rows.tolist()])

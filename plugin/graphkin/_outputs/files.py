@@ -8,10 +8,11 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.spelling import display_names, spelled
-from graphkin._job.parts import Outputs, Seeding, Writing
+from graphkin._job.parts import Outputs, Writing
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.atomic import check_writable, replacing
+from graphkin._outputs.phrases import wrong_seeds
 from graphkin._outputs.predictions import check_table, save_table
 from graphkin._outputs.result import Result
 from graphkin._outputs.values import Values
@@ -30,7 +31,6 @@ def check_targets(outputs: Outputs) -> None:
 
 def prepare_report(
     writing: Writing,
-    seeding: Seeding,
     network: Network,
     prediction: Inference,
     values: Values,
@@ -40,21 +40,23 @@ def prepare_report(
     result: Result,
 ) -> str:
     from graphkin._outputs.candidates import find_candidates
+    from graphkin._outputs.doubts import most_doubtful
     from graphkin._outputs.report import render
     from graphkin._outputs.report.data import ReportData
     from graphkin._outputs.report.linking import through_linking_nodes
-    from graphkin._outputs.report.tables import CANDIDATES
+    from graphkin._outputs.report.tables import CANDIDATES, SUSPECTS
 
     rest = network.classes.rest
     sought = [number for number in range(len(network.classes.values)) if number != rest]
     between = links[:-1, :-1] * network.graph.links.scale
     between[np.diag_indices_from(between)] /= 2
+    sources, checked = network.said.names, network.said.checked.any()
     facts = {
         "Date": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}",
-        "Seeds from": seeding.seed or "the labels " + ", ".join(seeding.seed_label),
+        "Seeds from": ", ".join(sources) if len(sources) <= 3 else f"{len(sources):,} sources",
         "Relationships": f"{result.relationships:,}",
         "Method": result.method,
-        "Wrong seeds": f"{result.noise:.0%}",
+        "Wrong seeds": wrong_seeds(result.noise, result.method, trusted=bool(checked)),
         "Written to": writing.write + (" (dry run)" if writing.dry_run else ""),
     }
     data = ReportData(
@@ -79,6 +81,10 @@ def prepare_report(
         expected_accuracy=result.expected_accuracy,
         unreached=result.unreached,
         evidence=result.evidence,
+        basis=result.basis if result.method == "auto" else None,
+        rare=result.rare,
+        sources=result.sources,
+        doubts=most_doubtful(prediction.ratings, network.classes.values, SUSPECTS),
         candidates=None
         if rest is None
         else find_candidates(network, prediction, sought, CANDIDATES),

@@ -9,6 +9,8 @@ import numpy as np
 from graphkin._base.arrays import Floats
 from graphkin._db.read.nodes import Nodes
 from graphkin._graph.communities import conductance
+from graphkin._methods.assess.expectation import expected_of_rare
+from graphkin._methods.prediction import Basis, Inference
 from graphkin._network.classes import Classes
 from graphkin._outputs.table import node_table
 from graphkin._outputs.values import Values
@@ -49,6 +51,9 @@ class Result:
     evidence: list[dict[str, Any]]
     kept: int
     removed: int
+    basis: Basis
+    rare: list[dict[str, Any]]
+    sources: list[dict[str, Any]]
     _table: Callable[[bool], "pd.DataFrame"] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -79,6 +84,19 @@ def describe_communities(classes: Classes, values: Values, links: Floats) -> lis
             "conductance": round(float(leaving[k]), 4) if sizes[k] else None,
         }
         for k in np.argsort(-sizes, kind="stable")
+    ]
+
+
+def describe_rare(classes: Classes, prediction: Inference) -> list[dict[str, Any]]:
+    """Where one class dominates, what the probabilities expect of the others, largest first."""
+    return [
+        {
+            "community": classes.values[rare.number],
+            "named": rare.named,
+            "precision": rare.precision and round(rare.precision, 4),
+            "recall": rare.recall and round(rare.recall, 4),
+        }
+        for rare in expected_of_rare(prediction)
     ]
 
 

@@ -19,12 +19,13 @@ from graphkin._db.write.writer import Outcome, Writer
 from graphkin._graph.communities import links_between
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part, recorded, target
-from graphkin._job.parts import Model, Outputs, Seeding, Selection, Target, Writing
+from graphkin._job.parts import Model, Outputs, Selection, Target, Writing
+from graphkin._methods.assess.expectation import vouched_for
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs import files as outputs
 from graphkin._outputs.metrics import Measurement, measured
-from graphkin._outputs.result import Result, describe_communities, table_of
+from graphkin._outputs.result import Result, describe_communities, describe_rare, table_of
 from graphkin._outputs.values import Values, values_of
 from graphkin._tasks import stages
 from graphkin._tasks.plan import Plan, check_change, check_selection, make_plan
@@ -33,6 +34,9 @@ from graphkin._tasks.supervision import open_database, supervise
 
 if TYPE_CHECKING:
     from distributed import Client
+
+RECORDED_CONFUSIONS = 100
+"""The confusions that a run's record keeps of all the sources together, but one of each."""
 
 
 def run(
@@ -141,7 +145,7 @@ class _Attempt:
             report, previous = None, plan.previous if plan.classified else None
             if job.report:
                 shown = network, prediction, values, previous, plan.departed, links, result
-                report = outputs.prepare_report(writing, part(job, Seeding), *shown)
+                report = outputs.prepare_report(writing, *shown)
         return result, plan, standing.ledger, report
 
 
@@ -169,9 +173,7 @@ def _result(
 ) -> Result:
     """The result as it stands before anything is written."""
     size = len(values.community)
-    inferred = values.confidence[(values.community >= 0) & (network.classes.given < 0)]
-    # Only auto's confidence is calibrated.
-    known = prediction.method == "auto" and len(inferred)
+    inferred = values.confidence[(values.community >= 0) & vouched_for(prediction)[:size]]
     chances = prediction.probabilities[:size]
     return Result(
         status="dry-run",
@@ -197,8 +199,11 @@ def _result(
         warnings=[*network.warnings, *prediction.warnings, *verdict.warnings],
         through=len(network.given) - size,
         unreached=int(np.sum(~prediction.reached[:size])),
-        expected_accuracy=round(float(inferred.mean()), 4) if known else None,
+        expected_accuracy=round(float(inferred.mean()), 4) if len(inferred) else None,
         evidence=prediction.evidence,
+        basis=prediction.basis,
+        rare=describe_rare(network.classes, prediction),
+        sources=prediction.sources,
         _table=partial(table_of, network.nodes, network.classes, values, chances),
     )
 
@@ -207,4 +212,6 @@ def _facts(result: Result) -> dict[str, Any]:
     """What the run's record keeps of a result; the writer adds the status and the changes."""
     apart = ("status", "run", "label", "write", "changed", "pending", "communities", "seconds")
     facts = {name: value for name, value in result.to_dict().items() if name not in apart}
+    most = max(RECORDED_CONFUSIONS // len(result.sources), 1)
+    facts["sources"] = [own | {"confusions": own["confusions"][:most]} for own in result.sources]
     return facts | {f"seconds_{stage}": value for stage, value in result.seconds.items()}

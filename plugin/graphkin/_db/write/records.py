@@ -14,7 +14,7 @@ from graphkin._job.parts import Target
 HISTORY = 50
 """Records kept for each property and set of labels."""
 
-_JSON = ("job", "parameters", "evidence")
+_JSON = ("job", "parameters", "evidence", "rare", "sources")
 _ORPHANED = {
     "status": "interrupted",
     "error": "The process was killed or lost its connection, and its lease has lapsed.",

@@ -6,7 +6,7 @@ chosen one by one, and each takes away the doubt that it speaks for, which sprea
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
 from graphkin._methods.prediction import Inference
 
@@ -27,11 +27,9 @@ LEFT = 0.25
 """The share of the doubt that is left in a component once it has its first seed."""
 
 
-def suggest(
-    graph: Graph, given: Integers, prediction: Inference, top: int
-) -> tuple[Integers, Floats]:
-    """Up to `top` nodes that are no seeds, best first, and scores that only rank them."""
-    doubt = _Doubt(graph, given, prediction)
+def suggest(graph: Graph, open_: Mask, prediction: Inference, top: int) -> tuple[Integers, Floats]:
+    """Up to `top` of the `open_` nodes, best first, and scores that only rank them."""
+    doubt = _Doubt(graph, open_, prediction)
     # A node with no links settles nothing but itself, so it comes after all that have some.
     alone = np.flatnonzero(doubt.free & (graph.links.neighbours == 0))
     alone = alone[np.argsort(prediction.probabilities[alone].max(axis=1), kind="stable")]
@@ -77,9 +75,9 @@ def _best(gains: Floats, count: int) -> Integers:
 class _Doubt:
     """Each node's chance of being wrong, less what the nodes chosen so far will settle."""
 
-    def __init__(self, whole: Graph, given: Integers, prediction: Inference) -> None:
+    def __init__(self, whole: Graph, open_: Mask, prediction: Inference) -> None:
         graph, targets = whole.links, True if whole.targets is None else whole.targets
-        self._graph, self.free = graph, (given < 0) & targets
+        self._graph, self.free = graph, open_ & targets
         self._inverse = (1 / np.where(graph.degrees > 0, graph.degrees, 1)).astype(graph.dtype)
         self._crowd = np.maximum(graph.neighbours / SPARSE, 1).astype(graph.dtype)
         self._seedless = np.bincount(graph.components, prediction.reached) == 0
@@ -88,7 +86,7 @@ class _Doubt:
         self._doubt *= targets
 
     def gains(self) -> Floats:
-        """The doubt that each node speaks for; -1 for the seeds and the chosen."""
+        """The doubt that each node speaks for; -1 for those that are not open, or chosen."""
         graph, moving, total = self._graph, self._doubt, self._doubt.copy()
         for _ in range(STEPS):
             moving = graph.product(self._inverse * moving)

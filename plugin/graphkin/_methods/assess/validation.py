@@ -6,16 +6,12 @@ class, and the classes' sizes.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._graph.graph import Graph
-from graphkin._methods.classify import predict
-from graphkin._methods.core.folds import Folds, shared
 from graphkin._methods.core.noise import without_noise
-from graphkin._methods.core.problem import Settings, classes_of
 from graphkin._methods.prediction import Inference
 
 Z = 1.96
@@ -32,6 +28,10 @@ _ONE_CLASS = (
     "The seeds are all of one class, and too few to show that they are found more often than other "
     "nodes. Add seeds, or give the class of the rest to some nodes that are known to have it."
 )
+_RANKING = (
+    "The nodes are only ranked: these seeds cannot show how large the class is, and so not how "
+    "many nodes are right."
+)
 _CHANCE = (
     "The held-out seeds are predicted no better than by chance. There are too few of them, or "
     "they have nothing to do with this graph."
@@ -43,16 +43,13 @@ class Validation:
     """What the held-out seeds say of a method. A node that is left unassigned counts as wrong.
 
     Attributes:
-        held_out: For each seed, the class predicted without it; -1 if there is none, and for the
-            nodes that are no seeds.
-        agreement: The share of the seeds whose given class that is, but for a class's only seed.
+        agreement: The share of them that get their given class, but for a class's only seed.
         reason: Why the seeds cannot tell how good the method is. The figures below are then `None`.
         estimated_accuracy: The share of all nodes that get their true class.
         interval: A 95% interval for it, from the number of seeds and the doubt about the noise.
         precision, recall: By class, for all nodes. NaN where there is nothing to divide by.
     """
 
-    held_out: Integers
     agreement: float | None
     reason: str | None = None
     estimated_accuracy: float | None = None
@@ -74,43 +71,22 @@ def mean_f1(precision: Floats, recall: Floats) -> float:
     return float(np.mean(2 * precision * recall / np.maximum(precision + recall, 1e-12)))
 
 
-def hold_out(
-    graph: Graph, given: Integers, method: str, settings: Settings, folds: Folds
-) -> Integers:
-    """Run a method without each of the `folds` in turn. `given` numbers the classes from 0."""
-    nodes, held_out = np.flatnonzero(given >= 0), np.full(len(given), -1)
-    for number in np.unique(folds.of):
-        kept, rows = given.copy(), nodes[folds.of == number]
-        kept[rows] = -1
-        held_out[rows] = _labels(graph, kept, method, settings)[rows]
-    return held_out
-
-
-def held_out_by(graph: Graph, given: Integers, prediction: Inference) -> Integers:
-    """The same for `auto`, which has held out every seed already."""
-    fitted, nodes, held_out = prediction.fitted, np.flatnonzero(given >= 0), np.full(len(given), -1)
-    assert fitted
-    # Without its fold, a seed alone in its component is unassigned, unless its features speak.
-    # So is one of which the other folds say nothing.
-    known = shared(graph.links.components[nodes], fitted.folds.of) | (len(fitted.weights) > 1)
-    known &= np.ptp(fitted.held_out, axis=1) > 0
-    held_out[nodes[known]] = prediction.classes[fitted.held_out[known].argmax(axis=1)]
-    return held_out
-
-
-def _labels(graph: Graph, given: Integers, method: str, settings: Settings) -> Integers:
-    """A prediction from seeds that may have lost classes, even all but one."""
-    present = set(classes_of(given, settings).tolist())
-    if len(present) < 2 or not (given >= 0).any():
-        components = graph.links.components
-        return np.where(np.isin(components, components[given >= 0]), max(present, default=-1), -1)
-    if settings.noise is not None and settings.noise >= (useless := 1 - 1 / len(present)):
-        settings = replace(settings, noise=0.99 * useless)
-    return predict(graph, given, method, settings).labels
+def precision_and_recall(known: Integers, found: Integers, count: int) -> tuple[Floats, Floats]:
+    """By class, over the nodes whose class is known. NaN where there is nothing to divide by."""
+    known, found = known[known >= 0], found[known >= 0]
+    right, claimed, present = (
+        np.bincount(classes[classes >= 0], minlength=count)[:count]
+        for classes in (known[known == found], found, known)
+    )
+    with np.errstate(invalid="ignore"):
+        return right / claimed, right / present
 
 
 class Reference:
-    """What `auto` holds to be true. It is the same for every method, so that they compare."""
+    """What `auto` holds to be true. It is the same for every method, so that they compare.
+
+    `given` has the seeds that were held out: the trusted ones, if there are any.
+    """
 
     def __init__(
         self, given: Integers, prediction: Inference, held_out: Integers, targets: Mask | None
@@ -126,11 +102,16 @@ class Reference:
         assigned = self._nodes[prediction.labels[self._nodes] >= 0]
         self._shares = self._truth[assigned].mean(axis=0)
         self._truth[prediction.labels < 0] = self._shares
-        self.reason = self._doubt(prediction.labels, held_out)
+        if prediction.ratings.said.checked.any():
+            self.noise = self._deviation = 0.0
+            self._truth[seeds] = np.eye(self._count)[given[seeds]]
+        ranking = prediction.basis == "ranking"
+        self.reason = _RANKING if ranking else self._doubt(prediction.labels, held_out)
         # A seed counts as given. Without a usable model, the seeds are all there is to go by.
         others = self._truth[self._nodes[given[self._nodes] < 0]].sum(axis=0)
         counts = sizes if self.reason else sizes + others
-        blind = self.reason and np.count_nonzero(sizes) < 2
+        blind = ranking or (self.reason and np.count_nonzero(sizes) < 2)
+        self.sizes = counts.astype(float)
         self.majority = None if blind else float(counts.max() / counts.sum())
 
     def _doubt(self, labels: Integers, held_out: Integers) -> str | None:
@@ -154,7 +135,7 @@ class Reference:
         seeds, count = self._seeds, self._count
         agreement = float(np.mean(held_out[seeds] == self._given[seeds])) if len(seeds) else None
         if self.reason or agreement is None:
-            return Validation(held_out, agreement, self.reason)
+            return Validation(agreement, self.reason)
         # A row is a predicted class, the last of them none, and a column a true one.
         on_seeds, on_graph = np.zeros((2, count + 1, count))
         np.add.at(on_seeds, held_out[seeds], self._truth[seeds])
@@ -178,7 +159,7 @@ class Reference:
             self._shares[sampled] ** 2 / np.maximum(members[sampled], 1)
         )
         interval = self._interval(accuracy, agreement, float(effective))
-        return Validation(held_out, agreement, None, accuracy, interval, precision, recall)
+        return Validation(agreement, None, accuracy, interval, precision, recall)
 
     def _interval(self, accuracy: float, agreement: float, seeds: float) -> tuple[float, float]:
         """The doubts from sampling and about the noise are independent, and add in squares."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._outputs.candidates import Candidates
+from graphkin._outputs.doubts import Doubts
 
 NONE, GONE = -1, -2
 """In place of a class: none, and (in `previous`) one that no longer exists."""
@@ -25,8 +26,8 @@ class ReportData:
         classes: The display name of each class.
         labels: Each node's class, or -1 where it is unassigned.
         confidence: The probability of that class.
-        given: A seed's given class, and -1 for other nodes.
-        suspicion: The probability that a seed is wrong, and NaN for other nodes.
+        given: A seed's given class, or that of the sources' majority, and -1 for other nodes.
+        suspicion: The probability that a node's most doubtful seed is wrong; NaN if it has none.
         links: The weight of the links between each two communities, as a symmetric matrix. The
             diagonal holds the links inside a community, each counted once.
         previous: Each node's class before this run: -1 for none, and -2 for a class that no
@@ -35,9 +36,11 @@ class ReportData:
         name: Gives the keys of some rows. It is called once, for the rows that are shown.
         neighbours: Gives all (row, neighbour) pairs of some rows. It is called a few times, for
             a few thousand rows in all.
+        doubts: The seeds that are likeliest to be wrong.
+        basis: What the confidence rests on; `None` where it is not calibrated.
         expected_accuracy: The share of the inferred nodes that should be right, where known.
         unreached: The unassigned nodes that no seed reaches. The others were too uncertain.
-        evidence: As in the run's JSON.
+        evidence, rare, sources: As in the run's JSON.
         class_links: For each type, the links from each class (a row) to each class.
         candidates: With a rest, the likeliest new members of the other classes.
     """
@@ -55,11 +58,20 @@ class ReportData:
     removed: int
     name: Callable[[Integers], list[str]]
     neighbours: Callable[[Integers], tuple[Integers, Integers]]
+    doubts: Doubts
+    basis: str | None = None
     expected_accuracy: float | None = None
     unreached: int = 0
     evidence: Sequence[Mapping[str, Any]] = ()
+    rare: Sequence[Mapping[str, Any]] = ()
+    sources: Sequence[Mapping[str, Any]] = ()
     class_links: Mapping[str, Floats] = field(default_factory=dict)
     candidates: Candidates | None = None
+
+    @property
+    def ranking(self) -> bool:
+        """Whether the probabilities are only scores."""
+        return self.basis == "ranking"
 
     @cached_property
     def sizes(self) -> Integers:
@@ -72,6 +84,6 @@ class ReportData:
 
     @cached_property
     def suspects(self) -> Integers:
-        """The rows of the seeds that are probably wrong, the most probable first."""
+        """The rows with a seed that is probably wrong, the most probable first."""
         rows = np.flatnonzero(self.suspicion > 0.5)
         return rows[np.argsort(-self.suspicion[rows], kind="stable")]

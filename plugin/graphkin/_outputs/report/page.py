@@ -8,7 +8,9 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from graphkin._base.spelling import spelled
 from graphkin._base.wording import count
+from graphkin._outputs import phrases
 from graphkin._outputs.report import tables
 from graphkin._outputs.report.data import ReportData
 from graphkin._outputs.report.drawing import COLOURS, draw, draw_around
@@ -24,13 +26,13 @@ def render(data: ReportData) -> str:
     inferred = tables.inferred(data)
     confidence = data.confidence[inferred]
     uncertain = tables.least_certain(data, inferred).tolist()
-    suspects = data.suspects[: tables.SUSPECTS].tolist()
+    suspects = data.doubts.rows[data.doubts.probabilities > 0.5].tolist()
     listed = data.candidates.rows if data.candidates else np.empty(0, int)
     around = draw_around(data, listed[:DRAWN]) if len(listed) else None
     marks = [*drawing.marks, *(around.marks if around else ())]
     shown = sorted({*uncertain, *suspects, *listed.tolist(), *(mark.row for mark in marks)})
     style = files(__package__).joinpath("templates", "style.css").read_text("utf-8")
-    page = _environment().get_template("report.html")
+    page = _environment(ranking=data.ranking).get_template("report.html")
     return page.render(
         data=data,
         style=Markup(style),
@@ -51,11 +53,13 @@ def render(data: ReportData) -> str:
         mean_confidence=float(confidence.mean(dtype=np.float64)) if len(inferred) else None,
         uncertain=uncertain,
         suspects=suspects,
+        several=len(data.sources) > 1,
+        bases=phrases.BASES,
         changes=tables.changes(data),
     )
 
 
-def _environment() -> Environment:
+def _environment(*, ranking: bool) -> Environment:
     environment = Environment(
         loader=PackageLoader("graphkin._outputs.report"),
         autoescape=True,
@@ -64,7 +68,17 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        text=_text, name=_name, number="{:,}".format, percent=_percent, weight=_weight, of=count
+        text=_text,
+        name=_name,
+        number="{:,}".format,
+        percent=phrases.percent,
+        # A score is written as a bare number, so that it does not read as a probability.
+        chance=_score if ranking else phrases.percent,
+        weight=_weight,
+        of=count,
+        spelled=spelled,
+        confusions=phrases.confusions,
+        sayings=phrases.sayings,
     )
     return environment
 
@@ -82,13 +96,8 @@ def _name(value: object) -> str:
     return _text(name if len(name) <= LONGEST_NAME else name[:LONGEST_NAME] + "…")
 
 
-def _percent(share: float | None) -> str:
-    """A whole percentage that claims neither all nor none unless it is so."""
-    if share is None:
-        return "–"
-    if 0 < share < 0.01:
-        return "<1%"
-    return ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+def _score(score: float | None) -> str:
+    return "–" if score is None else f"{score:.3f}"
 
 
 def _weight(weight: float) -> str:

@@ -1,6 +1,5 @@
 """Why a node is in its community."""
 
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,12 +12,16 @@ from graphkin._base.wording import shown, some
 from graphkin._db.session.database import Database
 from graphkin._graph.paths import shortest_paths
 from graphkin._job.files import JobLike, as_job
+from graphkin._job.job import part
+from graphkin._job.parts import Selection
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.classify import as_record
+from graphkin._methods.combine.ratings import Ratings
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.table import beside_key, class_column, key_column
 from graphkin._tasks.inspection.study import check_top, study
+from graphkin._tasks.inspection.surroundings import Surroundings
 from graphkin.errors import InputError
 
 
@@ -27,15 +30,22 @@ class Explanation:
     """One node's prediction, and what it rests on.
 
     Attributes:
-        summary: `key`, `community`, `confidence`, and for a seed its `given` class and `suspicion`.
-            With the job's `show`, that too, as a mapping from a property to its value.
+        summary: `key`, `community`, `confidence`, its `basis`, and for a seed its `given` class and
+            that one's `suspicion`. With the job's `show`, that too, as a mapping from a property
+            to its value.
         probabilities: `community` and `probability`, likeliest first; empty if no seed reaches it.
         neighbours: For each `community` among its neighbours, their `count` and `share` of weight.
+            Linking nodes have no community, and count under their label, in `through`.
         seeds: The other seeds that weigh most on it: `key`, `given`, `weight` (their share of all
-            such seeds' absolute weight, with its sign) and a shortest `path` of keys from the node.
-            Empty where types or features decided, since no seed then acts along a path.
+            such seeds' absolute weight, with its sign) and a shortest `path` of keys from the node,
+            which `route` spells out. Empty where types or features decided, since no seed then
+            acts along a path.
         evidence: Each `source`, its `kind`, and its `share` of what spoke for the node's class.
-        links: The `count` of its neighbours by `type`, `direction` and `community`.
+        links: The `count` of its neighbours by `type`, `direction`, and `community` or `through`.
+        sources: For each of its own seeds: the `source`, what it `said`, whether it is `trusted`,
+            its `precision` where it says that, and the `suspicion` that it is wrong here.
+        linking: Its linking nodes: the element `id`, the `node` in words, the number of `others`
+            that it links, and their `commonest` community with its `share`.
     """
 
     summary: "pd.Series[Any]"
@@ -44,6 +54,8 @@ class Explanation:
     seeds: pd.DataFrame
     evidence: pd.DataFrame
     links: pd.DataFrame
+    sources: pd.DataFrame
+    linking: pd.DataFrame
 
 
 def explain(
@@ -58,12 +70,15 @@ def explain(
         label, given = prediction.labels[row], classes.given[row]
         reached = prediction.reached[row]
         order = np.argsort(-prediction.probabilities[row], kind="stable")[: None if reached else 0]
+        said = prediction.ratings.said
+        doubts = prediction.ratings.doubt[(said.nodes == row) & (said.classes == given)]
         summary = {
             "key": network.nodes.names(np.array([row]))[0],
             "community": classes.values[label] if label >= 0 else None,
             "confidence": float(prediction.probabilities[row, label]) if label >= 0 else None,
+            "basis": prediction.basis,
             "given": classes.values[given] if given >= 0 else None,
-            "suspicion": float(prediction.suspicion[row]) if given >= 0 else None,
+            "suspicion": float(doubts.min()) if given >= 0 else None,
         }
         if network.show:
             summary["show"] = {k: v[0] for k, v in network.shown(np.array([row])).items()}
@@ -71,13 +86,16 @@ def explain(
             "community": class_column(classes.values, order),
             "probability": prediction.probabilities[row, order].astype(float),
         }
+        around = Surroundings(db, part(checked, Selection), network, prediction, row)
         return Explanation(
             pd.Series(summary, dtype=object),
             pd.DataFrame(probabilities),
-            _neighbours(network, prediction, row),
-            _seeds(network, prediction, row, top if reached else 0),
+            around.neighbours(),
+            _seeds(network, prediction, around, row, top if reached else 0),
             _evidence(prediction, row),
-            _links(network, prediction, row),
+            around.links(),
+            _sources(network, prediction, row),
+            around.linking(top),
         )
 
     return study(driver, checked, answer, progress)
@@ -97,42 +115,37 @@ def _find(network: Network, key: str | None, node: Any) -> int:
     )
 
 
-def _neighbours(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
-    unit = np.zeros(network.graph.links.size)
-    unit[row] = 1
-    weights = network.graph.links.product(unit)
-    around = np.flatnonzero(weights)
-    found, group, counts = np.unique(
-        prediction.everyones[around], return_inverse=True, return_counts=True
-    )
-    totals = np.bincount(group, weights[around], len(found))
-    order = np.argsort(-totals, kind="stable")
-    return pd.DataFrame(
-        {
-            "community": class_column(network.classes.values, found[order]),
-            "count": counts[order],
-            "share": totals[order] / totals.sum(),
-        }
-    )
-
-
 def _evidence(prediction: Inference, row: int) -> pd.DataFrame:
     parts = prediction.attribution.of(row) if prediction.attribution else ()
     return pd.DataFrame(list(map(as_record, parts)), columns=["source", "kind", "share"])
 
 
-def _links(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
-    values, found = [*network.classes.values, None], []
-    for name, relation in network.graph.relations.items():
-        for direction, fetch in (("out", relation.rows), ("in", relation.columns)):
-            around = Counter(prediction.everyones[fetch(np.array([row])).indices].tolist())
-            found += [(name, direction, values[own], times) for own, times in around.items()]
-    found.sort(key=lambda line: -line[-1])
-    table = pd.DataFrame(found, columns=["type", "direction", "community", "count"], dtype=object)
-    return table.astype({"count": int})
+def _sources(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
+    ratings = prediction.ratings
+    seeds = np.flatnonzero(ratings.said.nodes == row)
+    seeds = seeds[np.argsort(ratings.doubt[seeds], kind="stable")]
+    own = ratings.said[seeds]
+    return pd.DataFrame(
+        {
+            "source": pd.Series([own.names[k] for k in own.sources], dtype=object),
+            "said": class_column(network.classes.values, own.classes),
+            "trusted": own.checked,
+            "precision": np.array([_precision(ratings, seed) for seed in seeds.tolist()], float),
+            "suspicion": ratings.doubt[seeds].astype(float),
+        }
+    )
 
 
-def _seeds(network: Network, prediction: Inference, row: int, top: int) -> pd.DataFrame:
+def _precision(ratings: Ratings, seed: int) -> float:
+    """How often a seed's source is right where it gives that class."""
+    said = ratings.said
+    alike = (said.sources == said.sources[seed]) & (said.classes == said.classes[seed])
+    return 1 - float(ratings.doubt[alike].mean())
+
+
+def _seeds(
+    network: Network, prediction: Inference, around: Surroundings, row: int, top: int
+) -> pd.DataFrame:
     graph, classes = network.graph.links, network.classes
     weights = influence(graph, network.given, prediction, row) if top else np.zeros(graph.size)
     weights[(np.arange(graph.size) == row) | (graph.components != graph.components[row])] = 0
@@ -145,6 +158,9 @@ def _seeds(network: Network, prediction: Inference, row: int, top: int) -> pd.Da
             "given": class_column(classes.values, classes.given[rows]),
             "weight": weights[rows] / np.abs(weights).sum(),
             "path": pd.Series([network.names(np.array(p)) for p in paths], dtype=object),
+            "route": pd.Series(
+                [" - ".join(around.described(np.array(p))) for p in paths], dtype=object
+            ),
         }
     )
     return beside_key(table, network.shown(rows))

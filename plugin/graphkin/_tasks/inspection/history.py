@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import neo4j
 import pandas as pd
 
-from graphkin._db.cypher import browser
+from graphkin._db.cypher import browser, modelled
 from graphkin._db.write import records
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, target
@@ -17,6 +17,7 @@ _COLUMNS = (
     *("write", "nodes", "relationships", "seeds", "suspects", "unassigned", "changed", "moved"),
     *("method", "noise", "parameters", "warnings", "job"),
     *("through", "expected_accuracy", "evidence", "kept", "removed"),
+    *("basis", "rare", "sources"),
 )
 
 
@@ -42,6 +43,10 @@ def list_runs(
 
 
 def queries(job: JobLike) -> pd.DataFrame:
-    """Cypher about a job's result, to paste into Neo4j Browser: `name`, `title` and `cypher`."""
+    """Cypher about a job's result, to paste into Neo4j Browser: `name`, `title` and `cypher`.
+
+    The last ones write: they turn confident predictions into labels or relationships, and undo it.
+    """
     job = as_job(job)
-    return pd.DataFrame(browser.for_job(target(job), job.type), columns=["name", "title", "cypher"])
+    found = browser.for_job(target(job), job.type) + modelled.for_job(target(job), job)
+    return pd.DataFrame(found, columns=["name", "title", "cypher"])

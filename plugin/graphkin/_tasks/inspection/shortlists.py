@@ -9,12 +9,15 @@ import pandas as pd
 from graphkin._base.arrays import Integers
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import some
-from graphkin._db.session.database import Database, log
+from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
+from graphkin._methods.assess.expectation import judged_nodes
+from graphkin._methods.assess.sampling import FEWEST_CHECKS, draw
 from graphkin._methods.assess.suggest import suggest as most_helpful
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.candidates import find_candidates
+from graphkin._outputs.doubts import most_doubtful
 from graphkin._outputs.table import beside_key, class_column, key_column
 from graphkin._outputs.values import values_of
 from graphkin._tasks.inspection.study import check_top, study
@@ -27,24 +30,24 @@ def suspects(
     """The seeds most likely to be wrong.
 
     The columns are `key`, `given`, `predicted`, that `probability`, and whether it is above a half,
-    which makes a `suspect`.
+    which makes a `suspect`. With several sources a row is one source's seed, and also has its
+    `source` and the `others` on its node, each a `source` and what it `said`.
     """
     check_top(top)
 
     def rank(db: Database, network: Network, prediction: Inference) -> pd.DataFrame:
-        classes = network.classes
-        seeds = np.flatnonzero(classes.given >= 0)
-        rows = seeds[np.argsort(-prediction.suspicion[seeds], kind="stable")[:top]]
-        return _table(
-            network,
-            rows,
-            {
-                "given": class_column(classes.values, classes.given[rows]),
-                "predicted": class_column(classes.values, prediction.probabilities[rows].argmax(1)),
-                "probability": prediction.suspicion[rows].astype(float),
-                "suspect": prediction.suspicion[rows] > 0.5,
-            },
-        )
+        values = network.classes.values
+        found = most_doubtful(prediction.ratings, values, top)
+        columns = {
+            "given": class_column(values, found.classes),
+            "predicted": class_column(values, prediction.probabilities[found.rows].argmax(1)),
+            "probability": found.probabilities,
+            "suspect": found.probabilities > 0.5,
+        }
+        if len(network.said.names) > 1:
+            columns["source"] = pd.Series(found.sources, dtype=object)
+            columns["others"] = pd.Series(found.others, dtype=object)
+        return _table(network, prediction, found.rows, columns)
 
     return study(driver, as_job(job), rank, progress)
 
@@ -59,8 +62,9 @@ def candidates(
 ) -> pd.DataFrame:
     """The nodes with no seed that are likeliest to be in a class.
 
-    The columns are `key`, `probability` and `reasons`, a list of phrases. The class need not be
-    given where the job has just one beside its `rest`.
+    The columns are `key`, `probability`, `reasons`, a list of phrases, and `basis`. Where that is
+    "ranking", the probability is only a score. The class need not be given where the job has just
+    one beside its `rest`.
     """
     check_top(top)
 
@@ -73,42 +77,57 @@ def candidates(
         else:
             raise InputError(f"Name one of the classes with --class: {some(classes.values, 12)}.")
         found = find_candidates(network, prediction, [wanted], top)
-        for warning in found.warnings:
-            log.warning("%s", warning)
-        reasons = pd.Series(found.reasons, dtype=object)
-        return _table(network, found.rows, {"probability": found.probabilities, "reasons": reasons})
+        columns = {
+            "probability": found.probabilities,
+            "reasons": pd.Series(found.reasons, dtype=object),
+            "basis": pd.Series([prediction.basis] * len(found.rows), dtype=object),
+        }
+        return _table(network, prediction, found.rows, columns)
 
     return study(driver, as_job(job), rank, progress)
 
 
 def suggest(
-    driver: neo4j.Driver, job: JobLike, top: int = 20, *, progress: Progress = silent
+    driver: neo4j.Driver,
+    job: JobLike,
+    top: int = 20,
+    *,
+    audit: int | None = None,
+    progress: Progress = silent,
 ) -> pd.DataFrame:
-    """The unseeded nodes whose class would help most, best first.
+    """The nodes whose class would help most, best first; or a random sample of `audit` nodes.
 
-    The columns are `key`, `community`, `confidence`, `neighbours`, `reached` (whether any seed
-    reaches the node now) and `score`, which only ranks.
+    They have no seed or, where most nodes have one, no trusted seed. The columns are `key`,
+    `community`, `confidence`, `neighbours`, `reached` (whether any seed reaches the node now) and
+    `score`, which only ranks. A sample has only `key`, so that the result cannot sway its checks.
     """
     check_top(top)
+    if audit is not None:
+        check_top(audit, "audit", FEWEST_CHECKS)
 
     def rank(db: Database, network: Network, prediction: Inference) -> pd.DataFrame:
-        rows, scores = most_helpful(network.graph, network.given, prediction, top)
+        open_ = judged_nodes(network.said, network.graph.targets)
+        if audit is not None:
+            sample = np.flatnonzero(open_)[draw(prediction.labels[open_], audit)]
+            return _table(network, prediction, sample, {})
+        rows, scores = most_helpful(network.graph, open_, prediction, top)
         values = values_of(prediction, len(network.nodes.index))
-        return _table(
-            network,
-            rows,
-            {
-                "community": class_column(network.classes.values, values.community[rows]),
-                "confidence": values.confidence[rows],
-                "neighbours": network.graph.links.neighbours[rows],
-                "reached": prediction.reached[rows],
-                "score": np.asarray(scores, float),
-            },
-        )
+        columns = {
+            "community": class_column(network.classes.values, values.community[rows]),
+            "confidence": values.confidence[rows],
+            "neighbours": network.graph.links.neighbours[rows],
+            "reached": prediction.reached[rows],
+            "score": np.asarray(scores, float),
+        }
+        return _table(network, prediction, rows, columns)
 
     return study(driver, as_job(job), rank, progress)
 
 
-def _table(network: Network, rows: Integers, columns: dict[str, Any]) -> pd.DataFrame:
+def _table(
+    network: Network, prediction: Inference, rows: Integers, columns: dict[str, Any]
+) -> pd.DataFrame:
+    """Its `attrs` hold the `basis`."""
     table = pd.DataFrame({"key": key_column(network.nodes.names(rows)), **columns})
+    table.attrs["basis"] = prediction.basis
     return beside_key(table, network.shown(rows))

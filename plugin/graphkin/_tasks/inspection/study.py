@@ -6,6 +6,7 @@ from typing import TypeVar
 import neo4j
 
 from graphkin._base.progress import Progress
+from graphkin._base.wording import shown
 from graphkin._db.session.database import Database, log
 from graphkin._job.job import Job, part, require_seeds
 from graphkin._job.parts import Model, Seeding
@@ -40,6 +41,8 @@ def study(
     return supervised(driver, job, work)
 
 
-def check_top(top: int) -> None:
-    if isinstance(top, bool) or not hasattr(top, "__index__") or not 1 <= top < 2**63:
-        raise InputError(f"top (--top) must be a whole number above 0, not {top!r}.")
+def check_top(top: int, option: str = "top", least: int = 1) -> None:
+    if isinstance(top, bool) or not hasattr(top, "__index__") or not least <= top < 2**63:
+        raise InputError(
+            f"{option} (--{option}) must be a whole number above {least - 1}, not {shown(top)}."
+        )

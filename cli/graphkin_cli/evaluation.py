@@ -1,0 +1,120 @@
+"""An evaluation, for a person."""
+
+import shlex
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from graphkin._base.spelling import identity
+from graphkin._base.wording import count, shown
+from graphkin._outputs.phrases import BASES
+from graphkin_cli.frames import records, show
+from graphkin_cli.terminal import say, visible
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from graphkin import Evaluation
+
+_RARE = 3
+Facts = Mapping[Any, Any]
+
+
+def print_evaluation(found: "Evaluation", truth: str | None) -> None:
+    facts = found.summary.to_dict()
+    audited = facts["measured_on"] == "audit"
+    for line in (_measured if audited else _estimated)(facts, list(_of_rare(found))):
+        say(line)
+    if truth:
+        say(
+            f"Against {visible(truth)}, on {count(facts['truth_nodes'], 'node')}: "
+            f"{facts['accuracy']:.1%} right, {facts['balanced_accuracy']:.1%} balanced."
+        )
+    tables = [_audited(found.classes), found.sources] if audited else [_expected(found.classes)]
+    if len(found.methods) > 1:
+        tables.append(found.methods.drop(columns=["agreement"] * audited))
+    for table in tables:
+        if not table.empty:
+            say()
+            show(
+                table.assign(interval=table["interval"].map(_span))
+                if "interval" in table
+                else table
+            )
+    if facts.get("share"):
+        options = " ".join(f"--share {visible(shlex.quote(pair))}" for pair in facts["share"])
+        say(f"\nThis settles the size that the seeds could not show. Add to the job: {options}")
+
+
+def _estimated(facts: Facts, rare: list[str]) -> Iterator[str]:
+    trusted = facts["measured_on"] == "trusted"
+    # Where few nodes are named, few hidden seeds are, however well they rank.
+    if facts["agreement"] is not None and facts["basis"] != "ranking":
+        yield (
+            f"{facts['method']} agrees with {facts['agreement']:.1%} of the {facts['checks']:,} "
+            f"{'trusted ' * trusted}seeds when each is hidden in turn."
+        )
+    if facts["reason"]:
+        yield f"The accuracy cannot be estimated. {facts['reason']}"
+    else:
+        yield from (f"Estimated for {line}" for line in rare)
+        noise = f", allowing for about {facts['noise']:.0%} wrong seeds" * (not trusted)
+        yield f"Estimated accuracy: {_accuracy(facts)}{noise}."
+    yield from _baseline(facts)
+    if facts["method"] == "auto":
+        yield f"Basis: {facts['basis']}. {BASES[facts['basis']]}"
+    if facts["caveat"]:
+        yield facts["caveat"]
+
+
+def _measured(facts: Facts, rare: list[str]) -> Iterator[str]:
+    yield (
+        f"{count(facts['checks'], 'check')} stand for {count(facts['audited_nodes'], 'node')}. "
+        "The 95% intervals rest on them alone."
+    )
+    yield from (f"Measured for {line}" for line in rare)
+    yield f"Measured accuracy: {_accuracy(facts)}."
+    yield from _baseline(facts)
+
+
+def _accuracy(facts: Facts) -> str:
+    return f"{facts['estimated_accuracy']:.1%} ({_span(facts['interval'])})"
+
+
+def _baseline(facts: Facts) -> Iterator[str]:
+    if facts["majority_baseline"] is not None:
+        yield f"Always naming the largest class: {facts['majority_baseline']:.1%}."
+
+
+def _of_rare(found: "Evaluation") -> Iterator[str]:
+    """Beside a class that dominates, these say more than the accuracy."""
+    rows = {identity(row["community"]): row for row in records(found.classes)}
+    for value in found.summary["rare"][:_RARE]:
+        precision, recall = (_figure(rows[identity(value)], x) for x in ("precision", "recall"))
+        yield f"{shown(value)}: precision {precision}, recall {recall}."
+
+
+def _figure(row: Facts, name: str) -> str:
+    if row[name] is None:
+        return "not known"
+    interval = row.get(f"{name}_interval")
+    return f"{row[name]:.0%}" + (f" ({interval[0]:.0%} to {interval[1]:.0%})" if interval else "")
+
+
+def _expected(classes: "pd.DataFrame") -> "pd.DataFrame":
+    return classes.drop(columns=["seed_precision", "seed_recall"])
+
+
+def _audited(classes: "pd.DataFrame") -> "pd.DataFrame":
+    rows = records(classes)
+    return classes[["community", "checks"]].assign(
+        precision=[_figure(row, "precision") for row in rows],
+        recall=[_figure(row, "recall") for row in rows],
+        true_size=[
+            "{:,} ({:,} to {:,})".format(row["size"], *row["size_interval"]) for row in rows
+        ],
+        **{str(name): classes[name] for name in classes if str(name).startswith("truth_")},
+    )
+
+
+def _span(interval: list[float] | None) -> str | None:
+    return f"{interval[0]:.1%} to {interval[1]:.1%}" if interval else None

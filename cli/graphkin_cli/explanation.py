@@ -1,0 +1,61 @@
+"""An explanation, for a person."""
+
+from typing import TYPE_CHECKING, Any
+
+from graphkin_cli.frames import show
+from graphkin_cli.terminal import name, say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from graphkin import Explanation
+
+_SHOWN = 10
+
+
+def print_explanation(found: "Explanation") -> None:
+    facts = found.summary.to_dict()
+    ranking, several = facts["basis"] == "ranking", len(found.sources) > 1
+    beside = [name(value) for value in facts.get("show", {}).values() if value is not None]
+    key = name(facts["key"]) + f" ({', '.join(beside)})" * bool(beside)
+    if facts["community"] is not None:
+        sure = "a score, which is no probability, of" if ranking else "confidence"
+        say(f"{key} is in {name(facts['community'])}, with {sure} {facts['confidence']:.3f}.")
+    elif found.probabilities.empty:
+        say(f"{key} is unassigned: no seed reaches it.")
+    else:
+        say(f"{key} is unassigned: no class reaches --min-confidence.")
+    if len(found.sources) == 1:
+        say(_of_seed(found.sources.iloc[0], ranking=ranking))
+    neighbours = found.neighbours if found.links.empty else found.links
+    seeds = found.seeds.drop(columns="path").rename(columns={"route": "path"})
+    for title, part in (
+        ("Scores" if ranking else "Probabilities", found.probabilities.head(_SHOWN)),
+        ("What its sources said", found.sources.head(2 * _SHOWN * several)),
+        ("What decided it", found.evidence.head(_SHOWN)),
+        ("Neighbours", _by_kind(neighbours.head(_SHOWN))),
+        ("Its linking nodes, and the others that they link", found.linking.drop(columns="id")),
+        ("The seeds that weigh most", seeds),
+    ):
+        if not part.empty:
+            say(f"\n{title}:")
+            show(part, facts["basis"])
+
+
+def _of_seed(seed: "pd.Series[Any]", *, ranking: bool) -> str:
+    start = f"It is a seed of {name(seed['said'])} in {name(seed['source'])}, which"
+    if seed["trusted"]:
+        return f"{start} is trusted."
+    doubt = "has a score of doubt of" if ranking else "is wrong with probability"
+    return f"{start} {doubt} {seed['suspicion']:.3f}."
+
+
+def _by_kind(neighbours: "pd.DataFrame") -> "pd.DataFrame":
+    """One column for a community, or for a linking node's label."""
+    if "through" not in neighbours:
+        return neighbours
+    pairs = zip(neighbours["community"], neighbours["through"], strict=True)
+    kinds = [f"(:{label})" if label else None if own is None else name(own) for own, label in pairs]
+    merged = neighbours.drop(columns="through")
+    merged["community"] = kinds
+    return merged.rename(columns={"community": "community or label"})

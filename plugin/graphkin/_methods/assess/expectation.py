@@ -1,0 +1,71 @@
+"""What a prediction expects of itself, and on which nodes it is judged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.said import Said
+from graphkin._methods.prediction import Inference
+
+DOMINANT = 0.8
+"""Where one class has this share of the nodes, accuracy says little, and the others are rare."""
+
+
+@dataclass(frozen=True)
+class Rare:
+    """A rare class among the judged nodes: how many are named, and what is expected of them."""
+
+    number: int
+    named: int
+    precision: float | None
+    recall: float | None
+
+
+def trusted_classes(said: Said) -> Integers:
+    """Each node's class by a trusted source, or -1."""
+    return said[said.checked].majority()
+
+
+def judged_nodes(said: Said, targets: Mask | None) -> Mask:
+    """The nodes whose class is in question: those with no seed.
+
+    Where most nodes have a seed that is not trusted, the point is to correct those. Then they are
+    all but the trusted ones.
+    """
+    open_ = np.ones(said.size, bool) if targets is None else targets.copy()
+    open_[said.nodes[said.checked]] = False
+    unseeded = open_.copy()
+    unseeded[said.nodes] = False
+    return unseeded if 2 * unseeded.sum() >= open_.sum() else open_
+
+
+def vouched_for(prediction: Inference) -> Mask:
+    """The nodes whose probabilities may be read as such. Only those of `auto` are calibrated."""
+    said = prediction.ratings.said
+    if prediction.method != "auto" or prediction.basis == "ranking":
+        return np.zeros(said.size, bool)
+    nodes = judged_nodes(said, prediction.targets) & prediction.reached
+    if prediction.basis != "checked":
+        nodes[said.nodes] = False  # a seed's node is as sure as the seed seems
+    return nodes
+
+
+def rare_classes(sizes: Floats | Integers) -> list[int]:
+    """All but a class that dominates, largest first; none if no class does."""
+    order = np.argsort(-sizes, kind="stable")
+    return order[1:].tolist() if sizes[order[0]] >= DOMINANT * sizes.sum() > 0 else []
+
+
+def expected_of_rare(prediction: Inference) -> list[Rare]:
+    """By the prediction's own probabilities. The classes must be numbered as its columns."""
+    labels, nodes = prediction.labels, vouched_for(prediction)
+    rare = rare_classes(np.bincount(labels[labels >= 0], minlength=len(prediction.classes)))
+    found = []
+    for number in rare if nodes.any() else ():
+        chances = prediction.probabilities[nodes, number].astype(np.float64)
+        named, members = chances[labels[nodes] == number], chances.sum()
+        precision = float(named.mean()) if len(named) else None
+        recall = float(named.sum() / members) if members >= 0.5 else None
+        found.append(Rare(number, len(named), precision, recall))
+    return found

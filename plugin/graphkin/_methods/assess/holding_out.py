@@ -1,0 +1,80 @@
+"""Predict each seed without it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphkin._base.arrays import Integers
+from graphkin._base.said import Said
+from graphkin._graph.graph import Graph
+from graphkin._methods.assess.expectation import trusted_classes
+from graphkin._methods.classify import predict
+from graphkin._methods.core.folds import shared
+from graphkin._methods.core.problem import Settings, classes_of
+from graphkin._methods.prediction import Inference
+
+FOLDS = 5
+
+
+def judges(said: Said) -> Integers:
+    """Each node's class to be predicted, or -1: the trusted ones, or with none the majority's."""
+    return trusted_classes(said) if said.checked.any() else said.majority()
+
+
+def folds_of(prediction: Inference) -> Integers:
+    """The fold of each of the `judges`, in the order of their rows.
+
+    With one source they are `auto`'s own. Else each class is dealt out at random.
+    """
+    said = prediction.ratings.said
+    if prediction.fitted and len(said.names) == 1:
+        return prediction.fitted.folds.of
+    given = judges(said)
+    classes = given[given >= 0]
+    folds = np.empty(len(classes), np.intp)
+    order = np.lexsort((np.random.default_rng(0).random(len(classes)), classes))
+    folds[order] = np.arange(len(classes)) % FOLDS
+    return folds
+
+
+def hold_out(graph: Graph, prediction: Inference, settings: Settings, folds: Integers) -> Integers:
+    """For each of the `judges`, its class by the same method without its fold; -1 elsewhere.
+
+    A trusted node keeps the other sources' seeds, as the nodes that it stands for have theirs.
+    Where none is trusted a node loses them all, or a copy of a seed would give it away.
+    """
+    said = prediction.ratings.said
+    if prediction.fitted and len(said.names) == 1:
+        return held_out_by(graph, said.majority(), prediction)
+    nodes, held_out = np.flatnonzero(judges(said) >= 0), np.full(said.size, -1)
+    hidden = said.checked | ~said.checked.any()
+    for number in np.unique(folds):
+        rows = nodes[folds == number]
+        kept = said[~(hidden & np.isin(said.nodes, rows))]
+        held_out[rows] = _labels(graph, kept, prediction.method, settings)[rows]
+    return held_out
+
+
+def held_out_by(graph: Graph, given: Integers, prediction: Inference) -> Integers:
+    """The same for `auto` with one source, which has held out every seed already."""
+    fitted, nodes, held_out = prediction.fitted, np.flatnonzero(given >= 0), np.full(len(given), -1)
+    assert fitted
+    # Without its fold, a seed alone in its component is unassigned, unless its features speak.
+    # So is one of which the other folds say nothing.
+    known = shared(graph.links.components[nodes], fitted.folds.of) | (len(fitted.weights) > 1)
+    known &= np.ptp(fitted.held_out, axis=1) > 0
+    held_out[nodes[known]] = prediction.classes[fitted.held_out[known].argmax(axis=1)]
+    return held_out
+
+
+def _labels(graph: Graph, said: Said, method: str, settings: Settings) -> Integers:
+    """A prediction from seeds that may have lost classes, even all but one."""
+    present = set(classes_of(said.classes, settings).tolist())
+    if len(present) < 2 or not len(said):
+        components = graph.links.components
+        return np.where(np.isin(components, components[said.nodes]), max(present, default=-1), -1)
+    if settings.noise is not None and settings.noise >= (useless := 1 - 1 / len(present)):
+        settings = replace(settings, noise=0.99 * useless)
+    if not present >= settings.share.keys():
+        settings = replace(settings, share={})  # the others' shares were of another whole
+    return predict(graph, said, method, settings).labels

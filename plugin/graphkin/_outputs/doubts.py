@@ -1,0 +1,39 @@
+"""The seeds that are likeliest to be wrong, and what the other sources said of their nodes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._base.spelling import Class
+from graphkin._methods.combine.ratings import Ratings
+
+
+@dataclass(frozen=True)
+class Doubts:
+    """Most doubtful first: each seed's row, class, source and probability of being wrong.
+
+    `others` has, for each, the `source` and the class `said` of its node's other seeds.
+    """
+
+    rows: Integers
+    classes: Integers
+    sources: list[str]
+    probabilities: Floats
+    others: list[list[dict[str, Any]]]
+
+
+def most_doubtful(ratings: Ratings, values: list[Class], top: int) -> Doubts:
+    """Among the seeds that are not trusted."""
+    said, open_ = ratings.said, np.flatnonzero(~ratings.said.checked)
+    seeds = open_[np.argsort(-ratings.doubt[open_], kind="stable")[:top]]
+    rows, sources = said.nodes[seeds], [said.names[k] for k in said.sources[seeds].tolist()]
+    near, on_node = said[np.isin(said.nodes, rows)], dict[int, list[dict[str, Any]]]()
+    for row, source, number in zip(near.nodes.tolist(), near.sources, near.classes, strict=True):
+        on_node.setdefault(row, []).append({"source": said.names[source], "said": values[number]})
+    others = [
+        [seed for seed in on_node[row] if seed["source"] != source]
+        for row, source in zip(rows.tolist(), sources, strict=True)
+    ]
+    return Doubts(rows, said.classes[seeds], sources, ratings.doubt[seeds].astype(float), others)

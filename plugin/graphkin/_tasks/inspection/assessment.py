@@ -1,0 +1,69 @@
+"""The methods that `evaluate` tries, and what one way of judging them finds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._base.choices import METHODS
+from graphkin._db.session.database import log
+from graphkin._graph.graph import Graph
+from graphkin._job.parts import Model
+from graphkin._methods.assess.validation import Validation
+from graphkin._methods.classify import predict
+from graphkin._methods.core.problem import Settings
+from graphkin._methods.prediction import Inference
+from graphkin._network.network import Network
+from graphkin._tasks import stages
+
+
+@dataclass(frozen=True)
+class Contender:
+    """`found` is its prediction, where that has been made already."""
+
+    name: str
+    graph: Graph
+    method: str
+    settings: Settings
+    found: Inference | None = None
+
+    def predict(self, network: Network) -> Inference:
+        return self.found or predict(self.graph, network.said, self.method, self.settings)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What was found of each contender, by its name, and of the job's own method.
+
+    Attributes:
+        facts, columns, sources: For the `summary`, `classes` and `sources` of the evaluation.
+        sizes: The classes' true sizes, where they can be estimated.
+    """
+
+    labels: dict[str, Integers]
+    validations: dict[str, Validation]
+    facts: dict[str, Any]
+    sizes: Floats | None
+    columns: dict[str, Any] = field(default_factory=dict)
+    sources: list[dict[str, Any]] = field(default_factory=list)
+
+
+def contenders(
+    model: Model, network: Network, prediction: Inference, *, compare: bool
+) -> Iterator[Contender]:
+    """The job's own method first."""
+    graph, own = network.graph, stages.settings_of(model, network.classes)
+    yield Contender(model.method, graph, model.method, own, prediction)
+    if not compare:
+        return
+    bare = Settings(own.noise)
+    if model.method != "auto":
+        yield Contender("auto", graph, "auto", bare)
+    if graph.relations or graph.features:
+        plain = replace(graph, relations={}, features={})
+        yield Contender("plain", plain, "auto", replace(bare, rest=own.rest, share=own.share))
+    if own.rest is not None and own.rest not in network.given:
+        log.warning("Only auto can find a rest that has no seeds, so no other method is compared.")
+        return
+    others = [method for method in METHODS if method not in ("auto", model.method)]
+    yield from (Contender(method, graph, method, bare) for method in others)

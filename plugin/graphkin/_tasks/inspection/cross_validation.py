@@ -1,0 +1,76 @@
+"""Judge methods by the seeds that they predict without having seen them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from graphkin._base.progress import Progress
+from graphkin._methods.assess.expectation import judged_nodes
+from graphkin._methods.assess.holding_out import folds_of, hold_out, judges
+from graphkin._methods.assess.validation import Reference, precision_and_recall
+from graphkin._methods.core.problem import Settings
+from graphkin._network.network import Network
+from graphkin._tasks.inspection.assessment import Assessment, Contender
+
+_AUDIT = "`graphkin suggest --audit 100` draws a sample to check, which measures the truth."
+_SHARED = (
+    "All of a node's seeds were hidden together, so this is how well the graph alone predicts "
+    "the sources' majority. A mistake that the sources share, or that follows the graph, counts "
+    "as right."
+)
+_COVERED = (
+    "Most nodes have a seed, and keep it in the result. This is the accuracy of a node without "
+    "one, by the seeds' own account, so the result's may be higher or lower."
+)
+
+
+def cross_validate(
+    network: Network, contenders: Sequence[Contender], progress: Progress
+) -> Assessment:
+    """`auto` is the reference for all, and they share its folds, so that all see the same seeds."""
+    said, own = network.said, contenders[0]
+    bare = Contender("auto", network.graph, "auto", Settings(own.settings.noise))
+    auto = next((each for each in contenders if each.name == "auto"), bare)
+    progress("Cross-validating", 0, len(contenders))
+    found, given = auto.predict(network), judges(said)
+    folds = folds_of(found)
+    by_auto = hold_out(auto.graph, found, auto.settings, folds)
+    reference = Reference(given, found, by_auto, network.graph.targets)
+    labels, held_out = {"auto": found.labels}, {"auto": by_auto}
+    for done, each in enumerate((each for each in contenders if each is not auto), 1):
+        progress("Cross-validating", done, len(contenders))
+        other = each.predict(network)
+        labels[each.name] = other.labels
+        held_out[each.name] = hold_out(each.graph, other, each.settings, folds)
+    facts = {
+        "measured_on": "trusted" if said.checked.any() else "seeds",
+        "checks": int(np.sum(given >= 0)),
+        "noise": float(found.noise),
+        "reason": reference.reason,
+        "caveat": _AUDIT if found.basis == "ranking" else _caveat(network),
+        "majority_baseline": reference.majority,
+    }
+    # A class's only seed cannot be predicted, so it says nothing of the method.
+    count = len(network.classes.values)
+    compared = np.where(np.bincount(given[given >= 0], minlength=count)[given] > 1, given, -1)
+    precision, recall = precision_and_recall(compared, held_out[own.name], count)
+    return Assessment(
+        labels,
+        {
+            each.name: reference.assess(labels[each.name], held_out[each.name])
+            for each in contenders
+        },
+        facts,
+        None if reference.reason else reference.sizes,
+        {"seed_precision": precision, "seed_recall": recall},
+    )
+
+
+def _caveat(network: Network) -> str | None:
+    """What seeds that are not trusted cannot show."""
+    said = network.said
+    if said.checked.any():
+        return None
+    several, covered = len(said.names) > 1, judged_nodes(said, network.graph.targets)[said.nodes[0]]
+    told = [_SHARED] * several + [_COVERED] * bool(covered)
+    return " ".join([*told, _AUDIT]) if told else None
