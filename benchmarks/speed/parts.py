@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.speed import releases, rounds
+from benchmarks.speed import evidence, releases, rounds
 from benchmarks.speed.graph import Graph, relationships
 from benchmarks.speed.nights import reruns
 from benchmarks.speed.process import Measurement, graphkin, measure
@@ -207,5 +207,14 @@ def _tenfold(options: Namespace) -> tuple[Graph, Graph]:
     return Graph(options.nodes * 2 // 5), Graph(options.nodes * 4)
 
 
-WITH_SERVER = (nightly, routes, estimate, scaling, selection, features, *releases.PARTS)
+WITH_SERVER = (
+    nightly,
+    routes,
+    estimate,
+    scaling,
+    selection,
+    features,
+    *evidence.PARTS,
+    *releases.PARTS,
+)
 PARTS = {part.__name__: part for part in (*WITH_SERVER, growth, classes)}

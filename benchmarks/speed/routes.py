@@ -75,7 +75,6 @@ ROUTES: dict[str, Callable[[Store], Measurement]] = {
     "gds-lpa": partial(_gds, "labelPropagation", seeded=True),
     "auto-weighted": _graphkin("--weight", "weight"),
     "gds-lpa-weighted": partial(_gds, "labelPropagation", seeded=True, weighted=True),
-    "auto-relationship-feature": _graphkin("--relationship-feature", "weight"),
     "auto-key": _graphkin("--key", "key"),
     "spectral": _graphkin("--method", "spectral"),
     "spectral-weighted": _graphkin("--method", "spectral", "--weight", "weight"),
@@ -92,9 +91,18 @@ PROPERTY_ROUTES: dict[str, Callable[[Store], Measurement]] = {
     "auto-features-ten-times-the-seeds": partial(_process, graphkin(*_DESCRIBED, "seed_many")),
 }
 
+_THREE_MORE = ("--seed", "model", "--seed", "vendor", "--seed", "rule")
+_NUMBER_AND = ("--relationship-feature", "weight", "--relationship-feature")
+EVIDENCE_ROUTES: dict[str, Callable[[Store], Measurement]] = {
+    "auto-five-sources": _graphkin(*_THREE_MORE, "--trusted", "checked"),
+    "auto-five-sources-none-trusted": _graphkin(*_THREE_MORE, "--seed", "checked"),
+    "auto-number-and-date": _graphkin(*_NUMBER_AND, "day"),
+    "auto-number-and-category": _graphkin(*_NUMBER_AND, "channel"),
+}
+
 
 def take(route: str, store: Store) -> Measurement:
     """Time one route, and then, outside the timing, remove what it wrote."""
-    taken = (ROUTES | PROPERTY_ROUTES)[route](store)
+    taken = (ROUTES | PROPERTY_ROUTES | EVIDENCE_ROUTES)[route](store)
     store.reset()
     return taken

@@ -35,7 +35,7 @@ _AS_SHIPPED = (  # As in Neo4j's own neo4j.conf. A local server does without, to
     "-XX:+UnlockExperimentalVMOptions",
     "-XX:+TrustFinalNonStaticFields",
 )
-_IMPORTED = ("key", "seed", "seed_many", "embedding")
+_IMPORTED = ("key", "seed", "seed_many", "embedding", "model", "vendor", "rule", "checked")
 _PAGE_CACHE_BYTES = 100  # For each relationship with its weight, so that the whole store fits.
 
 
