@@ -12,7 +12,7 @@ from benchmarks.speed.graph import Graph, Tables, seed_column
 from benchmarks.speed.routes import take
 from benchmarks.speed.store import imported
 
-SOURCES = {"model": (1, 0.3), "vendor": (0.05, 0.2), "rule": (0.02, 0.1), "checked": (0.0004, 0)}
+SOURCES = {"model": (1, 0.3), "vendor": (0.05, 0.2), "rule": (0.02, 0.1), "checked": (0.002, 0)}
 """Beside `seed`: the share of the nodes that each is on, and the share of those that is wrong."""
 
 

@@ -8,6 +8,7 @@ from graphkin._db.read import nodes, seeds
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Seeding, Selection
 from graphkin._tasks import stages
+from graphkin._tasks.starter import starter_file
 from graphkin.errors import DataError, InputError
 from tests.support import shops
 from tests.support.accounts import cypher
@@ -146,3 +147,35 @@ def test_a_name_of_another_kind_gets_the_right_option(shop, cli):
     for name in ("communty", "zzz", "started", "formats"):
         said = cli(*selection, "--seed", name, "--dry-run").err
         assert "Choose from 'price', 'productID', 'productName', 'shelf'." in said, name
+
+
+def test_predictions_become_labels_and_relationships_and_are_undone(shop):
+    job = JOB | BY_RELATIONSHIP | {"through": ["Order", "Category"]}
+    cypher(shop, "MATCH (p:Product {productID: 4}) SET p:Predicted_Tea")  # the user's own
+    first, before = graphkin.run(shop, job), everything(shop)
+    queries = graphkin.queries(job).set_index("name")["cypher"]
+    for name in ("add_labels", "add_relationships") * 2:
+        cypher(shop, queries[name])
+    products = cypher(
+        shop,
+        "MATCH (p:Product) WHERE p.productID <> 4 RETURN p.productID % 3 = 0 AS seed, "
+        "p.community AS class, p.community_confidence >= 0.9 AS sure, labels(p) AS labels, "
+        "[(p)-[:PREDICTED_PART_OF]->(c) | c.categoryName] AS linked",
+    )
+    assert 120 < sum(p["sure"] for p in products)
+    for p in products:
+        assert set(p["labels"]) - {"Product"} == (
+            {"Predicted_" + p["class"]} if p["sure"] else set()
+        )
+        assert p["linked"] == [p["class"]] * (p["sure"] and not p["seed"])
+
+    again = graphkin.run(shop, job)
+    assert (again.status, again.seeds, again.relationships) == (
+        "unchanged",
+        80,
+        first.relationships,
+    )
+    assert "redicted" not in starter_file(Database(shop), ())[0].lower()
+    for name in ("remove_labels", "remove_relationships"):
+        cypher(shop, queries[name])
+    assert everything(shop) == before

@@ -32,13 +32,14 @@ def init(
         raise InputError(f"{file} exists. Name another file, or replace it with --force.")
     check_writable(file, "The job file")
     with opened(job) as (driver, job):
-        text = supervised(driver, job, lambda db: starter_file(db, job.label))
+        text, seeded = supervised(driver, job, lambda db: starter_file(db, job.label))
     with replacing(file, "The job file") as scratch:
         scratch.write_text(text, encoding="utf-8")
     if job.json:
         emit_json({"file": file})
     else:
-        say(f"Wrote {file}. Read it, then: graphkin run --job {shlex.quote(str(file))} --dry-run")
+        advice = "Read it" if seeded else "Nothing looks like a class, so give it its seeds"
+        say(f"Wrote {file}. {advice}, then: graphkin run --job {shlex.quote(str(file))} --dry-run")
 
 
 @takes_job(*RUN)

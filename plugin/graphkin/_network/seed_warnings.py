@@ -55,7 +55,7 @@ def of_placeholders(left_out: Tally, sources: Mapping[str, Tally], nodes: int) -
     names = {spelled(value) for value, _, _ in kept.values()}
     for value, times, source in kept.values():
         name, everywhere = spelled(value), times >= NEARLY_ALL * nodes and len(kept) > 1
-        if len(name) <= LONGEST and (everywhere or _is_placeholder(name, names)):
+        if len(name) <= LONGEST and (everywhere or is_placeholder(name, names)):
             # --unknown replaces the default list, so what that has left out is named again.
             texts = dict.fromkeys(spelled(v).strip() for v, _ in ((value, 0), *left_out))
             options = " ".join(_option("--unknown", text) for text in texts)
@@ -69,7 +69,7 @@ def of_placeholders(left_out: Tally, sources: Mapping[str, Tally], nodes: int) -
     return warnings
 
 
-def _is_placeholder(name: str, names: set[str]) -> bool:
+def is_placeholder(name: str, names: set[str]) -> bool:
     """Not where it has its like among the others: -1 and 1, - and +, or NA among such codes."""
     if name.strip().casefold() not in MAYBE_PLACEHOLDERS:
         return False

@@ -101,26 +101,3 @@ UNWIND [{", ".join(seeds)}] AS class
 WITH class WHERE class IS NOT NULL
 WITH DISTINCT class LIMIT $graphkin_most
 RETURN count(class)"""
-
-
-def property_census(names: Sequence[str]) -> str:
-    return _census(f"MATCH (n{labels(names)})")
-
-
-def relationship_census(names: Sequence[str]) -> str:
-    """The same of the relationships at those nodes."""
-    return _census(f"MATCH (m{labels(names)}) WITH m LIMIT $sample MATCH (m)-[n]-()")
-
-
-def _census(match: str) -> str:
-    """How the properties of a sample are filled: with names, or with what describes."""
-    return f"""
-{match} WITH DISTINCT n LIMIT $sample
-UNWIND keys(n) AS name
-WITH name, n[name] AS value
-WITH name, value, CASE WHEN value IS :: STRING | INTEGER | BOOLEAN THEN value END AS plain
-WHERE plain IS NULL OR trim(toString(plain)) <> ''
-RETURN name, count(*) AS filled, count(DISTINCT plain) AS values,
-       avg(CASE WHEN plain IS :: STRING NOT NULL THEN size(split(plain, ' ')) END) AS words,
-       collect(DISTINCT split(valueType(value), ' ')[0]) AS kinds
-ORDER BY name"""

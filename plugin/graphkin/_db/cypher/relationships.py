@@ -146,14 +146,6 @@ WITH label, sum(members) AS links ORDER BY links DESC, label
 RETURN collect(label)"""
 
 
-def types_between(names: Sequence[str]) -> str:
-    """The types that join nodes of the same labels, in a sample."""
-    return f"""
-MATCH (n{labels(names)}) WITH n LIMIT $sample
-MATCH (n)-[r]->({labels(names)}) WITH r LIMIT $sample
-RETURN type(r) AS type, count(*) AS count ORDER BY count DESC, type"""
-
-
 def _weight(selection: Selection) -> str | None:
     return f"r.{quote(selection.weight)}" if selection.weight else None
 

@@ -1,0 +1,152 @@
+"""The links, the key and the features that go with a candidate."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from graphkin._db.cypher import nodes as node_cypher
+from graphkin._db.cypher import survey as cypher
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.read import modelling
+from graphkin._db.read.features import native
+from graphkin._db.read.modelling import Property
+from graphkin._db.read.nodes import read_columns
+from graphkin._db.read.rows import RowIndex, handles
+from graphkin._db.session.database import Database
+from graphkin._graph.features import FeatureError
+from graphkin._graph.properties import read_values
+from graphkin._tasks.starter import names
+from graphkin._tasks.starter.candidates import PROSE
+from graphkin._tasks.starter.trial import Trial
+from graphkin.errors import DataError
+
+MOST_LINKING = 5
+"""The labels of linking nodes that are proposed."""
+_AT_ONCE = 50
+"""The properties that one statement reads."""
+
+
+@dataclass
+class Evidence:
+    """By the names of the job's keys.
+
+    Attributes:
+        all_types: Whether the job reads no more than `type` if it names none.
+        keys: The unique properties, the likeliest first.
+        mirrors: The types and the properties that are left out, as they give the seeds away.
+    """
+
+    type: list[str]
+    all_types: bool
+    through: list[str]
+    mirrors: list[str]
+    keys: list[str] = field(default_factory=list)
+    feature: list[str] = field(default_factory=list)
+    text_feature: list[str] = field(default_factory=list)
+    category_feature: list[str] = field(default_factory=list)
+    relationship_feature: list[str] = field(default_factory=list)
+    through_feature: list[str] = field(default_factory=list)
+
+
+def find_evidence(db: Database, ids: Ids, trial: Trial) -> Evidence:
+    found = _links(trial)
+    _add_properties(db, ids, trial, found)
+    if found.type:
+        _add_link_properties(db, ids, trial, found)
+    linking = modelling.properties_of(db, found.through) if found.through else []
+    found.through_feature = [p.name for p in linking if _describes(p) and len(p.kinds) == 1]
+    return found
+
+
+def _links(trial: Trial) -> Evidence:
+    """A job reads each of its types to each of its labels, so no such pair may be a mirror."""
+    own, types, through = trial.label.name, list[str](), list[str]()
+    for way in trial.links:
+        kinds, labels = [*types, way.type], [own, *through, way.label]
+        mirrored = any(other.type in kinds and other.label in labels for other in trial.mirroring)
+        if not mirrored and len(set(labels)) <= MOST_LINKING + 1:
+            types += [way.type] * (way.type not in types)
+            through += [str(way.label)] * (way.label not in (own, *through))
+    read = {way.type for way in trial.label.ways if way.label in (own, *through)}
+    mirrors = [way.type for way in trial.mirroring if way.type not in types]
+    return Evidence(types, read <= set(types), through, list(dict.fromkeys(mirrors)))
+
+
+def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> None:
+    label, seed = trial.label, trial.candidate and trial.candidate.options.get("seed")
+    others = [p for p in label.properties if p.name != seed]
+    columns = _columns(db, ids, trial, [node_cypher.value(p.name) for p in others])
+    for own, column in zip(others, columns, strict=True):
+        kind = _kind(own.name, column)
+        worded = kind == "categories" and own.values > own.filled / 2
+        prose = worded and (own.words or 0) >= PROSE and not names.is_name(own.name)
+        naming = names.is_id(own.name) or own.kinds == ["INTEGER"] or (worded and not prose)
+        if naming and own.values == label.sampled and own.kinds in (["STRING"], ["INTEGER"]):
+            found.keys.append(own.name)
+        elif trial.mirrors(list(map(_hashable, column))):
+            found.mirrors.append(own.name)
+        elif (
+            not kind
+            or names.is_id(own.name)
+            or names.is_name(own.name)
+            or (own.values == 1 and own.filled == label.sampled)
+        ):
+            continue
+        elif prose:
+            found.text_feature.append(own.name)
+        elif names.is_code(own.name) and kind in ("numbers", "categories"):
+            found.category_feature += [own.name] * (own.values <= own.filled / 2)
+        elif not worded:
+            found.feature.append(own.name)
+    found.keys.sort(key=lambda name: (name.lower() not in ("id", "key"), not names.is_id(name)))
+
+
+def _add_link_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> None:
+    every = modelling.relationship_properties(db, trial.label.name, found.type)
+    single = [p for p in every if _describes(p) and _is_one_value(p)]
+    columns = _columns(db, ids, trial, [cypher.link_values(found.type, p.name) for p in single])
+    for own, column in zip(single, columns, strict=True):
+        mirrors = trial.mirrors(
+            [frozenset(map(_hashable, v or ())) - {None} or None for v in column]
+        )
+        (found.mirrors if mirrors else found.relationship_feature).append(own.name)
+
+
+def _columns(db: Database, ids: Ids, trial: Trial, expressions: list[str]) -> Iterator[list[Any]]:
+    """For each expression, its value at each of the drawn nodes."""
+    index = RowIndex(ids, handles(ids, trial.drawn.nodes))
+    order = index.rows(trial.drawn.nodes).tolist()
+    for start in range(0, len(expressions), _AT_ONCE):
+        some = expressions[start : start + _AT_ONCE]
+        found: list[dict[int, Any]] = [{} for _ in some]
+        for _, columns in read_columns(db, index, some, size=500):
+            for own, (rows, values) in zip(found, columns, strict=True):
+                own |= zip(rows.tolist(), values, strict=True)
+        yield from (list(map(own.get, order)) for own in found)
+
+
+def _kind(name: str, column: Sequence[Any]) -> str | None:
+    """How a run would read these values as a feature; `None` if it would not."""
+    values = [native(value) for value in column if value is not None]
+    try:
+        kind = read_values(name, np.arange(len(values)), values, len(values))[1].kind
+    except (FeatureError, DataError):
+        return None
+    return None if kind == "empty" else kind
+
+
+def _hashable(value: Any) -> Hashable:
+    return value if value is None or type(value) in (str, int, bool) else repr(value)
+
+
+def _describes(own: Property) -> bool:
+    """Strings that are nearly all different are names."""
+    named = names.is_id(own.name) or (own.words is not None and own.values > own.filled / 2)
+    return own.values != 1 and not named
+
+
+def _is_one_value(own: Property) -> bool:
+    kinds = set(own.kinds)
+    return kinds <= {"STRING", "BOOLEAN"} or kinds <= {"INTEGER", "FLOAT", "DATE", "LOCAL", "ZONED"}
