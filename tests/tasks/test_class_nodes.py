@@ -162,7 +162,7 @@ def test_predictions_become_labels_and_relationships_and_are_undone(shop):
         "p.community AS class, p.community_confidence >= 0.9 AS sure, labels(p) AS labels, "
         "[(p)-[:PREDICTED_PART_OF]->(c) | c.categoryName] AS linked",
     )
-    assert 120 < sum(p["sure"] for p in products)
+    assert sum(p["sure"] for p in products) > 120
     for p in products:
         assert set(p["labels"]) - {"Product"} == (
             {"Predicted_" + p["class"]} if p["sure"] else set()

@@ -44,7 +44,7 @@ def create_members(driver):
     cypher(
         driver,
         """
-        UNWIND range(0, 59) AS i CREATE (b:Bill {billId: 'B' + i, chamber: ['upper', 'lower'][i % 2]})
+        UNWIND range(0, 59) AS i CREATE (b:Bill {billId: 'B' + i, house: ['a', 'b'][i % 2]})
         WITH collect(b) AS bills
         UNWIND range(0, 149) AS i
         CREATE (p:Person {

@@ -34,7 +34,6 @@ def test_init_writes_a_job_that_runs(driver, cli, tmp_path):
     job = tmp_path / "job.toml"
     assert cli("init", job).code == 0
     expected = JOB | {"label": 'Acc"ount\n\x7f', "key": "id", "write": "community"}
-    expected["relationship_feature"] = ["amount"]
     assert tomllib.loads(job.read_text()) == expected
     assert cli("run", "--job", job).code == 0
     assert cli("init", job).code == 2

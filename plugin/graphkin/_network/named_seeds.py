@@ -16,29 +16,21 @@ from graphkin._job.job import OPTIONS
 from graphkin._job.parts import Seeding
 from graphkin._job.sources import check_number
 from graphkin._network.classes import Classes, number_classes
-from graphkin._network.in_memory import Named, is_table
+from graphkin._network.in_memory import Named, check_pandas, is_table
 from graphkin.errors import InputError
 
 
 def is_by_name(adjacency: Any, seeds: Any) -> bool:
     """Beside a matrix, a Series with a number from -1 up for every row is taken as an array."""
-    if _is_polars(seeds) and not (_fits(adjacency, seeds) and _is_vector(seeds)):
-        raise InputError(
-            f"seeds is a Polars {type(seeds).__name__}, which has no index to name the nodes. "
-            "Convert it with .to_pandas(), and put the nodes in its index with .set_index()."
-        )
-    if not hasattr(seeds, "iloc"):
-        return isinstance(seeds, Mapping)
-    return not (_fits(adjacency, seeds) and _is_vector(seeds))
+    if _fits(adjacency, seeds) and _is_vector(seeds):
+        return False
+    check_pandas("seeds", seeds)
+    return hasattr(seeds, "iloc") or isinstance(seeds, Mapping)
 
 
 def is_by_position(named: Named, seeds: Any) -> bool:
     """Whether it is a DataFrame with a row for each of a matrix's."""
     return is_table(seeds) and not named.keys and len(seeds) == named.size
-
-
-def _is_polars(thing: Any) -> bool:
-    return type(thing).__module__.partition(".")[0] == "polars"
 
 
 def _fits(adjacency: Any, seeds: Any) -> bool:

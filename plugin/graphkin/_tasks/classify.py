@@ -15,10 +15,10 @@ from graphkin._job.job import OPTIONS
 from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.classify import predict, with_confusions
 from graphkin._methods.core.problem import Settings
-from graphkin._methods.inputs import as_graph, as_seeds
+from graphkin._methods.inputs import as_graph, as_seeds, check_order
 from graphkin._methods.prediction import Prediction
 from graphkin._network.in_memory import name_nodes
-from graphkin._network.named_seeds import check_trusted, is_by_name, number_named
+from graphkin._network.named_seeds import check_trusted, is_by_name, is_by_position, number_named
 from graphkin._outputs.table import node_table
 from graphkin._outputs.values import values_of
 from graphkin.errors import DataError
@@ -103,6 +103,8 @@ def classify(
     )
     seeded = list(seeds.index if hasattr(seeds, "iloc") else seeds) if by_name else []
     named = name_nodes(adjacency, seeded, features, targets, wanted)
+    if not named.keys and (not by_name or is_by_position(named, seeds)):
+        check_order(seeds=seeds, features=features, targets=targets)
     if by_name:
         classes = number_named(named, seeds, trusted, rest, share, unknown)
         said, values, warnings = classes.said, classes.values, classes.warnings
@@ -121,13 +123,12 @@ def classify(
             error.at(f"the node {shown(keys[error.row])}") if named.keys else str(error)
         ) from None
     if named.summaries:
-        tables = {name: t.values for name, t in named.summaries.tables(graph.features).items()}
-        graph = replace(graph, features={**graph.features, **tables})
+        graph = named.summaries.added_to(graph)
     found = predict(graph, said, method, settings, min_confidence)
     found = with_confusions(found, values or found.classes.tolist())
 
     numbered = Prediction(*(getattr(found, spec.name) for spec in fields(Prediction)))
-    numbered = replace(numbered, warnings=(*warnings, *found.warnings))
+    numbered = replace(numbered, warnings=(*warnings, *graph.warnings, *found.warnings))
     table = partial(_table, numbered, keys, given, values)
     if values is None:
         return replace(numbered, _table=table)

@@ -85,13 +85,6 @@ def having(names: Sequence[str], ids: Ids, properties: Sequence[str]) -> str:
     return f"MATCH (n{labels(names)}) WHERE {first} IS NOT NULL RETURN {ids.of('n')}"
 
 
-def some_values(names: Sequence[str], name: str) -> str:
-    return f"""
-MATCH (n{labels(names)}) WHERE {value(name)} IS NOT NULL
-WITH n LIMIT $sample
-RETURN collect({value(name)})"""
-
-
 def seed_census(selection: Selection, seeds: Sequence[str]) -> str:
     """The number of distinct values of some expressions, counted up to `$graphkin_most`."""
     return f"""

@@ -1,6 +1,7 @@
 """A commented job file, guessed from what is in the database."""
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read import modelling, schema
@@ -25,8 +26,8 @@ def starter_file(db: Database, names: Sequence[str]) -> tuple[str, bool]:
             f"The database {db.name!r} has no labelled nodes. "
             "Check --database, or fill it with `graphkin load`."
         )
-    every = [candidate for label in labels for candidate in find_candidates(db, label)]
-    own = [one for one in every if not any(_is_narrower(other, one) for other in every)]
+    kinds = [label for label in labels if not _is_umbrella(label, labels)]
+    own = [candidate for label in kinds for candidate in find_candidates(db, label)]
     likely = sorted(own, key=lambda candidate: -candidate.promise)[:TRIED]
     trials = [
         trial
@@ -34,18 +35,23 @@ def starter_file(db: Database, names: Sequence[str]) -> tuple[str, bool]:
         for trial in _try(db, ids, label, [one for one in likely if one.label is label])
     ]
     trials.sort(key=lambda trial: -trial.score)
-    linked = max(labels, key=lambda label: bool(label.ways))
+    linked = max(kinds, key=lambda label: bool(label.ways))
     best = trials[0] if trials else next(_try(db, ids, linked, [None]))
     labels.sort(key=lambda label: label is not best.label)
     ranked = [trial.candidate for trial in trials if trial.candidate]
     return job_text(labels, ranked, find_evidence(db, ids, best)), bool(ranked)
 
 
-def _is_narrower(one: Candidate, other: Candidate) -> bool:
-    """Whether it has the same seeds among fewer nodes, as a `Person` has among each `Entity`."""
-    inside = all(other.label.name in labels for labels, _ in one.label.sets)
-    same = (one.options, one.seeds) == (other.options, other.seeds)
-    return inside and same and one.label.nodes < other.label.nodes
+def _is_umbrella(label: Label, labels: Sequence[Label]) -> bool:
+    """Whether it only gathers nodes of unlike kinds, as `Entity` does each `Person` and `Bill`."""
+    inside = {
+        other.name: {own.name for own in other.properties}
+        for other in labels
+        if other.nodes < label.nodes and all(label.name in names for names, _ in other.sets)
+    }
+    covered = sum(times for names, times in label.sets if not names.isdisjoint(inside))
+    unlike = any(one - other and other - one for one, other in combinations(inside.values(), 2))
+    return unlike and covered >= 0.9 * label.sampled
 
 
 def _try(
