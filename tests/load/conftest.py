@@ -11,9 +11,9 @@ def read(tmp_path_factory):
 
     def saved(name, content):
         if content is None:
-            return None
+            return []
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return folder / name
+        return [folder / name]
 
     def read_texts(nodes, edges=None, **options):
         options = {"label": "L", "type": None if edges is None else "T"} | options

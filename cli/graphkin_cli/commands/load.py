@@ -9,7 +9,6 @@ import typer
 from graphkin._base.wording import count
 from graphkin._job.job import Job
 from graphkin._job.parts import Server
-from graphkin.errors import InputError
 from graphkin_cli import terminal
 from graphkin_cli.options import opened, takes_job
 
@@ -37,11 +36,15 @@ def load(
     edges: Annotated[
         Path | None, typer.Argument(help="A file with a row for each relationship.", readable=False)
     ] = None,
+    more: Annotated[
+        list[Path] | None,
+        typer.Argument(help="The other files of an export, in any order.", readable=False),
+    ] = None,
     edges_option: Annotated[
-        Path | None,
+        list[Path] | None,
         typer.Option(
             "--edges",
-            help="The edges file. With no nodes file, its ends are created.",
+            help="An edges file. With no nodes file, its ends are created. Repeatable.",
             readable=False,
             rich_help_panel="The graph",
         ),
@@ -79,8 +82,6 @@ def load(
     from graphkin._load.writer import write
     from graphkin._tasks.supervision import supervised
 
-    if edges and edges_option:
-        raise InputError("The edges file is given twice. Keep the argument or --edges.")
     job = replace(job, label=() if label is None else label, type=() if type_ is None else type_)
     options = Options(
         label=label,
@@ -102,7 +103,8 @@ def load(
     )
     with terminal.progress_bars() as progress:
         progress("Reading the files", 0, None)
-        contents = read_files(nodes, edges or edges_option, options)
+        files = [path for path in (nodes, edges, *(more or ())) if path]
+        contents = read_files(files, edges_option or (), options)
     with opened(job) as (driver, job), terminal.progress_bars() as progress:
         loaded = supervised(driver, job, lambda db: write(db, contents, progress))
     for warning in loaded.warnings:

@@ -28,6 +28,9 @@ def start(
     neo4j: Annotated[
         str | None, typer.Option(help="The Neo4j release for a new database, such as 2026.08.1.")
     ] = None,
+    port: Annotated[
+        int | None, typer.Option(help="The Bolt port. Default: the last one, or 7687, if free.")
+    ] = None,
     heap: Annotated[str, typer.Option(help="The most memory for queries.")] = "1g",
     page_cache: Annotated[str, typer.Option(help="The most memory for cached data.")] = "512m",
     demo: _Demo = False,
@@ -36,11 +39,12 @@ def start(
     """Start the server, and leave it running. The first start downloads Neo4j."""
     from graphkin._local import LocalServer
 
-    server = LocalServer(_home(demo), neo4j, heap=heap, page_cache=page_cache)
-    if server.status():
-        terminal.note("It was running already. New sizes take effect after a stop and a start.")
+    server = LocalServer(_home(demo), neo4j, port=port, heap=heap, page_cache=page_cache)
+    was_running = server.status()
     with terminal.progress_bars() as progress:
         address = server.start(progress)
+    if was_running:
+        terminal.note("It was running already. New sizes take effect after a stop and a start.")
     _report(address, server.home, json)
 
 

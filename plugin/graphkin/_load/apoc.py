@@ -25,14 +25,14 @@ def has_edges(names: list[str]) -> bool:
     return set(_EDGE_ROLES) <= set(map(_role, names))
 
 
-def parted(nodes: Table | None, edges: Table | None) -> tuple[Table | None, Table | None]:
-    """The two tables, or the two parts of one that has both nodes and relationships."""
-    for whole in filter(None, (nodes, edges)):
+def parted(nodes: list[Table], edges: list[Table]) -> tuple[list[Table], list[Table]]:
+    """The tables as they are, or the two parts of one that has both nodes and relationships."""
+    for whole in (*nodes, *edges):
         if has_nodes(whole.layout.names) and has_edges(whole.layout.names):
             break
     else:
         return nodes, edges
-    if nodes and edges and nodes.path != edges.path:
+    if any(table.path != whole.path for table in (*nodes, *edges)):
         raise InputError(f"{whole.path} has both nodes and relationships. Load it on its own.")
     start = _first_edge_column(whole.layout.names)
     is_node = (whole.cells[:, :start] != "").any(axis=1)
@@ -42,7 +42,7 @@ def parted(nodes: Table | None, edges: Table | None) -> tuple[Table | None, Tabl
             "the row has cells of a node and of a relationship. "
             "Export the file again, with APOC's default quotes.",
         )
-    return whole.take(is_node) if is_node.any() else None, whole.take(~is_node)
+    return [whole.take(is_node)] if is_node.any() else [], [whole.take(~is_node)]
 
 
 def node_header(table: Table) -> NodeHeader:

@@ -16,12 +16,16 @@ Positions = NDArray[np.intp]
 class Ends:
     """Where an edges file first names each node that has no row of its own."""
 
-    path: Path
+    files: list[Path]
     lines: list[int]
     columns: list[str]
     create: bool
     option: str = "--label"
     """The option that gives their label."""
+
+    @property
+    def path(self) -> Path:
+        return self.files[0]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,55 +1,53 @@
 """The files of a load, read whole, so that any bad row is found before anything is written."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from graphkin._base.wording import near, shown
+from graphkin._base.wording import cut, near, shown
 from graphkin._load import apoc
 from graphkin._load import header as headers
-from graphkin._load.contents import Contents, Relationships
+from graphkin._load.contents import Contents
 from graphkin._load.edges import read_edges
 from graphkin._load.names import spelling
-from graphkin._load.nodes import read_nodes
+from graphkin._load.nodes import check_apart, read_nodes
 from graphkin._load.options import Options
-from graphkin._load.rows import TOO_LARGE, read_table
+from graphkin._load.parts import read_tables
+from graphkin._load.rows import TOO_LARGE
 from graphkin.errors import InputError
 
 
-def read_files(nodes: Path | None, edges: Path | None, options: Options) -> Contents:
-    if nodes is None and edges is None:
+def read_files(files: Sequence[Path], edges: Sequence[Path], options: Options) -> Contents:
+    """`files` have nodes or relationships, as their headers show. A single one has nodes."""
+    if not files and not edges:
         raise InputError("There is nothing to load. Give a nodes file, or --edges FILE, or both.")
     try:
-        return _read(nodes, edges, options.checked())
+        return _read(files, edges, options.checked())
     except MemoryError:
         pass  # Leaving the handler frees what was read.
-    names = " and ".join(str(path) for path in (nodes, edges) if path)
+    names = cut(" and ".join(map(str, [*files, *edges])))
     raise InputError(f"There is too little memory to read {names}. {TOO_LARGE}")
 
 
-def _read(nodes_path: Path | None, edges_path: Path | None, options: Options) -> Contents:
+def _read(paths: Sequence[Path], edge_paths: Sequence[Path], options: Options) -> Contents:
     warnings: list[str] = []
-    nodes = edges = None
-    if nodes_path:
-        nodes = read_table(nodes_path, headers.expected_of_nodes(options), options, warnings)
-    if edges_path:
-        edges = read_table(edges_path, headers.expected_of_edges(options), options, warnings)
-    nodes, edges = apoc.parted(nodes, edges)
-    _check_used(options, has_nodes=nodes is not None, has_edges=edges is not None)
+    node_tables, edge_tables = apoc.parted(*read_tables(paths, edge_paths, options, warnings))
+    _check_used(options, has_nodes=bool(node_tables), has_edges=bool(edge_tables))
 
-    node_header = nodes and headers.node_header(nodes, options, warnings)
-    edge_header = edges and headers.edge_header(edges, options, warnings)
-    columns = [node_header.key, *node_header.properties] if node_header else []
-    if edge_header:
-        columns += [edge_header.source, edge_header.target, *edge_header.properties]
+    nodes = [(table, headers.node_header(table, options, warnings)) for table in node_tables]
+    edges = [(table, headers.edge_header(table, options, warnings)) for table in edge_tables]
+    columns = [column for _, own in nodes for column in (own.key, *own.properties)]
+    columns += [column for _, own in edges for column in (own.source, own.target, *own.properties)]
     names = [column.name for column in columns] + ([] if nodes else [options.key or "id"])
     for name in options.text:
         if spelling(name, names) is None:
             raise InputError(f"--text {shown(name)} is not a column. {near(name, names)}")
 
-    listed = read_nodes(nodes, node_header, options, warnings) if nodes and node_header else None
-    found = listed.nodes if listed else []
-    relationships: list[Relationships] = []
-    if edges and edge_header:
-        found, relationships = read_edges(edges, edge_header, listed, options, warnings)
+    listed = [read_nodes(table, header, options, warnings) for table, header in nodes]
+    if listed and not any(one.nodes for one in listed):
+        path = listed[0].table.path
+        raise InputError(f"{path} has only graphkin's own nodes. Give a file with yours.")
+    check_apart(listed)
+    found, relationships = read_edges(edges, listed, options, warnings)
     return Contents(found, relationships, tuple(dict.fromkeys(warnings)))
 
 

@@ -45,7 +45,9 @@ def expected_of_edges(options: Options) -> Expected:
         return bool(_ends(names, options)) or _is_admin_edges(names) or apoc.has_edges(names)
 
     required = {options.source or "source": "--source", options.target or "target": "--target"}
-    return Expected("edges file", required, is_header, "--edge-columns", options.edge_columns)
+    advice = " If its rows are nodes of another label, load it on its own."
+    columns = "--edge-columns", options.edge_columns
+    return Expected("edges file", required, is_header, *columns, advice)
 
 
 def node_header(table: Table, options: Options, warnings: list[str]) -> NodeHeader:

@@ -172,7 +172,7 @@ def _check_ends(nodes: Nodes, ends: Ends, old: list[bool]) -> None:
     first = min(missing, key=ends.lines.__getitem__)
     more = f", like {count(len(missing) - 1, 'other end')}" if missing[1:] else ""
     raise fault(
-        ends.path,
+        ends.files[first],
         ends.lines[first],
         f"the {ends.columns[first]} {shown(nodes.keys[nodes.rows + first])} is not a key of "
         f"{shown(nodes.label)} in the nodes file or the database{more}. Add the node, correct the "

@@ -42,14 +42,14 @@ def read_nodes(table: Table, header: NodeHeader, options: Options, warnings: lis
     codes, sets = _label_sets(table, header, options)
     own = np.array([not set(labels).isdisjoint(OWN_LABELS) for labels in sets])[codes]
     left_out = table.cells[own, header.id.position].tolist()
-    if own.all():
-        raise InputError(f"{table.path} has only graphkin's own nodes. Give a file with yours.")
     if left_out:
         warnings.append(
             f"{count(len(left_out), 'node')} in {table.path} with one of graphkin's own labels "
             "had no place in another database, and stayed out with any relationships."
         )
         table, codes = table.take(~own), codes[~own]
+    if own.all():
+        return Listed(table, header, [], [], left_out)
 
     stated = [options.label, header.id.settings.get("label"), *group_labels(header.id.group)]
     main = _main_labels(codes, sets, [label for label in stated if label])
@@ -75,6 +75,23 @@ def read_nodes(table: Table, header: NodeHeader, options: Options, warnings: lis
         )
         ids.append(part.cells[:, header.id.position])
     return Listed(table, header, nodes, ids, left_out)
+
+
+def check_apart(listed: list[Listed]) -> None:
+    """Refuse an id, or a label's key, that is in two tables of nodes."""
+    seen: dict[tuple[str, ...], dict[str, Table]] = {}
+    for one in listed if listed[1:] else ():
+        for nodes, ids in zip(one.nodes, one.ids, strict=True):
+            by_group = (one.header.id.group.casefold(),), ids.tolist()
+            for space, texts in (by_group, ((nodes.label, nodes.key), nodes.keys)):
+                known = seen.setdefault(space, {})
+                for text in (text for text in texts if text in known):
+                    raise InputError(
+                        f"{known[text].path} and {one.table.path} both have the node "
+                        f"{shown(text)}. If it is one node, load the files in turn. If not, give "
+                        "each file its own label, and its ids a group, as in `id:ID(Movie)`."
+                    )
+                known |= dict.fromkeys(texts, one.table)
 
 
 def group_labels(group: str) -> list[str]:
@@ -159,8 +176,8 @@ def _one_row_an_id(table: Table, header: NodeHeader, warnings: list[str]) -> Tab
         table = table.take(firsts)
     if (last := table.cells[-1, header.id.position]).casefold().rstrip(":") in _TOTALS:
         warnings.append(
-            f"Line {table.lines[-1]} of {table.path} looks like a row of totals, but is loaded as "
-            f"the node {shown(last)}. If it is none, remove the row and delete that node."
+            f"Line {table.lines[-1]} of {table.file(-1)} looks like a row of totals, but is "
+            f"loaded as the node {shown(last)}. If it is none, remove the row and delete that node."
         )
     return table
 
@@ -176,7 +193,7 @@ def _check_unique(table: Table, key: Column) -> None:
 def _twice(table: Table, key: Column, row: int, first: int) -> InputError:
     return table.fault(
         row,
-        f"the key {shown(table.cells[row, key.position])} is also on line {table.lines[first]}, "
+        f"the key {shown(table.cells[row, key.position])} is also on {table.place(first)}, "
         "with other values. Keep one of the rows, or choose another column with --key.",
     )
 

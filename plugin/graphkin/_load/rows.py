@@ -15,10 +15,10 @@ from graphkin._base import limits
 from graphkin._base.text import Limit, decode_file
 from graphkin._base.wording import count, shown, size
 from graphkin._load.cells import in_standard_quotes, lines_of, quoted_row, split
+from graphkin._load.formats import refuse_other_format
 from graphkin._load.layout import Layout
 from graphkin._load.options import Options
 from graphkin._load.quotes import LongCells
-from graphkin._load.sniffing import Expected, find_layout
 from graphkin._load.table import Table, Texts, fault
 from graphkin.errors import InputError
 
@@ -36,18 +36,21 @@ class _Malformed(InputError):
         self.line = line
 
 
-def read_table(path: Path, expected: Expected, options: Options, warnings: list[str]) -> Table:
+def decode(path: Path, what: str, options: Options, warnings: list[str]) -> str:
+    remedy = "Give its --encoding, or save it as UTF-8."
     text = decode_file(
-        path,
-        expected.what,
-        options.encoding,
-        "Give its --encoding, or save it as UTF-8.",
-        Limit(limits.DATA_FILE_BYTES, TOO_LARGE),
+        path, what, options.encoding, remedy, Limit(limits.DATA_FILE_BYTES, TOO_LARGE)
     )
     warnings += [text.warning] if text.warning else []
-    layout = find_layout(path, text.content, expected, options.separator, warnings)
+    refuse_other_format(path, text.content)
+    return text.content
+
+
+def read_table(
+    path: Path, text: str, layout: Layout, options: Options, warnings: list[str]
+) -> Table:
     faults = []
-    for content, warning in _quotings(path, text.content, layout.separator):
+    for content, warning in _quotings(path, text, layout.separator):
         rows = _Rows(path, layout)
         try:
             rows.read(content)

@@ -58,6 +58,11 @@ def find_layout(
     return layout
 
 
+def find_header(path: Path, text: str, expected: Expected, separator: str | None) -> Layout | None:
+    """The layout, if the file has a header of this kind."""
+    return _Top(path, text, expected, separator).headed()
+
+
 class _Top:
     """The lines in which to look for a header, numbered from 0."""
 

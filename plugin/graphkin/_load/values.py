@@ -60,8 +60,8 @@ def nearly(table: Table, name: str, cells: Texts, is_number: Callable[[str], boo
     if all(text[0] == "0" and text.isdecimal() for text in texts[is_odd]):
         return []
     return [
-        f"Column {shown(name)} of {table.path} is mostly numbers, but stays text: line "
-        f"{table.lines[odd[0]]} has {shown(cells[odd[0]])}. Correct or empty such cells, or name "
+        f"Column {shown(name)} of {table.path} is mostly numbers, but stays text: "
+        f"{table.place(odd[0])} has {shown(cells[odd[0]])}. Correct or empty such cells, or name "
         "the column with --text."
     ]
 

@@ -1,5 +1,6 @@
 """Find and end the server's process, and find ports for it."""
 
+import os
 import random
 import socket
 import subprocess
@@ -65,6 +66,17 @@ def answers(port: int) -> bool:
     with suppress(OSError), socket.create_connection((LOOPBACK, port), timeout=2):
         return True
     return False
+
+
+def require_port(port: int) -> int:
+    try:
+        with socket.create_server((LOOPBACK, port)):
+            return port
+    except OSError as error:
+        raise AccessError(
+            f"Cannot listen on port {port} of {LOOPBACK}: {os.strerror(error.errno or 0)}. "
+            "Give another --port, or leave it out."
+        ) from None
 
 
 def free_port(preferred: int | None, besides: int | None = None) -> int:

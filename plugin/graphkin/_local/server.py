@@ -41,8 +41,8 @@ class LocalServer:
     """The Neo4j server whose data lies in `home`; by default, the user's own.
 
     A new home takes the release `version`, or DEFAULT_VERSION, and keeps it. `plugins` are Maven
-    coordinates, `group:artifact:version`. They, the sizes, `settings` (for neo4j.conf) and
-    `java_options` take effect at the next start.
+    coordinates, `group:artifact:version`. They, the Bolt `port`, the sizes, `settings` (for
+    neo4j.conf) and `java_options` take effect at the next start.
     """
 
     def __init__(
@@ -50,6 +50,7 @@ class LocalServer:
         home: Path | None = None,
         version: str | None = None,
         *,
+        port: int | None = None,
         heap: str = "1g",
         page_cache: str = "512m",
         settings: Mapping[str, str] | None = None,
@@ -58,6 +59,9 @@ class LocalServer:
     ) -> None:
         if version is not None:
             config.release(version)
+        if port is not None and not 0 < port < 2**16:
+            raise InputError(f"--port {port} is no port. Give one from 1 to 65535, such as 7688.")
+        self._port = port
         self._home = Home(data_folder() / "server" if home is None else home)
         self._usual_ports = USUAL_PORTS if home is None else (None, None)
         self._version = version
@@ -92,8 +96,15 @@ class LocalServer:
         with self._locked(progress):
             version = self._release()
             if address := self.status():
+                if self._port and not address.uri.endswith(f":{self._port}"):
+                    raise InputError(
+                        f"The local server is running at {address.uri}. To move it to port "
+                        f"{self._port}, stop it first with `graphkin local stop`."
+                    )
                 return address
             self.stop()  # A start that was killed may have left its server half way up.
+            if self._port:
+                process.require_port(self._port)
             java = self._prepare(version, progress)
             for _ in range(3):
                 if address := self._launch(java, progress):
@@ -185,7 +196,9 @@ class LocalServer:
         home = self._home
         state = home.state()
         assert state is not None
-        bolt = process.free_port(state.bolt_port)
+        bolt = (
+            process.require_port(self._port) if self._port else process.free_port(state.bolt_port)
+        )
         http = process.free_port(state.http_port, besides=bolt)
         state = replace(state, bolt_port=bolt, http_port=http)
         self._configure(state)

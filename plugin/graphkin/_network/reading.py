@@ -69,9 +69,10 @@ def read_network(
     ) -> Network:
         if selected.census.described:
             progress("Reading features", 0, None)
-        (described, readings), warnings = features.result(db.control), selected.classes.warnings
+        described, readings = features.result(db.control)
+        warnings = selected.classes.warnings + selected.warnings
         if not links.neighbours[:size].any():
-            warnings += _refuse_unlinked(db, selection, size, tally)
+            warnings += _refuse_unlinked(db, selection, selected, tally)
         if selection.relationship_query and selection.type:
             warnings += ("--type has no effect beside --relationship-query.",)
         graph = Graph(
@@ -131,14 +132,15 @@ def read_network(
 
 
 def _refuse_unlinked(
-    db: Database, selection: Selection, size: int, tally: Tally
+    db: Database, selection: Selection, selected: Selected, tally: Tally
 ) -> tuple[str, ...]:
     """With features the nodes can still be classified, and this is only a warning."""
+    size, barred = len(selected.nodes.index), selected.barred
     fault = (
         f"No relationship links two of the {count(size, 'selected node')}"
         f"{' with a weight above 0' if tally.zero_weight else ''}."
     )
-    around = [] if selection.relationship_query else labels_around(db, selection.label)
+    around = [] if selection.relationship_query else labels_around(db, selection.label, barred)
     if around := [label for label in around if label not in selection.through][:5]:
         options = " ".join(f"--through {shlex.quote(label)}" for label in around)
         advice = f" They are linked through other nodes: give {options}"

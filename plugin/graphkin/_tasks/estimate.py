@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import neo4j
 
 from graphkin._db.read import census as counting
-from graphkin._db.read import schema
+from graphkin._db.read import schema, seeds
 from graphkin._db.read.census import Census
 from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
@@ -70,11 +70,12 @@ def estimate(driver: neo4j.Driver, job: JobLike) -> Estimate:
     def work(db: Database) -> Estimate:
         selection, seeding = part(job, Selection), part(job, Seeding)
         schema.check_names(db, selection, seeding)
+        selection = seeds.without_classes(db, selection, seeding)
         census = counting.take_census(db, selection)
         # What does not fit is this task's answer, and no ground for a refusal.
         unlimited = replace(job, max_memory=2**62)
         if memory.client_bytes(selection, census, 2, cluster=True) > memory.allowed(Limits()):
-            classes = counting.count_classes(db, selection, seeding, _MOST_CLASSES)
+            classes = seeds.count_classes(db, selection, seeding, _MOST_CLASSES)
             return predict_needs(job, census, classes)
         selected = stages.select(db, unlimited)
         stages.check_stored(db, job, selected)

@@ -3,11 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-import neo4j
-
 from graphkin._base import limits
 from graphkin._base.wording import near, shown, some
-from graphkin._db.cypher import nodes as node_cypher
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.cypher.patterns import Ids, bare
 from graphkin._db.read import schema
@@ -15,8 +12,7 @@ from graphkin._db.read.features import own_features, widths
 from graphkin._db.read.link_values import Sample, read_samples
 from graphkin._db.read.nodes import count_nodes
 from graphkin._db.session.database import Database
-from graphkin._job import sources
-from graphkin._job.parts import Seeding, Selection
+from graphkin._job.parts import Selection
 from graphkin.errors import DataError, InputError
 
 _QUERY = "--relationship-query"
@@ -88,26 +84,9 @@ def _stored(db: Database, labels: Sequence[str], kind: str, arrow: str) -> int:
     return sum(db.read(cypher.stored_count(label, kind, arrow))[0][0] for label in labels)
 
 
-def count_classes(db: Database, selection: Selection, seeding: Seeding, most: int) -> int:
-    seeds = list(map(node_cypher.value, sources.properties(seeding)))
-    if not seeds:
-        return len(seeding.seed_label)
-    values = {**selection.param, "graphkin_most": most}
-    statement = node_cypher.seed_census(selection, seeds)
-    found = db.read(statement, values, option=selection.where and "--where")[0][0]
-    return max(found, len(seeding.seed_label))
-
-
 def _query_columns(db: Database, selection: Selection) -> list[str]:
     """Plan the user's query without running it, and check what it is."""
-
-    def plan(tx: neo4j.Transaction) -> tuple[list[str], str | None]:
-        result = tx.run(cypher.explained(bare(selection)), dict(selection.param))
-        return list(result.keys()), result.consume().query_type
-
-    columns, kind = db.transact(plan, write=False, option=_QUERY)
-    if kind != "r":
-        raise InputError(f"{_QUERY} tries to write. Give Cypher that only reads.")
+    columns = schema.columns_of(db, bare(selection), selection.param, _QUERY)
     if not {"source", "target"} <= set(columns):
         raise InputError(
             f"{_QUERY} returns {some(columns) or 'nothing'}. "

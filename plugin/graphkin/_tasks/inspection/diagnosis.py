@@ -99,6 +99,8 @@ def _server(db: Database, findings: Findings) -> None:
 def _job(db: Database, job: Job, findings: Findings, progress: Progress) -> None:
     selected = stages.select(db, job, progress=progress)
     findings.add("selection", f"{count(len(selected.nodes.index), 'node')}.")
+    for warning in selected.warnings:
+        findings.add("selection", warning, ok=False)
     _seeds(selected, findings)
     with findings.checking("write"):
         _write(db, job, selected, findings)

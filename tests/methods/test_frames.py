@@ -1,0 +1,61 @@
+"""pandas objects beside a matrix, text in their columns, and other libraries' tables."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+
+import graphkin
+from graphkin.errors import InputError
+
+TRUTH = np.arange(60) % 2
+LINKS = np.zeros((60, 60))
+GIVEN = pd.DataFrame(
+    {"seeds": np.where(np.arange(60) < 20, TRUTH, -1), "features": TRUTH + 0.5, "targets": True}
+)
+
+
+@pytest.mark.parametrize("name", GIVEN)
+def test_row_numbers_in_another_order_are_refused_and_the_remedy_works(name):
+    shuffled = GIVEN[name].sample(frac=1, random_state=0)
+    with pytest.raises(InputError, match=rf"index of {name} .* {name}\.sort_index\(\)"):
+        graphkin.classify(LINKS, **{**GIVEN, name: shuffled})
+    found = graphkin.classify(LINKS, **{**GIVEN, name: shuffled.sort_index()})
+    assert found.labels.tolist() == TRUTH.tolist()
+
+
+@pytest.mark.parametrize("name", GIVEN)
+def test_names_go_by_position_unless_they_are_in_two_orders(name):
+    named = GIVEN.set_axis([f"n{59 - row}" for row in range(60)])
+    assert graphkin.classify(LINKS, **named).labels.tolist() == TRUTH.tolist()
+    with pytest.raises(InputError, match="same index in two orders"):
+        graphkin.classify(LINKS, **{**named, name: named[name].sort_index()})
+
+
+def test_text_in_a_column_is_read_as_what_it_is_unless_it_is_a_category():
+    days = pd.Series([f"0{1 + row % 9}/0{1 + 6 * (row % 2)}/2024" for row in range(60)], name="due")
+    result = graphkin.classify(LINKS, GIVEN["seeds"], features=days)
+    assert result.labels.tolist() == TRUTH.tolist()
+    assert any("'due' is text that can be dates" in warning for warning in result.warnings)
+    coded = graphkin.classify(LINKS, GIVEN["seeds"], features=days.astype("category"))
+    assert not any("'due'" in warning for warning in coded.warnings)
+
+
+def test_a_category_of_the_edges_holds_codes():
+    sources = np.repeat(np.arange(60), 3)
+    targets = np.random.default_rng(0).integers(60, size=180)
+    edges = pd.DataFrame({"source": sources, "target": targets, "code": 7 + sources % 2})
+    result = graphkin.classify(
+        edges.astype({"code": "category"}),
+        dict(enumerate(TRUTH[:20])),
+        relationship_features="code",
+    )
+    assert any("(code = 7)" in part["source"] for part in result.evidence)
+
+
+def test_another_librarys_table_is_told_to_be_converted():
+    table = pa.table({"source": [0, 1], "target": [1, 0]})
+    with pytest.raises(InputError, match=r"adjacency\.to_pandas\(\)"):
+        graphkin.classify(table, {0: "a", 1: "b"})
+    with pytest.raises(InputError, match=r"features\.to_pandas\(\)"):
+        graphkin.classify(table.to_pandas(), {0: "a", 1: "b"}, features=table)
