@@ -60,15 +60,17 @@ def read_tables(
 
 def _pair_with_headers(files: list[_File]) -> None:
     """A header in a file of its own is that of the files named like it, or else of the next."""
-    headers = [(_stem(file.path), file) for file in files if _is_header(file)]
-    rows = [file for file in files if not (file.layout and file.layout.header_line == 1)]
-    for file in rows:
-        alike = [pair for pair in headers if pair[0] and _stem(file.path).startswith(pair[0])]
-        file.header = max(alike, key=lambda pair: len(pair[0]))[1] if alike else None
+    headers = {_stem(file.path): file for file in files if _is_header(file)}
+    for file in files:
+        stem, has_own = _stem(file.path), file.layout and file.layout.header_line == 1
+        # A row such as `Boise,ID` passes for a header, so a namesake's header outranks it.
+        if not _is_header(file) and (stem in headers or not has_own):
+            alike = [name for name in headers if name and stem.startswith(name)]
+            file.header = headers[max(alike, key=len)] if alike else None
     last = None
     for file in files:
         if file.layout and not file.header:
-            unused = _is_header(file) and not any(other.header is file for other in rows)
+            unused = _is_header(file) and not any(other.header is file for other in files)
             last = file if unused else None
         elif not file.header:
             file.header = last
