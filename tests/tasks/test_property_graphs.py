@@ -169,7 +169,7 @@ def test_init_proposes_linking_nodes_and_features(driver, cli, tmp_path):
     job = tomllib.loads((tmp_path / "job.toml").read_text())
     assert job == JOB | {
         "through": ["Author"],
-        "feature": ["tags"],
+        "feature": ["tags", "year"],
         "text_feature": ["title"],
         "write": "community",
     }

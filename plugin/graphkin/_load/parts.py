@@ -48,8 +48,8 @@ def read_tables(
     _refuse_repeats(files)
     tables: tuple[list[Table], list[Table]] = [], []
     for file in files:
-        if file.header and file.header.layout:
-            layout = replace(file.header.layout, start=0, header_line=None)
+        if given := file.header and (file.header.edges if file.has_edges else file.header.nodes):
+            layout = replace(given, start=0, header_line=None)
         else:
             kind = expected[file.has_edges]
             layout = find_layout(file.path, file.text, kind, options.separator, warnings)
