@@ -41,10 +41,10 @@ def load(
         typer.Argument(help="The other files of an export, in any order.", readable=False),
     ] = None,
     edges_option: Annotated[
-        list[Path] | None,
+        Path | None,
         typer.Option(
             "--edges",
-            help="An edges file. With no nodes file, its ends are created. Repeatable.",
+            help="The edges file. With no nodes file, its ends are created.",
             readable=False,
             rich_help_panel="The graph",
         ),
@@ -104,7 +104,7 @@ def load(
     with terminal.progress_bars() as progress:
         progress("Reading the files", 0, None)
         files = [path for path in (nodes, edges, *(more or ())) if path]
-        contents = read_files(files, edges_option or (), options)
+        contents = read_files(files, [edges_option] if edges_option else [], options)
     with opened(job) as (driver, job), terminal.progress_bars() as progress:
         loaded = supervised(driver, job, lambda db: write(db, contents, progress))
     for warning in loaded.warnings:
