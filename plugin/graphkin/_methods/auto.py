@@ -3,13 +3,11 @@
 docs/method.md gives the account.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from graphkin._base.arrays import Mask
-from graphkin._graph.features import Feature
 from graphkin._graph.graph import Graph
 from graphkin._methods.combine import sizes
 from graphkin._methods.combine.answer import pooled
@@ -24,6 +22,7 @@ from graphkin._methods.experts.diffusion import method as diffusion
 from graphkin._methods.experts.expert import Samples
 from graphkin._methods.features.blocks import Block, make_blocks
 from graphkin._methods.features.leaks import usable
+from graphkin._methods.features.scales import unranked
 from graphkin._methods.prediction import Solution
 from graphkin._methods.reference.spectral.parameters import paper_parameters, top_two
 
@@ -38,25 +37,50 @@ _UNWEIGHTED = (
     "The weights are very uneven, and the links predict the seeds better without them, so they "
     "were ignored. If they matter, try their logarithm."
 )
+_UNSIZED = (
+    "The data do not show where the class ends, so its size cannot be known, and neither can any "
+    "node's probability. The nodes are only ranked, and {}. To settle it, give the class's "
+    "--share, which `graphkin suggest --audit 100` helps to measure, or add some checked "
+    "non-members to the seeds."
+)
+_FEWER = (
+    "The data do not show which nodes make up the given --share, so fewer were named: most of a "
+    "longer list would be wrong. The probabilities still rank all the nodes."
+)
+_UNSEEDED = (
+    "{:,} nodes ({:.0%}) form a part of the graph that has next to no seeds. They may be of none "
+    "of the seeds' classes, so their confidence was lowered. Add seeds among them, or give --rest "
+    "a class for the nodes that belong to no other."
+)
 
 
 def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """`settings.rest` and the keys of `settings.share` are classes as `seeds` numbers them."""
-    case = Case.of(graph, seeds, settings)
-    types = {name: sample_links(r) for name, r in graph.relations.items() if r.counts[0].any()}
-    features, warnings = usable(graph.features, seeds, case.targets)
+    fair, warnings = usable(graph, seeds)
+    case = Case.of(fair, seeds, settings)
+    types = {name: sample_links(r) for name, r in fair.relations.items() if r.counts[0].any()}
     answer = _weigh if seeds.sizes.all() else _rank
-    fitted, known, supports = answer(case, types, features)
+    fitted, known, supports = answer(case, types)
     if fitted.noise.confusions:
         # The experts have learned some of those mistakes, so they are asked again.
         case = replace(case, noise=fitted.noise)
         del fitted, supports
-        fitted, known, supports = answer(case, types, features)
+        fitted, known, supports = answer(case, types)
 
     probabilities = fitted.probabilities
+    if (apart := fitted.unseeded) is not None:
+        apart[seeds.nodes] = False
+        probabilities[apart] = (probabilities[apart] + 1 / seeds.count) / 2
+        warnings.append(_UNSEEDED.format(apart.sum(), apart.sum() / case.targets.sum()))
     if settings.share:
         share = sizes.completed(settings.share, seeds.count)
-        sizes.impose(probabilities, fitted.held_out, share, case.targets, known, seeds.nodes)
+        fewer = sizes.impose(
+            probabilities, fitted.held_out, share, case.targets, known, seeds.nodes
+        )
+        warnings += [_FEWER] * fewer
+    if not fitted.sized:
+        named = "no more are named than there are seeds" if fitted.convincing else "none is named"
+        warnings.append(_UNSIZED.format(named))
     warnings += [_UNPREDICTED] * (not fitted.convincing)
     warnings += [_UNWEIGHTED] * bool(fitted.parameters.get("weights_ignored"))
     weighed = graph.relations or graph.features
@@ -69,11 +93,13 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         known,
         fitted,
         Attribution(graph, types, probabilities, known, supports) if weighed else None,
+        "seeds" if fitted.sized else "ranking",
+        fair,
     )
 
 
-def _weigh(case: Case, types: Samples, features: Mapping[str, Feature]) -> Answer:
-    blocks = make_blocks(features, case.targets, case.effort.feature_rank)
+def _weigh(case: Case, types: Samples) -> Answer:
+    blocks = _blocks(case)
     put_off = bool(blocks) and shortcuts.merged_links_silent(case)
     spread = None if put_off else diffusion.fit(case)
     signs = screening.screen(case, spread)
@@ -96,18 +122,26 @@ def _weigh(case: Case, types: Samples, features: Mapping[str, Feature]) -> Answe
     return fitted, known, support(opinions, fitted, shares)
 
 
-def _rank(case: Case, types: Samples, features: Mapping[str, Feature]) -> Answer:
+def _rank(case: Case, types: Samples) -> Answer:
     """The same where the rest has no seeds. The experts can then only rank the nodes."""
-    blocks = make_blocks(features, case.targets, case.effort.feature_rank)
+    blocks = _blocks(case)
     types = dict(sorted(types.items())[: case.effort.types])
-    hint = stand_ins.ranking(case, types, blocks) if blocks else None
+    if not (blocks or case.effort.curious):
+        fitted = diffusion.fit(case)
+        if not types or (fitted.sized and fitted.convincing):
+            return _alone(case, fitted)
+    hint = stand_ins.ranking(case, types, blocks)
     fitted = diffusion.fit(case, hint)
     if hint is None:
         return _alone(case, fitted)
-    known = case.reached if fitted.influence else _known(case, blocks, roles=False)
+    known = case.reached if fitted.influence else _known(case, blocks, roles=True)
     fitted.probabilities[~known] = 1 / case.seeds.count
     opinions = {DIFFUSION: diffusion.opinion(case, fitted), REGRESSION: hint}
     return fitted, known, support(opinions, fitted, np.zeros(len(known)))
+
+
+def _blocks(case: Case) -> list[Block]:
+    return make_blocks(case.graph.features, case.targets, case.effort.feature_rank) + unranked(case)
 
 
 def _alone(case: Case, spread: Fitted) -> Answer:

@@ -91,6 +91,7 @@ def predict(
         basis=solution.basis,
         sources=ratings.records(classes.tolist()),
         ratings=ratings,
+        graph=solution.graph or graph,
         reached=reached,
         fitted=solution.fitted,
         attribution=counted,

@@ -31,6 +31,7 @@ class Solution:
         known: The nodes about which there is any evidence, if not all.
         fitted: What `auto` learned.
         attribution: What counted, where types and features were weighed.
+        graph: The graph without what only the seeds have, if the method looks for that.
     """
 
     probabilities: Floats
@@ -42,6 +43,7 @@ class Solution:
     fitted: Fitted | None = None
     attribution: "Attribution | None" = None
     basis: Basis = "seeds"
+    graph: Graph | None = None
 
 
 Method = Callable[[Graph, Seeds, Settings], Solution]
@@ -100,6 +102,7 @@ class Inference(Prediction):
     Attributes:
         reached: The nodes about which there is any evidence.
         fitted, attribution: As in `Solution`.
+        graph: What was learned from. Runs that hide some seeds must use it too.
         ratings: Each seed's doubt, and each source's mistakes.
     """
 
@@ -108,6 +111,7 @@ class Inference(Prediction):
     attribution: "Attribution | None"
     targets: Mask | None
     ratings: "Ratings"
+    graph: Graph
 
     @cached_property
     def everyones(self) -> Integers:

@@ -132,7 +132,7 @@ def pooled(
         probabilities *= 1 - shares[:, None]
         probabilities += shares[:, None] * spread.probabilities
         expected += shares[seeds.nodes, None] * (spread.held_out - expected)
-        found = replace(found, parameters=spread.parameters)
+        found = replace(found, parameters=spread.parameters, unseeded=spread.unseeded)
         if share == 1 and 2 * len(sample) > len(others):
             found = replace(spread, probabilities=probabilities, held_out=expected, weights=weights)
     pooled_seeds = shares[seeds.nodes] < 1

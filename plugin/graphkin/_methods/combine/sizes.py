@@ -65,11 +65,12 @@ def impose(
     targets: Mask,
     known: Mask,
     seeds: Integers,
-) -> None:
+) -> bool:
     """Make each class lead on its share of the targets, and have that mean probability, in place.
 
     One shift chooses the classes, and another says how sure they are. The seeds stay as they are.
-    The targets that are not `known` get the mix that the others leave.
+    The targets that are not `known` get the mix that the others leave. Returns whether a
+    class was named on far fewer, because most of a longer list would be wrong.
     """
     count, free = probabilities.shape[1], known & targets
     inside, unknown = int(free.sum()), targets & ~known
@@ -81,7 +82,7 @@ def impose(
         probabilities[unknown] = mix / mix.sum()
     free[seeds] = False
     if not (nodes := np.flatnonzero(free)).size:
-        return
+        return False
     logs = odds.log(probabilities[at_most(ROUNDS * SAMPLE // count, nodes)].astype(np.float64))
 
     def wanted(placed: Floats | Integers) -> dict[int, float]:
@@ -89,14 +90,26 @@ def impose(
         rising = sorted(part, key=part.__getitem__)[: count - 1]
         return {own: (part[own] * inside - placed[own]) / len(nodes) for own in rising}
 
-    leads = _leading(logs, wanted(np.bincount(probabilities[seeds].argmax(1), minlength=count)))
-    means = _averaging(logs, leads, wanted(probabilities[seeds].sum(axis=0)))
+    due = wanted(np.bincount(probabilities[seeds].argmax(1), minlength=count))
+    average, leads = wanted(probabilities[seeds].sum(axis=0)), _leading(logs, due)
+    frank = odds.softmax(logs + _averaging(logs, None, average, leads))
+    named = {own: min(x, _defensible(frank, own)) for own, x in due.items()}
+    leads = leads if named == due else _leading(logs, named)
+    means = _averaging(logs, leads, average, leads)
 
     def fit(rows: Floats) -> Floats:
         logits = odds.log(rows.astype(np.float64))
         return odds.led_by(logits + leads, logits + means)
 
     probabilities[nodes], held_out[:] = by_rows(fit, probabilities[nodes]), fit(held_out)
+    return any(named[own] < (1 - UNEQUAL) * x for own, x in due.items())
+
+
+def _defensible(probabilities: Floats, own: int) -> float:
+    """The largest share of the rows among which the class `own` is still the commonest."""
+    margins = probabilities[:, [own]] - np.delete(probabilities, own, axis=1)
+    order = np.argsort(-odds.across(np.minimum, margins), kind="stable")
+    return float(np.mean(odds.across(np.minimum, np.cumsum(margins[order], axis=0)) >= 0))
 
 
 def _leading(logs: Floats, wanted: Mapping[int, float]) -> Floats:
@@ -120,12 +133,14 @@ def _threshold(deficits: Floats, count: int, held: float) -> float:
     return float(max(low, values[0] - 1) + min(high, values[-1] + 1)) / 2
 
 
-def _averaging(logs: Floats, leads: Floats, wanted: Mapping[int, float]) -> Floats:
+def _averaging(
+    logs: Floats, leads: Floats | None, wanted: Mapping[int, float], start: Floats
+) -> Floats:
     """The shifts with which each class has its share as its mean, by Newton's method."""
-    shifts, classes, shares = leads.copy(), list(wanted), np.array(list(wanted.values()))
+    shifts, classes, shares = start.copy(), list(wanted), np.array(list(wanted.values()))
     limits, before = np.full(len(classes), odds.KNEE), np.zeros(len(classes))
     for _ in range(2 * ROUNDS):
-        found = odds.led_by(logs + leads, logs + shifts)[:, classes]
+        found = odds.led_by(logs + (shifts if leads is None else leads), logs + shifts)[:, classes]
         lacking = shares - found.mean(axis=0)
         if (np.abs(lacking) < odds.NEGLIGIBLE**2 * shares).all():
             break

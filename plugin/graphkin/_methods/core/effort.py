@@ -44,6 +44,7 @@ class Effort:
         feature_rank: The number of leading directions of words or of an embedding.
         probes: The number of random vectors that count triangles; 0 if too few are affordable.
         spread: The length of the walk that spreads the features.
+        trees: The number of trees in the forest.
         weighing: The most seeds that weigh the views, at a cost of their cube.
         negligible: The lightest views are left out, up to this share of the weight in all.
         types: The most types that are told apart. The others count among the merged links.
@@ -63,13 +64,16 @@ class Effort:
     feature_rank: int
     probes: int
     spread: int
+    trees: int
     weighing: int = 800
     negligible: float = 0.01
     types: int = 8
 
     def nearby(self) -> "Effort":
         """Enough to start the block model: no views that look far, and only the heavy others."""
-        return replace(self, link_rank=0, probes=0, spread=0, weighing=400, negligible=0.25)
+        return replace(
+            self, link_rank=0, probes=0, spread=0, trees=0, weighing=400, negligible=0.25
+        )
 
 
 def plan(graph: Graph, seeds: Seeds) -> Effort:
@@ -96,6 +100,7 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
         feature_rank=int(np.clip(4 * columns, 32, 128)),
         probes=int(min(2 * columns, 512)) if columns >= 64 else 0,
         spread=int(np.clip(each / 2, 4, 20)),
+        trees=int(np.clip(BUDGET / (NODE_COST * links.size), 32, 200)),
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from graphkin._base.arrays import Floats
+from graphkin._base.arrays import Floats, Mask
 from graphkin._methods.core.folds import Folds
 from graphkin._methods.core.noise import NoiseModel
 
@@ -23,6 +23,8 @@ class Fitted:
         parameters: What the diffusion chose, where it was asked.
         influence: From a node to each seed's weight on it, where the seeds act along the links.
         clustered: Whether the seeds were found by following links.
+        sized: Whether the classes' sizes are known. If not, the probabilities only rank the nodes.
+        unseeded: The nodes of a community that has no seed, if there is one.
     """
 
     probabilities: Floats
@@ -36,3 +38,5 @@ class Fitted:
     influence: Callable[[int], Floats] | None = None
     warnings: tuple[str, ...] = ()
     clustered: bool = False
+    sized: bool = True
+    unseeded: Mask | None = None

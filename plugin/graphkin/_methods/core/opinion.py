@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from graphkin._base.arrays import Floats
-from graphkin._graph.threads import by_rows, in_pieces
+from graphkin._graph.threads import by_rows, in_pieces, is_large, side_by_side
 from graphkin._methods.core import odds
 
-DIFFUSION, REGRESSION, BLOCK_MODEL = "diffusion", "regression", "block model"
+DIFFUSION, REGRESSION, BLOCK_MODEL, TREES = "diffusion", "regression", "block model", "trees"
 """The names of the experts that other code refers to."""
 
 Kind = Literal["relationship", "feature"]
@@ -54,6 +54,12 @@ class Opinion:
     held_out: Floats
     parts: Parts
     runs: list[Floats] = field(default_factory=list)
+
+    def scale(self, factor: float) -> None:
+        """Multiply every table, in place."""
+        tables = self.logits, self.held_out, *self.runs, *self.parts.values()
+        large = is_large(*self.logits.shape)
+        side_by_side(lambda table: np.multiply(table, factor, out=table), tables, worth=large)
 
     @classmethod
     def tempered(cls, logits: Floats, held_out: Floats, parts: Parts) -> "Opinion":

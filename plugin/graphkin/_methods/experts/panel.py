@@ -2,13 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from graphkin._graph.threads import is_large, side_by_side
 from graphkin._methods.combine.pool import HELPING, Prior, Validation, fit_pool
 from graphkin._methods.core.case import Case
-from graphkin._methods.core.opinion import BLOCK_MODEL, DIFFUSION, REGRESSION, Opinion
-from graphkin._methods.experts import block_model, discriminant, regression
+from graphkin._methods.core.opinion import BLOCK_MODEL, DIFFUSION, REGRESSION, TREES, Opinion
+from graphkin._methods.experts import block_model, discriminant, regression, trees
 from graphkin._methods.experts.expert import Expert, Question, Samples
 from graphkin._methods.features.blocks import Block
 from graphkin._methods.features.describe import describe
@@ -17,6 +14,7 @@ EXPERTS: dict[str, tuple[Expert, tuple[float, float]]] = {
     REGRESSION: (regression.opinion, (0.4, 0.5)),
     "discriminant": (discriminant.opinion, (0.3, 0.7)),
     BLOCK_MODEL: (block_model.opinion, (0.05, 3.0)),
+    TREES: (trees.opinion, (0.3, 0.7)),
 }
 """In the order of asking, each with its usual weight and the deviation of that weight's logarithm.
 The block model's is wide, because it is just as sure on a dense graph where it is wrong."""
@@ -36,7 +34,7 @@ def consult(case: Case, types: Samples, blocks: list[Block]) -> dict[str, Opinio
         if opinion.runs:
             judges = Validation({name: opinion.held_out}, seeds, given)[case.judges]
             pool = fit_pool(judges, {name: SHARPNESS})
-            _scale(opinion, pool.weights[name])
+            opinion.scale(pool.weights[name])
             case = replace(case, noise=case.believing(pool.noise.rate))
             question = replace(question, case=case, starts=opinion.runs)
         opinions[name] = replace(opinion, runs=[])
@@ -46,9 +44,3 @@ def consult(case: Case, types: Samples, blocks: list[Block]) -> dict[str, Opinio
 def usual_weights(opinions: dict[str, Opinion]) -> Prior:
     """The diffusion, which is asked apart, only helps as a rule."""
     return {name: HELPING if name == DIFFUSION else EXPERTS[name][1] for name in opinions}
-
-
-def _scale(opinion: Opinion, factor: float) -> None:
-    tables = opinion.logits, opinion.held_out, *opinion.runs, *opinion.parts.values()
-    large = is_large(*opinion.logits.shape)
-    side_by_side(lambda table: np.multiply(table, factor, out=table), tables, worth=large)

@@ -1,15 +1,18 @@
-"""Features that would mislead: identifiers, and those that the seeds have and other nodes lack."""
+"""What would mislead: identifiers, and the features and links that set the seeds apart."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Integers, Mask
 from graphkin._graph.features import Feature, presence
+from graphkin._graph.graph import Graph
+from graphkin._graph.without import without
 from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.effort import at_most
 from graphkin._methods.core.problem import Seeds
+from graphkin._methods.features.seeds_only import SeedsOnly
 
 GIVEN_AWAY = 0.8
 """A feature gives the seeds away if it spares this share of the errors of a blind guess."""
@@ -23,20 +26,40 @@ _LEAK = (
     "The feature {!r} gives the seeds' classes away, but only {:.0%} of the other nodes have it. "
     "It may be a copy of the seeds: if so, leave it out. It counted only as far as others have it."
 )
+_ONLY_SEEDS = (
+    "The feature {!r} has values that only seeds have, so {} ignored: it would flatter the "
+    "estimates, and mislead on all other nodes. It may be a copy of the seeds: if so, leave it out."
+)
+_MIRROR = (
+    "Only seeds have relationships of the type {!r}, so these were ignored: they would flatter the "
+    "estimates, and say nothing of other nodes. They may mirror the seeds' classes: if so, leave "
+    "them out with --type."
+)
 
 
-def usable(
-    features: Mapping[str, Feature], seeds: Seeds, targets: Mask
-) -> tuple[dict[str, Feature], list[str]]:
-    """The features to learn from, and the warnings."""
-    kept, warnings = {}, []
-    others = targets.copy()
+def usable(graph: Graph, seeds: Seeds) -> tuple[Graph, list[str]]:
+    """The graph with only the types and the features to learn from, and the warnings."""
+    targets = np.ones(graph.links.size, bool) if graph.targets is None else graph.targets
+    only_seeds, warnings = SeedsOnly(seeds, targets), []
+    for name, relation in sorted(graph.relations.items()):
+        if only_seeds.links(counts := np.add(*relation.counts)):
+            graph = without(graph, name, np.flatnonzero(targets & (counts > 0)))
+            warnings.append(_MIRROR.format(name))
+    kept, others = {}, targets.copy()
     others[seeds.nodes] = False
-    for name, feature in features.items():
+    for name, feature in graph.features.items():
         present = presence(feature)
         if not present.any() or _identifies(feature, present):
             warnings.append((_UNIQUE if present.any() else _EMPTY).format(name))
             continue
+        if (apart := only_seeds.columns(feature)).any():
+            feature = feature[:, np.flatnonzero(~apart)]
+            present = presence(feature) if not apart.all() else np.zeros_like(present)
+            warnings.append(
+                _ONLY_SEEDS.format(name, "that part was" if present.any() else "it was")
+            )
+            if not present.any():
+                continue
         having = np.flatnonzero(present[seeds.nodes])
         coverage = float(present[others].mean()) if others.any() else 1.0
         due = coverage * len(seeds.nodes)
@@ -47,7 +70,7 @@ def usable(
             hidden = np.setdiff1d(having, at_most(round(due), having))
             feature = _without(feature, seeds.nodes[hidden])
         kept[name] = feature
-    return kept, warnings
+    return replace(graph, features=kept), warnings
 
 
 def _identifies(feature: Feature, present: Mask) -> bool:

@@ -47,7 +47,8 @@ def fit(case: Case, hint: Opinion | None = None) -> Fitted:
     def influence(node: int) -> Floats:
         return inside(int(np.searchsorted(rows, node)))
 
-    return replace(found, probabilities=probabilities, influence=influence)
+    apart = None if found.unseeded is None else np.isin(np.arange(links.size), rows[found.unseeded])
+    return replace(found, probabilities=probabilities, influence=influence, unseeded=apart)
 
 
 def opinion(case: Case, fitted: Fitted) -> Opinion:

@@ -27,6 +27,7 @@ from graphkin._methods.experts.diffusion.scores import (
     undecided_share,
 )
 from graphkin._methods.experts.diffusion.spreading import Model, extend
+from graphkin._methods.experts.diffusion.unseeded import unseeded
 
 BELIEF_WEIGHTS, SCORE_WEIGHT = (0.15, 1.5), 0.3
 """The usual weights in the calibration, as `_prior` reads them."""
@@ -90,6 +91,7 @@ def partition(case: Case, model: Model, without: list[Floats]) -> tuple[Fitted, 
         "rounds": rounds,
     }
     warnings = {_UNLIKE: model.fit.filter.sign < 0, _FAR.format(len(far)): len(far) > 0}
+    communities = beliefs.argmax(axis=1).astype(np.uint8)
     found = Fitted(
         probabilities,
         expected,
@@ -102,8 +104,9 @@ def partition(case: Case, model: Model, without: list[Floats]) -> tuple[Fitted, 
         model.influence,
         tuple(text for text, applies in warnings.items() if applies),
         model.clustered,
+        unseeded=unseeded(case, communities, model.linked),
     )
-    return found, beliefs.argmax(axis=1).astype(np.uint8)
+    return found, communities
 
 
 def _refine(

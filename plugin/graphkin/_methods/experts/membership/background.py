@@ -46,8 +46,9 @@ def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None
 
     tested = sum(found.tested for found in members.values())
     convincing, trusted = trust(sum(found.evidence for found in members.values()), tested)
-    probabilities *= trusted
-    probabilities += (1 - trusted) / seeds.count
+    if sized := all(found.sized for found in members.values()):
+        probabilities *= trusted
+        probabilities += (1 - trusted) / seeds.count
     held_out = probabilities[seeds.nodes]
     probabilities[seeds.nodes] = posterior
 
@@ -82,4 +83,5 @@ def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None
         parameters if others is None else others.parameters,
         influence if hinted < 0.5 else None,
         () if others is None else others.warnings,
+        sized=sized,
     )

@@ -13,12 +13,14 @@ from scipy.special import expit, logit
 
 from graphkin._base.arrays import Floats, Mask
 from graphkin._graph.operator import Operator
+from graphkin._methods.combine.trust import trust
 from graphkin._methods.core import odds
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.folds import Folds
 from graphkin._methods.core.homophily import Homophily
 from graphkin._methods.core.opinion import Opinion
 from graphkin._methods.core.unweighted import RIVAL_ODDS, Unweighted, uneven
+from graphkin._methods.experts.membership import extent
 from graphkin._methods.experts.membership.rankings import Ranker, Ranking, posterior_of
 from graphkin._methods.experts.membership.walks import diffuse, walks
 
@@ -45,6 +47,7 @@ class Membership:
         evidence: The log odds of the held-out seeds' ranks against random ones.
         tested: The number of the class's seeds that this rests on.
         hinted: The share of the ranking that is the hint's.
+        sized: Whether its size is known. If not, only the order of the `logits` holds.
     """
 
     graph: Operator
@@ -56,6 +59,7 @@ class Membership:
     tested: int
     homophily: float
     hinted: float
+    sized: bool
 
 
 def find_members(case: Case, own: int, hint: Opinion | None) -> Membership:
@@ -74,15 +78,20 @@ def _find(ranker: Ranker, hint: Floats | None) -> Membership:
     walk, inside = _weigh_walks(ranker)
     block = diffuse(graph, ranker.nodes, _dealt(folds, inside * ranker.own), walk)
     rankings = _refinements(ranker, _runs(block), inside, hint)
+    tested = int((ranker.tested & ranker.own).sum())
+    if not (edged := extent.has_edge(ranker.model, rankings, tested)):
+        rankings = [extent.fading(ranker.model, one) for one in rankings]
     inside, deviation = ranker.inside(rankings)
     mixes = [(one.degree_weight, one.hinted) for one in rankings]
     tilt, hinted = (posterior_of(rankings).sum(axis=(1, 2)) @ mixes).tolist()
     logits, homophily = _settle_edge(ranker, ranker.logits(rankings), inside, tilt, 1 - hinted)
     joint = np.array([one.likelihood + one.prior for one in rankings])
-    priors = np.array([np.broadcast_to(one.prior, one.likelihood.shape) for one in rankings])
-    evidence = float(odds.log_sum(joint) - odds.log_sum(priors))
-    tested = int((ranker.tested & ranker.own).sum())
-    return Membership(graph, walk, logits, inside, deviation, evidence, tested, homophily, hinted)
+    evidence = float(odds.log_sum(joint) - odds.log_sum(np.array([one.prior for one in rankings])))
+    if not (sized := edged or ranker.sized):
+        convincing, _ = trust(evidence, tested)
+        logits = extent.ranked(logits, ranker.others, inside[ranker.own].sum(), name=convincing)
+    found = deviation, evidence, tested, homophily, hinted
+    return Membership(graph, walk, logits, inside, *found, sized)
 
 
 def _weigh_walks(ranker: Ranker) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
 from graphkin._methods.combine.sizes import completed
 from graphkin._methods.core import odds
+from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.folds import shared
 from graphkin._methods.experts.membership.cuts import Sweep
@@ -32,21 +33,35 @@ class Ranking:
         cells: Each node's rank.
         spans: Each seed's rank without its fold.
         likelihood: The log-chance of those, for each slope and size.
-        prior: The log-prior of each size, up to a constant that all rankings share.
+        sizes, cuts: The log-prior of each size, up to a constant that all rankings share; and what
+            a clean cut adds to it, for each slope.
         degree_weight, hinted: What the degree and the hint count in it.
     """
 
     cells: Integers
     spans: Integers
     likelihood: Floats
-    prior: Floats
+    sizes: Floats
+    cuts: Floats
     degree_weight: float
     hinted: float
+
+    @property
+    def prior(self) -> Floats:
+        return self.sizes + self.cuts
 
 
 def posterior_of(rankings: list[Ranking]) -> Floats:
     """Over the rankings, the slopes and the sizes."""
-    return np.exp(odds.log_normalised(np.array([one.likelihood + one.prior for one in rankings])))
+    logs = np.array([one.likelihood + one.prior for one in rankings])
+    totals = odds.log_sum(logs, (1, 2))[:, None, None]
+    return np.exp(odds.log_normalised(logs - totals + _say(len(rankings[0].spans)) * totals))
+
+
+def _say(seeds: int) -> float:
+    """What is left of a ranking's lead. None of them is the truth, and a blend of two that are
+    nearly as good beats either, so no number of seeds chooses between such."""
+    return min(FEWEST**2 / seeds, 1)
 
 
 class Ranker:
@@ -62,18 +77,18 @@ class Ranker:
         self.tested, members = ~self.own, seeds.nodes[self.own]
         homes = graph.components[members] * (not anywhere)
         self.tested[self.own] = shared(homes, case.folds.of[self.own])
-        self._others = case.targets.copy()
-        self._others[members] = False
-        count = int(self._others.sum())
-        self.model = RankModel(count, noise, POINTS)
-        # On the share `s` it is `(1 − s) / s`: all small scales alike, and large ones less.
-        self._size_prior = np.log1p(-self.model.sizes)
+        self.others = case.targets.copy()
+        self.others[members] = False
+        count = int(self.others.sum())
         if (share := completed(case.settings.share, seeds.count).get(own)) is not None:
-            left = share * case.targets.sum() - len(members) * (1 - (noise or 0))
-            self._size_prior = self.model.near(left / max(count, 1))
+            share = (share * case.targets.sum() - len(members) * (1 - (noise or 0))) / max(count, 1)
+        self.sized = share is not None
+        self.model = RankModel(count, noise, POINTS, share, fading=not seeds.sizes.all())
+        # On the share `s` it is `(1 − s) / s`: all small scales alike, and large ones less.
+        self._size_prior = np.log1p(-self.model.sizes) if share is None else self.model.near(share)
 
     def cells(self, scores: Floats) -> Integers:
-        return self.model.cells(scores, scores[self._others]).astype(np.uint8)
+        return self.model.cells(scores, scores[self.others]).astype(np.uint8)
 
     def rank(
         self, runs: Floats, rivals: list[Ranking], degree_weight: float = 0, hinted: float = 0
@@ -85,17 +100,20 @@ class Ranker:
             # dilutes. It is no evidence.
             chosen = np.where(self.tested, self.folds.of, self.folds.count) == fold
             if chosen.any():
-                spans[chosen] = self.model.spans(run[self.nodes[chosen]], run[self._others])
+                spans[chosen] = self.model.spans(run[self.nodes[chosen]], run[self.others])
         likelihood = odds.log_sum(self._likelihood(spans, members=True), 0)
         likelihood += odds.log_sum(self._likelihood(spans, members=False), 0)
         profile = likelihood.max(axis=0) + self._size_prior
         bests = [float((one.likelihood + self._size_prior).max()) for one in rivals]
-        if profile.max() < max(bests, default=-np.inf) - HOPELESS:
+        if profile.max() < max(bests, default=-np.inf) - HOPELESS / _say(len(spans)):
             return None
         cells = self.cells(runs[-1])
         cuts = self._sweep.prior(cells, profile > profile.max() - HOPELESS)
-        prior = self._size_prior + cuts - DEGREE_COST * degree_weight
-        return Ranking(cells, spans, likelihood, prior, degree_weight, hinted)
+        sizes, cuts = (
+            self._size_prior - DEGREE_COST * degree_weight,
+            self.model.edged[:, None] * cuts,
+        )
+        return Ranking(cells, spans, likelihood, sizes, cuts, degree_weight, hinted)
 
     def logits(self, rankings: list[Ranking]) -> Floats:
         """Each node's log odds of being a member; for a seed, without its fold."""

@@ -7,6 +7,10 @@ with the probability
 
 A right seed is a random member, so its rank has the density `m(u) / ∫m`; a wrong one is a random
 other node. The number of seeds does not appear, so they need not be a fair sample of the classes.
+
+The ranks show only the shape of `m`, not its height (Blanchard, Lee and Scott 2010). A level top
+and then an edge is read as a pure class. A class that fades from the very top could be of any size.
+Where the size is known, `s` is only the edge: the class is thinner inside it, or spills beyond it.
 """
 
 import math
@@ -14,28 +18,47 @@ import math
 import numpy as np
 from scipy.special import expit, logit
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._methods.core import noise, odds
 
-SLOPES = np.array([2.0, 4, 8, 16])
-"""The values of `a`, from a class that fades out to one with a sharp edge."""
+EDGES, FADING = (2.0, 4, 8, 16), (0.5, 1.0)
+"""The values of `a` for a class with an edge, and for one whose top never levels off."""
 
 
 class RankModel:
     """The likelihood of ranks among `population` nodes, in `points` cells that are even in logit.
 
     The same cells serve as the sizes. Tables have the axes noise, slope, size and rank.
+
+
+    Attributes:
+        edged: The slopes that give a class an edge.
     """
 
-    def __init__(self, population: int, given: float | None, points: int) -> None:
+    def __init__(
+        self,
+        population: int,
+        given: float | None,
+        points: int,
+        share: float | None = None,
+        *,
+        fading: bool = False,
+    ) -> None:
         end = math.log(2 * population + 2)
         self._logits = np.linspace(-end, end, points)
         self._edges = np.r_[0, expit((self._logits[1:] + self._logits[:-1]) / 2), 1]
         self.sizes: Floats = expit(self._logits)
         self.rates = noise.rates(2, given)
-        gaps = SLOPES[:, None, None] * (self._logits[:, None] - self._logits)
+        slopes = np.array(EDGES + FADING * fading)
+        self.edged: Mask = slopes >= EDGES[0]
+        gaps = slopes[:, None, None] * (self._logits[:, None] - self._logits)
         self.membership: Floats = expit(gaps)
-        self._cumulative = np.zeros((2, len(SLOPES), points, points + 1))
+        if share is not None:
+            share = float(np.clip(share, self.sizes[0], self.sizes[-1]))
+            mass = (self.membership @ np.diff(self._edges))[..., None]
+            self.membership *= np.minimum(share / mass, 1)
+            self.membership += (1 - self.membership) * np.maximum(share - mass, 0) / (1 - mass)
+        self._cumulative = np.zeros((2, len(slopes), points, points + 1))
         for table, part in zip(
             self._cumulative, (self.membership, 1 - self.membership), strict=True
         ):
@@ -78,10 +101,11 @@ class RankModel:
         return np.tensordot(posterior.astype(np.float32), wrong / (right + wrong), 3)[index]
 
     def near(self, share: float) -> Floats:
-        """A log-prior on the sizes: normal in their logit, around `share` and a cell wide."""
+        """A log-prior on the edge: within a cell of `share` as a rule, but perhaps anywhere."""
         width = self._logits[1] - self._logits[0]
         centre = logit(np.clip(share, self.sizes[0], self.sizes[-1]))
-        return odds.log_normalised(-(((self._logits - centre) / width) ** 2) / 2)
+        close = odds.log_normalised(-(((self._logits - centre) / width) ** 2) / 2)
+        return np.logaddexp(close, np.log(odds.NEGLIGIBLE / len(close)))
 
     def _parts(self, spans: Integers, members: bool) -> tuple[Floats, Floats]:
         start, stop = np.divmod(spans, len(self._edges))
@@ -90,10 +114,11 @@ class RankModel:
         masses[0] /= self._cumulative[0, ..., -1:]
         # Known non-members may all lie in one far corner. That must not make the class larger, so
         # their density is not raised as the room for them shrinks.
-        if members:
-            masses[1] /= self._cumulative[1, ..., -1:]
+        # Nor may seeds at the bottom of the ranking pass for the wrong ones of a huge class.
         right, wrong = masses.astype(np.float32)[:: 1 if members else -1]
         rates = self.rates.astype(np.float32)[:, None, None, None]
+        if members:
+            wrong = wrong / np.maximum(self._cumulative[1, ..., -1:].astype(np.float32), rates)
         return (1 - rates) * right, rates * wrong
 
 

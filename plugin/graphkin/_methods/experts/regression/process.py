@@ -149,7 +149,7 @@ class _Iterative:
         pairs = zip(self._vectors, np.sqrt(weights), strict=True)
         parts = [part[rows] * root for part, root in pairs if root]
         parts += [np.full((len(rows), 1), np.sqrt(INTERCEPT)), sp.csr_array((len(rows), 0))]
-        dense = np.hstack([part for part in parts if not sp.issparse(part)], dtype=np.float64)
+        dense = np.hstack([part for part in parts if not sp.issparse(part)], dtype=np.float32)
         sparse = sp.hstack([part for part in parts if sp.issparse(part)], "csr")
         sparse = sparse[:, np.unique(sparse.indices)]
         del parts
@@ -157,12 +157,14 @@ class _Iterative:
         core = la.cho_factor(dense.T @ dense + diagonal * np.eye(dense.shape[1]))
 
         def covariance(flat: Floats) -> Floats:
-            x = flat.reshape(given.shape)
+            x = flat.reshape(given.shape).astype(np.float32)
             return (dense @ (dense.T @ x) + sparse @ (sparse.T @ x) + variance * x).ravel()
 
         def guess(flat: Floats) -> Floats:
-            x = flat.reshape(given.shape)
-            return (x - dense @ la.cho_solve(core, dense.T @ x)).ravel() / diagonal
+            x = flat.reshape(given.shape).astype(np.float32)
+            return (
+                x - dense @ la.cho_solve(core, dense.T @ x).astype(np.float32)
+            ).ravel() / diagonal
 
         system, inverse = (
             LinearOperator((given.size,) * 2, f, dtype=float) for f in (covariance, guess)

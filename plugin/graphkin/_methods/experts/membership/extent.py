@@ -1,0 +1,62 @@
+"""Whether the data show where a class ends, and what is said of it if they do not.
+
+If even the likeliest nodes are members only half the time, the seeds' ranks look as they would for
+a pure class of twice the size. So a size is taken only where the class visibly has an edge.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit, logit
+
+from graphkin._base.arrays import Floats, Mask
+from graphkin._methods.core import odds
+from graphkin._methods.experts.membership.rankings import Ranking
+from graphkin._methods.experts.membership.ranks import RankModel
+
+APART = 0.3
+"""The seeds stand apart if their ranks give this share of the evidence that right seeds would give
+for a sharp class of the same size. With less, they may only be commoner in one part of the graph."""
+
+
+def has_edge(model: RankModel, rankings: list[Ranking], tested: int) -> bool:
+    """From the ranks of so many `tested` seeds. It is taken for granted if no slope fades."""
+    if model.edged.all():
+        return True
+    joint = np.array([one.likelihood + odds.log_normalised(one.sizes) for one in rankings])
+    cuts = np.array([one.cuts for one in rankings])
+
+    def mean(logs: Floats) -> float:
+        return float(odds.log_sum(logs) - np.log(logs[..., 0].size))
+
+    edge, fading = mean(joint[:, model.edged]), mean(joint[:, ~model.edged])
+    # Any walk finds a clean cut on a graph of clusters, so that counts only so far.
+    cut = min(mean((joint + cuts)[:, model.edged]) - edge, odds.DECISIVE)
+    size = (
+        np.exp(odds.log_normalised((joint + cuts)[:, model.edged])).sum(axis=(0, 1)) @ model.sizes
+    )
+    # Without a clean cut, a class that is most of the graph does not get by with less evidence.
+    possible = max(-np.log(size), cut < odds.STRONG)
+    # A few seeds give little evidence for anything, so only a decisive shortfall counts.
+    apart = APART * tested * possible - odds.DECISIVE
+    return bool(edge + cut > max(fading, apart, odds.STRONG))
+
+
+def fading(model: RankModel, ranking: Ranking) -> Ranking:
+    """The ranking, for a class that has no edge. No cut counts then, and no slope that has one."""
+    ruled_out = np.where(model.edged[:, None], -1e9, np.zeros_like(ranking.cuts))
+    return replace(ranking, cuts=ruled_out)
+
+
+def ranked(logits: Floats, others: Mask, found: float, *, name: bool) -> Floats:
+    """Log odds in the same order, as if the `others` held as many members again as were `found`.
+
+    None is above even odds, except that so many are just above, if they are to be `name`d.
+    """
+    chances = expit(logits.astype(np.float64))
+    chances *= min(found / (chances.sum(where=others) or 1), (1 - odds.NEGLIGIBLE) / 2)
+    low, order = logit(np.maximum(chances, odds.TINY)), -np.sort(-logits[others])
+    if not name or int(found) >= len(order):
+        return low.astype(logits.dtype)
+    lead = logits - max(order[int(found)], 0)
+    return np.where(lead > 0, odds.TIE_BREAK * np.arcsinh(lead), low).astype(logits.dtype)

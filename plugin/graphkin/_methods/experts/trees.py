@@ -1,0 +1,105 @@
+"""Extremely randomised trees on plain numbers (Geurts, Ernst and Wehenkel 2006).
+
+They find thresholds, and columns that count only together, which a smooth kernel blurs. No column
+depends on the seeds, so a seed is held out by asking only the trees that did not draw it.
+"""
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.threads import in_pieces
+from graphkin._methods.core import odds
+from graphkin._methods.core.case import Case
+from graphkin._methods.core.channels import channels, merged
+from graphkin._methods.core.effort import BUDGET, NODE_COST, SAMPLE, at_most
+from graphkin._methods.core.opinion import Credit, Opinion, Origin, Parts, add_part, credit_to_type
+from graphkin._methods.experts.expert import Question
+from graphkin._methods.features.blocks import Block, _quantities
+from graphkin._methods.features.describe import carried
+from graphkin._methods.features.seeds_only import SEARCHED
+
+LEAF = 3
+"""The fewest seeds in a leaf, so that a wrong one does not get a leaf to itself."""
+
+TRIED = 0.3
+"""The share of the columns that are tried for a split. Most say nothing, so the usual few miss."""
+
+Columns = list[tuple[Floats, list[Credit]]]
+"""Some tables with a row a node, and the origin of each column."""
+
+
+def opinion(question: Question) -> Opinion | None:
+    """The logarithm of the trees' mean vote."""
+    case, seeds = question.case, question.case.seeds
+    if not case.effort.trees or not (columns := _columns(question)):
+        return None
+    from sklearn.ensemble import ExtraTreesClassifier
+
+    def table(rows: Integers | slice) -> Floats:
+        return np.hstack([values[rows] for values, _ in columns], dtype=np.float32)
+
+    taught = at_most(SAMPLE // 4, np.arange(len(seeds)))
+    lessons, classes = table(seeds.nodes[taught]), seeds.classes[taught]
+    forest = ExtraTreesClassifier(
+        case.effort.trees, min_samples_leaf=LEAF, max_features=TRIED, bootstrap=True, random_state=0
+    ).fit(lessons, classes)
+    votes = np.zeros((case.graph.links.size, seeds.count), np.float32)
+
+    def vote(rows: slice) -> None:
+        votes[rows, forest.classes_] = forest.predict_proba(table(rows))
+
+    in_pieces(vote, len(votes), seeds.count)
+    sums = np.zeros((len(taught), len(forest.classes_)))
+    for tree, drawn in zip(forest.estimators_, forest.estimators_samples_, strict=True):
+        unseen = np.bincount(drawn, minlength=len(taught)) == 0
+        sums[unseen] += tree.predict_proba(lessons, check_input=False)[unseen]
+    votes[np.ix_(seeds.nodes[taught], forest.classes_)] = odds.normalise(sums + odds.TINY)
+
+    # One more tree's worth of votes goes to the classes by their seeds, so that none is ruled out.
+    votes += (seeds.sizes + 1) / (len(seeds) + seeds.count) / case.effort.trees
+    logits, parts = odds.centred(np.log(votes)), Parts()
+    credits = [credit for _, own in columns for credit in own]
+    add_part(parts, _shared(credits, forest.feature_importances_), logits - logits.mean(axis=0))
+    return Opinion(logits, logits[seeds.nodes], parts)
+
+
+def _columns(question: Question) -> Columns:
+    """The plain numbers, their means around a node, and its degrees. None without such numbers."""
+    case, columns = question.case, Columns()
+    whole = merged(case.graph.links)
+    for feature in question.features:
+        if (found := _numbers(feature.block, case)) is None:
+            continue
+        values, names = found
+        own: list[Credit] = [((Origin(name, "feature"), 1.0),) for name in names]
+        columns.append((values, own))
+        if feature.spread:
+            near = whole.mean(values)
+            columns += [(x, [carried(c, None) for c in own]) for x in (near, whole.mean(near))]
+    ways = channels(case.graph, list(question.types), case.targets, sums=False) if columns else ()
+    for way in ways:
+        columns.append(
+            (np.log1p(way.counts, dtype=np.float32)[:, None], [credit_to_type(way.name)])
+        )
+    return columns
+
+
+def _numbers(block: Block, case: Case) -> tuple[Floats, list[str]] | None:
+    """A block's quantities, and their properties. A list of some dozens may be such too."""
+    if not block.wide:
+        return block.values, block.names
+    table = case.graph.features.get(name := block.names[0])
+    if not isinstance(table, np.ndarray) or block.words is not None:
+        return None
+    if table.shape[1] > SEARCHED or NODE_COST * table.size > 2 * BUDGET:
+        return None
+    values = _quantities(table, block.present, case.targets)
+    return values, [name] * values.shape[1]
+
+
+def _shared(credits: list[Credit], importances: Floats) -> Credit:
+    weights, shares = odds.normalise(importances[None] + odds.TINY)[0], dict[Origin, float]()
+    for credit, weight in zip(credits, weights.tolist(), strict=True):
+        for origin, share in credit:
+            shares[origin] = shares.get(origin, 0) + weight * share
+    return tuple(shares.items())
