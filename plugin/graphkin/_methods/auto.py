@@ -78,10 +78,10 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
             probabilities, fitted.held_out, share, case.targets, known, seeds.nodes
         )
         warnings += [_FEWER] * fewer
+    warnings += [_UNPREDICTED] * (not fitted.convincing)
     if not fitted.sized:
         named = "no more are named than there are seeds" if fitted.convincing else "none is named"
         warnings.append(_UNSIZED.format(named))
-    warnings += [_UNPREDICTED] * (not fitted.convincing)
     warnings += [_UNWEIGHTED] * bool(fitted.parameters.get("weights_ignored"))
     weighed = graph.relations or graph.features
     return Solution(

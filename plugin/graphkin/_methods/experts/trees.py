@@ -14,7 +14,7 @@ from graphkin._methods.core.channels import channels, merged
 from graphkin._methods.core.effort import BUDGET, NODE_COST, SAMPLE, at_most
 from graphkin._methods.core.opinion import Credit, Opinion, Origin, Parts, add_part, credit_to_type
 from graphkin._methods.experts.expert import Question
-from graphkin._methods.features.blocks import Block, _quantities
+from graphkin._methods.features.blocks import Block, quantities
 from graphkin._methods.features.describe import carried
 from graphkin._methods.features.seeds_only import SEARCHED
 
@@ -93,7 +93,7 @@ def _numbers(block: Block, case: Case) -> tuple[Floats, list[str]] | None:
         return None
     if table.shape[1] > SEARCHED or NODE_COST * table.size > 2 * BUDGET:
         return None
-    values = _quantities(table, block.present, case.targets)
+    values = quantities(table, block.present, case.targets)
     return values, [name] * values.shape[1]
 
 

@@ -48,7 +48,7 @@ def make_blocks(features: Mapping[str, Feature], targets: Mask, rank: int) -> li
         if not present.any():
             continue
         if isinstance(feature, np.ndarray) and feature.shape[1] <= NARROW:
-            narrow[name] = _quantities(feature, present, targets), present
+            narrow[name] = quantities(feature, present, targets), present
         else:
             wide[name] = feature, present
     largest = set(sorted(wide, key=lambda name: -wide[name][0].size)[:WIDE_BLOCKS])
@@ -89,7 +89,7 @@ def _canonical(feature: Feature) -> tuple[Feature, Mask]:
     return feature.toarray(), present
 
 
-def _quantities(table: Floats, present: Mask, targets: Mask) -> Floats:
+def quantities(table: Floats, present: Mask, targets: Mask) -> Floats:
     """Each column's ranks as normal scores, so that units and outliers do not matter."""
     rows = np.flatnonzero(present)
     columns = [_normal_scores(column, rows) for column in table.T]

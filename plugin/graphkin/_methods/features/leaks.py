@@ -27,8 +27,9 @@ _LEAK = (
     "It may be a copy of the seeds: if so, leave it out. It counted only as far as others have it."
 )
 _ONLY_SEEDS = (
-    "The feature {!r} has values that only seeds have, so {} ignored: it would flatter the "
-    "estimates, and mislead on all other nodes. It may be a copy of the seeds: if so, leave it out."
+    "The feature {!r} gives the seeds away: it has values that only they have. So {} ignored, "
+    "as it would flatter the estimates and mislead on all other nodes. It may be a copy of the "
+    "seeds: if so, leave it out."
 )
 _MIRROR = (
     "Only seeds have relationships of the type {!r}, so these were ignored: they would flatter the "

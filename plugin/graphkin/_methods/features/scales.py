@@ -19,7 +19,7 @@ FURTHEST = 8.0
 """A value counts as at most so many deviations of the bulk from its middle."""
 
 CLEARER = 1.25
-"""A column's own scale is used too if it shows the classes so many times as clearly as its ranks."""
+"""A column's own scale is added if it shows the classes so many times as clearly as its ranks."""
 
 
 def unranked(case: Case) -> list[Block]:

@@ -53,7 +53,7 @@ def unseeded(case: Case, classes: Integers, linked: Floats) -> Mask | None:
 
 
 def _evenly_spread(graph: Operator, nodes: Integers, linked: Floats) -> bool:
-    """Whether the seeds surely link to each other no more than random nodes do. It saves the walk."""
+    """Whether the seeds surely link to each other no more than random nodes do."""
     counts, ends = graph.neighbours[nodes].sum(dtype=float), float(linked.sum())
     by_chance = counts**2 / max(graph.neighbours.sum(), 1)
     return ends + math.sqrt(2 * ends + 1) < (1 + STRAYS) * by_chance > FEWEST**2

@@ -15,8 +15,8 @@ from graphkin._methods.experts.membership.rankings import Ranking
 from graphkin._methods.experts.membership.ranks import RankModel
 
 APART = 0.3
-"""The seeds stand apart if their ranks give this share of the evidence that right seeds would give
-for a sharp class of the same size. With less, they may only be commoner in one part of the graph."""
+"""The seeds stand apart if their ranks give this share of the evidence that right seeds would for a
+sharp class of that size. With less, they may only be commoner in one part of the graph."""
 
 
 def has_edge(model: RankModel, rankings: list[Ranking], tested: int) -> bool:

@@ -112,14 +112,16 @@ class RankModel:
         masses = self._cumulative[..., stop] - self._cumulative[..., start]
         masses /= self._edges[stop] - self._edges[start]
         masses[0] /= self._cumulative[0, ..., -1:]
+        rates, outside = self.rates[:, None, None, None], self._cumulative[1, ..., -1:]
         # Known non-members may all lie in one far corner. That must not make the class larger, so
         # their density is not raised as the room for them shrinks.
-        # Nor may seeds at the bottom of the ranking pass for the wrong ones of a huge class.
-        right, wrong = masses.astype(np.float32)[:: 1 if members else -1]
-        rates = self.rates.astype(np.float32)[:, None, None, None]
         if members:
-            wrong = wrong / np.maximum(self._cumulative[1, ..., -1:].astype(np.float32), rates)
-        return (1 - rates) * right, rates * wrong
+            masses[1] /= outside
+            # Seeds are no worse than random nodes. Else those at the bottom of a ranking would pass
+            # for the wrong ones of a huge class.
+            rates = np.minimum(rates, outside)
+        right, wrong = masses.astype(np.float32)[:: 1 if members else -1]
+        return (1 - rates).astype(np.float32) * right, rates.astype(np.float32) * wrong
 
 
 def _falling(scores: Floats) -> Floats:
