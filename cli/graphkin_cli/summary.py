@@ -71,7 +71,7 @@ def _print_sources(result: "Result") -> None:
                 source["seeds"],
                 source["seeds"] / result.nodes,
                 source["accuracy"],
-                "none: it is trusted" if source["trusted"] else confusions(source, 2),
+                confusions(source, 2),
             )
             for source in sources[:_SHOWN]
         ],
@@ -94,9 +94,7 @@ def _quality(result: "Result") -> list[str]:
         return [
             f"{about(expected)} of the inferred nodes should be right; see `graphkin evaluate`."
         ]
-    if _is_unchecked(result):
-        return ["not known, since most nodes have a seed and none is trusted."]
-    return ["`graphkin evaluate` estimates it from the seeds."]
+    return []
 
 
 def _of_rare(rare: dict[str, Any]) -> str:
@@ -129,7 +127,12 @@ def _doubtful(result: "Result") -> str:
 
 
 def _print_assessment(result: "Result") -> None:
-    say("Quality:   " + "\n           ".join(_quality(result)))
+    quality = _quality(result)
+    if _is_unchecked(result):
+        whole = " for the whole" * bool(quality)
+        quality.insert(0, f"not known{whole}, since most nodes have a seed and none is trusted.")
+    quality = quality or ["`graphkin evaluate` estimates it from the seeds."]
+    say("Quality:   " + "\n           ".join(quality))
     if result.method == "auto":
         say(f"Basis:     {result.basis}. {BASES[result.basis]}")
     if len(result.evidence) > 1:

@@ -41,7 +41,8 @@ def report_data(adjacency, seeds, classes, method="spectral", noise=0.2, **chang
     fields |= changes
     said = Said.of(fields["given"])
     ratings = Ratings(said, fields["suspicion"][said.nodes], np.empty(0))
-    return ReportData(**fields, doubts=most_doubtful(ratings, classes, tables.SUSPECTS))
+    doubts = most_doubtful(ratings, classes, tables.SUSPECTS)
+    return ReportData(**fields, judged=fields["given"] < 0, doubts=doubts)
 
 
 class Page(HTMLParser):

@@ -97,3 +97,12 @@ def test_what_cannot_be_an_audit_is_refused(driver, cli, arguments, cause):
     sourced.create(driver)
     outcome = cli(*arguments, *OPTIONS)
     assert (outcome.code, cause in outcome.err) == (2, True)
+
+
+def test_confirmed_cases_alone_or_a_default_are_no_checks(driver):
+    _, truth, _ = accounts.create(driver)
+    job = accounts.JOB | {"rest": "safe", "unknown": "safe", "share": {"fraud": 0.2}}
+    put(driver, "check", dict.fromkeys(np.flatnonzero(truth)[::2].tolist(), "fraud"))
+    assert "has the same class" in graphkin.evaluate(driver, job, audit="check").summary["caveat"]
+    accounts.cypher(driver, "MATCH (n) SET n.check = coalesce(n.check, 'safe')")
+    assert "no one has looked" in graphkin.evaluate(driver, job, audit="check").summary["caveat"]

@@ -5,10 +5,11 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse as sp
 
 import graphkin
 from graphkin.generators import block_model
-from tests.support import accounts, sourced
+from tests.support import accounts, shared, sourced
 from tests.support.accounts import cypher
 from tests.support.report_data import Page
 from tests.support.sourced import CLASSES, JOB, MODEL, OPTIONS, SELECTION, put
@@ -33,6 +34,7 @@ def test_a_run_rates_each_source_wherever_it_reports(said, driver, cli, tmp_path
     assert "of 'law' as 'art'" in rows["sources"][1][4]
     assert rows["sources"][3][:4] == ["expert", "45", "10%", "trusted"]
     assert rows["suspects"][1][1] in ("model", "coin")
+    assert len(rows["uncertain"]) == 11
 
     printed = cli("run", *OPTIONS).out
     assert f"{sum(counts):,} seeds on 450 nodes" in printed
@@ -115,3 +117,28 @@ def test_many_sources_leave_a_small_record_and_a_short_summary(driver, cli):
     stored = accounts.records(driver)[0]["sources"]
     assert (len(json.loads(stored)), len(stored) < 40_000) == (200, True)
     assert max(map(len, cli("suspects", *MODEL[:-2], *options).out.splitlines())) < 250
+
+
+def test_a_models_topics_on_cora_with_70_trusted_papers_and_a_random_source(driver):
+    folder, rng = shared.folder("cora-model", "sources/data"), np.random.default_rng(0)
+    nodes, edges = pd.read_csv(folder / "nodes.csv"), pd.read_csv(folder / "edges.csv.gz")
+    words = sp.load_npz(folder / "features.npz").tolil().rows
+    trusted = nodes.index.isin(rng.choice(len(nodes), 70, replace=False))
+    nodes = nodes.assign(
+        words=[[f"w{word}" for word in own] for own in words],
+        checked=nodes["truth"].where(trusted, ""),
+        random=rng.choice(sorted(set(nodes["truth"])), len(nodes)),
+    )
+    cypher(
+        driver,
+        "UNWIND $nodes AS own CREATE (n:Paper) SET n = own WITH collect(n) AS papers "
+        "UNWIND $edges AS e WITH papers[e[0]] AS a, papers[e[1]] AS b CREATE (a)-[:CITES]->(b)",
+        nodes=nodes.fillna("").to_dict("records"),
+        edges=edges[["source", "target"]].to_numpy().tolist(),
+    )
+    job = {"label": "Paper", "feature": "words", "trusted": "checked"}
+    model, random, _ = graphkin.run(driver, job | {"seed": ["said_by_gpt35", "random"]}).sources
+    right = "MATCH (n:Paper {checked: ''}) RETURN avg(toInteger(n.community = n.truth))"
+    assert accounts.value(driver, right) >= 0.8
+    assert (model["accuracy"], model["useless"]) == (pytest.approx(0.68, abs=0.1), False)
+    assert random["useless"]

@@ -9,6 +9,7 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.spelling import display_names, spelled
 from graphkin._job.parts import Outputs, Writing
+from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.atomic import check_writable, replacing
@@ -67,6 +68,7 @@ def prepare_report(
         labels=values.community,
         confidence=values.confidence,
         given=network.classes.given,
+        judged=judged_nodes(network.classes.said, None),
         suspicion=prediction.suspicion[: result.nodes],
         links=between,
         previous=previous,

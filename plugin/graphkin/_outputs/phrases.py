@@ -34,7 +34,9 @@ def wrong_seeds(noise: float, method: str, *, trusted: bool) -> str:
 
 
 def confusions(source: Mapping[str, Any], most: int) -> str:
-    """A source's commonest mistakes, or that it is useless."""
+    """A source's commonest mistakes, or why they are not told."""
+    if source["trusted"]:
+        return "none: it is trusted"
     if source["useless"]:
         return "useless: no better than a guess"
     return "; ".join(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._outputs.candidates import Candidates
 from graphkin._outputs.doubts import Doubts
 
@@ -27,6 +27,7 @@ class ReportData:
         labels: Each node's class, or -1 where it is unassigned.
         confidence: The probability of that class.
         given: A seed's given class, or that of the sources' majority, and -1 for other nodes.
+        judged: The nodes whose class was in question.
         suspicion: The probability that a node's most doubtful seed is wrong; NaN if it has none.
         links: The weight of the links between each two communities, as a symmetric matrix. The
             diagonal holds the links inside a community, each counted once.
@@ -52,6 +53,7 @@ class ReportData:
     labels: Integers
     confidence: Floats
     given: Integers
+    judged: Mask
     suspicion: Floats
     links: Floats
     previous: Integers | None

@@ -101,8 +101,8 @@ def _shares(weights: Floats) -> Floats:
 
 
 def inferred(data: ReportData) -> Integers:
-    """The rows that got a community and are not seeds."""
-    return np.flatnonzero((data.labels >= 0) & (data.given < 0))
+    """The rows that got a community and whose class was in question."""
+    return np.flatnonzero((data.labels >= 0) & data.judged)
 
 
 def histogram(confidence: Floats) -> list[int]:
