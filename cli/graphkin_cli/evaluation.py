@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator, Mapping
+from math import ceil, floor
 from typing import TYPE_CHECKING, Any
 
 from graphkin._base.spelling import identity
@@ -53,6 +54,11 @@ def _estimated(facts: Facts, rare: list[str]) -> Iterator[str]:
             f"{facts['method']} agrees with {facts['agreement']:.1%} of the {facts['checks']:,} "
             f"{'trusted ' * trusted}seeds when each is hidden in turn."
         )
+    if facts["median_rank"] is not None:
+        yield (
+            f"Each hidden in turn, half of the {facts['checks']:,} seeds rank in the top "
+            f"{max(facts['median_rank'], 0.001):.1%} of the nodes. By chance it would be 50%."
+        )
     if facts["reason"]:
         yield f"The accuracy cannot be estimated. {facts['reason']}"
     else:
@@ -96,8 +102,11 @@ def _of_rare(found: "Evaluation") -> Iterator[str]:
 def _figure(row: Facts, name: str) -> str:
     if row[name] is None:
         return "not known"
-    interval = row.get(f"{name}_interval")
-    return f"{row[name]:.0%}" + (f" ({interval[0]:.0%} to {interval[1]:.0%})" if interval else "")
+    if not (interval := row.get(f"{name}_interval")):
+        return f"{row[name]:.0%}"
+    if interval[0] == interval[1]:
+        return f"{row[name]:.0%} (all checked)"
+    return f"{row[name]:.0%} ({floor(100 * interval[0])}% to {ceil(100 * interval[1] - 1e-9)}%)"
 
 
 def _expected(classes: "pd.DataFrame") -> "pd.DataFrame":

@@ -6,7 +6,7 @@ from graphkin._base.spelling import display_names
 from graphkin._base.wording import count, shown
 from graphkin._db.cypher import browser
 from graphkin._job.parts import Target
-from graphkin._outputs.phrases import BASES, about, confusions, wrong_seeds
+from graphkin._outputs.phrases import BASES, about, confusions, has_trusted, wrong_seeds
 from graphkin_cli.terminal import say, table, visible, warn
 
 if TYPE_CHECKING:
@@ -106,24 +106,20 @@ def _of_rare(rare: dict[str, Any]) -> str:
     return f"{about(rare['precision'])} of the {nodes} newly named {name} should be right{recall}."
 
 
-def _has_trusted(result: "Result") -> bool:
-    return any(source["trusted"] and source["seeds"] for source in result.sources)
-
-
 def _is_unchecked(result: "Result") -> bool:
-    return 2 * result.seeds > result.nodes and not _has_trusted(result)
+    return 2 * result.seeds > result.nodes and not has_trusted(result)
 
 
 def _doubtful(result: "Result") -> str:
     if all(source["trusted"] for source in result.sources):
         return "none, since every seed is trusted."
-    share = wrong_seeds(result.noise, result.method, trusted=_has_trusted(result))
     verb = "seem" if result.method == "auto" else "are taken to be"
+    verb = "are" if result.basis == "ranking" else verb
     found = count(result.suspects, "doubtful seed")
     if len(result.sources) > 1:
         found = f"a doubtful seed on {count(result.suspects, 'node')}"
     listing = "; `graphkin suspects` lists them" * bool(result.suspects)
-    return f"{share} of the seeds {verb} wrong, with {found}{listing}."
+    return f"{wrong_seeds(result)} of the seeds {verb} wrong, with {found}{listing}."
 
 
 def _print_assessment(result: "Result") -> None:

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 import graphkin
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods.assess.holding_out import folds_of, held_out_by, hold_out
+from graphkin._methods.assess.holding_out import folds_of, held_out_by, hold_out, median_rank
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.assess.suggest import suggest
 from graphkin._methods.assess.validation import Reference, wilson
@@ -93,6 +93,15 @@ def test_seeds_that_have_nothing_to_do_with_the_graph_get_no_estimate(draw):
     assert (found.estimated_accuracy, found.interval, found.f1) == (None, None, None)
     assert "chance" in found.reason
     assert reference.majority == np.bincount(given[given >= 0]).max() / 40
+
+
+def test_hidden_seeds_rank_about_as_the_other_members_do():
+    adjacency, truth = ring_among(1000, 60, np.random.default_rng(0))
+    given = np.where(np.arange(1000) >= 975, 1, -1)
+    found = predict(Graph(MatrixOperator(adjacency)), given, "auto", Settings(rest=0))
+    scores = found.probabilities[given < 0, 1]
+    actual = np.mean(scores > np.median(scores[truth[given < 0] == 1]))
+    assert median_rank(found) == pytest.approx(actual, abs=0.02)
 
 
 def test_the_formulas_give_the_worked_values():

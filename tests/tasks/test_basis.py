@@ -51,13 +51,14 @@ def hidden(driver):
 
 
 def test_a_ranking_is_never_presented_as_probabilities(hidden, cli, tmp_path):
-    options = (*KEYED, "--rest", "safe")
+    options = (*KEYED, "--rest", "safe", "--plain")
     found = cli("run", *options, "--json", "--report", tmp_path / "r.html").json
     assert (found["basis"], found["expected_accuracy"], found["rare"]) == ("ranking", None, [])
     assert cli("runs", "--json").json[0]["basis"] == "ranking"
     assert cli("candidates", *options, "--json").json[0]["basis"] == "ranking"
     found = cli("evaluate", *options, "--json").json
     assert (found["basis"], found["estimated_accuracy"]) == ("ranking", None)
+    assert found["median_rank"] > 0.2
     assert {row["precision"] for row in found["classes"]} == {None}
 
     seed = int(hidden.argmax())
@@ -69,11 +70,12 @@ def test_a_ranking_is_never_presented_as_probabilities(hidden, cli, tmp_path):
     headers = {cell for rows in page.rows.values() for cell in rows[0]}
     assert "Score" in headers
     assert not headers & {"Probability", "Confidence", "Probability of being wrong"}
+    assert "an unknown share" in page.texts
     assert "%" not in page.rows["candidates"][1][4]
 
 
 def test_an_audit_settles_the_size_of_a_class_that_is_only_ranked(hidden, driver, cli):
-    options = (*KEYED, "--rest", "safe")
+    options = (*KEYED, "--rest", "safe", "--plain")
     sample = cli("suggest", *options, "--audit", 200, "--json").json
     put(driver, "check", {row["key"]: CLASSES[hidden[row["key"]]] for row in sample})
     fraud = cli("evaluate", *options, "--audit", "check", "--json").json["classes"][0]

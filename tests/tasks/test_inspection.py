@@ -2,9 +2,11 @@
 
 import itertools
 
+import numpy as np
 import pytest
 
 import graphkin
+from graphkin.generators import block_model
 from tests.support import accounts, papers
 from tests.support.accounts import JOB, OPTIONS, cypher, state, value
 
@@ -158,3 +160,16 @@ def test_explain_shows_a_linking_node_by_its_label_and_not_as_a_class(driver, cl
     printed = cli("explain", *options, "--plain").out
     assert "(:Author)" in printed
     assert " - (:Author Ada" in printed
+
+
+def test_links_that_mirror_the_seeds_flatter_no_method(driver):
+    rng = np.random.default_rng(0)
+    truth = rng.integers(2, size=300)
+    seeds = np.where(np.arange(300) < 60, truth, -1)
+    accounts.store(driver, block_model([300], 0.02, 0.02, rng=rng)[0], truth, seeds, "ab")
+    cypher(
+        driver,
+        "MATCH (n) WHERE n.risk IS NOT NULL MERGE (c:Class {name: n.risk}) CREATE (n)-[:IS]->(c)",
+    )
+    job = {"label": "Account", "seed": "risk", "through": "Class"}
+    assert graphkin.evaluate(driver, job, compare=True).methods["agreement"].max() < 0.75

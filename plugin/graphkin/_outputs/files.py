@@ -51,13 +51,13 @@ def prepare_report(
     sought = [number for number in range(len(network.classes.values)) if number != rest]
     between = links[:-1, :-1] * network.graph.links.scale
     between[np.diag_indices_from(between)] /= 2
-    sources, checked = network.said.names, network.said.checked.any()
+    sources = network.said.names
     facts = {
         "Date": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}",
         "Seeds from": ", ".join(sources) if len(sources) <= 3 else f"{len(sources):,} sources",
         "Relationships": f"{result.relationships:,}",
         "Method": result.method,
-        "Wrong seeds": wrong_seeds(result.noise, result.method, trusted=bool(checked)),
+        "Wrong seeds": wrong_seeds(result),
         "Written to": writing.write + (" (dry run)" if writing.dry_run else ""),
     }
     data = ReportData(

@@ -1,9 +1,12 @@
 """What the terminal and the report both say, so that they say it alike."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from graphkin._base.wording import shown
+
+if TYPE_CHECKING:
+    from graphkin._outputs.result import Result
 
 BASES = {
     "checked": "Trusted seeds, held out, bear the confidence out.",
@@ -28,9 +31,16 @@ def about(share: float) -> str:
     return f"about {share:.0%}" if share < 0.99 else "over 99%"
 
 
-def wrong_seeds(noise: float, method: str, *, trusted: bool) -> str:
+def has_trusted(result: "Result") -> bool:
+    return any(source["trusted"] and source["seeds"] for source in result.sources)
+
+
+def wrong_seeds(result: "Result") -> str:
     """Only trusted seeds can show the mistakes that follow the graph. Only `auto` estimates."""
-    return f"{'about' if trusted or method != 'auto' else 'at least'} {noise:.0%}"
+    if result.basis == "ranking":
+        return "an unknown share"
+    bound = "about" if has_trusted(result) or result.method != "auto" else "at least"
+    return f"{bound} {result.noise:.0%}"
 
 
 def confusions(source: Mapping[str, Any], most: int) -> str:

@@ -16,7 +16,7 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.spelling import spelled
 from graphkin._base.wording import count, cut, shown
 from graphkin._graph.features import Feature, presence
-from graphkin._methods.prediction import Inference
+from graphkin._methods.prediction import Basis, Inference
 from graphkin._network.network import Network
 
 MOST = 3
@@ -47,7 +47,7 @@ def reasons(
     chances = np.where(open_, prediction.probabilities[:, wanted], 0).astype(np.float64)
     usual = chances.sum() / max(open_.sum(), 1)
     found: list[list[tuple[float, str, str]]] = [[] for _ in rows]
-    for reason in _Facts(network, prediction.labels, wanted, rows).all():
+    for reason in _Facts(network, prediction.labels, prediction.basis, wanted, rows).all():
         size = np.count_nonzero(reason.group & open_)
         share = (chances.sum(where=reason.group) + DOUBT * usual) / (size + DOUBT)
         if share * (1 - usual) > ODDS * usual * (1 - share):
@@ -69,6 +69,7 @@ class _Facts:
 
     network: Network
     labels: Integers
+    basis: Basis
     wanted: int
     rows: Integers
 
@@ -101,9 +102,10 @@ class _Facts:
         if classes.rest not in (None, self.wanted) and len(classes.values) == 2:
             seed = ("confirmed case", "confirmed cases")
         likely = (self.labels == self.wanted) & (self.network.given < 0)
+        other = "other high-ranking node" if self.basis == "ranking" else "other likely member"
         return [
             (self._seeds.astype(np.float32), *seed),
-            (likely.astype(np.float32), "other likely member", "other likely members"),
+            (likely.astype(np.float32), other, other + "s"),
         ]
 
     def _links(self) -> Iterator[_Reason]:

@@ -67,6 +67,23 @@ def held_out_by(graph: Graph, given: Integers, prediction: Inference) -> Integer
     return held_out
 
 
+def median_rank(prediction: Inference) -> float | None:
+    """The share of the nodes with no seed that rank above the median held-out seed, in its class.
+
+    That needs no class's size. It is a half by chance, and known only with one source.
+    """
+    fitted, given = prediction.fitted, prediction.ratings.said.majority()
+    others = prediction.probabilities[prediction.reached & (given < 0)]
+    if not fitted or len(prediction.ratings.said.names) > 1 or not len(others):
+        return None
+    columns, ranks = np.searchsorted(prediction.classes, given[given >= 0]), []
+    for column in np.unique(columns):
+        ordered = np.sort(others[:, column])
+        own = fitted.held_out[columns == column, column].astype(ordered.dtype)
+        ranks.append(np.searchsorted(ordered, own, "left") + np.searchsorted(ordered, own, "right"))
+    return 1 - float(np.median(np.concatenate(ranks))) / (2 * len(others))
+
+
 def _labels(graph: Graph, said: Said, method: str, settings: Settings) -> Integers:
     """A prediction from seeds that may have lost classes, even all but one."""
     present = set(classes_of(said.classes, settings).tolist())

@@ -6,6 +6,7 @@ from typing import Any
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.choices import METHODS
+from graphkin._base.said import Said
 from graphkin._db.session.database import log
 from graphkin._graph.graph import Graph
 from graphkin._job.parts import Model
@@ -16,19 +17,24 @@ from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._tasks import stages
 
+PLAIN = "plain"
+"""`auto` with no types, direction or features."""
+
 
 @dataclass(frozen=True)
 class Contender:
     """`found` is its prediction, where that has been made already."""
 
     name: str
-    graph: Graph
     method: str
     settings: Settings
     found: Inference | None = None
 
-    def predict(self, network: Network) -> Inference:
-        return self.found or predict(self.graph, network.said, self.method, self.settings)
+    def view(self, graph: Graph) -> Graph:
+        return replace(graph, relations={}, features={}) if self.name == PLAIN else graph
+
+    def predict(self, graph: Graph, said: Said) -> Inference:
+        return self.found or predict(self.view(graph), said, self.method, self.settings)
 
 
 @dataclass(frozen=True)
@@ -53,17 +59,16 @@ def contenders(
 ) -> Iterator[Contender]:
     """The job's own method first."""
     graph, own = network.graph, stages.settings_of(model, network.classes)
-    yield Contender(model.method, graph, model.method, own, prediction)
+    yield Contender(model.method, model.method, own, prediction)
     if not compare:
         return
     bare = Settings(own.noise)
     if model.method != "auto":
-        yield Contender("auto", graph, "auto", bare)
+        yield Contender("auto", "auto", bare)
     if graph.relations or graph.features:
-        plain = replace(graph, relations={}, features={})
-        yield Contender("plain", plain, "auto", replace(bare, rest=own.rest, share=own.share))
+        yield Contender(PLAIN, "auto", replace(bare, rest=own.rest, share=own.share))
     if own.rest is not None and own.rest not in network.given:
         log.warning("Only auto can find a rest that has no seeds, so no other method is compared.")
         return
     others = [method for method in METHODS if method not in ("auto", model.method)]
-    yield from (Contender(method, graph, method, bare) for method in others)
+    yield from (Contender(method, method, bare) for method in others)

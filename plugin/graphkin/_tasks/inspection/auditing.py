@@ -60,7 +60,7 @@ def audit(
     labels = {}
     for done, each in enumerate(contenders):
         progress("Measuring", done, len(contenders))
-        labels[each.name] = each.predict(network).labels
+        labels[each.name] = each.predict(network.graph, network.said).labels
     sizes = _sizes(network, prediction, sample, rows)
     nodes, own = len(network.nodes.index), prediction.labels[rows]
     checked = checks.classes[rows] >= 0

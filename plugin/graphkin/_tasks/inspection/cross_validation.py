@@ -6,7 +6,7 @@ import numpy as np
 
 from graphkin._base.progress import Progress
 from graphkin._methods.assess.expectation import judged_nodes
-from graphkin._methods.assess.holding_out import folds_of, hold_out, judges
+from graphkin._methods.assess.holding_out import folds_of, hold_out, judges, median_rank
 from graphkin._methods.assess.validation import Reference, precision_and_recall
 from graphkin._methods.core.problem import Settings
 from graphkin._network.network import Network
@@ -29,19 +29,20 @@ def cross_validate(
 ) -> Assessment:
     """`auto` is the reference for all, and they share its folds, so that all see the same seeds."""
     said, own = network.said, contenders[0]
-    bare = Contender("auto", network.graph, "auto", Settings(own.settings.noise))
+    bare = Contender("auto", "auto", Settings(own.settings.noise))
     auto = next((each for each in contenders if each.name == "auto"), bare)
     progress("Cross-validating", 0, len(contenders))
-    found, given = auto.predict(network), judges(said)
-    folds = folds_of(found)
-    by_auto = hold_out(auto.graph, found, auto.settings, folds)
+    found, given = auto.predict(network.graph, said), judges(said)
+    # What only the seeds have would give a hidden one away, so no method gets to see it.
+    graph, folds = found.graph, folds_of(found)
+    by_auto = hold_out(graph, found, auto.settings, folds)
     reference = Reference(given, found, by_auto, network.graph.targets)
     labels, held_out = {"auto": found.labels}, {"auto": by_auto}
     for done, each in enumerate((each for each in contenders if each is not auto), 1):
         progress("Cross-validating", done, len(contenders))
-        other = each.predict(network)
+        other = each.predict(graph, said)
         labels[each.name] = other.labels
-        held_out[each.name] = hold_out(each.graph, other, each.settings, folds)
+        held_out[each.name] = hold_out(each.view(graph), other, each.settings, folds)
     facts = {
         "measured_on": "trusted" if said.checked.any() else "seeds",
         "checks": int(np.sum(given >= 0)),
@@ -49,6 +50,7 @@ def cross_validate(
         "reason": reference.reason,
         "caveat": _AUDIT if found.basis == "ranking" else _caveat(network),
         "majority_baseline": reference.majority,
+        "median_rank": median_rank(found) if found.basis == "ranking" and own is auto else None,
     }
     # A class's only seed cannot be predicted, so it says nothing of the method.
     count = len(network.classes.values)

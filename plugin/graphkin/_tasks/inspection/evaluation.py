@@ -35,7 +35,8 @@ class Evaluation:
         summary: `method`, `basis`, `seeds`, `noise`; what it was `measured_on`, and on how many
             `checks`; `agreement` with the held-out seeds; `estimated_accuracy` with its 95%
             `interval`, `estimated_f1`, the `reason` why those are missing, and a `caveat`;
-            `majority_baseline`, and the `rare` classes. With a truth, also `accuracy`,
+            `majority_baseline`, the `rare` classes, and for a ranking the `median_rank`.
+            With a truth, also `accuracy`,
             `balanced_accuracy` and `f1` on the `truth_nodes`. With an audit, also the
             `audited_nodes` that the sample stands for, and the `share` to give.
         classes: For each `community`: `seeds`, and the `precision` and `recall` expected on the

@@ -110,7 +110,7 @@ def suggest(
         if audit is not None:
             sample = np.flatnonzero(open_)[draw(prediction.labels[open_], audit)]
             return _table(network, prediction, sample, {})
-        rows, scores = most_helpful(network.graph, open_, prediction, top)
+        rows, scores = most_helpful(prediction.graph, open_, prediction, top)
         values = values_of(prediction, len(network.nodes.index))
         columns = {
             "community": class_column(network.classes.values, values.community[rows]),
