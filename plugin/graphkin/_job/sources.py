@@ -1,7 +1,5 @@
 """The sources of seeds that a job names."""
 
-from collections.abc import Collection
-
 from graphkin._base import limits
 from graphkin._job.parts import Seeding
 from graphkin.errors import InputError
@@ -17,14 +15,9 @@ def seed_properties(seeding: Seeding) -> tuple[str, ...]:
     return (seeding.seed,) if isinstance(seeding.seed, str) else tuple(seeding.seed or ())
 
 
-def properties(seeding: Seeding, queried: Collection[str] = ()) -> tuple[str, ...]:
-    """The node properties that hold classes.
-
-    `trusted` names a property, unless it names a seed relationship or one of the `queried` sources.
-    """
-    trusted = (
-        n for n in seeding.trusted if n not in seeding.seed_relationship and n not in queried
-    )
+def properties(seeding: Seeding) -> tuple[str, ...]:
+    """The node properties that hold classes. A trusted one may turn out a source of the query."""
+    trusted = (name for name in seeding.trusted if name not in seeding.seed_relationship)
     return tuple(dict.fromkeys([*seed_properties(seeding), *trusted]))
 
 

@@ -7,6 +7,8 @@ from graphkin._db.cypher.patterns import Ids, any_of, labels, predicate
 from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Selection
 
+HAS_A_SEED = "CASE WHEN any(name IN keys(n) WHERE name IN $graphkin_seeds) THEN true END"
+
 
 def count(selection: Selection) -> str:
     if selection.where:
@@ -85,12 +87,19 @@ def having(names: Sequence[str], ids: Ids, properties: Sequence[str]) -> str:
     return f"MATCH (n{labels(names)}) WHERE {first} IS NOT NULL RETURN {ids.of('n')}"
 
 
-def seed_census(selection: Selection, seeds: Sequence[str]) -> str:
-    """The number of distinct values of some expressions, counted up to `$graphkin_most`."""
+def seed_columns(ids: Ids) -> str:
+    """For each of the properties `$graphkin_seeds`: its name, its nodes and its values there."""
     return f"""
-MATCH (n{labels(selection.label)})
-WHERE coalesce({", ".join(seeds)}) IS NOT NULL AND {predicate(selection)}
-UNWIND [{", ".join(seeds)}] AS class
-WITH class WHERE class IS NOT NULL
-WITH DISTINCT class LIMIT $graphkin_most
+MATCH (n) WHERE {ids.of("n")} IN $ids
+UNWIND [name IN keys(n) WHERE name IN $graphkin_seeds] AS name
+WITH {ids.of("n")} AS node, name, n[name] AS value WHERE value IS NOT NULL
+RETURN name, collect(node), collect(value)"""
+
+
+def seed_census(selection: Selection) -> str:
+    """The number of distinct values in `$graphkin_seeds`, counted up to `$graphkin_most`."""
+    return f"""
+MATCH (n{labels(selection.label)}) WHERE {predicate(selection)}
+UNWIND [name IN keys(n) WHERE name IN $graphkin_seeds] AS name
+WITH DISTINCT n[name] AS class LIMIT $graphkin_most
 RETURN count(class)"""

@@ -28,8 +28,8 @@ from graphkin.errors import DataError
 
 IDS_AT_ONCE = {True: 1_000_000, False: 200_000}
 """Ids in one answer, as numbers and as element ids: some 30 MB of the server's heap."""
-VALUES_AT_ONCE = 200_000
-"""The nodes of one answer times their sources."""
+NAMED = 8
+"""So many seed properties are named in a statement. The server takes seconds to plan hundreds."""
 
 
 @dataclass(frozen=True)
@@ -129,48 +129,42 @@ def read_nodes(
     expected: int,
     progress: Progress = silent,
 ) -> Nodes:
-    given = {"graphkin_seed_labels": list(seeding.seed_label)}
-    labelled = [cypher.seed_labels(seeding.seed_label)] if seeding.seed_label else []
+    names = list(sources.properties(seeding))
+    many = len(names) > NAMED
+    given = {"graphkin_seed_labels": list(seeding.seed_label), "graphkin_seeds": names}
+    seeds = {name: cypher.value(name) for name in names if not many}
+    if seeding.seed_label:
+        seeds[sources.of_labels(seeding)] = cypher.seed_labels(seeding.seed_label)
     # Few nodes are seeds, or have a value before a first run. The scan finds them.
     first = target.write not in db.read(own.WRITTEN)[0][0]
-    marks = [*sources.properties(seeding), *(target.properties if first else ())]
-    index, marked = _scan(
-        db, selection, ids, expected, [*map(cypher.value, marks), *labelled], given
-    )
+    marks = [*seeds.values(), *[cypher.HAS_A_SEED] * many]
+    marks += map(cypher.value, target.properties if first else ())
+    index, marked = _scan(db, selection, ids, expected, marks, given)
     marked = np.unique(marked)
 
     reader = SeedReader(db, selection, seeding, index, _parts(ids, len(index)))
-    linked = list(map(reader.by_relationship, seeding.seed_relationship))
-    queried = reader.by_query() if seeding.seed_query else []
-    names = list(sources.properties(seeding, {source.name for source in queried}))
-    sources.check_number(len(names) + len(labelled) + len(linked) + len(queried))
-    seeds = [*map(cypher.value, names), *labelled]
-    names += [sources.of_labels(seeding)] * len(labelled)
-
+    others, warnings = reader.by_relationships_and_query()
+    parts = (reader.by_properties(names, marked) if many else {}) | {name: [] for name in seeds}
     wanted = index.handles if selection.key else marked
     keys = np.full(len(index), None) if selection.key else None
-    expressions = [*seeds, *([cypher.value(selection.key)] if selection.key else [])]
-    size = min(CHUNK, VALUES_AT_ONCE // max(len(expressions), 1))
-    parts: list[list[Coded]] = [[] for _ in seeds]
-    answers = read_columns(db, index, expressions, wanted, given, size) if expressions else ()
-    for done, columns in answers:
-        if labelled:
-            columns[len(seeds) - 1] = _one_by_one(*columns[len(seeds) - 1])
-        for part, column in zip(parts, columns, strict=False):
-            part.append(Coded.of(*column))
+    expressions = [*seeds.values(), *([cypher.value(selection.key)] if selection.key else [])]
+    for done, columns in read_columns(db, index, expressions, wanted, given) if expressions else ():
+        for name, column in zip(seeds, columns, strict=False):
+            parts[name].append(Coded.of(*(column if name in names else _one_by_one(*column))))
         if keys is not None:
             keys[columns[-1][0]] = _plain_keys(selection, columns[-1][1])
         progress("Reading nodes", done, len(wanted))
     if keys is not None and (gone := _check_keys(db, selection, index, keys)).any():
         # A node that was deleted since it was listed: name it by its id; it gets no links.
         keys[gone] = index.element_ids(np.flatnonzero(gone))
+    taken = {source.name for source in others}  # a trusted name may be one of the query's sources
     found = [
         Source(name, Coded.joined(part), name in seeding.trusted)
-        for name, part in zip(names, parts, strict=True)
+        for name, part in parts.items()
+        if name not in taken
     ]
-    found += [*(source for source, _ in linked), *queried]
-    warnings = [warning for _, warnings in linked for warning in warnings]
-    return Nodes(index, found, keys, marked if first else None, warnings)
+    sources.check_number(len(found) + len(others))
+    return Nodes(index, found + others, keys, marked if first else None, warnings)
 
 
 def _one_by_one(rows: Rows, lists: list[Any]) -> Column:

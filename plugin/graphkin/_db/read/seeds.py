@@ -1,7 +1,7 @@
-"""Reading the classes that are at the end of a relationship, or that a user's query returns."""
+"""Reading the classes that relationships, a user's query, or many properties give."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from graphkin._db.cypher import nodes
 from graphkin._db.cypher import seeds as cypher
 from graphkin._db.cypher.patterns import statement_of
 from graphkin._db.read import schema
-from graphkin._db.read.rows import RowIndex
+from graphkin._db.read.rows import Handles, RowIndex, chunks
 from graphkin._db.session.database import Database
 from graphkin._job import sources
 from graphkin._job.job import OWN_TYPES
@@ -24,6 +24,8 @@ from graphkin._job.parts import Seeding, Selection
 from graphkin.errors import DataError, InputError
 
 _QUERY = "--seed-query"
+VALUES_AT_ONCE = 250_000
+"""The nodes of one answer times their sources."""
 
 Groups = list[tuple[Any, list[Any]]]
 """Values, each with the ids of the nodes that have it."""
@@ -48,7 +50,28 @@ class SeedReader:
     parts: int
     """A statement runs once for each of so many parts of the nodes."""
 
-    def by_relationship(self, kind: str) -> tuple[Source, list[str]]:
+    def by_properties(self, names: Sequence[str], wanted: Handles) -> dict[str, list[Coded]]:
+        """Any number of them in one statement, on the nodes that may have any."""
+        statement = nodes.seed_columns(self.index.ids)
+        found: dict[str, list[Coded]] = {name: [] for name in names}
+
+        def read(chunk: slice) -> list[neo4j.Record]:
+            values = {"ids": wanted[chunk].tolist(), "graphkin_seeds": list(names)}
+            return self.db.read(statement, values)
+
+        for records in self.db.map(read, chunks(len(wanted), VALUES_AT_ONCE // len(names))):
+            for name, ids, values in records:
+                found[name].append(Coded.of(self.index.rows(ids), values))
+        return found
+
+    def by_relationships_and_query(self) -> tuple[list[Source], list[str]]:
+        """With their warnings."""
+        linked = list(map(self._by_relationship, self.seeding.seed_relationship))
+        queried = self._by_query() if self.seeding.seed_query else []
+        warnings = [warning for _, own in linked for warning in own]
+        return [*(source for source, _ in linked), *queried], warnings
+
+    def _by_relationship(self, kind: str) -> tuple[Source, list[str]]:
         """With a warning of the class nodes that have no name."""
         label, naming = self.selection.label, self.seeding.class_property
         groups: Groups = []
@@ -70,7 +93,7 @@ class SeedReader:
         origin = f"{shown(naming)} at the end of"
         return Source(kind, said, kind in self.seeding.trusted, origin), warnings
 
-    def by_query(self) -> list[Source]:
+    def _by_query(self) -> list[Source]:
         query, seeding = str(self.seeding.seed_query), self.seeding
         sourced = _check_query(self.db, self.selection, query)
         found: dict[str, Groups] = defaultdict(list)
@@ -132,12 +155,12 @@ def count_classes(db: Database, selection: Selection, seeding: Seeding, most: in
         cypher.count_by_relationship(selection.label, kind, seeding.class_property): None
         for kind in seeding.seed_relationship
     }
-    if values := list(map(nodes.value, sources.properties(seeding))):
-        statements[nodes.seed_census(selection, values)] = selection.where and "--where"
+    if names := list(sources.properties(seeding)):
+        statements[nodes.seed_census(selection)] = selection.where and "--where"
     if seeding.seed_query:
         _check_query(db, selection, seeding.seed_query)
         statements[cypher.count_by_query(seeding.seed_query)] = _QUERY
-    given = {**selection.param, "graphkin_most": most}
+    given = {**selection.param, "graphkin_most": most, "graphkin_seeds": names}
     found = (db.read(text, given, option=option)[0][0] for text, option in statements.items())
     return max([len(seeding.seed_label), *found])
 
