@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol
 
+import numpy as np
+
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
 from graphkin._graph.readings import Reading, warnings_of
@@ -56,6 +58,12 @@ class Graph:
     relations: Mapping[str, Relation] = field(default_factory=dict)
     features: Mapping[str, "Floats | sp.csr_array"] = field(default_factory=dict)
     targets: Mask | None = None
+
+    @property
+    def classified(self) -> Mask:
+        """`targets`, spelled out."""
+        return np.ones(self.links.size, bool) if self.targets is None else self.targets
+
     readings: Mapping[str, Reading] = field(default_factory=dict)
 
     @property

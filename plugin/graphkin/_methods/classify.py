@@ -13,7 +13,7 @@ from graphkin._base.wording import count, shown
 from graphkin._graph.graph import Graph
 from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.combine.ratings import Ratings
-from graphkin._methods.core.odds import NEGLIGIBLE
+from graphkin._methods.core.odds import NEGLIGIBLE, one_hot
 from graphkin._methods.core.problem import Seeds, Settings, pose, restrict, seeded
 from graphkin._methods.prediction import Inference, Method, Solution
 from graphkin.errors import DataError
@@ -55,9 +55,17 @@ def predict(
     voted = np.flatnonzero(given >= 0)
     seeds = Seeds.of_one_source(voted, np.searchsorted(classes, given[voted]), every.count)
     solve = find_method(method)
-    solution = (
-        solve(graph, seeds, posed) if method == "auto" else _reached(solve, graph, seeds, posed)
-    )
+    several = np.count_nonzero(np.bincount(said.sources)) > 1
+    if method != "auto":
+        solution = _reached(solve, graph, seeds, posed)
+        checked = every[said.checked]
+        solution.probabilities[checked.nodes] = one_hot(checked.classes, every.count)
+    elif several or said.checked.any():
+        from graphkin._methods.sources import method as sources
+
+        solution = sources.solve(graph, replace(said, classes=every.classes), every.count, posed)
+    else:
+        solution = solve(graph, seeds, posed)
     probabilities, reached = solution.probabilities.astype(links.dtype, copy=False), solution.known
     assert reached is not None
     reached = reached if targets is None else reached & targets
@@ -69,6 +77,7 @@ def predict(
     suspicion[given >= 0] = solution.suspicion
     others = 1 - probabilities[every.nodes, every.classes]
     doubt = np.where(said.classes == given[said.nodes], suspicion[said.nodes], others)
+    doubt[said.checked] = suspicion[said.nodes] = 0
     np.maximum.at(suspicion, said.nodes, doubt)
     ratings = Ratings.of(said, every, probabilities, doubt)
     warnings = solution.warnings
@@ -77,6 +86,12 @@ def predict(
         warnings += _collapse(columns[reached], given[reached] >= 0)
     if graph.features and method != "auto":
         warnings += (f"The method {method!r} ignores features. Only 'auto' uses them.",)
+    if several and method != "auto":
+        warnings += (
+            f"The method {method!r} takes the sources' majority. Only 'auto' learns how far to "
+            "trust each.",
+        )
+    warnings += ratings.unchecked(links.size if targets is None else int(targets.sum()))
     named, counted = {*graph.relations, *graph.features}, solution.attribution
     return Inference(
         labels,

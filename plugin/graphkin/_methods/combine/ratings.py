@@ -8,7 +8,14 @@ import numpy as np
 
 from graphkin._base.arrays import Floats
 from graphkin._base.said import Said
+from graphkin._base.wording import shown
 from graphkin._methods.core.problem import Seeds
+
+AUDIT = 100
+"""So many random checks give an accuracy to within 10 points."""
+
+FAINT = 0.05
+"""A source that gets no further than this from a guess towards always right is useless."""
 
 TOLD = 5
 """The most confusions that are told of a source."""
@@ -41,6 +48,25 @@ class Ratings:
         """As `Prediction.sources` has them. A class has one of `names`."""
         return [self._record(source, names) for source in range(len(self.counts))]
 
+    def unchecked(self, targets: int) -> tuple[str, ...]:
+        """A warning, if no seed is trusted and a source of use covers most of the `targets`."""
+        totals = np.bincount(self.said.sources, minlength=len(self.counts))
+        if targets <= AUDIT or self.said.checked.any():
+            return ()
+        wide = [
+            source for source in np.flatnonzero(2 * totals > targets) if not self._useless(source)
+        ]
+        if not wide:
+            return ()
+        source = max(wide, key=lambda source: np.trace(self.counts[source]))
+        return (
+            f"The source {shown(self.said.names[source])} covers {totals[source] / targets:.0%} of "
+            "the nodes, and no seed is trusted. Its mistakes that follow the graph cannot be seen, "
+            "so the result may be little better than that source. To find out, check the sample "
+            f"that `graphkin suggest --audit {AUDIT}` draws. Given as --trusted, such checks "
+            "also improve the result.",
+        )
+
     def _record(self, source: int, names: Sequence[Any]) -> dict[str, Any]:
         counts, own = self.counts[source], self.doubt[self.said.sources == source]
         wrong = (counts * (1 - np.eye(len(counts)))).ravel()
@@ -62,7 +88,7 @@ class Ratings:
         }
 
     def _useless(self, source: int) -> bool:
-        """Whether its right answers are within two standard errors of those of a guess.
+        """Whether it is about as right as a guess, and has seeds enough to show it.
 
         A rule names one class, so its guess is a node drawn from all that have a seed.
         """
@@ -72,5 +98,6 @@ class Ratings:
             return False
         among = counts.sum(axis=1) if np.count_nonzero(given) > 1 else self.counts.sum(axis=(0, 2))
         by_chance = float(given @ among / among.sum())
-        error = np.sqrt(max(by_chance * (1 - by_chance / total), 0))
-        return bool(np.trace(counts) - by_chance < 2 * error)
+        gained, possible = np.trace(counts) - by_chance, total - by_chance
+        error = 2 * np.sqrt(max(by_chance * (1 - by_chance / total), 0) + 1)
+        return bool(gained < max(error, FAINT * possible) and 2 * (gained + error) < possible)

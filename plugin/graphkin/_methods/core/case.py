@@ -47,8 +47,7 @@ class Case:
 
     @cached_property
     def targets(self) -> Mask:
-        graph = self.graph
-        return np.ones(graph.links.size, bool) if graph.targets is None else graph.targets
+        return self.graph.classified
 
     @cached_property
     def reached(self) -> Mask:

@@ -40,7 +40,7 @@ _MIRROR = (
 
 def usable(graph: Graph, seeds: Seeds) -> tuple[Graph, list[str]]:
     """The graph with only the types and the features to learn from, and the warnings."""
-    targets = np.ones(graph.links.size, bool) if graph.targets is None else graph.targets
+    targets = graph.classified
     only_seeds, warnings = SeedsOnly(seeds, targets), []
     for name, relation in sorted(graph.relations.items()):
         if only_seeds.links(counts := np.add(*relation.counts)):
