@@ -42,7 +42,7 @@ def screened(features, seeds=SEEDS):
 def test_a_copy_of_the_seeds_is_ignored_whatever_fills_it(copy):
     found = classify(LINKS, SEEDS, features=pd.DataFrame({"status": copy}))
     assert (found.labels == classify(LINKS, SEEDS).labels).all()
-    assert "'status' gives the seeds away" in found.warnings[0]
+    assert "'status' gives the seeds away" in found.warnings[-1]
 
 
 def test_only_the_column_that_gives_the_seeds_away_is_lost():

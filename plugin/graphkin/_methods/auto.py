@@ -39,9 +39,9 @@ _UNWEIGHTED = (
 )
 _UNSIZED = (
     "The data do not show where the class ends, so its size cannot be known, and neither can any "
-    "node's probability. The nodes are only ranked, and {}. To settle it, give the class's "
-    "--share, which `graphkin suggest --audit 100` helps to measure, or add some checked "
-    "non-members to the seeds."
+    "node's probability. The nodes are only ranked, and no more are named than there are seeds. To "
+    "settle it, add some checked non-members to the seeds, or give the class's --share, which "
+    "`graphkin suggest --audit 100` helps to measure."
 )
 _FEWER = (
     "The data do not show which nodes make up the given --share, so fewer were named: most of a "
@@ -79,9 +79,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         )
         warnings += [_FEWER] * fewer
     warnings += [_UNPREDICTED] * (not fitted.convincing)
-    if not fitted.sized:
-        named = "no more are named than there are seeds" if fitted.convincing else "none is named"
-        warnings.append(_UNSIZED.format(named))
+    warnings += [_UNSIZED] * (not fitted.sized)
     warnings += [_UNWEIGHTED] * bool(fitted.parameters.get("weights_ignored"))
     weighed = graph.relations or graph.features
     return Solution(

@@ -21,8 +21,8 @@ from graphkin._methods.core.problem import Seeds
 Prior = Mapping[str, tuple[float, float]]
 """For each expert in a pool, its usual weight and the deviation of the weight's logarithm."""
 
-LEADING, HELPING = (1.0, 0.4), (0.03, 1.2)
-"""Those of an expert that leads a pool, and of one that helps another."""
+LEADING, HELPING, FIXED = (1.0, 0.4), (0.03, 1.2), (1.0, 0.0)
+"""Those of an expert that leads a pool, of one that helps another, and of a term that is known."""
 
 FREE_BIAS = 1.0
 """The deviation of `b`, where the experts' idea of the classes' sizes is not to be taken."""

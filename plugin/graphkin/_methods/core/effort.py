@@ -100,7 +100,7 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
         feature_rank=int(np.clip(4 * columns, 32, 128)),
         probes=int(min(2 * columns, 512)) if columns >= 64 else 0,
         spread=int(np.clip(each / 2, 4, 20)),
-        trees=int(np.clip(BUDGET / (NODE_COST * links.size), 32, 200)),
+        trees=int(np.clip(BUDGET / (NODE_COST * links.size), 32, 100)),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.threads import in_pieces
+from graphkin._methods.combine.pool import FIXED, LEADING, Validation, fit_pool
 from graphkin._methods.core import odds
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import channels, merged
@@ -20,9 +21,6 @@ from graphkin._methods.features.seeds_only import SEARCHED
 
 LEAF = 3
 """The fewest seeds in a leaf, so that a wrong one does not get a leaf to itself."""
-
-TRIED = 0.3
-"""The share of the columns that are tried for a split. Most say nothing, so the usual few miss."""
 
 Columns = list[tuple[Floats, list[Credit]]]
 """Some tables with a row a node, and the origin of each column."""
@@ -41,7 +39,7 @@ def opinion(question: Question) -> Opinion | None:
     taught = at_most(SAMPLE // 4, np.arange(len(seeds)))
     lessons, classes = table(seeds.nodes[taught]), seeds.classes[taught]
     forest = ExtraTreesClassifier(
-        case.effort.trees, min_samples_leaf=LEAF, max_features=TRIED, bootstrap=True, random_state=0
+        case.effort.trees, min_samples_leaf=LEAF, max_features=None, bootstrap=True, random_state=0
     ).fit(lessons, classes)
     votes = np.zeros((case.graph.links.size, seeds.count), np.float32)
 
@@ -56,10 +54,15 @@ def opinion(question: Question) -> Opinion | None:
     votes[np.ix_(seeds.nodes[taught], forest.classes_)] = odds.normalise(sums + odds.TINY)
 
     # One more tree's worth of votes goes to the classes by their seeds, so that none is ruled out.
-    votes += (seeds.sizes + 1) / (len(seeds) + seeds.count) / case.effort.trees
-    logits, parts = odds.centred(np.log(votes)), Parts()
+    shares = ((seeds.sizes + 1) / (len(seeds) + seeds.count)).astype(np.float32)
+    logits, parts = odds.centred(np.log(votes / shares + 1 / case.effort.trees)), Parts()
+    # A mean of votes stays too near those shares, so only its distance from them is calibrated.
+    held_out = {"votes": logits[seeds.nodes], "shares": np.tile(np.log(shares), (len(seeds), 1))}
+    judges = Validation(held_out, seeds, case.settings.noise)[case.judges]
+    logits *= fit_pool(judges, {"votes": LEADING, "shares": FIXED}).weights["votes"]
     credits = [credit for _, own in columns for credit in own]
-    add_part(parts, _shared(credits, forest.feature_importances_), logits - logits.mean(axis=0))
+    add_part(parts, _shared(credits, forest.feature_importances_), logits)
+    logits += odds.centred(np.log(shares)[None])
     return Opinion(logits, logits[seeds.nodes], parts)
 
 

@@ -55,11 +55,10 @@ def usable(graph: Graph, seeds: Seeds) -> tuple[Graph, list[str]]:
             continue
         if (apart := only_seeds.columns(feature)).any():
             feature = feature[:, np.flatnonzero(~apart)]
-            present = presence(feature) if not apart.all() else np.zeros_like(present)
-            warnings.append(
-                _ONLY_SEEDS.format(name, "that part was" if present.any() else "it was")
-            )
-            if not present.any():
+            # Seeds that are left with no value would be given away by that.
+            whole = apart.all() or (present & ~presence(feature))[seeds.nodes].any()
+            warnings.append(_ONLY_SEEDS.format(name, "it was" if whole else "that part was"))
+            if whole:
                 continue
         having = np.flatnonzero(present[seeds.nodes])
         coverage = float(present[others].mean()) if others.any() else 1.0

@@ -8,8 +8,7 @@ import numpy as np
 from graphkin._base.arrays import Floats
 from graphkin._methods.combine import sizes
 from graphkin._methods.combine.answer import Mixture
-from graphkin._methods.combine.pool import HELPING, LEADING, Validation
-from graphkin._methods.core import odds
+from graphkin._methods.combine.pool import FIXED, HELPING, LEADING, Validation
 from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.effort import SAMPLE, at_most
 from graphkin._methods.core.problem import Seeds
@@ -24,11 +23,10 @@ USUAL = {FIRST: (0.7, 0.6), SECOND: (0.3, 0.6), SOURCES: (0.6, 0.6)}
 
 def weigh(held_out: Mapping[str, Floats], checked: Seeds) -> Mixture:
     """The opinions at their usual weights, or the first alone if the others do not help."""
-    fixed = {SIZES: (1.0, odds.NEGLIGIBLE)}
     judges = Validation(held_out, checked, 0.0)[at_most(SAMPLE // 4, np.arange(len(checked)))]
     alone = dict.fromkeys(USUAL, HELPING) | {FIRST: LEADING}
     without = USUAL | {FIRST: HELPING, SECOND: LEADING}
-    return Mixture.fit(judges, [fixed | prior for prior in (USUAL, alone, without)])
+    return Mixture.fit(judges, [{SIZES: FIXED} | prior for prior in (USUAL, alone, without)])
 
 
 def borne_out(held_out: Floats, checked: Seeds, elsewhere: Floats) -> bool:

@@ -13,7 +13,6 @@ from scipy.special import expit, logit
 
 from graphkin._base.arrays import Floats, Mask
 from graphkin._graph.operator import Operator
-from graphkin._methods.combine.trust import trust
 from graphkin._methods.core import odds
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.folds import Folds
@@ -88,8 +87,8 @@ def _find(ranker: Ranker, hint: Floats | None) -> Membership:
     joint = np.array([one.likelihood + one.prior for one in rankings])
     evidence = float(odds.log_sum(joint) - odds.log_sum(np.array([one.prior for one in rankings])))
     if not (sized := edged or ranker.sized):
-        convincing, _ = trust(evidence, tested)
-        logits = extent.ranked(logits, ranker.others, inside[ranker.own].sum(), name=convincing)
+        right, clear = inside[ranker.own].sum(), evidence > odds.STRONG
+        logits = extent.ranked(logits, ranker.others, right, name=clear)
     found = deviation, evidence, tested, homophily, hinted
     return Membership(graph, walk, logits, inside, *found, sized)
 
