@@ -25,7 +25,8 @@ def test_a_run_rates_each_source_wherever_it_reports(said, driver, cli, tmp_path
     model, coin, expert = found["sources"]
     counts = [int(np.sum(own >= 0)) for own in said.values()]
     assert [own["seeds"] for own in found["sources"]] == counts
-    assert (expert["trusted"], model["accuracy"] > coin["accuracy"]) == (True, True)
+    assert (expert["trusted"], model["useless"], coin["useless"]) == (True, False, True)
+    assert model["accuracy"] == pytest.approx(0.87, abs=0.05)
     (record,) = cli("runs", "--json").json
     assert (record["sources"], record["basis"]) == (found["sources"], found["basis"])
 
@@ -46,7 +47,7 @@ def test_without_trusted_seeds_it_says_less(said, cli):
     found = cli("run", *MODEL, "--dry-run").out
     assert all(text in found for text in ("at least", "Quality:   not known", "suggest --audit"))
     assert "higher or lower" in cli("evaluate", *MODEL).out
-    assert "counts as right" in cli("evaluate", *MODEL, "--seed", "coin").out
+    assert "counts as right" in cli("evaluate", *MODEL, "--seed", "coin", "--plain").out
     assert cli("evaluate", *MODEL, "--truth", "truth", "--json").json["truth_nodes"] == 450
 
 
@@ -76,6 +77,9 @@ def test_explain_tells_what_each_source_said(said, driver, cli):
     told = {row["source"]: row for row in found["sources"]}
     assert (found["given"], told["expert"]["said"], told["model"]["said"]) == ("law", "law", "art")
     assert found["suspicion"] < 0.5 < told["model"]["suspicion"]
+    key = int(np.argmax((said["expert"] < 0) & (said["model"] == 2) & (said["coin"] == 2)))
+    lifts = graphkin.explain(driver, JOB, key).sources.set_index("source")["lift"]
+    assert 0.5 < lifts["coin"] < 2 < 10 < lifts["model"]
     assert "What its sources said" in cli("explain", *OPTIONS, "--node", key).out
 
 
@@ -94,7 +98,7 @@ def test_a_hidden_seed_is_not_given_away_by_another_source(driver):
         put(driver, name, {i: CLASSES[truth[i]] for i in range(100)})
 
     def evaluated(**sources):
-        return graphkin.evaluate(driver, SELECTION | sources).summary
+        return graphkin.evaluate(driver, SELECTION | sources | {"plain": True}).summary
 
     for sources in ({"seed": ["one", "copy"]}, {"trusted": ["one", "copy"]}):
         found = evaluated(**sources)

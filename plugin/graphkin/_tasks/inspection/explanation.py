@@ -7,7 +7,9 @@ import neo4j
 import numpy as np
 import pandas as pd
 
+from graphkin._base.arrays import Floats
 from graphkin._base.progress import Progress, silent
+from graphkin._base.said import Said
 from graphkin._base.wording import shown, some
 from graphkin._db.session.database import Database
 from graphkin._graph.paths import shortest_paths
@@ -16,7 +18,6 @@ from graphkin._job.job import part
 from graphkin._job.parts import Selection
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.classify import as_record
-from graphkin._methods.combine.ratings import Ratings
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.table import beside_key, class_column, key_column
@@ -43,7 +44,7 @@ class Explanation:
         evidence: Each `source`, its `kind`, and its `share` of what spoke for the node's class.
         links: The `count` of its neighbours by `type`, `direction`, and `community` or `through`.
         sources: For each of its own seeds: the `source`, what it `said`, whether it is `trusted`,
-            its `precision` where it says that, and the `suspicion` that it is wrong here.
+            the `lift` that this gives the node's class, and the `suspicion` that it is wrong.
         linking: Its linking nodes: the element `id`, the `node` in words, the number of `others`
             that it links, and their `commonest` community with its `share`.
     """
@@ -130,17 +131,20 @@ def _sources(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
             "source": pd.Series([own.names[k] for k in own.sources], dtype=object),
             "said": class_column(network.classes.values, own.classes),
             "trusted": own.checked,
-            "precision": np.array([_precision(ratings, seed) for seed in seeds.tolist()], float),
+            "lift": _lift(prediction, row, own),
             "suspicion": ratings.doubt[seeds].astype(float),
         }
     )
 
 
-def _precision(ratings: Ratings, seed: int) -> float:
-    """How often a seed's source is right where it gives that class."""
-    said = ratings.said
-    alike = (said.sources == said.sources[seed]) & (said.classes == said.classes[seed])
-    return 1 - float(ratings.doubt[alike].mean())
+def _lift(prediction: Inference, row: int, own: Said) -> Floats:
+    """How many times as often each source says the same of the node's class as of other nodes."""
+    number, judged = prediction.probabilities[row].argmax(), prediction.reached
+    members = float(prediction.probabilities[judged, number].sum(dtype=np.float64))
+    counts = prediction.ratings.counts[own.sources, :, own.classes]
+    inside = (counts[:, number] + 0.5) / (members + 1)
+    outside = (counts.sum(axis=1) - counts[:, number] + 0.5) / (judged.sum() - members + 1)
+    return np.where(own.checked, np.nan, inside / outside)
 
 
 def _seeds(
