@@ -32,7 +32,10 @@ def print_explanation(found: "Explanation") -> None:
     for title, part in (
         ("Scores" if ranking else "Probabilities", found.probabilities.head(_SHOWN)),
         ("What its sources said", found.sources.head(2 * _SHOWN * several)),
-        ("What decided it" + ", beside its own seeds" * (len(found.sources) > 0), found.evidence.head(_SHOWN)),
+        (
+            "What decided it" + ", beside its own seeds" * (len(found.sources) > 0),
+            found.evidence.head(_SHOWN),
+        ),
         ("Neighbours", _by_kind(neighbours.head(_SHOWN))),
         ("Its linking nodes, and the others that they link", found.linking.drop(columns="id")),
         ("The seeds that weigh most", seeds),

@@ -73,6 +73,9 @@ def _caveat(network: Network) -> str | None:
     said = network.said
     if said.checked.any():
         return None
-    several, covered = len(said.names) > 1, judged_nodes(said, network.graph.targets)[said.nodes].any()
+    several, covered = (
+        len(said.names) > 1,
+        judged_nodes(said, network.graph.targets)[said.nodes].any(),
+    )
     told = [_SHARED] * several + [_COVERED] * bool(covered)
     return " ".join([*told, _AUDIT]) if told else None
