@@ -133,11 +133,12 @@ def _refinements(
         mixed = runs + link * votes + degree * (1 + link) / 2 * degrees
         if ranking := ranker.rank(mixed, rankings, degree_weight=degree):
             rankings.append(ranking)
-    if hint is not None:
-        hint_levels = np.array([levels[ranker.cells(run)] for run in hint])
-        for hinted, mixed in ((0.5, runs + hint_levels), (1.0, hint)):
-            if ranking := ranker.rank(mixed, rankings, hinted=hinted):
-                rankings.append(ranking)
+    if hint is not None and (alone := ranker.rank(hint, rankings, hinted=1)):
+        # Each counts by how far it sets the seeds apart, which goes with the root of its evidence.
+        own, theirs = (max(one.evidence, odds.NEGLIGIBLE) ** 0.5 for one in (walked, alone))
+        hinted = theirs / (own + theirs)
+        mixed = runs + hinted * (np.array([levels[ranker.cells(run)] for run in hint]) - runs)
+        rankings += filter(None, [alone, ranker.rank(mixed, rankings, hinted=hinted)])
     return rankings
 
 

@@ -50,12 +50,22 @@ class Ranking:
     def prior(self) -> Floats:
         return self.sizes + self.cuts
 
+    @property
+    def evidence(self) -> float:
+        """The log odds of the seeds' ranks against random ones."""
+        logs = self.likelihood + odds.log_normalised(self.sizes)
+        return float(odds.log_sum(logs) - np.log(len(logs)))
+
 
 def posterior_of(rankings: list[Ranking]) -> Floats:
     """Over the rankings, the slopes and the sizes."""
     logs = np.array([one.likelihood + one.prior for one in rankings])
     totals = odds.log_sum(logs, (1, 2))[:, None, None]
-    return np.exp(odds.log_normalised(logs - totals + _say(len(rankings[0].spans)) * totals))
+    logs += (_say(len(rankings[0].spans)) - 1) * totals
+    # The walk's many variants together are as likely beforehand as one ranking with the hint.
+    walked = np.array([not one.hinted for one in rankings])
+    logs[walked] -= np.log(walked.sum())
+    return np.exp(odds.log_normalised(logs))
 
 
 def _say(seeds: int) -> float:
