@@ -15,6 +15,12 @@ from graphkin._methods.core.opinion import DIFFUSION, REGRESSION
 from graphkin._methods.experts.membership.members import EDGE_ROUNDS, Membership
 from graphkin._methods.experts.membership.walks import LENGTHS, diffuse
 
+_ASSUMED = (
+    "The seeds do not show where their class ends. It was taken to be the whole community around "
+    "them, which few links leave. If it is only a part of that, far too many nodes are named: give "
+    "its --share, or add some checked non-members to the seeds."
+)
+
 
 def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None) -> Fitted:
     """Each class in `members` has its odds against the background, which the `others` divide.
@@ -71,6 +77,7 @@ def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None
     if others is not None:
         deviations.append(others.noise.deviation * background.mean())
     rate = float(1 - right.mean()) if noise is None else noise
+    assumed = sized and any(found.assumed for found in members.values())
     hinted = float(np.mean([found.hinted for found in members.values()]))
     return Fitted(
         probabilities,
@@ -82,6 +89,6 @@ def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None
         {DIFFUSION: 1 - hinted} | ({REGRESSION: hinted} if hinted else {}),
         parameters if others is None else others.parameters,
         influence if hinted < 0.5 else None,
-        () if others is None else others.warnings,
+        (_ASSUMED,) * assumed + (() if others is None else others.warnings),
         sized=sized,
     )

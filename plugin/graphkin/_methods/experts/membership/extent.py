@@ -5,6 +5,7 @@ a pure class of twice the size. So a size is taken only where the class visibly 
 """
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from scipy.special import expit, logit
@@ -18,11 +19,17 @@ APART = 0.3
 """The seeds stand apart if their ranks give this share of the evidence that right seeds would for a
 sharp class of that size. With less, they may only be commoner in one part of the graph."""
 
+MOST = 0.8
+"""A larger class is the bulk itself. Its seeds only avoid a few nodes, which says little."""
 
-def has_edge(model: RankModel, rankings: list[Ranking], tested: int) -> bool:
-    """From the ranks of so many `tested` seeds. It is taken for granted if no slope fades."""
+Edge = Literal["ranks", "cut"] | None
+"""What shows where a class ends: the seeds' ranks, or only a cut that few links cross."""
+
+
+def edge_of(model: RankModel, rankings: list[Ranking], tested: int) -> Edge:
+    """From the ranks of so many `tested` seeds. An edge is taken for granted if no slope fades."""
     if model.edged.all():
-        return True
+        return "ranks"
     joint = np.array([one.likelihood + odds.log_normalised(one.sizes) for one in rankings])
     cuts = np.array([one.cuts for one in rankings])
 
@@ -30,16 +37,18 @@ def has_edge(model: RankModel, rankings: list[Ranking], tested: int) -> bool:
         return float(odds.log_sum(logs) - np.log(logs[..., 0].size))
 
     edge, fading = mean(joint[:, model.edged]), mean(joint[:, ~model.edged])
-    # Any walk finds a clean cut on a graph of clusters, so that counts only so far.
-    cut = min(mean((joint + cuts)[:, model.edged]) - edge, odds.DECISIVE)
-    size = (
-        np.exp(odds.log_normalised((joint + cuts)[:, model.edged])).sum(axis=(0, 1)) @ model.sizes
-    )
-    # Without a clean cut, a class that is most of the graph does not get by with less evidence.
-    possible = max(-np.log(size), cut < odds.STRONG)
-    # A few seeds give little evidence for anything, so only a decisive shortfall counts.
-    apart = APART * tested * possible - odds.DECISIVE
-    return bool(edge + cut > max(fading, apart, odds.STRONG))
+    favoured = (joint + cuts)[:, model.edged]
+    size = np.exp(odds.log_normalised(favoured)).sum(axis=(0, 1)) @ model.sizes
+    # Any walk finds some cut, and a clean one on a graph of clusters. So it counts only so far.
+    cut = mean(favoured) - edge
+    cut = min(cut, odds.DECISIVE) if cut > odds.STRONG else 0
+    # Without a cut, a large class does not get by with less evidence. A few seeds give little
+    # evidence for anything, so only a decisive shortfall counts.
+    apart = APART * tested * max(-np.log(size), not cut) - odds.DECISIVE
+    needed = max(fading, apart, odds.STRONG)
+    if size > MOST or edge + cut <= needed:
+        return None
+    return "ranks" if edge > needed else "cut"
 
 
 def fading(model: RankModel, ranking: Ranking) -> Ranking:

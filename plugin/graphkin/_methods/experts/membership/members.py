@@ -47,6 +47,7 @@ class Membership:
         tested: The number of the class's seeds that this rests on.
         hinted: The share of the ranking that is the hint's.
         sized: Whether its size is known. If not, only the order of the `logits` holds.
+        assumed: Whether that size rests on its being a community, which the seeds do not show.
     """
 
     graph: Operator
@@ -59,6 +60,7 @@ class Membership:
     homophily: float
     hinted: float
     sized: bool
+    assumed: bool
 
 
 def find_members(case: Case, own: int, hint: Opinion | None) -> Membership:
@@ -78,7 +80,7 @@ def _find(ranker: Ranker, hint: Floats | None) -> Membership:
     block = diffuse(graph, ranker.nodes, _dealt(folds, inside * ranker.own), walk)
     rankings = _refinements(ranker, _runs(block), inside, hint)
     tested = int((ranker.tested & ranker.own).sum())
-    if not (edged := extent.has_edge(ranker.model, rankings, tested)):
+    if not (edge := extent.edge_of(ranker.model, rankings, tested)):
         rankings = [extent.fading(ranker.model, one) for one in rankings]
     inside, deviation = ranker.inside(rankings)
     mixes = [(one.degree_weight, one.hinted) for one in rankings]
@@ -86,11 +88,12 @@ def _find(ranker: Ranker, hint: Floats | None) -> Membership:
     logits, homophily = _settle_edge(ranker, ranker.logits(rankings), inside, tilt, 1 - hinted)
     joint = np.array([one.likelihood + one.prior for one in rankings])
     evidence = float(odds.log_sum(joint) - odds.log_sum(np.array([one.prior for one in rankings])))
-    if not (sized := edged or ranker.sized):
+    if not (sized := bool(edge) or ranker.sized):
         right, clear = inside[ranker.own].sum(), evidence > odds.STRONG
         logits = extent.ranked(logits, ranker.others, right, name=clear)
+    assumed = edge == "cut" and not ranker.sized
     found = deviation, evidence, tested, homophily, hinted
-    return Membership(graph, walk, logits, inside, *found, sized)
+    return Membership(graph, walk, logits, inside, *found, sized, assumed)
 
 
 def _weigh_walks(ranker: Ranker) -> tuple[Floats, Floats]:
