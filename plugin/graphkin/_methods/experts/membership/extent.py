@@ -12,6 +12,7 @@ from scipy.special import expit, logit
 
 from graphkin._base.arrays import Floats, Mask
 from graphkin._methods.core import odds
+from graphkin._methods.core.association import FEWEST
 from graphkin._methods.experts.membership.rankings import Ranking
 from graphkin._methods.experts.membership.ranks import RankModel
 
@@ -46,9 +47,12 @@ def edge_of(model: RankModel, rankings: list[Ranking], tested: int) -> Edge:
     # evidence for anything, so only a decisive shortfall counts.
     apart = APART * tested * max(-np.log(size), not cut) - odds.DECISIVE
     needed = max(fading, apart, odds.STRONG)
-    if size > MOST or edge + cut <= needed:
+    if size > MOST:
         return None
-    return "ranks" if edge > needed else "cut"
+    if edge > needed:
+        return "ranks"
+    # So many seeds would have shown an edge by themselves.
+    return "cut" if edge + cut > needed and tested < FEWEST**2 else None
 
 
 def fading(model: RankModel, ranking: Ranking) -> Ranking:
