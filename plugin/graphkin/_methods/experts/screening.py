@@ -30,6 +30,9 @@ from graphkin._methods.features.blocks import Block
 ENOUGH_PAIRS = 2_000
 """So many pairs of seeds with a common neighbour show a correlation of a tenth."""
 
+TESTED = 1024
+"""The most columns of a block in one test, whose cost is their number's cube."""
+
 SURE = 0.95
 """Above this mean confidence, the diffusion leaves too little to look for without a sign of it."""
 
@@ -95,7 +98,10 @@ def allied(case: Case, spread: Fitted, types: Samples, blocks: list[Block]) -> b
     others, though it saw neither."""
     beliefs = spread.probabilities
     rows = at_most(SAMPLE, np.flatnonzero(case.reached & case.targets))
-    tests = [(block.values[rows], beliefs[rows]) for block in blocks]
+    tests = [
+        (b.values[np.ix_(rows, at_most(TESTED, np.arange(b.values.shape[1])))], beliefs[rows])
+        for b in blocks
+    ]
     if len(types) > 1:
         alike = [np.einsum("lk,lk->l", beliefs[a], beliefs[b]) for a, b in types.values()]
         kinds = np.repeat(np.eye(len(alike)), [len(links) for links in alike], axis=0)
