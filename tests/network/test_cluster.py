@@ -15,7 +15,7 @@ from graphkin import generators
 from graphkin._network.cluster import blocks
 from graphkin._network.cluster.operator import ClusterOperator
 from graphkin.errors import AccessError, GraphkinError
-from tests.support import accounts, papers, ratings, shared
+from tests.support import accounts, papers, ratings, shared, shops
 from tests.support.accounts import JOB, OPTIONS, cypher
 from tests.support.pausing import paused, wait_until
 
@@ -200,6 +200,16 @@ def test_a_worker_without_the_password_says_so(driver, client, server):
             graphkin.run(driver, DRY, client=client)
     finally:
         client.run(set_password, server.password)
+
+
+def test_sources_of_any_kind_give_what_they_give_in_one_process(driver, client):
+    shops.create(driver)
+    cypher(driver, "MATCH (p:Product WHERE p.productID % 20 = 0) SET p.checked = 'Tea'")
+    job = shops.JOB | shops.BY_RELATIONSHIP | {"through": ["Order", "Category"], "dry_run": True}
+    job["trusted"] = "checked"
+    spread, alone = graphkin.run(driver, job, client=client), graphkin.run(driver, job)
+    assert (spread.relationships, [own["seeds"] for own in spread.sources]) == (1600, [12, 80])
+    assert agreement(spread, alone) > 0.99
 
 
 def test_an_interrupted_run_leaves_nothing(driver, client, server):

@@ -7,7 +7,6 @@ import graphkin
 from graphkin._db.read import nodes, seeds
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Seeding, Selection
-from graphkin._tasks import stages
 from graphkin._tasks.starter import starter_file
 from graphkin.errors import DataError, InputError
 from tests.support import shops
@@ -75,10 +74,11 @@ def test_all_kinds_of_source_mix_and_any_is_trusted_by_its_name(shop, cli):
     )
     job = JOB | BY_RELATIONSHIP | {"seed": "guess", "seed_query": query, "param": ["few=30"]}
     job["trusted"] = ["ann", "PART_OF"]
-    said = stages.select(Database(shop), graphkin.Job(**job)).classes.said
-    assert said.names == ("guess", "PART_OF", "ann", "bob", "query")
-    assert said.trusted.tolist() == [False, True, True, False, False]
-    assert pd.Series(said.sources).value_counts(sort=False).tolist() == [20, 80, 10, 10, 80]
+    rated = graphkin.run(shop, job | {"dry_run": True}).sources
+    assert [(own["source"], own["seeds"], own["trusted"]) for own in rated] == [
+        *(("guess", 20, False), ("PART_OF", 80, True)),
+        *(("ann", 10, True), ("bob", 10, False), ("query", 80, False)),
+    ]
     seeding = Seeding(seed_relationship=["PART_OF"], class_property="categoryName")
     for given in (seeding, Seeding(seed_query=QUERY), Seeding(seed=["guess", "none"])):
         assert seeds.count_classes(Database(shop), Selection(label=["Product"]), given, 9) == 4

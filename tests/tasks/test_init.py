@@ -148,9 +148,8 @@ def test_accounts_with_a_flag(driver, init, run):
         "write": "community",
     }
     run()
-    found = {key for key, node in state(driver).items() if node.get("community")}
-    real = set(np.flatnonzero(truth).tolist())
-    assert 2 * len(found & real) / (len(found) + len(real)) >= 0.9
+    named = [key for key, node in state(driver).items() if node.get("community")]
+    assert (truth[named].all(), len(named) >= 18 + 10) == (True, True)
 
     cypher(driver, "MATCH (n:Account) SET n.confirmed = coalesce(n.confirmed, false)")
     assert init()[0] == job | {"unknown": ["false"]}
