@@ -5,6 +5,7 @@ import tomllib
 import numpy as np
 import pytest
 
+import graphkin
 from graphkin._tasks.starter import names
 from tests.support import accounts, shops
 from tests.support.accounts import cypher, state
@@ -148,8 +149,8 @@ def test_accounts_with_a_flag(driver, init, run):
         "write": "community",
     }
     run()
-    named = [key for key, node in state(driver).items() if node.get("community")]
-    assert (truth[named].all(), len(named) >= 18 + 10) == (True, True)
+    assert truth[[key for key, node in state(driver).items() if node.get("community")]].all()
+    assert truth[graphkin.candidates(driver, job, top=22)["key"].tolist()].mean() > 0.9
 
     cypher(driver, "MATCH (n:Account) SET n.confirmed = coalesce(n.confirmed, false)")
     assert init()[0] == job | {"unknown": ["false"]}

@@ -36,9 +36,12 @@ def _census(rows: str) -> str:
     return f"""{rows}
 UNWIND keys(n) AS name
 WITH name, n[name] AS value
-WITH name, value, CASE WHEN value IS :: STRING | INTEGER | FLOAT | BOOLEAN THEN value END AS plain
+WITH name, value, CASE WHEN value IS :: FLOAT THEN value <> floor(value) ELSE false END AS fraction
+WITH name, value, fraction,
+     CASE WHEN value IS :: STRING | INTEGER | FLOAT | BOOLEAN AND NOT fraction
+     THEN value END AS plain
 WHERE plain IS NULL OR trim(toString(plain)) <> ''
-RETURN name, count(*) AS filled, count(DISTINCT plain) AS values,
+RETURN name, count(*) AS filled, count(DISTINCT plain) + sum(toInteger(fraction)) AS values,
        avg(CASE WHEN plain IS :: STRING NOT NULL THEN size(split(plain, ' ')) END) AS words,
        collect(DISTINCT split(valueType(value), ' ')[0]) AS kinds
 ORDER BY name"""

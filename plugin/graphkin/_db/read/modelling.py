@@ -31,7 +31,7 @@ class Property:
     name: str
     filled: int
     values: int
-    """The distinct strings, numbers and booleans."""
+    """The distinct strings, whole numbers and booleans. Each fraction counts as a further one."""
     words: float | None
     kinds: list[str]
     """The first word of each of its Cypher types."""

@@ -144,7 +144,8 @@ def read_nodes(
 
     reader = SeedReader(db, selection, seeding, index, _parts(ids, len(index)))
     others, warnings = reader.by_relationships_and_query()
-    parts = (reader.by_properties(names, marked) if many else {}) | {name: [] for name in seeds}
+    parts = reader.by_properties(names, marked) if many else {}
+    parts |= {name: list[Coded]() for name in seeds}
     wanted = index.handles if selection.key else marked
     keys = np.full(len(index), None) if selection.key else None
     expressions = [*seeds.values(), *([cypher.value(selection.key)] if selection.key else [])]

@@ -1,16 +1,15 @@
 """The links, the key and the features that go with a candidate."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from graphkin._db.cypher import nodes as node_cypher
 from graphkin._db.cypher import survey as cypher
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.read import modelling
-from graphkin._db.read.features import native
+from graphkin._db.read import features, modelling
 from graphkin._db.read.modelling import Property
 from graphkin._db.read.nodes import read_columns
 from graphkin._db.read.rows import RowIndex, handles
@@ -20,12 +19,10 @@ from graphkin._graph.properties import read_values
 from graphkin._tasks.starter import names
 from graphkin._tasks.starter.candidates import PROSE
 from graphkin._tasks.starter.trial import Trial
-from graphkin.errors import DataError
+from graphkin.errors import DataError, InputError
 
 MOST_LINKING = 5
 """The labels of linking nodes that are proposed."""
-_AT_ONCE = 50
-"""The properties that one statement reads."""
 
 
 @dataclass
@@ -76,9 +73,15 @@ def _links(trial: Trial) -> Evidence:
 
 def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> None:
     label, seed = trial.label, trial.candidate and trial.candidate.options.get("seed")
-    others = [p for p in label.properties if p.name != seed]
-    columns = _columns(db, ids, trial, [node_cypher.value(p.name) for p in others])
-    for own, column in zip(others, columns, strict=True):
+    others = {p.name: p for p in label.properties if p.name != seed}
+    index = RowIndex(ids, handles(ids, trial.drawn.nodes))
+    wide = _widths(db, label.name, others.values())
+    order = index.rows(trial.drawn.nodes).tolist()
+    for name, (rows, values) in features.read_features(db, index, wide, others):
+        own, column = (
+            others[name],
+            list(map(dict(zip(rows.tolist(), values, strict=True)).get, order)),
+        )
         kind = _kind(own.name, column)
         worded = kind == "categories" and own.values > own.filled / 2
         prose = worded and (own.words or 0) >= PROSE and not names.is_name(own.name)
@@ -106,30 +109,32 @@ def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> No
 def _add_link_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> None:
     every = modelling.relationship_properties(db, trial.label.name, found.type)
     single = [p for p in every if _describes(p) and _is_one_value(p)]
-    columns = _columns(db, ids, trial, [cypher.link_values(found.type, p.name) for p in single])
-    for own, column in zip(single, columns, strict=True):
-        mirrors = trial.mirrors(
-            [frozenset(map(_hashable, v or ())) - {None} or None for v in column]
-        )
+    index = RowIndex(ids, handles(ids, trial.drawn.nodes))
+    order = index.rows(trial.drawn.nodes).tolist()
+    for own in single:
+        sets: dict[int, Hashable] = {}
+        for _, ((rows, lists),) in read_columns(
+            db, index, [cypher.link_values(found.type, own.name)]
+        ):
+            for row, values in zip(rows.tolist(), lists, strict=True):
+                sets[row] = frozenset(map(_hashable, values)) - {None} or None
+        mirrors = trial.mirrors(list(map(sets.get, order)))
         (found.mirrors if mirrors else found.relationship_feature).append(own.name)
 
 
-def _columns(db: Database, ids: Ids, trial: Trial, expressions: list[str]) -> Iterator[list[Any]]:
-    """For each expression, its value at each of the drawn nodes."""
-    index = RowIndex(ids, handles(ids, trial.drawn.nodes))
-    order = index.rows(trial.drawn.nodes).tolist()
-    for start in range(0, len(expressions), _AT_ONCE):
-        some = expressions[start : start + _AT_ONCE]
-        found: list[dict[int, Any]] = [{} for _ in some]
-        for _, columns in read_columns(db, index, some, size=500):
-            for own, (rows, values) in zip(found, columns, strict=True):
-                own |= zip(rows.tolist(), values, strict=True)
-        yield from (list(map(own.get, order)) for own in found)
+def _widths(db: Database, label: str, properties: Iterable[Property]) -> dict[str, int]:
+    """Of those that are not too wide to be features."""
+    found = {}
+    for own in properties:
+        with suppress(InputError, DataError):
+            plain = set(own.kinds) <= modelling.SCALAR
+            found |= {own.name: 1} if plain else features.widths(db, [label], [own.name])
+    return found
 
 
 def _kind(name: str, column: Sequence[Any]) -> str | None:
     """How a run would read these values as a feature; `None` if it would not."""
-    values = [native(value) for value in column if value is not None]
+    values = [value for value in column if value is not None]
     try:
         kind = read_values(name, np.arange(len(values)), values, len(values))[1].kind
     except (FeatureError, DataError):
