@@ -60,12 +60,8 @@ def read_selection(
     before_scan()
     nodes = reading.read_nodes(db, selection, seeding, target, ids, census.nodes, progress)
     classes = number_classes(len(nodes.index), nodes.seeds, seeding, nodes.name)
-    of_seeds = (
-        *nodes.warnings,
-        *classes.warnings,
-        *_of_empty_sources(db, selection, seeding, nodes),
-    )
-    classes = replace(classes, warnings=of_seeds)
+    empty = _of_empty_sources(db, selection, seeding, nodes)
+    classes = replace(classes, warnings=(*nodes.warnings, *classes.warnings, *empty))
     _check_classes(classes)
     index = nodes.index
     if selection.through:
@@ -74,9 +70,8 @@ def read_selection(
     if selection.where and 4 * memory.client_bytes(selection, census, 2) > memory.allowed(limits):
         census = recount(db, selection, index, census)
     memory.require_room(selection, limits, census, len(classes.values), cluster=cluster)
-    return Selected(
-        nodes, classes, census, index, selection, sources.class_types(seeding), warnings
-    )
+    barred = sources.class_types(seeding)
+    return Selected(nodes, classes, census, index, selection, barred, warnings)
 
 
 def recount(db: Database, selection: Selection, index: RowIndex, census: Census) -> Census:

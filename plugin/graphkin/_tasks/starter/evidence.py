@@ -78,11 +78,10 @@ def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> No
     wide = _widths(db, label.name, others.values())
     order = index.rows(trial.drawn.nodes).tolist()
     for name, (rows, values) in features.read_features(db, index, wide, others):
-        own, column = (
-            others[name],
-            list(map(dict(zip(rows.tolist(), values, strict=True)).get, order)),
-        )
-        kind = _kind(own.name, column)
+        own, by_row = others[name], dict(zip(rows.tolist(), values, strict=True))
+        column = list(map(by_row.get, order))
+        kind = _kind(name, column)
+        useless = not kind or (own.values == 1 and own.filled == label.sampled)
         worded = kind == "categories" and own.values > own.filled / 2
         prose = worded and (own.words or 0) >= PROSE and not names.is_name(own.name)
         naming = names.is_id(own.name) or own.kinds == ["INTEGER"] or (worded and not prose)
@@ -90,12 +89,7 @@ def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> No
             found.keys.append(own.name)
         elif trial.mirrors(list(map(_hashable, column))):
             found.mirrors.append(own.name)
-        elif (
-            not kind
-            or names.is_id(own.name)
-            or names.is_name(own.name)
-            or (own.values == 1 and own.filled == label.sampled)
-        ):
+        elif useless or names.is_id(name) or names.is_name(name):
             continue
         elif prose:
             found.text_feature.append(own.name)
@@ -113,9 +107,8 @@ def _add_link_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) 
     order = index.rows(trial.drawn.nodes).tolist()
     for own in single:
         sets: dict[int, Hashable] = {}
-        for _, ((rows, lists),) in read_columns(
-            db, index, [cypher.link_values(found.type, own.name)]
-        ):
+        expression = cypher.link_values(found.type, own.name)
+        for _, ((rows, lists),) in read_columns(db, index, [expression]):
             for row, values in zip(rows.tolist(), lists, strict=True):
                 sets[row] = frozenset(map(_hashable, values)) - {None} or None
         mirrors = trial.mirrors(list(map(sets.get, order)))
@@ -124,7 +117,7 @@ def _add_link_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) 
 
 def _widths(db: Database, label: str, properties: Iterable[Property]) -> dict[str, int]:
     """Of those that are not too wide to be features."""
-    found = {}
+    found: dict[str, int] = {}
     for own in properties:
         with suppress(InputError, DataError):
             plain = set(own.kinds) <= modelling.SCALAR
