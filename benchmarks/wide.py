@@ -23,9 +23,8 @@ Stored = Callable[[Floats], dict[str, Any]]
 CASES: dict[str, tuple[int, int, Stored]] = {
     "list": (300, 30_000, lambda row: {"x": row.tolist()}),
     "text": (300, 30_000, lambda row: {"x": json.dumps(row.round(6).tolist())}),
-    "properties": (300, 30_000, lambda row: {f"x{i}": x for i, x in enumerate(row.tolist())}),
-    "square": (5_000, 5_000, lambda row: {"x": row.tolist()}),
-    "categories": (3_000, 100, lambda row: {f"x{i}": f"c{x:.1f}" for i, x in enumerate(row)}),
+    "properties": (300, 1_000, lambda row: {f"x{i}": x for i, x in enumerate(row.tolist())}),
+    "square": (2_500, 2_500, lambda row: {"x": row.tolist()}),
 }
 """The nodes, the numbers of each, and how those are stored."""
 

@@ -143,6 +143,7 @@ def test_any_text_is_read_somehow(texts):
         ["A1", "A2"],
         ["18-24", "25-34"],
         ["May", "June"],
+        ["true", "false", "maybe"],
         ['{"a": 1}', '{"a": 2}'],
     ],
 )

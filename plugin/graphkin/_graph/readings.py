@@ -36,7 +36,7 @@ NUMBERS = Reading("numbers")
 def doubts_of(name: str, found: Found, values: int) -> tuple[str, ...]:
     """What may be wrong with the form that was found for so many values, but for odd ones."""
     start = f"The feature {name!r} is text"
-    if found.nearly:
+    if found.nearly and found.nearly.kind != "booleans":  # which lose nothing as categories
         return (
             f"{start} that is mostly {found.nearly.kind}, but was read as categories because of "
             f"values such as {shown(found.odd[0])}. Correct or remove those. If the values are "
@@ -67,10 +67,11 @@ def of_abridged(name: str, text: str) -> tuple[str, ...]:
 
 
 def of_odd(name: str, kind: str, values: int, example: str) -> str:
+    codes = f" If the values are codes, {_AS_CODES}." * (kind == "numbers")
     return (
         f"The feature {name!r} is text that was read as {kind}. {count(values, 'value')} of "
         f"another form, such as {shown(example)}, counted as missing. Correct or remove "
-        f"{'it' if values == 1 else 'them'}. If the values are codes, {_AS_CODES}."
+        f"{'it' if values == 1 else 'them'}.{codes}"
     )
 
 

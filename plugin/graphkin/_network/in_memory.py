@@ -57,7 +57,7 @@ def _rows(row_of: Mapping[Hashable, int], nodes: Sequence[Hashable], what: str) 
 
 
 def is_table(thing: Any) -> bool:
-    return hasattr(thing, "columns") and hasattr(thing, "iloc")
+    return hasattr(thing, "iloc") and hasattr(thing, "columns")
 
 
 def check_pandas(what: str, given: Any) -> None:

@@ -22,6 +22,8 @@ PAIR_HELD = 22
 PAIR_PEAK = {False: 40, True: 68}
 VIEWS_BASE, VIEWS_NODE = 100e6, 1000  # where types, linking nodes or features are weighed
 ITEM = 16  # a number, tag or word of a feature
+SQUARE, MOST_SIDE = 36, 4096  # the leading directions come from a square of the shorter side
+FEATURE = 4000  # its name, its reading and its share of the evidence
 SUMMARIES = 12  # the numbers that one feature of one relationship type gives a node
 WORKER_BASE = 200e6
 WORKER_NODE = 60
@@ -46,6 +48,9 @@ def client_bytes(
         items = sum(census.through_widths.values()) + summaries(census)
         items = census.nodes * sum(census.widths.values()) + nodes * items
         solving += VIEWS_BASE + nodes * VIEWS_NODE + items * ITEM
+        widths = [*census.widths.values(), *census.through_widths.values()]
+        side = min(nodes, max([len(widths), *widths]), MOST_SIDE)
+        solving += SQUARE * side**2 + FEATURE * len(widths)
     keys = census.nodes * (KEY if selection.key else 0)
     each = NODE + (0 if census.ids.numeric else ELEMENT_ID)
     return int(BASE + nodes * each + keys + max(building, solving))

@@ -16,7 +16,7 @@ _MONTHS = {name[:end]: n for n, name in enumerate(_NAMES.split(), 1) for end in 
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:$|[T ])")
 _CLOCK = re.compile(
     r"(?<![\d:])(?P<hours>\d{1,2}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?"
-    r"(?: ?(?P<half>[ap])\.?m\b\.?)?(?: ?(?:z|utc|gmt|[a-z]{1,3}t)\b)?"
+    r"(?: ?(?P<half>[ap])\.?m\b\.?)?(?: ?(?!oct|sept)(?:z|utc|[a-z]{1,3}t)\b)?"
     r"(?: ?(?P<sign>[-+])(?P<east>[01]\d):?(?P<more>[0-5]\d)?\b)?(?:\[[\w/+-]+\])?"
 )
 _FILLERS = re.compile(
