@@ -23,7 +23,6 @@ Stored = Callable[[Floats], dict[str, Any]]
 CASES: dict[str, tuple[int, int, Stored]] = {
     "list": (300, 30_000, lambda row: {"x": row.tolist()}),
     "text": (300, 30_000, lambda row: {"x": json.dumps(row.round(6).tolist())}),
-    "properties": (300, 1_000, lambda row: {f"x{i}": x for i, x in enumerate(row.tolist())}),
     "square": (2_500, 2_500, lambda row: {"x": row.tolist()}),
 }
 """The nodes, the numbers of each, and how those are stored."""
@@ -54,7 +53,9 @@ def main(names: list[str]) -> None:
         address = server.start()
         env = {"NEO4J_URI": address.uri, "NEO4J_PASSWORD": address.password}
         try:
-            with neo4j.GraphDatabase.driver(address.uri, auth=("neo4j", address.password)) as driver:
+            with neo4j.GraphDatabase.driver(
+                address.uri, auth=("neo4j", address.password)
+            ) as driver:
                 for name in names or CASES:
                     print(row(driver, name, Path(folder) / "job.toml", env), flush=True)
         finally:

@@ -24,6 +24,7 @@ READ_NODE, WRITE_NODE = 1e-6, 4e-6
 READ_LINK = {False: 0.4e-6, True: 0.65e-6}
 SOLVE_LINK_CLASS = 0.12e-6
 FEATURE_ITEM = LINK_VALUE = 0.4e-6
+FEATURE = 1e-3
 
 _MOST_CLASSES = 1000
 
@@ -93,7 +94,7 @@ def predict_needs(job: Job, census: Census, classes: int) -> Estimate:
     seconds += census.relationships * (READ_LINK[census.weighted] + classes * SOLVE_LINK_CLASS)
     seconds += census.relationships * len(census.samples) * LINK_VALUE
     items = sum(census.widths.values()) + memory.summaries(census)
-    seconds += census.nodes * items * FEATURE_ITEM
+    seconds += census.nodes * items * FEATURE_ITEM + len(census.widths) * FEATURE
     seconds += census.through * (READ_NODE + sum(census.through_widths.values()) * FEATURE_ITEM)
     return Estimate(
         nodes=census.nodes,
