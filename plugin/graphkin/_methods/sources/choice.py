@@ -6,9 +6,13 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.said import Said
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.effort import STEADY, at_most
+from graphkin._methods.core.effort import SAMPLE, STEADY, at_most
 from graphkin._methods.core.problem import Seeds
 from graphkin._methods.sources.testimony import Heard
+
+THIN, SURE = 3, 0.4
+"""A class with fewer trusted seeds than the first may not be learned at all. It gets twice as many,
+among the nodes whose signal is above the second."""
 
 
 def voted(said: Said, count: int) -> Seeds:
@@ -46,9 +50,7 @@ def consensus(heard: Heard, said: Said, targets: Mask) -> Seeds:
     with the signals `s` show their class as clearly as `(Σs)² / n`, and that is made largest.
     """
     count, nodes = len(heard.sizes), np.flatnonzero(targets)
-    sizes = heard.sizes.astype(np.float32)
-    signals = (odds.softmax(heard.logits[nodes] + np.log(sizes)) - sizes) / (1 - sizes)
-    checked = voted(said[said.checked], count)
+    signals, checked = _signals(heard, nodes), voted(said[said.checked], count)
     signals[np.searchsorted(nodes, checked.nodes)] = odds.one_hot(checked.classes, count)
     classes, strengths = signals.argmax(axis=1), odds.across(np.maximum, signals)
     kept = np.zeros(len(nodes), bool)
@@ -56,6 +58,24 @@ def consensus(heard: Heard, said: Said, targets: Mask) -> Seeds:
         if len(rows := np.flatnonzero(classes == own)):
             kept[rows] = strengths[rows] >= least_signal(strengths[rows])
     return completed(Seeds.of_one_source(nodes[kept], classes[kept], count), said)
+
+
+def topped_up(checked: Seeds, heard: Heard, targets: Mask) -> Seeds:
+    """The trusted seeds, and some of the sources' for each class that has too few."""
+    given: Integers = np.full(len(targets), -1)
+    given[checked.nodes] = checked.classes
+    nodes = np.flatnonzero(targets & (given < 0))
+    nodes = at_most(5 * SAMPLE, nodes)
+    signals = _signals(heard, nodes)
+    for own in np.flatnonzero(checked.sizes < THIN):
+        sure = nodes[signals[:, own] > SURE]
+        given[at_most(2 * THIN - checked.sizes[own], sure)] = own
+    return voted(Said.of(given), checked.count)
+
+
+def _signals(heard: Heard, nodes: Integers) -> Floats:
+    sizes = heard.sizes.astype(np.float32)
+    return (odds.softmax(heard.logits[nodes] + np.log(sizes)) - sizes) / (1 - sizes)
 
 
 def least_signal(signals: Floats) -> float:

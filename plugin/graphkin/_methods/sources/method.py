@@ -46,7 +46,11 @@ def _weigh(
     testimony = Testimony(seeds, checked, targets, settings.noise)
     chosen, trusted = choice.first(said, count)
     found, first = _opinion(graph, chosen, replace(settings, noise=0.0 if trusted else None))
+    first = _modest(first, chosen)
     heard = testimony.hear(first)
+    if trusted and len(more := choice.topped_up(chosen, heard, targets)) > len(chosen):
+        found, first = _opinion(graph, more, replace(settings, noise=None))
+        heard = testimony.hear(first := _modest(first, more))
     agreed, second, other = choice.consensus(heard, said, targets), first, found
     if not (
         np.array_equal(agreed.nodes, chosen.nodes) and (agreed.classes == chosen.classes).all()
@@ -81,6 +85,13 @@ def _opinion(graph: Graph, seeds: Seeds, settings: Settings) -> tuple[Solution, 
     table = found.probabilities.astype(np.float32)
     table[seeds.nodes] = found.fitted.held_out
     return found, table
+
+
+def _modest(table: Floats, seeds: Seeds) -> Floats:
+    """A class with `n` seeds may have a part that none of them shows: about `1 / (n + 1)` of it."""
+    sizes = seeds.sizes + 1
+    largest = (sizes + 2 * np.sqrt(sizes)) / (len(seeds) + seeds.count)
+    return odds.normalise(table + (largest / sizes).astype(table.dtype))
 
 
 def _tables(heard: Heard, first: Floats, second: Floats, targets: Mask) -> dict[str, Floats]:

@@ -22,6 +22,10 @@ from graphkin._methods.sources.copies import originals
 CHECKED = 10.0
 """A trusted node counts as so many others, whose classes are only inferred."""
 
+BORROWED = 0.5
+"""A row rests on the graph's opinion, which errs on whole regions at once. So however many nodes it
+has, the source's one accuracy counts as this share of them besides."""
+
 USUAL = 0.6
 """Before its seeds are seen, a source is taken to be so far from a guess towards always right."""
 
@@ -86,15 +90,17 @@ class Testimony:
         by_cell = _sums(self._cells, len(self._totals), weights)
         by_node = _sums(self._places, len(prior), np.ones(len(weights)))
         counts, own = np.zeros(self._said.shape), np.zeros((len(weights), count))
+        start = sizes
         for _ in range(ROUNDS):
-            cells = counts + PRIOR_SEEDS * self._expected(counts, sizes)
+            strength = PRIOR_SEEDS + BORROWED * counts.sum(axis=1, keepdims=True)
+            cells = counts + strength * self._expected(counts, sizes)
             silent = self._silent(cells, sizes)
             # A node's own belief is left out of its rows, so that they gain nothing by chance.
             spoken = (
                 self._ratio(cells[self._cells] - own, sizes) - silent[self._source[self._cells]]
             )
             logits = by_node @ spoken + silent.sum(axis=0)
-            beliefs = odds.softmax(np.log(prior) + logits)
+            beliefs = odds.softmax(np.log(prior) + logits + np.log(sizes / start))
             beliefs[known] = sure
             own = weights[:, None] * beliefs[self._places]
             counts, sizes = by_cell @ beliefs[self._places], _mean(beliefs[everyone])
