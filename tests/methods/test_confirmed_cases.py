@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from graphkin import classify
 from tests.support.blocks import drawn, links
+from tests.support.rings import ring_among
 
 
 def risky(gap, size=2000, share=0.1, seed=0):
@@ -80,6 +82,14 @@ def test_confirmed_cases_use_the_types_and_the_direction():
     seeds = drawn(truth, [0, 30], rng)
     found = classify({"COLLECTS": collects, "PAYS": pays + others}, seeds, rest=0)
     assert np.mean(found.labels == truth) > 0.97
+
+
+@pytest.mark.parametrize("features", [None, np.arange(1000.0) % 3])
+def test_a_direction_that_sets_the_known_members_apart_does_not_shrink_a_ring(features):
+    ring, truth = ring_among(1000, 40, np.random.default_rng(5))
+    seeds = np.where((truth == 1) & (np.arange(1000) < 978), 1, -1)
+    found = classify({"TO_YOUNGER": sp.triu(ring)}, seeds, features=features, rest=0)
+    assert (found.labels != truth).sum() <= 3
 
 
 @pytest.mark.parametrize("scale", [np.asarray, np.exp])

@@ -23,7 +23,7 @@ def drawn(truth, counts, rng):
 
 
 def source(truth, covered, right, rng):
-    """A source on a share `covered` of the nodes. It knows a share `right`, and guesses the rest."""
+    """A source on a share `covered` of the nodes. It knows a share `right`, and else guesses."""
     guesses = rng.integers(truth.max() + 1, size=len(truth))
     said = np.where(rng.random(len(truth)) < right, truth, guesses)
     return np.where(rng.random(len(truth)) < covered, said, -1)

@@ -81,8 +81,9 @@ def of_commands(command=None, path="graphkin"):
     yield from (f"{path} takes {p.name} at {i}" for i, p in enumerate(arguments))
     for p in command.params:
         if p not in arguments:
-            shape = "flag" if p.is_flag else "repeated" if p.multiple else "value"
-            yield from (f"{path} {name}: {shape}" for name in (*p.opts, *p.secondary_opts))
+            shapes = ["flag"] if p.is_flag else ["value", *["repeated"] * p.multiple]
+            names = *p.opts, *p.secondary_opts
+            yield from (f"{path} {name}: {shape}" for name in names for shape in shapes)
         if not p.required:
             yield f"{path} does without {p.opts[0]}"
     for name, child in getattr(command, "commands", {}).items():

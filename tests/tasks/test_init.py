@@ -150,7 +150,7 @@ def test_accounts_with_a_flag(driver, init, run):
     }
     run()
     assert truth[[key for key, node in state(driver).items() if node.get("community")]].all()
-    assert truth[graphkin.candidates(driver, job, top=22)["key"].tolist()].mean() > 0.8
+    assert truth[graphkin.candidates(driver, job, top=22)["key"].tolist()].mean() > 0.9
 
     cypher(driver, "MATCH (n:Account) SET n.confirmed = coalesce(n.confirmed, false)")
     assert init()[0] == job | {"unknown": ["false"]}

@@ -72,7 +72,8 @@ class Reduced:
 
     @cached_property
     def components(self) -> Integers:
-        found, batches = np.arange(self.size), np.cumsum(self._graph.neighbours) // AT_ONCE
+        found: Integers = np.arange(self.size)
+        batches = np.cumsum(self._graph.neighbours) // AT_ONCE
         for rows in np.split(np.arange(self.size), np.flatnonzero(np.diff(batches)) + 1):
             ends = tuple(found[end].astype(np.int32) for end in self.pairs(rows))
             joined = sp.csr_array((np.ones(len(ends[0]), bool), ends), (found.max() + 1,) * 2)

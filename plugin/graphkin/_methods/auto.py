@@ -124,10 +124,14 @@ def _rank(case: Case, types: Samples) -> Answer:
     """The same where the rest has no seeds. The experts can then only rank the nodes."""
     blocks = _blocks(case)
     types = dict(sorted(types.items())[: case.effort.types])
-    if not (blocks or case.effort.curious):
+    if types or not blocks:
         fitted = diffusion.fit(case)
-        if not types or (fitted.sized and fitted.convincing):
+        # Within a community, types and direction only tell the seeds from its other members.
+        if fitted.sized and fitted.parameters["homophily"] > 1 / 2:
+            types = {}
+        if not (types or blocks):
             return _alone(case, fitted)
+        del fitted
     hint = stand_ins.ranking(case, types, blocks)
     fitted = diffusion.fit(case, hint)
     if hint is None:

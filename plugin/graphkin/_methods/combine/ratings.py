@@ -54,7 +54,9 @@ class Ratings:
         if targets <= AUDIT or self.said.checked.any():
             return ()
         wide = [
-            source for source in np.flatnonzero(2 * totals > targets) if not self._useless(source)
+            source
+            for source in np.flatnonzero(2 * totals > targets).tolist()
+            if not self._useless(source)
         ]
         if not wide:
             return ()

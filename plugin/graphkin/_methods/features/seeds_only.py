@@ -35,8 +35,8 @@ class SeedsOnly:
 
     def links(self, counts: Integers) -> bool:
         """From each node's number of links of a type."""
-        having = (np.count_nonzero(counts[rows]) for rows in (self._seeds.nodes, self._others))
-        return bool(self._alone(*map(np.array, having), tests=1))
+        seeds, others = (np.sum(counts[rows] > 0) for rows in (self._seeds.nodes, self._others))
+        return bool(self._alone(np.asarray(seeds), np.asarray(others), 1))
 
     def columns(self, feature: Feature) -> Mask:
         """The columns in which seeds stand apart from all other nodes."""
@@ -51,7 +51,7 @@ class SeedsOnly:
             apart[apart] = self._numbers(feature[:, apart], rows, self._others)
         return apart
 
-    def _alone(self, seeds: Integers, others: Integers, tests: int) -> Mask:
+    def _alone(self, seeds: Integers | Floats, others: Integers, tests: int) -> Mask:
         """Whether so many seeds, with so few others among them, are beyond chance in some tests."""
         ratio = len(self._others) / len(self._seeds)
         clear = seeds * math.log1p(ratio) > odds.DECISIVE + math.log(max(tests, 1))

@@ -37,7 +37,7 @@ def first(said: Said, count: int) -> tuple[Seeds, bool]:
     most = max(int(np.sort(totals[totals > 0])[0]), STEADY // 5, FEWEST * count)
     if checked.sum() >= FEWEST and 2 * lacking.sum() < count:
         most, said = int(np.median(sizes[sizes > 0])), said[checked | lacking[said.classes]]
-    chosen = [np.flatnonzero(said.checked)]
+    chosen: list[Integers] = [np.flatnonzero(said.checked)]
     for source in np.unique(said.sources[~said.checked]):
         chosen.append(at_most(most, np.flatnonzero(said.sources == source)))
     return completed(voted(said[np.concatenate(chosen)], count), said), False
@@ -64,8 +64,7 @@ def topped_up(checked: Seeds, heard: Heard, targets: Mask) -> Seeds:
     """The trusted seeds, and some of the sources' for each class that has too few."""
     given: Integers = np.full(len(targets), -1)
     given[checked.nodes] = checked.classes
-    nodes = np.flatnonzero(targets & (given < 0))
-    nodes = at_most(5 * SAMPLE, nodes)
+    nodes = at_most(5 * SAMPLE, np.flatnonzero(targets & (given < 0)))
     signals = _signals(heard, nodes)
     for own in np.flatnonzero(checked.sizes < THIN):
         sure = nodes[signals[:, own] > SURE]

@@ -99,7 +99,7 @@ def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
         covariance = (weights[:-1].astype(np.float32) @ flat).reshape(size, size).astype(float)
         covariance += INTERCEPT
         # The floor keeps the matrix positive, though the kernels are in single precision.
-        covariance.flat[:: size + 1] += weights[-1] + 1e-3 * covariance.trace() / size
+        covariance.flat[:: size + 1] += weights[-1] + 1e-3 * covariance.trace() / max(size, 1)
         root = la.cholesky(covariance, lower=True, check_finite=False)
         half = la.lapack.dpotri(root, lower=True)[0]
         precision = half + half.T - np.diag(half.diagonal())
