@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.speed import evidence, releases, rounds
+from benchmarks.speed import arrivals, evidence, releases, rounds
 from benchmarks.speed.graph import Graph, relationships
 from benchmarks.speed.nights import reruns
 from benchmarks.speed.process import Measurement, graphkin, measure
@@ -214,6 +214,7 @@ WITH_SERVER = (
     scaling,
     selection,
     features,
+    *arrivals.PARTS,
     *evidence.PARTS,
     *releases.PARTS,
 )

@@ -76,6 +76,7 @@ ROUTES: dict[str, Callable[[Store], Measurement]] = {
     "auto-weighted": _graphkin("--weight", "weight"),
     "gds-lpa-weighted": partial(_gds, "labelPropagation", seeded=True, weighted=True),
     "auto-key": _graphkin("--key", "key"),
+    "auto-store-model": _graphkin("--store-model"),
     "spectral": _graphkin("--method", "spectral"),
     "spectral-weighted": _graphkin("--method", "spectral", "--weight", "weight"),
     "gds-leiden": partial(_gds, "leiden", seeded=False),

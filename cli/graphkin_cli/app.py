@@ -32,7 +32,7 @@ def _register(panel: str, *commands: Callable[..., None]) -> None:
         app.command(command.__name__, cls=Command, rich_help_panel=panel)(command)
 
 
-_register("Classify", run.run, jobs.estimate, jobs.init, jobs.clear)
+_register("Classify", run.run, run.predict, jobs.estimate, jobs.init, jobs.clear)
 _register(
     "Inspect",
     *(inspection.evaluate, inspection.suspects, inspection.candidates, inspection.suggest),

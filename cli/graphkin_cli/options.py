@@ -133,6 +133,9 @@ def _merge(flags: dict[str, Any]) -> dict[str, Any]:
     options = read_options(path)
     if "seed" in flags or "seed_label" in flags:
         options = {k: v for k, v in options.items() if k not in ("seed", "seed_label")}
+    if flags.get("only_new") and not options.get("only_new"):
+        # The job's files tell of its full runs, and a few new nodes must not replace them.
+        options = {k: v for k, v in options.items() if k not in declared(Outputs)}
     if "param" in flags:
         flags["param"] = {**options.get("param", {}), **Job(param=flags["param"]).param}
     _print_as(options | flags)
@@ -147,6 +150,8 @@ def _for_metrics(flags: dict[str, Any]) -> Job:
     options: dict[str, Any] = {}
     with suppress(InputError):
         options |= read_options(flags["job"], only=wanted) if "job" in flags else {}
+    if flags.get("only_new"):
+        options.pop("metrics_file", None)
     with suppress(InputError):
         job = Job(**options | {name: flags[name] for name in wanted if name in flags})
         # The fault may be that it names one of the user's other files.

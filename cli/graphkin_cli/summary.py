@@ -16,6 +16,9 @@ _SHOWN, _RARE = 20, 3
 
 
 def print_summary(result: "Result", *, verbose: bool = False) -> None:
+    if result.only_new:
+        _print_new(result)
+        return
     seconds = result.seconds
     through = f" linked through {result.through:,} others" if result.through else ""
     seeds = count(result.seeds, "seed")
@@ -46,6 +49,27 @@ def print_summary(result: "Result", *, verbose: bool = False) -> None:
     _print_assessment(result)
     say()
     _print_ending(result)
+    for warning in result.warnings:
+        warn(warning)
+
+
+def _print_new(result: "Result") -> None:
+    say(f"Found {count(result.nodes, 'node')} with no prediction.")
+    if found := [entry for entry in result.communities if entry["size"]]:
+        names = display_names([entry["community"] for entry in found])
+        columns = ["size"] + ["mean_confidence"] * (result.basis != "ranking")
+        rows = [(name, *map(own.get, columns)) for name, own in zip(names, found, strict=True)]
+        say()
+        table(("community", *(name.removeprefix("mean_") for name in columns)), rows[:_SHOWN])
+        _print_more(len(rows))
+    if result.unreached:
+        say(f"Nothing tells the class of {count(result.unreached, 'node')}, left unassigned.")
+    if unsure := result.unassigned - result.unreached:
+        say(f"{count(unsure, 'node')} below --min-confidence, left unassigned.")
+    if result.status == "dry-run":
+        say(f"Dry run: nothing was written. {count(result.pending, 'node')} would change.")
+    else:
+        say(f"Wrote {visible(result.write)} on {count(result.changed, 'node')}.")
     for warning in result.warnings:
         warn(warning)
 

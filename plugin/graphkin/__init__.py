@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from graphkin._tasks.inspection.explanation import Explanation, explain
     from graphkin._tasks.inspection.history import queries, runs
     from graphkin._tasks.inspection.shortlists import candidates, suggest, suspects
+    from graphkin._tasks.newcomers.predicting import predict
     from graphkin._tasks.run import run
 
 __version__ = "0.3.0"
@@ -41,6 +42,7 @@ __all__ = [
     "estimate",
     "evaluate",
     "explain",
+    "predict",
     "queries",
     "run",
     "runs",
@@ -62,6 +64,7 @@ _HOMES = {
     "_tasks.inspection.explanation": ("Explanation", "explain"),
     "_tasks.inspection.history": ("queries", "runs"),
     "_tasks.inspection.shortlists": ("candidates", "suggest", "suspects"),
+    "_tasks.newcomers.predicting": ("predict",),
     "_tasks.run": ("run",),
 }
 

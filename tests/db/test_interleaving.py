@@ -1,4 +1,4 @@
-"""Runs, clears and a user's actions in any order: no value of the user's is ever lost.
+"""Runs, additions, kills, clears and a user's actions in any order: no value of theirs is lost.
 
 $GRAPHKIN_TEST_STORIES sets the number of stories.
 """
@@ -22,6 +22,7 @@ from graphkin.errors import DataError, GuardError
 from tests.support import accounts
 from tests.support.accounts import SWEEP, cypher
 from tests.support.accounts import WRITTEN as NAMES
+from tests.support.pausing import paused
 
 STORIES = int(os.environ.get("GRAPHKIN_TEST_STORIES", 4))
 PICKS = st.integers(0, 7)
@@ -40,6 +41,7 @@ JOBS = st.fixed_dictionaries(
         "key": st.sampled_from([None, "key"]),
         "where": st.sampled_from([None, None, "n.id % 3 > 0"]),
         "transaction_size": st.sampled_from([8, 1000]),
+        "store_model": st.sampled_from([True, True, True, False]),
     },
     optional={"keep_others": st.just(True)},
 )
@@ -58,6 +60,8 @@ ACTIONS = st.one_of(
     st.tuples(st.just("clone"), PICKS, st.booleans()),
     st.tuples(st.just("sweep")),
 )
+LINKS = st.lists(PICKS, min_size=1, max_size=3)
+ARRIVALS = st.lists(LINKS, max_size=3)
 THIS = "MATCH (n {id: $id})"
 
 
@@ -68,8 +72,9 @@ class Story(RuleBasedStateMachine):
     wrote: a user who sets a value to just that has changed nothing.
     """
 
-    def __init__(self, driver):
+    def __init__(self, driver, server):
         super().__init__()
+        self.server, self.job, self.killed = server, {}, False
         self.driver, self.own, self.written, self.next_id = driver, {}, {}, 100
         cypher(driver, "MATCH (n) DETACH DELETE n")
         accounts.create(driver, size=12)
@@ -201,7 +206,40 @@ class Story(RuleBasedStateMachine):
 
     @rule(job=JOBS, meanwhile=st.lists(ACTIONS, max_size=2))
     def run(self, job, meanwhile):
+        self.job = job
         self.command(graphkin.run, job, list(meanwhile))
+
+    @rule(arrivals=ARRIVALS, meanwhile=st.lists(ACTIONS, max_size=2))
+    def only_new(self, arrivals, meanwhile):
+        """With the options of the last run, which may have stored a model."""
+        for links in arrivals:
+            self.create(self.job["label"][0], {}, links)
+        before = self.nodes()
+        self.command(graphkin.run, self.job | {"only_new": True}, list(meanwhile))
+        after = self.nodes()
+        assert meanwhile or all(after[node] == held for node, held in before.items() if held)
+
+    @rule(links=LINKS, stage=st.sampled_from(["Comparing", "Writing", "commit"]))
+    def kill_only_new(self, links, stage):
+        """A real process, which is slow to start, so each story has at most one."""
+        if self.killed:
+            return
+        self.killed = True
+        self.give_up_own_values()
+        self.run(self.job | {"store_model": True, "keep_others": True, "where": None}, [])
+        self.create(self.job["label"][0], {}, links)
+        job = self.job | {"only_new": True}
+        try:
+            if not graphkin.run(self.driver, job | {"dry_run": True}).pending:
+                return
+        except (DataError, GuardError):  # the selection has no seeds, or a key twice
+            return
+        before = self.nodes()
+        with paused(self.server, stage, 0, "run", *accounts.flags(job)):
+            pass
+        cypher(self.driver, "MATCH (l:GraphkinLease) SET l.expires = datetime()")
+        assert self.nodes() == before
+        self.command(graphkin.run, job, [])
 
     @rule(job=JOBS)
     def clear(self, job):
@@ -220,7 +258,8 @@ class Story(RuleBasedStateMachine):
         except GuardError as error:
             refusal = str(error)
         assert "ledger of" not in refusal, "nothing here may cost a job its ledger"
-        assert not (refusal and job.get("keep_others"))
+        no_model = job.get("only_new") and "--store-model" in refusal
+        assert no_model or not (refusal and (job.get("keep_others") or job.get("only_new")))
         for node, values in self.nodes().items():
             if values != before.get(node) and not self.own.get(node):
                 self.written[self.elements[node]] = values
@@ -233,11 +272,11 @@ class Story(RuleBasedStateMachine):
 
 
 @pytest.mark.parametrize("half", range(2))
-def test_no_value_of_the_users_is_ever_lost(driver, half):
+def test_no_value_of_the_users_is_ever_lost(driver, server, half):
     """A half for each test process. Hypothesis begins each with the simplest story, as an extra."""
     chosen = settings(
         max_examples=-(-STORIES // 2) + 1,
         stateful_step_count=25,
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(seed(half)(lambda: Story(driver)), settings=chosen)
+    run_state_machine_as_test(seed(half)(lambda: Story(driver, server)), settings=chosen)

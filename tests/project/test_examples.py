@@ -64,7 +64,7 @@ def test_the_examples_of_the_other_pages(driver, cli, tmp_path, monkeypatch, cap
     follow(ROOT / "docs" / "loading.md", driver, cli)
     cli("init")
     names = "cli seeds method inspection cypher scheduling safety performance limits upgrading"
-    for name in names.split():
+    for name in [*names.split(), "new-nodes"]:
         follow(ROOT / "docs" / f"{name}.md", driver, cli)
     for name in ("dask", "paper", "method"):
         (_, program), (_, shown), *_ = blocks(ROOT / "docs" / f"{name}.md", "python", "output")

@@ -19,7 +19,12 @@ keyed = pytest.mark.parametrize("job", [JOB, JOB | {"key": "id"}], ids=["no key"
 
 def flags(job):
     """A job as a command line."""
-    return [word for name, value in job.items() for word in (f"--{name}", value)]
+    words = []
+    for name, given in job.items():
+        for own in given if isinstance(given, list) else [given]:
+            if own is not None and own is not False:
+                words += [f"--{name.replace('_', '-')}", own][: 1 + (own is not True)]
+    return words
 
 
 def cypher(driver, statement, **values):

@@ -75,11 +75,16 @@ def _main():
         original(*values)
         progress("commit", 0, None)
 
+    def finish_adding(*values, original=records.Record.finish_adding):
+        original(*values)
+        progress("commit", 0, None)
+
     def execute(db, job, client=None, _=None, original=run.execute):
         return original(db, job, client, progress)
 
     heartbeat.LIFETIME = float(lifetime)
     records.Record.finish, lease.Lease._renew = finish, renew
+    records.Record.finish_adding = finish_adding
     run.execute = worker.execute = execute
     sys.argv[1:] = arguments
     start()

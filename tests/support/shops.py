@@ -55,7 +55,7 @@ def right(driver):
 
 def everything(driver):
     """The user's nodes and relationships, without the three properties that a run writes."""
-    own = "!(GraphkinRun|GraphkinCommunity|GraphkinLedger|GraphkinLease|GraphkinJob)"
+    own = "!(GraphkinRun|GraphkinCommunity|GraphkinLedger|GraphkinLease|GraphkinJob|GraphkinModel)"
     nodes = cypher(
         driver,
         f"MATCH (n:{own}) RETURN elementId(n) AS id, labels(n) AS labels, properties(n) AS has",

@@ -27,7 +27,9 @@ def runs(job: Job, named: set[str], top: Top = 20) -> None:
         found = found.assign(
             started=[f"{time.astimezone():%Y-%m-%d %H:%M:%S}" for time in found["started"]],
             label=found["label"].map(", ".join),
-            status=found["status"] + found["unfinished"].map({True: " (unfinished)", False: ""}),
+            status=found["status"]
+            + found["unfinished"].map({True: " (unfinished)", False: ""})
+            + found["only_new"].map({True: " (only new)", False: ""}),
         )[["started", "label", "write", "status", "nodes", "changed", "noise", "error"]]
     frames.answer(found, job.json, "No run is recorded.")
 
@@ -51,7 +53,7 @@ def worker(
     once: Annotated[bool, typer.Option("--once", help="End when no job is waiting.")] = False,
     interval: Annotated[
         float, typer.Option(min=0.05, max=3600, metavar="SECONDS", help="The pause between looks.")
-    ] = 2,
+    ] = 0.5,
 ) -> None:
     """Run the jobs that are created in Cypher, as GraphkinJob nodes."""
     from graphkin._tasks.worker import serve

@@ -39,6 +39,13 @@ FEATURE_WIDTH = 1_000_000
 SAMPLED_LINKS = 10_000
 """The relationships whose values decide how a feature of theirs is read."""
 
+MODEL_WEIGHTS = 500_000
+"""The numbers that a stored model learns. The rarest words and types are left out to fit."""
+MODEL_BYTES = 10_000_000
+"""A stored model, once it is unpacked."""
+NEAR_LINKS, FAR_LINKS = 1_000, 100
+"""The relationships that are read of a new node, and of each linking node beside it."""
+
 SHOWN_CHARACTERS = 80
 """How much of a value a message repeats."""
 

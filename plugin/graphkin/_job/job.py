@@ -23,7 +23,14 @@ from graphkin._job.parts import (
 )
 from graphkin.errors import InputError
 
-OWN_LABELS = ("GraphkinRun", "GraphkinCommunity", "GraphkinLedger", "GraphkinLease", "GraphkinJob")
+OWN_LABELS = (
+    "GraphkinRun",
+    "GraphkinCommunity",
+    "GraphkinLedger",
+    "GraphkinLease",
+    "GraphkinJob",
+    "GraphkinModel",
+)
 OWN_TYPES = ("GRAPHKIN_FOUND", "GRAPHKIN_RAN_AS", "GRAPHKIN_ANCHOR")
 
 Part = TypeVar("Part")

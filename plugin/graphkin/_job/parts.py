@@ -159,6 +159,12 @@ class Writing:
         rules.COUNT, "NODES", "Write up to so many nodes at once. Default: 250000.", default=250_000
     )
     index: bool = _open(FLAG, "", "Create an index on the written property.", default=False)
+    store_model: bool = _open(
+        FLAG, "", "Also store a model, for --only-new and `predict`.", default=False
+    )
+    only_new: bool = _open(
+        FLAG, "", "Write only the nodes with no prediction, by that model.", default=False
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,12 +1,12 @@
 """What a run hands back."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkin._base.arrays import Floats
+from graphkin._base.arrays import Floats, Integers
 from graphkin._db.read.nodes import Nodes
 from graphkin._graph.communities import conductance
 from graphkin._methods.assess.expectation import expected_of_rare
@@ -17,6 +17,9 @@ from graphkin._outputs.values import Values
 
 if TYPE_CHECKING:
     import pandas as pd
+
+RECORDED_CONFUSIONS = 100
+"""The confusions that a run's record keeps of all the sources together, but one of each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +58,7 @@ class Result:
     rare: list[dict[str, Any]]
     sources: list[dict[str, Any]]
     _table: Callable[[bool], "pd.DataFrame"] = field(repr=False)
+    only_new: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object of the run."""
@@ -68,20 +72,43 @@ class Result:
         return self._table(probabilities)
 
 
-def describe_communities(classes: Classes, values: Values, links: Floats) -> list[dict[str, Any]]:
+def recorded_facts(result: Result) -> dict[str, Any]:
+    """What the run's record keeps of a result; the writer adds the status and the changes."""
+    apart = (
+        "status",
+        "run",
+        "label",
+        "write",
+        "changed",
+        "pending",
+        "communities",
+        "seconds",
+        "only_new",
+    )
+    facts = {name: value for name, value in result.to_dict().items() if name not in apart}
+    most = max(RECORDED_CONFUSIONS // max(len(result.sources), 1), 1)
+    facts["sources"] = [own | {"confusions": own["confusions"][:most]} for own in result.sources]
+    return facts | {f"seconds_{stage}": value for stage, value in result.seconds.items()}
+
+
+def describe_communities(
+    classes: Sequence[Any], given: Integers, values: Values, links: Floats | None
+) -> list[dict[str, Any]]:
     """Largest first. `seeds` counts the seeds that were given the class."""
-    count, assigned = len(classes.values), values.community >= 0
+    count, assigned = len(classes), values.community >= 0
     sizes = np.bincount(values.community[assigned], minlength=count)
     total = np.bincount(values.community[assigned], values.confidence[assigned], count)
-    seeds = np.bincount(classes.given[classes.given >= 0], minlength=count)
-    leaving = conductance(links)
+    seeds = np.bincount(given[given >= 0], minlength=count)
+    leaving = None if links is None else conductance(links)
     return [
         {
-            "community": classes.values[k],
+            "community": classes[k],
             "size": int(sizes[k]),
             "seeds": int(seeds[k]),
             "mean_confidence": round(float(total[k] / sizes[k]), 4) if sizes[k] else None,
-            "conductance": round(float(leaving[k]), 4) if sizes[k] else None,
+            "conductance": round(float(leaving[k]), 4)
+            if sizes[k] and leaving is not None
+            else None,
         }
         for k in np.argsort(-sizes, kind="stable")
     ]

@@ -1,6 +1,6 @@
 """Removing what graphkin wrote."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import neo4j
 
@@ -34,8 +34,8 @@ def clear(
     """Remove the predictions that graphkin wrote to the job's `write` property on its labels.
 
     A node on which someone has changed a value is left as it is, with a warning in the log. The
-    communities' nodes and graphkin's index go too, and with `history` the run records. Returns the
-    number of nodes cleared, or with `dry_run` the number that would be.
+    communities' nodes, a stored model and graphkin's index go too, and with `history` the run
+    records. Returns the number of nodes cleared, or with `dry_run` the number that would be.
 
     Raises:
         graphkin.errors.GuardError: If another tool has taken the property over, or the ledger is
@@ -47,7 +47,7 @@ def clear(
 def clear_counting(
     driver: neo4j.Driver, job: JobLike, history: bool, progress: Progress
 ) -> Cleared:
-    job = as_job(job)
+    job = replace(as_job(job), only_new=False)
     db, aim, writing = open_database(driver, job), target(job), part(job, Writing)
     selection = Selection(label=job.label, key=job.key)
     writer = None if job.dry_run else Writer(db, selection, writing, recorded(job), forget=history)

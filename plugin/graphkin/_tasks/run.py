@@ -1,6 +1,5 @@
 """The main job: selection, graph and seeds, prediction, written result."""
 
-import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -13,7 +12,8 @@ from graphkin._base.control import Background
 from graphkin._base.progress import Progress, silent
 from graphkin._db.ledger.reading import Ledger
 from graphkin._db.ledger.refusals import Verdict
-from graphkin._db.session.database import Database, log
+from graphkin._db.models import find_model
+from graphkin._db.session.database import Database
 from graphkin._db.write.indexes import create_indexes
 from graphkin._db.write.writer import Outcome, Writer
 from graphkin._graph.communities import links_between
@@ -25,7 +25,13 @@ from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs import files as outputs
 from graphkin._outputs.metrics import Measurement, measured
-from graphkin._outputs.result import Result, describe_communities, describe_rare, table_of
+from graphkin._outputs.result import (
+    Result,
+    describe_communities,
+    describe_rare,
+    recorded_facts,
+    table_of,
+)
 from graphkin._outputs.values import Values, values_of
 from graphkin._tasks import stages
 from graphkin._tasks.plan import Plan, check_change, check_selection, make_plan
@@ -34,9 +40,6 @@ from graphkin._tasks.supervision import open_database, supervise
 
 if TYPE_CHECKING:
     from distributed import Client
-
-RECORDED_CONFUSIONS = 100
-"""The confusions that a run's record keeps of all the sources together, but one of each."""
 
 
 def run(
@@ -84,6 +87,10 @@ def execute(
     writer = (
         None if job.dry_run else Writer(db, part(job, Selection), part(job, Writing), recorded(job))
     )
+    if job.only_new:
+        from graphkin._tasks.newcomers.adding import add_new
+
+        return supervise(db, writer, partial(add_new, db, job, writer, progress))
     return supervise(db, writer, _Attempt(db, job, writer, client, progress))
 
 
@@ -97,12 +104,12 @@ class _Attempt:
 
     def __call__(self) -> Result:
         db, job, seconds = self.db, self.job, dict[str, float]()
-        lap = _stopwatch(db, seconds)
-        result, plan, ledger, report = self._prepare(lap, seconds)
+        lap = stages.stopwatch(db, seconds)
+        result, plan, ledger, report, model = self._prepare(lap, seconds)
         if self.writer:
             if job.index:
                 create_indexes(db, target(job))
-            outcome = Outcome(plan.entries, _facts(result), result.communities)
+            outcome = Outcome(plan.entries, recorded_facts(result), result.communities, model=model)
             done = self.writer.write(plan.changes, ledger, outcome, self.progress)
             status = "written" if done.changed else "unchanged"
             result = replace(result, status=status, run=db.tag, changed=done.changed, pending=0)
@@ -113,7 +120,7 @@ class _Attempt:
 
     def _prepare(
         self, lap: Callable[[str], None], seconds: dict[str, float]
-    ) -> tuple[Result, Plan, Ledger, str | None]:
+    ) -> tuple[Result, Plan, Ledger, str | None, str | None]:
         """All that needs the graph, whose memory is then free for the write."""
         db, job = self.db, self.job
         aim, writing = target(job), part(job, Writing)
@@ -136,29 +143,43 @@ class _Attempt:
             standing, verdict = checking.result(db.control)
             self.progress("Comparing", 0, None)
             plan = make_plan(writing, aim.key, network, values, standing)
-            communities = describe_communities(network.classes, values, links)
+            communities = describe_communities(
+                network.classes.values, network.classes.given, values, links
+            )
             result = _result(aim, network, prediction, values, plan, communities, verdict, seconds)
             result.warnings.extend(check_selection(recorded(job), standing.ledger.last_job, plan))
             if self.writer and job.max_change is not None:
-                self.writer.note(_facts(result))  # so that a refusal's record has the counts
+                self.writer.note(
+                    recorded_facts(result)
+                )  # so that a refusal's record has the counts
             result.warnings.extend(check_change(writing, plan))
+            model = self._learn(network, prediction, values, result.warnings)
             report, previous = None, plan.previous if plan.classified else None
             if job.report:
                 shown = network, prediction, values, previous, plan.departed, links, result
                 report = outputs.prepare_report(writing, *shown)
-        return result, plan, standing.ledger, report
+        return result, plan, standing.ledger, report, model
 
+    def _learn(
+        self, network: Network, prediction: Inference, values: Values, warnings: list[str]
+    ) -> str | None:
+        """The packed model, if one is to be stored."""
+        db, job = self.db, self.job
+        if not job.store_model:
+            if db.transact(lambda tx: find_model(tx, db, target(job)), write=False):
+                warnings.append(
+                    "A run without --store-model removes the stored model, which --only-new and "
+                    "`predict` need."
+                )
+            return None
+        if not self.writer:
+            return None
+        from graphkin._tasks.newcomers.learning import learn
 
-def _stopwatch(db: Database, seconds: dict[str, float]) -> Callable[[str], None]:
-    marks = [time.monotonic()]
-
-    def lap(stage: str) -> None:
-        marks.append(time.monotonic())
-        seconds[stage] = round(marks[-1] - marks[-2], 3)
-        data = {"run": db.tag, "seconds": seconds[stage]}
-        log.debug("The %s step is done.", stage, extra={"event": stage, "data": data})
-
-    return lap
+        self.progress("Fitting the model", 0, None)
+        model, own = learn(db, job, network, prediction, values)
+        warnings += own
+        return model
 
 
 def _result(
@@ -206,12 +227,3 @@ def _result(
         sources=prediction.sources,
         _table=partial(table_of, network.nodes, network.classes, values, chances),
     )
-
-
-def _facts(result: Result) -> dict[str, Any]:
-    """What the run's record keeps of a result; the writer adds the status and the changes."""
-    apart = ("status", "run", "label", "write", "changed", "pending", "communities", "seconds")
-    facts = {name: value for name, value in result.to_dict().items() if name not in apart}
-    most = max(RECORDED_CONFUSIONS // len(result.sources), 1)
-    facts["sources"] = [own | {"confusions": own["confusions"][:most]} for own in result.sources]
-    return facts | {f"seconds_{stage}": value for stage, value in result.seconds.items()}

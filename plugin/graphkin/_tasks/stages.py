@@ -1,6 +1,7 @@
 """The stages that the tasks share: job, selected nodes, network, prediction."""
 
 import threading
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import partial
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 from graphkin._base.progress import Progress, silent
 from graphkin._db.ledger.ownership import HoldIds, Standing, read_standing
 from graphkin._db.ledger.refusals import Verdict, check_run
-from graphkin._db.session.database import Database
+from graphkin._db.session.database import Database, log
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Limits, Model, Seeding, Selection, Server, Writing
 from graphkin._methods.classify import (
@@ -90,3 +91,15 @@ def settings_of(model: Model, classes: Classes) -> Settings:
     return Settings(
         model.noise, model.tau, model.lambda_, model.relaxation, classes.rest, classes.share
     )
+
+
+def stopwatch(db: Database, seconds: dict[str, float]) -> Callable[[str], None]:
+    marks = [time.monotonic()]
+
+    def lap(stage: str) -> None:
+        marks.append(time.monotonic())
+        seconds[stage] = round(marks[-1] - marks[-2], 3)
+        data = {"run": db.tag, "seconds": seconds[stage]}
+        log.debug("The %s step is done.", stage, extra={"event": stage, "data": data})
+
+    return lap

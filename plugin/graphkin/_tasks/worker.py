@@ -94,7 +94,8 @@ def _take(queue: Database, claim: Claim, own: Job, allow_cypher: bool) -> dict[s
     except BaseException:
         Background(lambda: settle(queue.aside(GRACE), {"status": "queued"})).wait(GRACE)
         raise
-    message = f"{result.status}: {count(result.changed, 'node')} of {result.nodes:,} written."
+    among = f"{result.nodes:,}" + " new" * result.only_new
+    message = f"{result.status}: {count(result.changed, 'node')} of {among} written."
     message = " ".join([message, *result.warnings])
     return settle(queue, {"status": "done", "message": message, "exit_status": 0})
 

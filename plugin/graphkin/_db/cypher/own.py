@@ -1,4 +1,4 @@
-"""Statements on graphkin's own nodes: leases, ledgers, run records and communities.
+"""Statements on graphkin's own nodes: leases, ledgers, models, run records and communities.
 
 Neo4j reads without locks. So where a decision rests on a value, one statement takes the node's
 lock and the next one, in the same transaction, reads the value.
@@ -23,6 +23,10 @@ def _texts(value: str) -> str:
     return f"CASE WHEN {value} IS :: LIST<STRING> NOT NULL THEN {value} ELSE [] END"
 
 
+def _number(value: str) -> str:
+    return f"coalesce(toIntegerOrNull({value}), 0)"
+
+
 def _time(value: str) -> str:
     """An export to JSON or GraphML turns a time into text."""
     iso = r"'\\d{4}-\\d\\d-\\d\\dT.*'"
@@ -39,12 +43,13 @@ _NO_LEASE = "NOT EXISTS { MATCH (:GraphkinLease {run: r.id}) }"
 
 CLAIM = f"""
 MERGE (l:GraphkinLease {{run: $run}})
-ON CREATE SET l.format = $format, l.label = $label, l.write = $write, l.held = false
+ON CREATE SET l.format = $format, l.label = $label, l.write = $write, l.held = false,
+    l.brief = $brief
 SET l.expires = {EXPIRY}
 {_anchor("l")}"""
 RIVALS = f"""
 MATCH (l:GraphkinLease) WHERE l.run <> $run AND {_overlaps("l")}
-RETURN l.run AS run, l.held AS held, l.expires < datetime.realtime() AS lapsed"""
+RETURN l.run AS run, l.held AS held, l.expires < datetime.realtime() AS lapsed, l.brief AS brief"""
 LOCK_LEASES = f"""
 MATCH (l:GraphkinLease) WHERE {_overlaps("l")}
 WITH l ORDER BY l.run
@@ -66,6 +71,28 @@ DROP_LEDGERS = (
 SAVE_PAGE = """
 CREATE (l:GraphkinLedger {format: $format, label: $label, write: $write})-[:GRAPHKIN_ANCHOR]->(l)
 SET l += $fields, l.home = elementId(l)"""
+PAGE_HEADS = f"""
+MATCH (l:GraphkinLedger {{write: $write}})
+RETURN elementId(l) AS element, coalesce(toStringOrNull(l.id), '') AS id,
+    {_number("l.sequence")} AS sequence, {_overlaps("l")} AS mine,
+    l.model = $model AND l.size < $open AND l.home = elementId(l) AND l.numeric = $numeric AS open
+ORDER BY sequence DESC"""
+_THIS_PAGE = "MATCH (l:GraphkinLedger) WHERE elementId(l) = $element"
+PAGE = f"{_THIS_PAGE} RETURN properties(l), l.home = elementId(l)"
+DROP_PAGE = f"{_THIS_PAGE} DETACH DELETE l"
+
+_MODELS = f"MATCH (m:GraphkinModel) WHERE {_overlaps('m')}"
+MODELS = f"""{_MODELS}
+RETURN elementId(m), m.run, {_number("m.nodes")}, {_number("m.added")}, m.format > $format
+ORDER BY m.label = $label DESC LIMIT 1"""
+MODEL_DATA = """
+MATCH (m:GraphkinModel) WHERE elementId(m) = $element
+RETURN CASE WHEN m.data IS :: STRING THEN left(m.data, $most) END"""
+SAVE_MODEL = """
+CREATE (m:GraphkinModel {format: $format, label: $label, write: $write})-[:GRAPHKIN_ANCHOR]->(m)
+SET m.run = $run, m.data = $data, m.nodes = $nodes, m.added = 0"""
+COUNT_ADDED = f"{_MODELS} SET m.added = {_number('m.added')} + $added"
+DROP_MODELS = f"{_MODELS} DETACH DELETE m"
 
 OPEN_RUN = f"""
 MERGE (r:GraphkinRun {{id: $run}})
@@ -74,10 +101,10 @@ ON CREATE SET r += $fields, r.label = $label, r.write = $write, r.started = date
 ANCHOR_RUNS = f"""
 MATCH (r:GraphkinRun) WHERE {_overlaps("r")} AND NOT (r)-[:GRAPHKIN_ANCHOR]->()
 CREATE (r)-[:GRAPHKIN_ANCHOR]->(r)"""
-# People delete self-loops too, so the pages also hang on their job's latest run.
+# People delete self-loops too, so the pages and the model also hang on their job's latest run.
 ANCHOR_PAGES = f"""
 MATCH (r:GraphkinRun {{id: $run}})
-MATCH (l:GraphkinLedger) WHERE {_overlaps("l")}
+MATCH (l:GraphkinLedger|GraphkinModel) WHERE {_overlaps("l")}
 CALL (l) {{ MATCH (l)<-[earlier:GRAPHKIN_ANCHOR]-(:GraphkinRun) DELETE earlier }}
 CREATE (r)-[:GRAPHKIN_ANCHOR]->(l)"""
 UPDATE_RUN = "MATCH (r:GraphkinRun {id: $run}) SET r += $fields"
@@ -97,9 +124,10 @@ COMPLETE_EARLIER = f"""
 MATCH (r:GraphkinRun {{unfinished: true}}) WHERE r.id <> $run AND {_overlaps("r")}
 SET r.unfinished = false, r.completed_by = $run"""
 PRUNE = f"""
-MATCH (r:GraphkinRun {{write: $write, label: $label}})
+MATCH (r:GraphkinRun {{write: $write, label: $label}}) WHERE (r.only_new IS NOT NULL) = $only_new
 WITH r ORDER BY {_time("r.started")} DESC SKIP $keep
-WHERE NOT ({_OPEN} OR r.unfinished OR EXISTS {{ (r)-[:GRAPHKIN_FOUND]->() }})
+WHERE NOT ({_OPEN} OR r.unfinished OR EXISTS {{ (r)-[:GRAPHKIN_FOUND]->() }}
+    OR $only_new AND EXISTS {{ (r)-[:GRAPHKIN_ANCHOR]->(:GraphkinLedger) }})
 DETACH DELETE r"""
 DROP_RUNS = f"MATCH (r:GraphkinRun) WHERE {_overlaps('r')} DETACH DELETE r"
 RUNS = f"""
@@ -114,7 +142,9 @@ MATCH (r:GraphkinRun {{write: $write, exit_status: 0}})
 WITH r, {_time("r.finished")} AS time ORDER BY time DESC
 WITH {_texts("r.label")} AS label, collect(r)[0] AS r, max(time) AS time
 RETURN label, r.job, {_texts("r.pages")},
-    coalesce(r.nodes > r.unassigned, false) AND coalesce(r.pages <> [], true), {_overlaps("r")}
+    (r.only_new IS NOT NULL OR coalesce(r.nodes > r.unassigned, false))
+        AND coalesce(r.pages <> [], true),
+    {_overlaps("r")}
 ORDER BY time DESC"""
 
 DROP_COMMUNITIES = f"MATCH (c:GraphkinCommunity) WHERE {_overlaps('c')} DETACH DELETE c"

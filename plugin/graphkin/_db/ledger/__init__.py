@@ -8,6 +8,7 @@ A marker on every node would do the same, and would make each write half as long
 - `recovery`: entries from a page of format 1, or from one that was copied to another database.
 - `last_runs`: what the records of the latest runs say of the ledger.
 - `updates`: the pages that a write adds or replaces.
+- `additions`: the same for `--only-new`, which does not read the ledger.
 - `neighbours`: the two links by which a node is known again.
 - `sending`: entries as the parameters of a statement.
 - `holdings`: what the selected nodes hold, found by comparing them with their entries.

@@ -234,6 +234,17 @@ def read_columns(
     return db.map(read, chunks(len(wanted), size))
 
 
+def sound_keys(
+    db: Database, selection: Selection, index: RowIndex, read: list[Any]
+) -> NDArray[np.object_]:
+    """The keys of some nodes, once they have passed the tests that a run makes of all."""
+    _plain_keys(selection, [key for key in read if key is not None])
+    keys = np.fromiter(read, object, len(read))
+    gone = _check_keys(db, selection, index, keys)
+    keys[gone] = index.element_ids(np.flatnonzero(gone))
+    return keys
+
+
 def _plain_keys(selection: Selection, values: list[Any]) -> list[Any]:
     for value in values:
         if type(value) not in (str, int, UUID) and not (type(value) is float and isfinite(value)):

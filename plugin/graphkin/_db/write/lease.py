@@ -6,6 +6,7 @@ one node in common and decide one after the other. That needs no constraint, and
 on the schema.
 """
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TypeVar
@@ -26,8 +27,15 @@ LOADING = ""
 """In place of a property, for the lease of a load. No property has this name."""
 
 
+class _Brief(BusyError):
+    """The run that holds the lease will soon end."""
+
+
 class Lease:
-    def __init__(self, db: Database, labels: Sequence[str], write: str) -> None:
+    def __init__(
+        self, db: Database, labels: Sequence[str], write: str, *, brief: bool = False
+    ) -> None:
+        """A long run waits for a `brief` one, which would otherwise often keep it out."""
         self._db, self.lifetime = db, heartbeat.LIFETIME
         self._values = {
             "format": FORMAT,
@@ -35,6 +43,7 @@ class Lease:
             "label": sorted(labels),
             "write": write,
             "lifetime": self.lifetime,
+            "brief": brief or None,
         }
         self._doing = "loading" if write == LOADING else f"writing {write!r} on"
         self._heartbeat: heartbeat.Heartbeat | None = None
@@ -58,10 +67,18 @@ class Lease:
 
         # A frozen process would keep its locks for ever. So the server ends the short transactions
         # by their time limit, and the run that takes over ends the others.
-        db.transact(claim, timeout=self.lifetime)
-        for run in self._lapsed(db.write(own.RIVALS, self._values)):
-            db.terminate(run)
-        db.transact(self._decide, timeout=2 * self.lifetime)
+        deadline = time.monotonic() + 2 * self.lifetime
+        while True:
+            try:
+                db.transact(claim, timeout=self.lifetime)
+                for run in self._lapsed(db.write(own.RIVALS, self._values)):
+                    db.terminate(run)
+                db.transact(self._decide, timeout=2 * self.lifetime)
+                break
+            except _Brief as busy:
+                if self._values["brief"] or time.monotonic() > deadline:
+                    raise BusyError(*busy.args) from None
+                db.control.sleep(0.1)
         self._heartbeat = heartbeat.Heartbeat(beat, lambda: db.control.stop(self._lost()))
 
     def is_taken(self) -> bool:
@@ -77,7 +94,7 @@ class Lease:
         """The runs whose claims have lapsed. Raises if a living run holds the lease."""
         for rival in rivals:
             if _is_alive(rival):
-                raise BusyError(
+                raise (_Brief if rival["brief"] else BusyError)(
                     f"Another run ({rival['run']}) is {self._doing} this label. Wait for it to "
                     f"end. If it was killed, its lease lapses within {self.lifetime:g} seconds."
                 )

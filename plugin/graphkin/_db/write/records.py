@@ -11,8 +11,8 @@ from graphkin._db.scope import FORMAT, scope
 from graphkin._db.session.database import Database, rows
 from graphkin._job.parts import Target
 
-HISTORY = 50
-"""Records kept for each property and set of labels."""
+HISTORY, HISTORY_OF_NEW = 50, 10
+"""Records kept for each property and set of labels: of runs and clears, and of `--only-new`."""
 
 _JSON = ("job", "parameters", "evidence", "rare", "sources")
 _ORPHANED = {
@@ -26,12 +26,14 @@ class Record:
 
     def __init__(self, db: Database, target: Target, options: Mapping[str, Any]) -> None:
         self._scope, self._options = scope(db, target), dict(options)
+        self._only_new = bool(options.get("only_new"))
 
     def _run(self, tx: neo4j.Transaction, statement: str, **values: Any) -> list[neo4j.Record]:
         return rows(tx, statement, {**self._scope, **values})
 
     def open(self, tx: neo4j.Transaction) -> None:
         start = {"format": FORMAT, "job": self._options, "status": "running", "unfinished": False}
+        start["only_new"] = self._only_new or None
         self._run(tx, own.OPEN_RUN, fields=_storable({**start, "changed": 0, "warnings": []}))
 
     def close_orphans(self, tx: neo4j.Transaction) -> None:
@@ -44,6 +46,7 @@ class Record:
     def begin_batches(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
         self.note(tx, {**facts, "status": "writing", "unfinished": True})
         self._run(tx, own.DROP_COMMUNITIES)  # they no longer describe the nodes
+        self._run(tx, own.DROP_MODELS)
 
     def count(self, tx: neo4j.Transaction, changed: int) -> None:
         self._run(tx, own.COUNT_CHANGES, changed=changed)
@@ -56,14 +59,27 @@ class Record:
         tx: neo4j.Transaction,
         facts: Mapping[str, Any],
         communities: Sequence[Mapping[str, Any]],
+        model: str | None,
     ) -> None:
-        ending = {**facts, "unfinished": False, "exit_status": 0}
-        self._run(tx, own.FINISH_RUN, fields=_storable(ending))
+        """An earlier model goes with the predictions that it belonged to."""
+        self._run(tx, own.DROP_MODELS)
+        if model:
+            self._run(tx, own.SAVE_MODEL, data=model, nodes=facts["nodes"] - facts["unassigned"])
+        self._end_well(tx, facts)
         self._run(tx, own.COMPLETE_EARLIER)
-        self._run(tx, own.ANCHOR_PAGES)
         self._run(tx, own.ANCHOR_RUNS)
         self._run(tx, own.DROP_COMMUNITIES)
         self._run(tx, own.SAVE_COMMUNITIES, communities=list(communities))
+
+    def finish_adding(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
+        """The communities and the model stay those of the last full run."""
+        self._run(tx, own.COUNT_ADDED, added=facts["changed"])
+        self._end_well(tx, facts)
+
+    def _end_well(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
+        ending = {**facts, "unfinished": False, "exit_status": 0}
+        self._run(tx, own.FINISH_RUN, fields=_storable(ending))
+        self._run(tx, own.ANCHOR_PAGES)
 
     def is_finished(self, tx: neo4j.Transaction) -> bool:
         self._run(tx, own.LOCK_RUN)  # waits for a commit that is still under way
@@ -75,7 +91,8 @@ class Record:
         self._run(tx, own.FAIL_RUN, fields=_storable(facts))
 
     def prune(self, tx: neo4j.Transaction) -> None:
-        self._run(tx, own.PRUNE, keep=HISTORY)
+        keep = HISTORY_OF_NEW if self._only_new else HISTORY
+        self._run(tx, own.PRUNE, keep=keep, only_new=self._only_new)
 
     def drop_history(self, tx: neo4j.Transaction) -> None:
         self._run(tx, own.DROP_RUNS)
@@ -96,6 +113,7 @@ def history(
     found = []
     for row in db.read(own.RUNS, {"label": list(labels), "write": write, "top": top}):
         run = row["run"] | (_ORPHANED if row["orphan"] else {})
+        run["only_new"] = "only_new" in run
         run |= {name: json.loads(run[name]) for name in _JSON if name in run}
         run |= {name: row[name].to_native() for name in ("started", "finished") if row[name]}
         found.append(run)

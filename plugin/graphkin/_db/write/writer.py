@@ -11,6 +11,8 @@ import numpy as np
 
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.ledger.additions import Additions
 from graphkin._db.ledger.entries import Entries
 from graphkin._db.ledger.reading import Ledger
 from graphkin._db.ledger.updates import Updates
@@ -39,6 +41,8 @@ class Outcome:
     status: str = "written"
     owner: Target | None = None
     """The job that the entries belong to, if it is not the one that writes."""
+    model: str | None = None
+    """A packed model that belongs to these predictions."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Writer:
         self._db, self._selection, self._forget = db, selection, forget
         self._target = Target(selection.label, writing.write, selection.key)
         self._at_once = writing.transaction_size
-        self.lease = Lease(db, selection.label, writing.write)
+        self.lease = Lease(db, selection.label, writing.write, brief=writing.only_new)
         self._record = Record(db, self._target, options)
         self._id_guard: IdGuard | None = None
         self._begun = False
@@ -140,17 +144,10 @@ class Writer:
             added = {batch.page: batch.written for batch in sent if batch.page}
             settled = pages.settle(tx, outcome.entries, skipped, added)
             changed = self._earlier + sum(len(batch.written) for batch in sent)
-            warnings = [_SKIPPED.format(count(len(skipped), "node"))] if len(skipped) else []
-            ending = {
-                "status": outcome.status if changed else "unchanged",
-                "changed": changed,
-                "pages": settled,
-                "warnings": [*outcome.facts.get("warnings", ()), *warnings],
-                "seconds_write": round(time.monotonic() - started, 3),
-            }
+            done, facts = _ending(outcome.facts, outcome.status, changed, len(skipped), started)
             self._check(tx)
-            self._record.finish(tx, {**outcome.facts, **ending}, outcome.communities)
-            return Written(changed, warnings)
+            self._record.finish(tx, {**facts, "pages": settled}, outcome.communities, outcome.model)
+            return done
 
         def all_at_once(tx: neo4j.Transaction) -> Written:
             sent = []
@@ -189,6 +186,31 @@ class Writer:
             progress("Writing", len(sent), len(pieces))
         return db.transact(lambda tx: finish(tx, sent), committed=self._record.is_finished)
 
+    def add(
+        self,
+        changes: Changes,
+        ids: Ids,
+        additions: Additions,
+        facts: Mapping[str, Any],
+        progress: Progress = silent,
+    ) -> Written:
+        """Write to nodes that were empty, and finish the record, all in one transaction."""
+        db, started = self._db, time.monotonic()
+
+        def work(tx: neo4j.Transaction) -> Written:
+            passed = np.zeros(len(changes), bool)
+            for chunk in chunks(len(changes), BATCH):
+                batch = changes[np.arange(chunk.start, chunk.stop)]
+                passed[chunk] = send(tx, db, self._selection, self._target, ids, batch, quick=False)
+                progress("Writing", chunk.stop, len(changes))
+            self._check(tx)  # first, so that no other run is at the ledger
+            pages, changed = additions.add(tx, changes.after[passed]), int(passed.sum())
+            done, ending = _ending(facts, "written", changed, len(changes) - changed, started)
+            self._record.finish_adding(tx, {**ending, "pages": pages})
+            return done
+
+        return db.transact(work, committed=self._record.is_finished)
+
     def _commit(
         self, work: Callable[[neo4j.Transaction], T], committed: Callable[[neo4j.Transaction], bool]
     ) -> T:
@@ -223,6 +245,20 @@ class Writer:
         # The closed guard stays in place, so that a straggling batch fails its check.
         if self._id_guard:
             self._id_guard.close()
+
+
+def _ending(
+    facts: Mapping[str, Any], status: str, changed: int, skipped: int, started: float
+) -> tuple[Written, dict[str, Any]]:
+    """What a write came to, for the caller and for the record."""
+    warnings = [_SKIPPED.format(count(skipped, "node"))] if skipped else []
+    return Written(changed, warnings), {
+        **facts,
+        "status": status if changed else "unchanged",
+        "changed": changed,
+        "warnings": [*facts.get("warnings", ()), *warnings],
+        "seconds_write": round(time.monotonic() - started, 3),
+    }
 
 
 _SKIPPED = "Someone changed or deleted {} while graphkin was at work, so it wrote nothing there."

@@ -125,3 +125,6 @@ def _duration(text: str) -> dt.timedelta | None:
         local = _CLOCK.match(text[: clock.start("sign")]) if clock["sign"] else clock
         return local and _since_midnight(local)
     return None
+
+
+READERS = {"dates": _date, "times": _duration}

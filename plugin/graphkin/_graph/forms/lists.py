@@ -108,3 +108,10 @@ def _tags(text: str) -> list[str] | None:
         found.append(item[1][1:-1] if item[1] else item[2].strip())
         at = item.end()
     return found if at == len(inside) else None
+
+
+READERS = {
+    "points": partial(_sized, _point),
+    "embeddings": partial(_sized, _numbers),
+    "tags": _tags,
+}

@@ -82,3 +82,6 @@ def _undressed(text: str) -> re.Match[str] | None:
 
 def _unit(found: re.Match[str]) -> str:
     return ((found["before"] or "") + (found["after"] or "")).strip()
+
+
+READERS = {"booleans": _boolean, "numbers": _number}

@@ -1,0 +1,160 @@
+"""Compare `--only-new` with a full run, when a tenth of the nodes are new. See docs/new-nodes.md.
+
+python benchmarks/new_nodes.py --data FOLDER [--only acm,cycle] [--draws 2]
+
+The graphs are those of property_graphs.py. It needs no server: `Memory` stands for the database.
+"""
+
+import argparse
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from benchmarks.property_graphs import GENERATED, SEEDS_A_CLASS, PropertyGraph, generate, load
+from graphkin._base.around import Around, Surroundings, Way
+from graphkin._base.limits import FAR_LINKS, NEAR_LINKS
+from graphkin._base.said import Said
+from graphkin._methods.classify import predict
+from graphkin._methods.core.problem import Settings
+from graphkin._methods.inputs import as_graph
+from graphkin._methods.newcomers.fit import draw_sample, fit
+from graphkin._outputs.values import values_of
+from graphkin.generators import noisy_seeds
+
+NEW, NOISE = 0.1, 0.2
+
+
+@dataclass(frozen=True)
+class Memory:
+    """A graph whose nodes hold a `community` and a `confidence`. A node's id is its row."""
+
+    graph: PropertyGraph
+    community: np.ndarray
+    confidence: np.ndarray
+
+    def surroundings(self, nodes: np.ndarray) -> Surroundings:
+        near = self._around(nodes, self._values(nodes), NEAR_LINKS)
+        if (self.graph.truth >= 0).all():
+            return Surroundings(near)
+        return Surroundings(near, self._around(np.unique(near.other[near.linking]), {}, FAR_LINKS))
+
+    def _values(self, nodes: np.ndarray) -> dict[str, list]:
+        """Sparse features are tags, and dense ones a list of numbers."""
+        if (features := self.graph.features) is None:
+            return {}
+        if 2 * features.nnz > np.prod(features.shape):
+            return {"features": features[nodes].toarray().tolist()}
+        return {"features": [list(map(str, row)) for row in features[nodes].tolil().rows]}
+
+    def _around(self, nodes: np.ndarray, values: dict[str, list], most: int) -> Around:
+        ways, parts = [], []
+        for kind, matrix in self.graph.links.items():
+            for outgoing in (True, False):
+                found = (matrix if outgoing else matrix.T.tocsr())[nodes].tocoo()
+                way = len(ways) + (self.graph.truth[found.col] < 0)
+                parts.append(
+                    np.array([found.row, way, found.col])[:, nodes[found.row] != found.col]
+                )
+                ways += [Way(kind, outgoing, False), Way(kind, outgoing, True)]
+        links = np.concatenate(parts, axis=1)
+        links = links[:, np.argsort(links[0], kind="stable")]
+        own, way, other = links[
+            :, np.arange(links.shape[1]) - links[0].searchsorted(links[0]) < most
+        ]
+        used, way = np.unique(way, return_inverse=True)
+        held = self.community[other], self.confidence[other]
+        return Around(nodes, values, [ways[i] for i in used], own, way, other, *held, None, {})
+
+
+def run(graph: PropertyGraph, seeds: np.ndarray):
+    whole = as_graph(graph.links, len(seeds), graph.features, graph.truth >= 0)
+    return predict(whole, seeds, "auto", Settings())
+
+
+def without(graph: PropertyGraph, kept: np.ndarray) -> PropertyGraph:
+    links = {kind: sp.csr_array(matrix[kept][:, kept]) for kind, matrix in graph.links.items()}
+    features = None if graph.features is None else graph.features[kept]
+    return PropertyGraph(links, features, graph.truth[kept])
+
+
+def only_new(graph: PropertyGraph, seeds: np.ndarray, new: np.ndarray, first=None):
+    """The model's answer for the `new` nodes, after a run on the others."""
+    kept = np.setdiff1d(np.arange(len(seeds)), new)
+    old = without(graph, kept)
+    first = first or run(old, seeds[kept])
+    written, sample = values_of(first, len(kept)), draw_sample(first)
+    seen = Memory(old, written.community, written.confidence).surroundings(sample.rows)
+    model = fit(first, sample, seen, {}, plain=False)
+    community, confidence = np.full(len(seeds), -1), np.zeros(len(seeds))
+    community[kept], confidence[kept] = written.community, written.confidence
+    seen = Memory(graph, community, confidence).surroundings(new)
+    return model.answer(seen, Said.of(seeds[new]))
+
+
+def draw(graph: PropertyGraph, number: int) -> tuple[np.ndarray, np.ndarray]:
+    """The seeds, and the new nodes, of which none is a seed."""
+    truth, targets = graph.truth, graph.truth >= 0
+    seeds = np.full(len(truth), -1)
+    seeds[targets] = noisy_seeds(
+        truth[targets], SEEDS_A_CLASS * (truth.max() + 1), NOISE, rng=number
+    )
+    free, rng = np.flatnonzero(targets & (seeds < 0)), np.random.default_rng(number)
+    return seeds, np.sort(rng.choice(free, round(NEW * targets.sum()), replace=False))
+
+
+def calibration_error(confidence: pd.Series, right: pd.Series) -> float:
+    """In ten bins of equal width."""
+    return (
+        100
+        * (confidence - right).groupby((10 * confidence).clip(upper=9) // 1).sum().abs().sum()
+        / len(right)
+    )
+
+
+def measure(graph: PropertyGraph, draws: int) -> dict[str, float]:
+    """An unassigned node counts as wrong."""
+    rows = []
+    for number in range(draws):
+        seeds, new = draw(graph, number)
+        full, quick = run(graph, seeds), only_new(graph, seeds, new)
+        for route, labels, probabilities in (
+            ("full run", full.labels[new], full.probabilities[new]),
+            ("only new", quick.labels, quick.probabilities),
+        ):
+            columns = {"right": labels == graph.truth[new], "confidence": probabilities.max(axis=1)}
+            rows.append(pd.DataFrame({"route": route, "assigned": labels >= 0, **columns}))
+    found = {}
+    for route, own in pd.concat(rows, ignore_index=True).groupby("route"):
+        found[route] = 100 * own["right"].mean()
+        assigned = own[own["assigned"]]
+        found[f"{route}: error"] = calibration_error(assigned["confidence"], assigned["right"])
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, help="a folder for each public graph")
+    parser.add_argument("--only", help="comma-separated graphs")
+    parser.add_argument("--draws", type=int, default=2, help="of the seeds and the new nodes")
+    args = parser.parse_args()
+    stored = sorted(args.data.glob("*/edges.csv.gz")) if args.data else []
+    known = [*(path.parent.name for path in stored), *GENERATED]
+    names = args.only.split(",") if args.only else known
+    if set(names) - set(known) or args.draws < 1:
+        parser.error(f"give at least 1 draw, and graphs among {', '.join(known)}")
+    graphs = (
+        (name, generate(name) if name in GENERATED else load(args.data / name)) for name in names
+    )
+    table = pd.DataFrame({name: measure(graph, args.draws) for name, graph in graphs}).T
+    table.loc["mean"] = table.mean()
+    print(table.round(1).to_string())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""New nodes: what storing a model costs, and what `--only-new` and `predict` then take."""
+
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+import graphkin as library
+from benchmarks.speed import rounds
+from benchmarks.speed.graph import INSIDE, Graph
+from benchmarks.speed.process import Measurement, graphkin, measure
+from benchmarks.speed.routes import ROUTES, take
+from benchmarks.speed.store import SELECTION, Store, imported
+
+NEW, CALLS = 100, 500
+_KEYED = "run", *SELECTION, "--key", "key"
+_JOB = {"label": "Node", "type": "LINK", "seed": "seed", "key": "key"}
+_NEIGHBOURS = """MATCH (n:Node {key: $key})-[:LINK]-(m)
+RETURN collect(m.community), collect(m.community_confidence)"""
+
+
+def model(options: Namespace) -> None:
+    """A first run with `--store-model`, beside one without."""
+    with imported(options.work, Graph(options.nodes), heap=options.heap) as store:
+        contenders = {name: partial(take, name, store) for name in ("auto", "auto-store-model")}
+        runs = rounds.alternate(contenders, options.rounds, cold={"auto"})  # the other warms it
+    rounds.print_runs(f"Storing a model, heap {options.heap}", runs, "auto")
+
+
+def new(options: Namespace) -> None:
+    """`--only-new` beside GDS, and `predict` beside a bare read, also at a tenth of the size."""
+    rows = []
+    for graph in (Graph(options.nodes), Graph(options.nodes // 10)):
+        whole = graph.nodes == options.nodes
+        with (
+            imported(options.work, graph, heap=options.heap, gds=whole) as store,
+            _arriving(store, graph) as arrive,
+        ):
+            if whole:
+                gds = partial(ROUTES["gds-lpa"], store, writeProperty="gds_community")
+                gds(writeConcurrency=1)  # as in `nights`
+                contenders = {"only-new": partial(_only_new, store, arrive), "gds-lpa": gds}
+                runs = rounds.alternate(contenders, options.rounds)
+                rounds.print_runs(f"{NEW} new nodes, heap {options.heap}", runs, "gds-lpa")
+            own, bare = _predict(store, list(arrive()))
+        rows.append([f"{graph.nodes:,}", f"{own:.2f}", f"{bare:.2f}", rounds.ratio(own, bare)])
+    headers = ["nodes", "predict, ms", "bare read, ms", "ratio"]
+    rounds.print_table(f"One new node, median of {CALLS} warm calls", headers, rows)
+
+
+@contextmanager
+def _arriving(store: Store, graph: Graph) -> Iterator[Callable[[], dict[int, int]]]:
+    """Store a model. Each call then adds nodes like the old ones, and gives their classes."""
+    rng, members = np.random.default_rng(3), [np.flatnonzero(store.truth == k) for k in (0, 1)]
+    keys = iter(range(graph.nodes, 2**31))
+
+    def arrive() -> dict[int, int]:
+        truth = {next(keys): int(rng.integers(2)) for _ in range(NEW)}
+        rows = []
+        for key, own in truth.items():
+            sides = own ^ (rng.random(2 * graph.per_node) >= INSIDE)
+            rows.append([key, [int(rng.choice(members[side])) for side in sides]])
+        store.query(
+            """UNWIND $rows AS row CREATE (n:Node {key: row[0]})
+            WITH n, row UNWIND range(0, size(row[1]) - 1) AS i MATCH (m:Node {key: row[1][i]})
+            WITH [n, m][i % 2] AS a, [m, n][i % 2] AS b CREATE (a)-[:LINK {weight: 1.0}]->(b)""",
+            rows=rows,
+        )
+        return truth
+
+    try:
+        measure(graphkin(*_KEYED, "--store-model"), store.env)
+        yield arrive
+    finally:
+        store.query("MATCH (n:Node) WHERE n.key >= $first DETACH DELETE n", first=graph.nodes)
+        store.reset()
+
+
+def _only_new(store: Store, arrive: Callable[[], dict[int, int]]) -> Measurement:
+    truth, before = arrive(), store.cpu_seconds()
+    taken = measure(graphkin(*_KEYED, "--only-new"), store.env)
+    cpu = store.cpu_seconds() - before
+    found = store.query(
+        "MATCH (n:Node) WHERE n.key IN $keys RETURN n.key, n.community", keys=[*truth]
+    )
+    right = sum(truth[key] == community for key, community in found) / NEW
+    store.query("MATCH (n:Node) WHERE n.key IN $keys DETACH DELETE n", keys=[*truth])
+    return replace(taken, accuracy=right, server_cpu=cpu)
+
+
+def _predict(store: Store, keys: list[int]) -> tuple[float, float]:
+    """Milliseconds for each, in turns on one driver. The bare read is one round trip."""
+    job = library.Job(**_JOB, database="neo4j")
+
+    def bare(key: int) -> None:
+        with store.driver.session(database="neo4j") as session:
+            session.run(_NEIGHBOURS, key=key).single()
+
+    times: list[list[float]] = [[], []]
+    for number in range(3 * CALLS):
+        for own, call in zip(
+            times, (partial(library.predict, store.driver, job), bare), strict=True
+        ):
+            start = time.perf_counter()
+            call(keys[number % len(keys)])
+            own.append(1000 * (time.perf_counter() - start))
+    return median(times[0][-CALLS:]), median(times[1][-CALLS:])
+
+
+PARTS = model, new

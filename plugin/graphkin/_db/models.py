@@ -1,0 +1,65 @@
+"""A job's `GraphkinModel` node, which docs/cypher.md describes."""
+
+import base64
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j
+
+from graphkin._base.limits import MODEL_BYTES
+from graphkin._base.wording import size
+from graphkin._db.cypher import own
+from graphkin._db.scope import scope
+from graphkin._db.session.database import Database, rows
+from graphkin._job.parts import Target
+from graphkin.errors import DataError, GuardError
+
+
+@dataclass(frozen=True)
+class Head:
+    """What is known of a model before it is read.
+
+    Attributes:
+        stamp: Its node's element id and the id of its run. No other model has both.
+        nodes, added: The nodes that its run classified, and those that it has since.
+    """
+
+    stamp: tuple[str, str]
+    nodes: int
+    added: int
+
+
+def find_model(tx: neo4j.Transaction, db: Database, target: Target) -> Head | None:
+    """That of this job, or else of one that shares a label with it."""
+    for element, run, nodes, added, later in rows(tx, own.MODELS, scope(db, target)):
+        if later:
+            raise GuardError(
+                f"{target.write!r} was written by a later release of graphkin. Upgrade this one."
+            )
+        return Head((element, str(run)), nodes, added)
+    return None
+
+
+def pack(document: Mapping[str, Any]) -> str:
+    plain = json.dumps(document).encode()
+    if len(plain) > MODEL_BYTES:
+        raise DataError(
+            f"The model takes {size(len(plain))}, and the limit is {size(MODEL_BYTES)}, so nothing "
+            "was written. Give fewer features, or run without --store-model."
+        )
+    return base64.b64encode(zlib.compress(plain, 1)).decode()
+
+
+def read_model(tx: neo4j.Transaction, head: Head) -> Any:
+    """What was packed; `None` if it is damaged or past the limit."""
+    values = {"element": head.stamp[0], "most": 2 * MODEL_BYTES}
+    try:
+        packed = base64.b64decode(rows(tx, own.MODEL_DATA, values)[0][0], validate=True)
+        stream = zlib.decompressobj()
+        plain = stream.decompress(packed, MODEL_BYTES + 1)
+        return json.loads(plain) if stream.eof and len(plain) <= MODEL_BYTES else None
+    except (zlib.error, IndexError, TypeError, ValueError, RecursionError):
+        return None

@@ -1,0 +1,167 @@
+"""Fitting the model to a run's own probabilities, on a sample of its nodes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from graphkin._base.around import Surroundings
+from graphkin._base.arrays import Floats, Integers
+from graphkin._base.limits import MODEL_WEIGHTS, NEAR_LINKS
+from graphkin._methods.assess.expectation import judged_nodes
+from graphkin._methods.newcomers.columns import Kind
+from graphkin._methods.newcomers.inputs import Inputs, Layout
+from graphkin._methods.newcomers.model import Model, Testimony, softmax
+from graphkin._methods.prediction import Inference
+
+NODES, LINKS = 5_000, 500_000
+"""The most nodes that it learns from, and the most relationships that they have together."""
+YOUNG, YOUNG_WORTH = 1_000, 0.2
+"""So many of them count again with few links, each as this share of a node."""
+PENALTY = 0.1
+"""Slight, because a run's probabilities vary far less than drawn classes would."""
+STEPS = 100
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Some rows of a graph, in rising order, and the number of nodes that each stands for."""
+
+    rows: Integers
+    weights: Floats
+
+
+def draw_sample(prediction: Inference) -> Sample:
+    """Nodes whose class was inferred, as a new one's is. A rare class gives all that it has."""
+    pool = judged_nodes(prediction.ratings.said, prediction.targets) & prediction.reached
+    rows = np.flatnonzero(pool if pool.any() else prediction.reached)
+    degree = np.minimum(prediction.graph.links.neighbours[rows], NEAR_LINKS).mean()
+    room = min(NODES, int(LINKS / max(degree, 1)))
+    classes = prediction.probabilities[rows].argmax(axis=1)
+    sizes, chosen, rng = np.bincount(classes), [], np.random.default_rng(0)
+    taken = np.zeros_like(sizes)
+    for done, number in enumerate(np.argsort(sizes, kind="stable")):
+        taken[number] = min(sizes[number], (room - taken.sum()) // (len(sizes) - done))
+        chosen.append(rng.choice(np.flatnonzero(classes == number), taken[number], replace=False))
+    at = np.sort(np.concatenate(chosen))
+    return Sample(rows[at], sizes[classes[at]] / taken[classes[at]])
+
+
+def fit(
+    prediction: Inference,
+    sample: Sample,
+    seen: Surroundings,
+    kinds: Mapping[str, Kind],
+    *,
+    plain: bool,
+) -> Model:
+    """`seen` are the sample's surroundings, in which each neighbour holds the run's answer."""
+    wanted = prediction.probabilities[sample.rows].astype(np.float64)
+    count = wanted.shape[1]
+    layout = Layout.of(seen, count, plain, kinds, MODEL_WEIGHTS // count - 1)
+    labels, worth = prediction.labels[sample.rows], sample.weights / sample.weights.mean()
+    rows, young = _when_young(seen)
+    tables = [
+        _table(layout, own, labels[at], wanted[at].max(axis=1))
+        for own, at in ((seen, slice(None)), (young, rows))
+    ]
+    table, wanted = sp.vstack(tables, format="csr"), np.r_[wanted, wanted[rows]]
+    weights = _regression(layout, table, wanted, np.r_[worth, YOUNG_WORTH * worth[rows]])
+    return Model(layout, weights.astype(np.float32), _testimony(prediction))
+
+
+def _when_young(seen: Surroundings) -> tuple[Integers, Surroundings]:
+    """Some of the nodes once more, with none or a few of their links, as they were when new.
+
+    Without them nothing might show how little one link says, where all old nodes have many.
+    """
+    near, rng = seen.near, np.random.default_rng(0)
+    rows = np.sort(rng.permutation(len(near.nodes))[:YOUNG])
+    left = np.zeros(len(near.nodes), np.intp)
+    left[rows] = rng.integers(5, size=len(rows))
+    links = np.flatnonzero(left[near.own])
+    # The draw must not depend on the order in which they were read.
+    others = np.unique(near.other[links], return_inverse=True)[1]
+    links = links[np.lexsort((others, near.own[links]))]
+    links = links[np.lexsort((rng.random(len(links)), near.own[links]))]
+    own = near.own[links]
+    links = links[np.arange(len(links)) - np.searchsorted(own, own) < left[own]]
+    return rows, Surroundings(near.part(rows, links), seen.far)
+
+
+def _table(
+    layout: Layout, seen: Surroundings, labels: Integers, confidence: Floats
+) -> sp.csr_array:
+    inputs = Inputs(layout, seen)
+    (rows, columns, values), _ = inputs.of_neighbours(labels, confidence)
+    votes = sp.csr_array((values, (rows, columns)), shape=(inputs.size, layout.start_of_features))
+    parts = votes, inputs.features, sp.csr_array(np.ones((inputs.size, 1)))
+    return sp.hstack([part for part in parts if part is not None], format="csr")
+
+
+def _regression(layout: Layout, table: sp.csr_array, wanted: Floats, worth: Floats) -> Floats:
+    """The least cross-entropy, with a penalty on the squares of the weights.
+
+    What a neighbour's class says for that same class is shared by all classes, and each has its own
+    difference from it. So a rare class learns from the others.
+    """
+    from scipy.optimize import minimize
+
+    shape = table.shape[1], layout.count
+    starts = np.arange(len(layout.channels))[:, None] * layout.channel_width + [0, layout.count]
+    classes = np.arange(layout.count)
+    alike = (starts.reshape(-1, 1) + classes).astype(np.intp), classes
+    # Each weight moves in steps that suit its input, which saves most of the iterations.
+    squares = table.power(2).T @ worth
+    step = np.r_[squares.repeat(layout.count), squares[alike[0]].sum(axis=1)]
+    step = 1 / np.sqrt(step / layout.count + PENALTY)
+    inputs = table.toarray() if 4 * table.nnz > np.prod(table.shape) else table
+
+    def unfolded(free: Floats) -> Floats:
+        weights = free[: np.prod(shape)].reshape(shape).copy()
+        weights[alike] += free[np.prod(shape) :, None]
+        return weights
+
+    def loss(scaled: Floats) -> tuple[float, Floats]:
+        free = scaled * step
+        found = softmax(inputs @ unfolded(free))
+        slope = inputs.T @ ((found - wanted) * worth[:, None])
+        slopes = np.r_[slope.ravel(), slope[alike].sum(axis=1)] + PENALTY * free
+        entropy = -np.sum(worth @ (wanted * np.log(found + 1e-300)))
+        return entropy + PENALTY / 2 * free @ free, slopes * step
+
+    options = {"maxiter": STEPS, "ftol": 1e-6}
+    found = minimize(loss, np.zeros(len(step)), jac=True, method="L-BFGS-B", options=options)
+    return unfolded(found.x * step)
+
+
+def _testimony(prediction: Inference) -> Testimony:
+    """From how often each source was right when it named each class, beside the class's share."""
+    ratings, said = prediction.ratings, prediction.ratings.said
+    count, prior = ratings.counts.shape[1], _shares(prediction)
+    right, named = np.diagonal(ratings.counts, axis1=1, axis2=2), ratings.counts.sum(axis=1)
+    usual = (right.sum(axis=1, keepdims=True) + 1) / (named.sum(axis=1, keepdims=True) + count)
+    lift = _logit((right + 2 * usual) / (named + 2)) - _logit(prior)
+    testimony = Testimony(said.names, lift.astype(np.float32), 0.0)
+    several = np.flatnonzero(np.bincount(said.nodes[~said.checked]) > 1)[:NODES]
+    if not len(several):
+        return testimony
+    own = said[np.isin(said.nodes, several) & ~said.checked]
+    own = replace(own, size=len(several), nodes=np.searchsorted(several, own.nodes))
+
+    def entropy(tried: Testimony) -> float:
+        found = softmax(np.log(prior) + tried.of(own))
+        return -float(np.sum(prediction.probabilities[several] * np.log(found + 1e-300)))
+
+    return min((replace(testimony, overlap=x / 4) for x in range(5)), key=entropy)
+
+
+def _shares(prediction: Inference) -> Floats:
+    sizes = prediction.reached.astype(prediction.probabilities.dtype) @ prediction.probabilities + 1
+    return sizes / sizes.sum()
+
+
+def _logit(share: Floats) -> Floats:
+    share = share.astype(np.float64).clip(1e-9, 1 - 1e-9)
+    return np.log(share / (1 - share))

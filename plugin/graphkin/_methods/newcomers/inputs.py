@@ -1,0 +1,250 @@
+"""A node's surroundings as a row of numbers. The fit and a new node both get theirs from here.
+
+A *channel* is the links of one type and direction, or those of them on one side of a feature of the
+relationships, such as the negative ratings. Each gives the number of its links and its neighbours'
+classes, weighted by their confidence, as shares and as logarithms of counts. A linking node stands
+for the mean of its other neighbours. Then come the node's own features, and for each type and
+direction the mean of those of its relationships and of its linking nodes.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from graphkin._base.around import Around, Surroundings, Way
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._methods.newcomers.columns import Column, Encoded, Kind
+
+Channel = tuple[Way, int, int]
+"""With the place of a feature of the relationships and a side of it, or -1 and -1."""
+Entries = tuple[Integers, Integers, Floats]
+
+DEGREES = 8
+"""A degree's effect is a broken line through 1, 3, 7 and so on, with so many points."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Which inputs there are, and in what order.
+
+    Attributes:
+        count: The number of classes.
+        plain: Whether types and directions are ignored.
+        unit: The mean weight of a relationship.
+        own, of_links, of_linking: The features of the node, its relationships and linking nodes.
+        left_out: The features for which there was no room. It is not stored.
+    """
+
+    count: int
+    plain: bool
+    unit: float
+    channels: Sequence[Channel]
+    own: Sequence[Column]
+    of_links: Sequence[Column]
+    of_linking: Sequence[Column]
+    left_out: Sequence[str] = ()
+
+    @classmethod
+    def of(
+        cls, seen: Surroundings, count: int, plain: bool, kinds: Mapping[str, Kind], room: int
+    ) -> "Layout":
+        """At most `room` inputs, and half of them for the channels, the commonest first."""
+        near = seen.near
+        given = near.values, near.link_values, seen.far.values if seen.far else {}
+        groups = [[Column.of(n, own, kinds.get(n)) for n, own in part.items()] for part in given]
+        unit = 1.0 if near.weight is None or not len(near.weight) else float(near.weight.mean())
+        whole = cls(count, plain, unit, (), groups[0], groups[1], groups[2])
+        sides = [column.encode(near.link_values[column.name]).side for column in whole.of_links]
+        sizes = Counter[Channel]()
+        for channel, links in whole.sorted_into_channels(near, sides):
+            sizes[channel] += len(links)
+        channels = sorted(sizes, key=lambda channel: (-sizes[channel], channel))
+        whole = replace(whole, channels=channels[: max(room // 2 // whole.channel_width, 1)])
+        repeats = 1, len(whole.ways), sum(way.linking for way in whole.ways)
+        kept = _fitted_in(groups, repeats, room - whole.start_of_features)
+        pairs = zip(chain(*groups), chain(*kept), strict=True)
+        left_out = [before.name for before, after in pairs if before.width and not after.width]
+        return cls(count, plain, unit, whole.channels, kept[0], kept[1], kept[2], left_out)
+
+    @cached_property
+    def places(self) -> dict[Channel, int]:
+        return {channel: place for place, channel in enumerate(self.channels)}
+
+    @cached_property
+    def ways(self) -> list[Way]:
+        return [way for way, feature, _ in self.channels if feature < 0]
+
+    @property
+    def channel_width(self) -> int:
+        return 2 * self.count + DEGREES
+
+    @property
+    def start_of_features(self) -> int:
+        return len(self.channels) * self.channel_width
+
+    @property
+    def width(self) -> int:
+        own, links, linking = (
+            sum(column.width for column in part)
+            for part in (self.own, self.of_links, self.of_linking)
+        )
+        return self.start_of_features + own + sum(links + linking * w.linking for w in self.ways)
+
+    def way(self, way: Way) -> Way:
+        return Way("", True, way.linking) if self.plain else way
+
+    def sorted_into_channels(
+        self, near: Around, sides: Sequence[Integers]
+    ) -> Iterator[tuple[Channel, Integers]]:
+        """Each channel with some of its links. In a plain graph it comes up several times."""
+        for number, way in enumerate(map(self.way, near.ways)):
+            links = np.flatnonzero(near.way == number)
+            yield (way, -1, -1), links
+            for feature, side in enumerate(sides):
+                for own in np.unique(side[links]).tolist():
+                    if own >= 0:
+                        yield (way, feature, own), links[side[links] == own]
+
+
+def _fitted_in(
+    groups: Sequence[list[Column]], repeats: Sequence[int], room: int
+) -> list[list[Column]]:
+    """Numbers first, as they cannot be cut. Then each has an equal share of what room is left."""
+    groups = [group.copy() for group in groups]
+    places = [(g, c) for g, group in enumerate(groups) for c in range(len(group))]
+    places.sort(key=lambda at: groups[at[0]][at[1]].width * repeats[at[0]])
+    places.sort(key=lambda at: groups[at[0]][at[1]].kind != "numbers")
+    for done, (g, c) in enumerate(places):
+        column, times = groups[g][c], max(repeats[g], 1)
+        share = room if column.kind == "numbers" else room // (len(places) - done)
+        groups[g][c] = column.within(max(share, 0) // times)
+        room -= groups[g][c].width * repeats[g]
+    return groups
+
+
+class Inputs:
+    """The inputs of some nodes. All but their neighbours' classes is worked out once.
+
+    Attributes:
+        features: A row a node, for the inputs from `start_of_features` on; `None` for none.
+        described: The nodes that have a value of their own, or a linking node that has.
+        odd: For each feature, the number of values that could not be read.
+    """
+
+    def __init__(self, layout: Layout, seen: Surroundings) -> None:
+        self._layout, self._seen, near = layout, seen, seen.near
+        self.size, self.odd = len(near.nodes), Counter[str]()
+        of_links = self._encode(layout.of_links, near.link_values)
+        parts = [
+            (np.full(len(links), layout.places[channel]), links)
+            for channel, links in layout.sorted_into_channels(near, [e.side for e in of_links])
+            if channel in layout.places
+        ]
+        channel, links = np.concatenate([np.empty((2, 0), np.intp), *parts], axis=1)
+        cells = near.own[links].astype(np.intp) * len(layout.channels) + channel
+        self._hops = seen.far.rows(near.other) if seen.far else np.full(len(near.own), -1)
+        self.features, self.described = self._features(of_links, channel, links)
+
+        # Parallel relationships count once, or with the sum of their weights.
+        others = np.unique(near.other, return_inverse=True)[1]
+        _, first, pair = np.unique(cells * len(others) + others[links], True, True)
+        self._cells, self._links = cells[first], links[first]
+        self._weights: NDArray[Any] = np.ones(len(first))
+        if near.weight is not None:
+            self._weights = np.bincount(pair, near.weight[links] / layout.unit, len(first))
+
+    def _encode(
+        self, columns: Sequence[Column], values: Mapping[str, Sequence[object]]
+    ) -> list[Encoded]:
+        found = [column.encode(values[column.name]) for column in columns]
+        for column, encoded in zip(columns, found, strict=True):
+            self.odd[column.name] += int(encoded.odd.sum())
+        return found
+
+    def _features(
+        self, of_links: list[Encoded], channel: Integers, links: Integers
+    ) -> tuple[sp.csr_array | None, Mask]:
+        layout, near, far = self._layout, self._seen.near, self._seen.far
+        tables = [own.table for own in self._encode(layout.own, near.values)]
+        of_linking = self._encode(layout.of_linking, far.values) if far else []
+        for way in layout.ways if of_links or of_linking else ():
+            own = links[channel == layout.places[way, -1, -1]]
+            means = _means(near.own[own], own, (self.size, len(near.own)))
+            tables += [means @ encoded.table for encoded in of_links]
+            if far and way.linking and of_linking:
+                own = own[self._hops[own] >= 0]
+                means = _means(near.own[own], self._hops[own], (self.size, len(far.nodes)))
+                tables += [means @ encoded.table for encoded in of_linking]
+        if not tables:
+            return None, np.zeros(self.size, bool)
+        joined = tables[0] if len(tables) == 1 else sp.hstack(tables, format="csr")
+        return joined, np.diff(joined.indptr) > 0
+
+    def of_neighbours(self, community: Integers, confidence: Floats) -> tuple[Entries, Mask]:
+        """The channels' inputs, where the nodes themselves hold these values.
+
+        Also the nodes that have a neighbour with a class.
+        """
+        layout, near, count = self._layout, self._seen.near, self._layout.count
+        near = near.given(near.rows(near.other), community, confidence)
+        held = near.community[self._links]
+        pairs = np.flatnonzero((held >= 0) & ~near.linking[self._links])
+        votes = pairs, held[pairs], _strength(near.confidence[self._links[pairs]], count)
+        if self._seen.far:
+            passed = self._passed_on(self._seen.far, community, confidence)
+            votes = tuple(map(np.concatenate, zip(votes, passed, strict=True)))  # type: ignore[assignment]
+        pairs, classes, strength = votes
+        used, cell = np.unique(self._cells, return_inverse=True)
+        slots, slot = np.unique(cell[pairs] * count + classes, return_inverse=True)
+        sums = np.bincount(slot, strength * self._weights[pairs], len(slots))
+        voters = np.unique(pairs)
+        totals = np.bincount(cell[voters], self._weights[voters], len(used))
+        at, classes = np.divmod(slots, count)
+        degree = np.minimum(np.log2(1 + np.bincount(cell)) - 1, DEGREES - 1)
+        below, every = np.minimum(degree.astype(np.intp), DEGREES - 2), np.arange(len(used))
+        rows, channel = np.divmod(
+            used[np.concatenate([at, at, every, every])], len(layout.channels)
+        )
+        steps = 2 * count + below
+        columns = np.concatenate([classes, count + classes, steps, steps + 1])
+        values = [sums / totals[at], np.log1p(sums), 1 + below - degree, degree - below]
+        heard = np.bincount(rows[: len(at)], minlength=self.size) > 0
+        return (rows, channel * layout.channel_width + columns, np.concatenate(values)), heard
+
+    def _passed_on(self, far: Around, community: Integers, confidence: Floats) -> Entries:
+        """For each link to a linking node, the mean over that node's other neighbours."""
+        near, count = self._seen.near, self._layout.count
+        pairs = np.flatnonzero(near.linking[self._links] & (self._hops[self._links] >= 0))
+        hop, own = self._hops[self._links[pairs]], near.own[self._links[pairs]]
+        # The nodes in question are known from their own side, which misses none of them.
+        old = np.flatnonzero((near.rows(far.other) < 0) & (far.community >= 0))
+        others = np.unique(far.other[old], return_inverse=True)[1]
+        old = old[np.unique(far.own[old].astype(np.intp) * len(old) + others, True)[1]]
+        new = np.unique(hop * self.size + own, return_index=True)[1]
+        new = new[community[own[new]] >= 0]
+        hops = np.r_[far.own[old], hop[new]]
+        classes = np.r_[far.community[old], community[own[new]]]
+        strength = _strength(np.r_[far.confidence[old], confidence[own[new]]], count)
+        sums = sp.csr_array((strength, (hops, classes)), shape=(len(far.nodes), count))[hop].tocoo()
+        is_own = sums.col == community[own[sums.row]]
+        rest = sums.data - np.where(is_own, _strength(confidence, count)[own[sums.row]], 0)
+        voters = np.bincount(hops, minlength=len(far.nodes))[hop] - (community[own] >= 0)
+        kept = rest > 1e-9
+        rows = sums.row[kept]
+        return pairs[rows], sums.col[kept], rest[kept] / voters[rows]
+
+
+def _strength(confidence: Floats, count: int) -> Floats:
+    """How far a confidence is from a guess towards certainty. A class always counts a little."""
+    return ((confidence * count - 1) / (count - 1)).clip(0.01, 1)
+
+
+def _means(rows: Integers, columns: Integers, shape: tuple[int, int]) -> sp.csr_array:
+    return sp.csr_array((1 / np.bincount(rows)[rows], (rows, columns)), shape=shape)

@@ -1,0 +1,194 @@
+"""`--only-new`: classify and write the selected nodes that have no prediction, and no others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import neo4j
+import numpy as np
+
+from graphkin._base.around import Surroundings
+from graphkin._base.arrays import Integers
+from graphkin._base.control import Background
+from graphkin._base.progress import Progress
+from graphkin._base.wording import count
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.ledger import neighbours
+from graphkin._db.ledger.additions import Additions
+from graphkin._db.ledger.entries import Entries, checksums, in_steps
+from graphkin._db.ledger.refusals import refuse
+from graphkin._db.models import Head
+from graphkin._db.read import nodes, schema
+from graphkin._db.read.around import Found, read_unclassified
+from graphkin._db.read.rows import Handles, RowIndex, chunks, handles
+from graphkin._db.read.stored import StoredBuilder
+from graphkin._db.session.database import Database
+from graphkin._db.write.changes import Changes
+from graphkin._db.write.writer import Writer
+from graphkin._job.job import Job, part, target
+from graphkin._job.parts import Outputs, Selection, Writing
+from graphkin._outputs import files as outputs
+from graphkin._outputs.result import Result, describe_communities, recorded_facts
+from graphkin._outputs.table import node_table
+from graphkin._tasks.newcomers.answering import Answered, Answerer
+from graphkin._tasks.newcomers.stored import StoredModel, open_model, require_model
+from graphkin._tasks.stages import stopwatch
+
+BATCH = 20_000
+"""The new nodes whose surroundings are held at a time."""
+DUE = 0.2
+"""A full run is due once the model has added this share of the nodes that its run classified."""
+
+
+@dataclass(frozen=True)
+class _New:
+    """The nodes that had no prediction, with their keys or element ids, and the model's answer."""
+
+    handles: Handles
+    names: list[Any]
+    answered: Answered
+    relationships: int
+
+
+def add_new(db: Database, job: Job, writer: Writer | None, progress: Progress) -> Result:
+    aim, ids, seconds = target(job), schema.find_ids(db), dict[str, float]()
+    lap = stopwatch(db, seconds)
+    progress("Reading nodes", 0, None)
+    head = db.transact(lambda tx: require_model(tx, db, job), write=False)
+    finding = Background(lambda: read_unclassified(db, part(job, Selection), aim, ids))
+    stored = db.transact(lambda tx: open_model(tx, head, job), write=False)
+    additions = Additions(db, aim, ids, head.stamp[1])
+    refused = [refuse(part(job, Writing), text) for text in filter(None, [additions.refusal()])]
+    wanted = finding.result(db.control)
+    lap("read")
+    answerer = Answerer(db, job, ids, stored)
+    new = _classify(db, answerer, wanted, progress)
+    lap("solve")
+
+    progress("Comparing", 0, None)
+    assigned = np.flatnonzero(new.answered.values.community >= 0)
+    rows = assigned[: job.transaction_size]
+    warnings = [*refused, *answerer.warnings(), *_of_size(head, len(assigned), len(rows))]
+    changes = _changes(db, job, ids, stored.classes, new, rows)
+    result = _result(job, stored, new, len(rows), seconds, warnings)
+    if writer:
+        done = writer.add(changes, ids, additions, recorded_facts(result), progress)
+        status = "written" if done.changed else "unchanged"
+        result = replace(result, status=status, run=db.tag, changed=done.changed, pending=0)
+        result.warnings.extend(done.warnings)
+    lap("write")
+    outputs.save(part(job, Outputs), result, None)
+    return result
+
+
+def _classify(db: Database, answerer: Answerer, wanted: Handles, progress: Progress) -> _New:
+    reader, ids, names, parts, links = answerer.reader, [], [], [], 0
+
+    def read(chunk: slice, tx: neo4j.Transaction) -> tuple[list[Found], Surroundings]:
+        found = reader.find(tx, wanted[chunk].tolist(), "id", empty=True)
+        found.sort(key=lambda node: node.handle)
+        return found, reader.around(tx, found)
+
+    for chunk in chunks(max(len(wanted), 1), BATCH):
+        progress("Classifying", chunk.start, len(wanted))
+        option = reader.selection.where and "--where"
+        found, seen = db.transact(partial(read, chunk), write=False, option=option)
+        parts.append(answerer.answer(found, seen))
+        ids += [node.handle for node in found]
+        names += [node.name for node in found]
+        # A relationship between two new nodes was read from both.
+        links += len(seen.near.own) - int(np.sum(seen.near.rows(seen.near.other) >= 0)) // 2
+    return _New(handles(reader.ids, ids), names, Answered.joined(parts), links)
+
+
+def _changes(
+    db: Database, job: Job, ids: Ids, classes: Sequence[Any], new: _New, rows: Integers
+) -> Changes:
+    index, values = RowIndex(ids, new.handles[rows]), new.answered.values
+    keys = None
+    if job.key:
+        keys = nodes.sound_keys(db, part(job, Selection), index, [new.names[row] for row in rows])
+    first, last = neighbours.from_database(db, index)
+    entries = Entries.removals(index.handles).but(
+        classes,
+        community=values.community[rows],
+        confidence=in_steps(values.confidence[rows]),
+        suspect=values.suspect[rows],
+        key=0 if keys is None else checksums(keys),
+        first=first,
+        last=last,
+    )
+    empty = StoredBuilder(len(rows)).build()
+    return Changes(nodes.Seen(index.handles, empty, keys, np.ones(len(rows), bool)), entries)
+
+
+def _of_size(head: Head, assigned: int, taken: int) -> list[str]:
+    found = []
+    if (added := head.added + assigned) > DUE * head.nodes:
+        found.append(
+            f"{count(added, 'node is', 'nodes are')} new since the full run, which classified "
+            f"{head.nodes:,}. A full run with --store-model is due."
+        )
+    if taken < assigned:
+        found.append(
+            f"One run writes up to --transaction-size new nodes, so {assigned - taken:,} are left "
+            "for the next."
+        )
+    return found
+
+
+def _result(
+    job: Job,
+    stored: StoredModel,
+    new: _New,
+    pending: int,
+    seconds: dict[str, float],
+    warnings: list[str],
+) -> Result:
+    """The counts are those of the new nodes, before anything is written."""
+    answered, values = new.answered, new.answered.values
+    inferred = values.confidence[(values.community >= 0) & (answered.given < 0)]
+    vouched = len(inferred) and job.method == "auto" and stored.basis != "ranking"
+
+    def table(probabilities: bool) -> Any:
+        names = nodes.as_names(np.fromiter(new.names, object, len(new.names)))
+        columns = values.community, values.confidence, values.suspect
+        chances = answered.probabilities if probabilities else None
+        return node_table(names, stored.classes, answered.given, columns, chances)
+
+    return Result(
+        status="dry-run",
+        run=None,
+        label=list(job.label),
+        write=job.write,
+        nodes=len(new.handles),
+        relationships=new.relationships,
+        pairs=0,
+        parallel=0,
+        self_loops=0,
+        zero_weight=0,
+        seeds=int(np.sum(answered.given >= 0)),
+        suspects=int(np.sum(values.suspect == 1)),
+        unassigned=int(np.sum(values.community < 0)),
+        changed=0,
+        pending=pending,
+        moved=0,
+        kept=0,
+        removed=0,
+        communities=describe_communities(stored.classes, answered.given, values, None),
+        method=job.method,
+        noise=stored.noise,
+        parameters={},
+        seconds=seconds,
+        warnings=warnings,
+        through=0,
+        unreached=int(np.sum(~answered.reached)),
+        expected_accuracy=round(float(inferred.mean()), 4) if vouched else None,
+        evidence=[],
+        basis=stored.basis,
+        rare=[],
+        sources=[],
+        only_new=True,
+        _table=table,
+    )

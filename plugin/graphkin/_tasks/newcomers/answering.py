@@ -1,0 +1,127 @@
+"""From some nodes to their classes by the stored model, for `--only-new` and `predict` alike."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from graphkin._base.around import STRANGE, Surroundings
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.said import Said
+from graphkin._base.spelling import identity, readings, spelled
+from graphkin._base.wording import count, shown, some
+from graphkin._db.cypher.patterns import Ids
+from graphkin._db.ledger.entries import distinctive
+from graphkin._db.read.around import AroundReader, Found
+from graphkin._db.read.rows import RowIndex
+from graphkin._db.read.seeds import SeedReader
+from graphkin._db.session.database import Database
+from graphkin._job.job import Job, part, target
+from graphkin._job.parts import Seeding, Selection
+from graphkin._network.classes import number_classes
+from graphkin._outputs.values import Values
+from graphkin._tasks.newcomers.stored import StoredModel
+
+_FULL_RUN = "A full run with --store-model is due."
+
+
+@dataclass(frozen=True)
+class Answered:
+    """Some nodes, in the order of their ids. `given` is each one's class by its seeds, or -1."""
+
+    values: Values
+    probabilities: Floats
+    given: Integers
+    reached: Mask
+
+    @classmethod
+    def joined(cls, parts: Sequence["Answered"]) -> "Answered":
+        def each(things: Sequence[Any], *names: str) -> list[Any]:
+            return [np.concatenate([getattr(own, name) for own in things]) for name in names]
+
+        values = Values(*each([own.values for own in parts], "community", "confidence", "suspect"))
+        return cls(values, *each(parts, "probabilities", "given", "reached"))
+
+
+class Answerer:
+    """It gathers, over all its answers, what the model did not know."""
+
+    def __init__(self, db: Database, job: Job, ids: Ids, stored: StoredModel) -> None:
+        self._db, self._job, self._stored = db, job, stored
+        parts = part(job, Selection), part(job, Seeding), target(job)
+        self.reader = AroundReader(*parts, ids, stored.classes)
+        self._odd, self._types, self._classes = Counter[str](), set[str](), list[Any]()
+        self._strange = 0
+
+    def answer(self, found: Sequence[Found], seen: Surroundings) -> Answered:
+        said, unknown = self._seeds(found, seen)
+        answer = self._stored.model.answer(seen, said, self._job.min_confidence, unknown)
+        self._odd.update(answer.odd)
+        if not self._job.plain:
+            self._types.update(way.kind for way in seen.near.ways)
+        for around in filter(None, (seen.near, seen.far)):
+            strange = (around.community == STRANGE) & ~around.linking
+            self._strange += len(set(around.other[strange].tolist()))
+        assigned = answer.labels >= 0
+        confidence = np.where(assigned, distinctive(answer.probabilities.max(axis=1)), np.nan)
+        suspect = np.where(assigned & ~np.isnan(answer.suspicion), answer.suspicion > 0.5, -1)
+        values = Values(answer.labels, confidence, suspect.astype(np.int8))
+        given = said.majority() if said else np.full(len(found), -1)
+        return Answered(values, answer.probabilities, given, answer.reached)
+
+    def _seeds(self, found: Sequence[Found], seen: Surroundings) -> tuple[Said | None, Mask]:
+        """With the model's classes. Also the nodes whose seed has a class that it lacks."""
+        reader, unknown = self.reader, np.zeros(len(found), bool)
+        sources = reader.sources_of(found)
+        if reader.seeding.seed_query:
+            index = RowIndex(reader.ids, seen.near.nodes)
+            only = replace(reader.seeding, seed_relationship=())
+            queried = SeedReader(self._db, reader.selection, only, index, 1)
+            sources += queried.by_relationships_and_query()[0]
+        if not sources:
+            return None, unknown
+        seeding = replace(reader.seeding, rest=None, share={})
+        classes = number_classes(len(found), sources, seeding, lambda row: found[row].name)
+        places = {identity(value): place for place, value in enumerate(self._stored.classes)}
+        # `merge` spells a class like the other seeds, of which there may be none among these.
+        merged = set(classes.meaning.values())
+        numbers = []
+        for value in classes.values:
+            spellings = [value, *(readings(spelled(value)) if identity(value) in merged else ())]
+            numbers.append(next((places[k] for k in map(identity, spellings) if k in places), -1))
+            self._classes += [value] * (numbers[-1] < 0 and value not in self._classes)
+        said = replace(classes.said, classes=np.array(numbers, np.int64)[classes.said.classes])
+        unknown[said.nodes[said.classes < 0]] = True
+        return said[~unknown[said.nodes]], unknown
+
+    def warnings(self) -> list[str]:
+        stored, found = self._stored, []
+        if self._classes:
+            found.append(
+                f"The model knows no class {some(self._classes)}, so the nodes with such a seed "
+                f"were left unassigned. {_FULL_RUN}"
+            )
+        if types := sorted(self._types.difference(stored.types)):
+            found.append(
+                f"The model knows no relationship type {some(types)}, so those links were left "
+                f"out. {_FULL_RUN}"
+            )
+        for name, times in (+self._odd).most_common(3):
+            found.append(
+                f"The feature {shown(name)} has {count(times, 'value')} unlike those that the "
+                "model learned from, counted as missing. Give it one form throughout."
+            )
+        if self._strange:
+            found.append(
+                f"Left out {count(self._strange, 'neighbour')} whose {shown(self._job.write)} is "
+                "none of the model's classes. If another tool writes that property, choose "
+                "another --write."
+            )
+        if stored.basis == "ranking":
+            found.append(
+                "The model's run gave only a ranking, so the confidence is a score and no "
+                "probability. That run's warning says what would settle it."
+            )
+        return found

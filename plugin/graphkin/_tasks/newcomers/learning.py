@@ -1,0 +1,53 @@
+"""`--store-model`: a model that gives a run's answers from the nodes' surroundings."""
+
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+from graphkin._base.around import Around, Surroundings
+from graphkin._base.control import Background
+from graphkin._base.wording import some
+from graphkin._db.read import schema
+from graphkin._db.read.around import AroundReader
+from graphkin._db.session.database import Database
+from graphkin._job.job import Job, part, target
+from graphkin._job.parts import Seeding, Selection
+from graphkin._methods.newcomers.columns import Kind
+from graphkin._methods.newcomers.fit import draw_sample, fit
+from graphkin._methods.prediction import Inference
+from graphkin._network.network import Network
+from graphkin._outputs.values import Values
+from graphkin._tasks.newcomers.stored import StoredModel, options_of
+
+
+def learn(
+    db: Database, job: Job, network: Network, prediction: Inference, values: Values
+) -> tuple[str, list[str]]:
+    """The packed model, and warnings.
+
+    The sample's surroundings are read from the database just as a new node's will be.
+    """
+    index, sample = network.nodes.index, draw_sample(prediction)
+    selection = part(job, Selection)
+    if job.method != "auto":  # which alone uses features
+        none: dict[str, Any] = {name: () for name in vars(selection) if name.endswith("feature")}
+        selection = replace(selection, **none)
+    reader = AroundReader(selection, part(job, Seeding), target(job), index.ids)
+    nodes = index.handles[sample.rows]
+    reading = Background(lambda: db.transact(lambda tx: reader.around_ids(tx, nodes), write=False))
+    import_module("scipy.optimize")  # while the server is at work
+    seen = reading.result(db.control)
+
+    def as_written(around: Around) -> Around:
+        return around.given(index.rows(around.other), values.community, values.confidence)
+
+    seen = Surroundings(as_written(seen.near), seen.far and as_written(seen.far))
+    kinds: dict[str, Kind] = dict.fromkeys(job.category_feature, "codes")
+    kinds |= dict.fromkeys(job.text_feature, "words")
+    model = fit(prediction, sample, seen, kinds, plain=job.plain)
+    about = options_of(job), schema.types(db), prediction.basis, float(prediction.noise)
+    warnings = [
+        f"The stored model has no room for {some(model.layout.left_out)}, so new nodes are "
+        "classified without that."
+    ] * bool(model.layout.left_out)
+    return StoredModel(model, network.classes.values, *about).packed(), warnings

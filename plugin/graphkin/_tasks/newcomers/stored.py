@@ -1,0 +1,102 @@
+"""The model with what it belongs to, as it is stored, and whether a job may use it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import neo4j
+
+from graphkin._base.limits import CLASSES
+from graphkin._db import models
+from graphkin._db.read.features import own_features
+from graphkin._db.session.database import Database
+from graphkin._job.job import OPTIONS, Job, target
+from graphkin._job.option import declared, flag
+from graphkin._job.parts import Model, Seeding, Selection
+from graphkin._methods.newcomers import model, plain
+from graphkin._methods.prediction import Basis
+from graphkin.errors import GuardError
+
+_OPTIONS = [n for own in (Selection, Seeding, Model) for n in declared(own) if OPTIONS[n].recorded]
+_REMEDY = "Do a full run of this job with --store-model, and without --only-new."
+
+
+@dataclass(frozen=True)
+class StoredModel:
+    """A model and its run.
+
+    Attributes:
+        options: Those that decide a run's result, as `options_of` gives them.
+        types: The relationship types that the database had.
+    """
+
+    model: model.Model
+    classes: Sequence[Any]
+    options: Mapping[str, str]
+    types: Sequence[str]
+    basis: Basis
+    noise: float
+
+    def packed(self) -> str:
+        return models.pack({**vars(self), "model": plain.as_plain(self.model)})
+
+
+def options_of(job: Job) -> dict[str, str]:
+    """Each that is set, as text in which the order of a repeated option does not show."""
+    values = {name: getattr(job, name) for name in _OPTIONS}
+    return {
+        name: json.dumps(sorted(own) if type(own) is tuple else own, sort_keys=True, default=str)
+        for name, own in values.items()
+        if own != getattr(_DEFAULT, name)
+    }
+
+
+_DEFAULT = Job()
+
+
+def require_model(tx: neo4j.Transaction, db: Database, job: Job) -> models.Head:
+    if head := models.find_model(tx, db, target(job)):
+        return head
+    raise GuardError(
+        f"No model is stored for {job.write!r} on these nodes: no run has stored one, or a later "
+        f"run or clear has removed it. {_REMEDY}"
+    )
+
+
+def open_model(tx: neo4j.Transaction, head: models.Head, job: Job) -> StoredModel:
+    document = models.read_model(tx, head)
+    try:
+        stored = _checked(document)
+        require_same_options(stored, job)
+        layout, named = stored.model.layout, (job.relationship_feature, job.through_feature)
+        groups = layout.own, layout.of_links, layout.of_linking
+        for columns, names in zip(groups, (own_features(job), *named), strict=True):
+            plain.require({column.name for column in columns} <= set(names))
+    except plain.FAULTS:
+        raise GuardError(f"The stored model of {job.write!r} is damaged. {_REMEDY}") from None
+    return stored
+
+
+def require_same_options(stored: StoredModel, job: Job) -> None:
+    own = options_of(job)
+    if differing := [name for name in _OPTIONS if own.get(name) != stored.options.get(name)]:
+        raise GuardError(
+            f"The stored model of {job.write!r} is from a job that differs from this one in "
+            f"{', '.join(map(flag, differing))}. Give the options of that job, which "
+            f"`graphkin runs --json` shows. Or: {_REMEDY}"
+        )
+
+
+def _checked(document: Any) -> StoredModel:
+    classes, basis = plain.typed(document["classes"], list), document["basis"]
+    plain.require(all(type(value) in (str, int, bool, float) for value in classes))
+    plain.require(len(classes) <= CLASSES and basis in get_args(Basis))
+    return StoredModel(
+        plain.from_plain(document["model"], len(classes)),
+        classes,
+        plain.typed(document["options"], dict),
+        [plain.typed(name, str) for name in document["types"]],
+        basis,
+        plain.typed(document["noise"], float),
+    )
