@@ -97,10 +97,11 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
 
 
 def _weigh(case: Case, types: Samples) -> Answer:
-    blocks = _blocks(case)
-    put_off = bool(blocks) and shortcuts.merged_links_silent(case)
+    put_off = bool(case.graph.features) and shortcuts.merged_links_silent(case)
     spread = None if put_off else diffusion.fit(case)
     signs = screening.screen(case, spread)
+    settled = spread and not signs.promising and shortcuts.features_needless(case, spread)
+    blocks = [] if settled else _blocks(case)
     if spread and not (blocks or signs.promising):
         return _alone(case, spread)
     types = {name: types[name] for name in sorted(signs.types[: case.effort.types])}

@@ -121,17 +121,26 @@ def by_query(selection: Selection, answer: Answer, weighted: bool, share: bool) 
     return f"{derived(selection)}\n{_lists(answer, tests, weight, _QUERY_TYPE, '')}, {piece}"
 
 
-def sample_values(selection: Selection, ids: Ids, names: Sequence[str], typed: bool) -> str:
-    """For each type, the values of some properties on `$graphkin_lots` in `LOTS` relationships."""
+def sample_values(
+    selection: Selection, ids: Ids, names: Sequence[str], typed: bool, *, by_node: bool
+) -> str:
+    """For each type, the values of some properties on `$graphkin_lots` in `LOTS` relationships.
+
+    `by_node` draws their sources instead, which spares the server a scan of all relationships.
+    """
+    sources, kinds = any_of([*selection.label, *selection.through]), any_of(selection.type)
+    drawn, owner, kind = f"% {LOTS} < $graphkin_lots", "r.", "type(r)"
     if selection.relationship_query:
-        found, owner, kind = f"{derived(selection)}\nWITH *", "", _QUERY_TYPE if typed else "''"
         lot = f"({ids.spread('source')} + {ids.spread('target')})"
+        found, owner = f"{derived(selection)}\nWITH * WHERE {lot} {drawn}", ""
+        kind = _QUERY_TYPE if typed else "''"
+    elif by_node:
+        found = f"""MATCH (n{sources}) WHERE {ids.spread("n")} {drawn}
+CALL (n) {{ MATCH (n)-[r{kinds}]->() RETURN r LIMIT 1000 }}"""
     else:
-        sources = any_of([*selection.label, *selection.through])
-        found = f"MATCH ({sources})-[r{any_of(selection.type)}]->()"
-        owner, kind, lot = "r.", "type(r)", ids.spread("r")
+        found = f"MATCH ({sources})-[r{kinds}]->() WHERE {ids.spread('r')} {drawn}"
     lists = ", ".join(f"collect({owner}{quote(name)})[..$graphkin_most]" for name in names)
-    return f"{found} WHERE {lot} % {LOTS} < $graphkin_lots\nRETURN {kind}, {lists}"
+    return f"{found}\nRETURN {kind}, {lists}"
 
 
 def labels_around(names: Sequence[str]) -> str:
@@ -154,7 +163,7 @@ def _feature(value: str, dated: bool) -> str:
     """NaN stands for a missing value, because collect() drops null."""
     if dated:
         value = f"""CASE
-    WHEN {value} IS :: DATE NOT NULL THEN datetime({{date: {value}}}).epochSeconds
+    WHEN {value} IS :: DATE NOT NULL THEN duration.inDays(date('1970-01-01'), {value}).days * 86400
     WHEN {value} IS :: LOCAL DATETIME NOT NULL | ZONED DATETIME NOT NULL
     THEN datetime({{datetime: {value}}}).epochSeconds ELSE {value} END"""
     return f"coalesce({value}, NaN)"

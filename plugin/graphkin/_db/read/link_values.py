@@ -39,13 +39,17 @@ def read_samples(
     found: defaultdict[str, dict[str, list[Any]]] = defaultdict(dict)
     option = selection.relationship_query and "--relationship-query"
     enough = math.ceil(cypher.LOTS * min(SAMPLED_LINKS / max(relationships, 1), 1))
-    for lots in sorted({enough, cypher.LOTS}):
+    # Where a few nodes have most of the relationships, a sample of nodes finds too few values.
+    tries = [(enough, True, SAMPLED_LINKS // 4)] * (10 * enough < cypher.LOTS and not option)
+    tries += [(lots, False, 1) for lots in sorted({enough, cypher.LOTS})]
+    for lots, by_node, fewest in tries:
         if names := [name for name in selection.relationship_feature if not found[name]]:
-            statement = cypher.sample_values(selection, ids, names, typed)
+            statement = cypher.sample_values(selection, ids, names, typed, by_node=by_node)
             values = {**selection.param, "graphkin_lots": lots, "graphkin_most": SAMPLED_LINKS}
-            for kind, *lists in db.read(statement, values, option=option):
-                for name, own in zip(names, lists, strict=True):
-                    found[name] |= {kind: own} if own else {}
+            records = db.read(statement, values, option=option)
+            for column, name in enumerate(names, 1):
+                if sum(len(record[column]) for record in records) >= fewest:
+                    found[name] = {row[0]: row[column] for row in records if row[column]}
     return {name: _sample(found[name]) for name in selection.relationship_feature}
 
 

@@ -5,15 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from graphkin._base.arrays import Floats
+from graphkin._graph.features import presence
 from graphkin._methods.combine.pool import HELPING, LEADING, Validation, fit_pool
 from graphkin._methods.core import odds
-from graphkin._methods.core.association import SIGNIFICANT, predicts, shared_neighbours
+from graphkin._methods.core.association import SIGNIFICANT, association, predicts, shared_neighbours
 from graphkin._methods.core.case import Case
+from graphkin._methods.core.effort import STEADY
+from graphkin._methods.core.fitted import Fitted
 from graphkin._methods.core.opinion import BLOCK_MODEL, Opinion
 from graphkin._methods.experts import panel
 from graphkin._methods.experts.expert import Samples
-from graphkin._methods.experts.screening import ENOUGH_PAIRS
-from graphkin._methods.features.blocks import Block
+from graphkin._methods.experts.screening import ENOUGH_PAIRS, SURE
+from graphkin._methods.features.blocks import NARROW, Block, quantities
 
 CALIBRATED = 0.75
 """Where the block model is true, its log odds get a weight of about 1. Short loops and smaller
@@ -28,6 +31,25 @@ def merged_links_silent(case: Case) -> bool:
     """
     faintest = len(case.judges) / np.sqrt(2 * case.graph.links.size)
     return bool(_large(case) and faintest >= SIGNIFICANT and _alike(case, 0)[0] < faintest)
+
+
+def features_needless(case: Case, spread: Fitted) -> bool:
+    """Whether the diffusion is all but sure of every node, and no plain number shows its errors."""
+    features, seeds = case.graph.features.values(), case.seeds[case.judges]
+    tables = [x for x in features if isinstance(x, np.ndarray) and x.shape[1] <= NARROW]
+    if case.effort.cheap or len(tables) < len(features) or len(seeds) < STEADY:
+        return False
+    unlinked = case.targets & ~(case.reached & (case.graph.links.neighbours > 0))
+    sure = spread.probabilities[case.sample].max(axis=1).mean()
+    # A rare class may be missed altogether, so the doubt must be small beside the smallest class.
+    smallest = spread.probabilities[case.sample].mean(axis=0).min()
+    if 1 - sure > (1 - SURE) * smallest or any(presence(x[unlinked]).any() for x in tables):
+        return False
+    residuals = odds.one_hot(seeds.classes, seeds.count)
+    residuals -= spread.noise.as_given(spread.held_out[case.judges], seeds)
+    everyone = np.ones(len(seeds), bool)
+    scores = (quantities(own, presence(own), everyone) for own in (x[seeds.nodes] for x in tables))
+    return all(association(np.hstack([x, x**2]), residuals) < SIGNIFICANT for x in scores)
 
 
 def consult(case: Case, types: Samples, blocks: list[Block]) -> dict[str, Opinion]:
