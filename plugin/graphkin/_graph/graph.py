@@ -1,6 +1,7 @@
 """All that a method may know of a graph: merged links, typed links, features and targets."""
 
-from collections.abc import Mapping
+import zlib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol
 
@@ -52,12 +53,19 @@ class Graph:
             NaN in a dense matrix, and an empty row in a sparse one.
         targets: The nodes to classify; the others only link them. `None` stands for all.
         readings: How each of the properties behind the features was read.
+        ids: A number for each node that stays the same as others come and go.
     """
 
     links: Operator
     relations: Mapping[str, Relation] = field(default_factory=dict)
     features: Mapping[str, "Floats | sp.csr_array"] = field(default_factory=dict)
     targets: Mask | None = None
+    ids: Integers | None = None
+
+    @property
+    def marks(self) -> Integers:
+        """`ids`, or else the rows' numbers."""
+        return np.arange(self.links.size) if self.ids is None else self.ids
 
     @property
     def classified(self) -> Mask:
@@ -70,3 +78,12 @@ class Graph:
     def warnings(self) -> tuple[str, ...]:
         """Of the features whose reading is in doubt."""
         return warnings_of(self.readings)
+
+
+def marks_of(names: Iterable[object]) -> Integers:
+    """`Graph.ids` for nodes with these names. A whole number stands for itself."""
+    found = (
+        name % 2**63 if type(name) is int else zlib.crc32(str(name).encode(errors="replace"))
+        for name in names
+    )
+    return np.fromiter(found, np.int64)

@@ -144,7 +144,8 @@ def _rank(case: Case, types: Samples) -> Answer:
 
 
 def _blocks(case: Case) -> list[Block]:
-    return make_blocks(case.graph.features, case.targets, case.effort.feature_rank) + unranked(case)
+    graph, rank = case.graph, case.effort.feature_rank
+    return make_blocks(graph.features, case.targets, rank, graph.marks) + unranked(case)
 
 
 def _alone(case: Case, spread: Fitted) -> Answer:

@@ -17,7 +17,7 @@ from graphkin._db.read.features import own_features, read_values
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.survey import labels_around
 from graphkin._db.session.database import Database
-from graphkin._graph.graph import Graph, Relation
+from graphkin._graph.graph import Graph, Relation, marks_of
 from graphkin._graph.operator import Operator
 from graphkin._graph.readings import Reading
 from graphkin._graph.tally import Tally
@@ -81,6 +81,7 @@ def read_network(
             described,
             np.arange(len(index)) < size if len(index) > size else None,
             readings,
+            index.handles if index.ids.numeric else marks_of(index.handles.tolist()),
         )
         graph = summaries.added_to(graph) if summaries else graph
         return Network(

@@ -11,6 +11,7 @@ from graphkin._base.arrays import Integers
 from graphkin._base.said import Said
 from graphkin._base.wording import shown
 from graphkin._graph.features import FeatureError
+from graphkin._graph.graph import marks_of
 from graphkin._job.job import OPTIONS
 from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.classify import predict, with_confusions
@@ -122,6 +123,8 @@ def classify(
         raise DataError(
             error.at(f"the node {shown(keys[error.row])}") if named.keys else str(error)
         ) from None
+    if named.keys:
+        graph = replace(graph, ids=marks_of(named.keys))
     if named.summaries:
         graph = named.summaries.added_to(graph)
     found = predict(graph, said, method, settings, min_confidence)

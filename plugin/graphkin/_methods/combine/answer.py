@@ -27,7 +27,7 @@ from graphkin._methods.combine.trust import trust
 from graphkin._methods.core import odds
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import with_linking_nodes
-from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.fitted import Fitted
 from graphkin._methods.core.opinion import DIFFUSION, Opinion
 
@@ -91,7 +91,7 @@ def pooled(
     seeds, links = case.seeds, case.graph.links
     free = known & case.targets
     free[seeds.nodes] = False
-    others = at_most(SAMPLE, np.flatnonzero(free))
+    others = case.some(SAMPLE, free)
     held_out = {name: opinion.held_out for name, opinion in opinions.items()}
     # Seeds that lie together differ from the other nodes in more than their mix of classes.
     clustered = spread is not None and spread.clustered

@@ -12,7 +12,8 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.threads import by_rows
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import SIGNIFICANT, association
-from graphkin._methods.core.effort import ROUNDS, SAMPLE, at_most
+from graphkin._methods.core.chance import at_most
+from graphkin._methods.core.effort import ROUNDS, SAMPLE
 
 UNEQUAL = 0.1
 """A smaller difference between two mixes, in total variation, is not worth mending."""

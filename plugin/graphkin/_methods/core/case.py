@@ -8,8 +8,9 @@ import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
+from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.channels import Channel, bare, one_way
-from graphkin._methods.core.effort import Effort, at_most, plan
+from graphkin._methods.core.effort import Effort, plan
 from graphkin._methods.core.folds import Folds, fingerprints, make_folds, sample_nodes
 from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel, rate_at
 from graphkin._methods.core.problem import Seeds, Settings, restrict, seeded
@@ -35,7 +36,7 @@ class Case:
     @classmethod
     def of(cls, graph: Graph, seeds: Seeds, settings: Settings) -> "Case":
         effort = plan(graph, seeds)
-        prints = fingerprints(graph.links, effort)
+        prints = fingerprints(graph.links)
         folds = make_folds(graph.links, seeds, prints, effort)
         noise = NoiseModel.uniform(seeds, rate_at(0, seeds.count, settings.noise)[0])
         return cls(graph, seeds, settings, effort, prints, folds, noise)
@@ -62,7 +63,15 @@ class Case:
     @cached_property
     def judges(self) -> Integers:
         """The positions of some seeds that stand for all."""
-        return at_most(self.effort.validation, np.arange(len(self.seeds)))
+        return self.some_seeds(self.effort.validation)
+
+    def some(self, count: int, chosen: Mask) -> Integers:
+        """At most so many of the `chosen` nodes."""
+        return at_most(count, np.flatnonzero(chosen), self.graph.marks)
+
+    def some_seeds(self, count: int) -> Integers:
+        """The positions of at most so many seeds."""
+        return at_most(count, np.arange(len(self.seeds)), self.graph.marks[self.seeds.nodes])
 
     @cached_property
     def rows(self) -> list[tuple[Channel, sp.csr_array]]:
@@ -77,5 +86,6 @@ class Case:
         links, seeds, rows = restrict(self.graph.links, self.seeds, chosen)
         if links is self.graph.links:
             return self, rows
-        graph = Graph(links, targets=None if self.graph.targets is None else self.targets[rows])
+        targets = None if self.graph.targets is None else self.targets[rows]
+        graph = Graph(links, targets=targets, ids=self.graph.marks[rows])
         return replace(self, graph=graph, seeds=seeds, prints=self.prints[rows]), rows

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graphkin._base.arrays import Integers
 from graphkin._graph.graph import Graph
 from graphkin._methods.core.problem import Seeds
 
@@ -102,10 +101,3 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
         spread=int(np.clip(each / 2, 4, 20)),
         trees=int(np.clip(BUDGET / (NODE_COST * links.size), 32, 100)),
     )
-
-
-def at_most(count: int, items: Integers) -> Integers:
-    """A sample of the items in their order, and the same one on every run."""
-    if len(items) <= count:
-        return items
-    return items[np.sort(np.random.default_rng(0).choice(len(items), count, replace=False))]

@@ -46,8 +46,9 @@ def make_folds(graph: Operator, seeds: Seeds, prints: Floats, effort: Effort) ->
     own, fold = prints[seeds.nodes], np.empty(len(seeds), np.intp)
     # Where seeds or classes tie, as with no links, a fixed shuffle decides, never a class's number.
     shuffle = lots(np.sqrt(np.arange(len(seeds)) + 0.5))
-    sums = (np.bincount(seeds.classes, x)[seeds.classes] for x in (shuffle, own))
-    order = np.lexsort((shuffle, own, *sums))
+    keys = [own] if effort.steady else _standing(graph, seeds.nodes)
+    sums = (np.bincount(seeds.classes, x)[seeds.classes] for x in (shuffle, *keys))
+    order = np.lexsort((shuffle, *keys, *sums))
     if effort.steady:
         # Each class is cut into runs. A new seed then moves just the seeds at their ends, where
         # dealing would move all that come after it, and with them every node's confidence.
@@ -62,17 +63,25 @@ def make_folds(graph: Operator, seeds: Seeds, prints: Floats, effort: Effort) ->
     return Folds(effort.folds, fold, testable, ranked[: effort.validation])
 
 
-def fingerprints(graph: Operator, effort: Effort) -> Floats:
-    """A number for each node, from the degrees around it. It says little of the node's own.
+def _standing(graph: Operator, nodes: Integers) -> list[Floats]:
+    """The mean degree two links and one link away, and the nodes' own, as logarithms.
 
-    No seed changes it, and a new link only nearby: if the folds are steady, one link further.
+    A new link seldom changes an order by these. They are rounded so that ties stay ties.
+    """
+    found = [np.log1p(graph.neighbours).astype(graph.dtype)]
+    for _ in range(2):
+        found.append(graph.unweighted_product(found[-1]) / np.maximum(graph.neighbours, 1))
+    return [logs[nodes].astype(np.float64).round(4) for logs in found[::-1]]
+
+
+def fingerprints(graph: Operator) -> Floats:
+    """A number for each node, from its neighbours' degrees. It says little of the node's own.
+
+    No seed changes it, and a new link only nearby: a hub's degree is taken roughly.
     """
     counts = graph.neighbours.astype(graph.dtype)
     scale = (np.sqrt(counts) / np.where(graph.degrees > 0, graph.degrees, 1)).astype(graph.dtype)
-    prints = np.zeros_like(counts)
-    for _ in range(1 if effort.steady else 3):
-        prints = scale * graph.product(np.cos(2 * (counts + prints)))
-    return prints
+    return scale * graph.product(np.cos(2 * np.round(20 * np.log1p(counts))))
 
 
 def lots(prints: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.core.case import Case
-from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.opinion import Opinion
 from graphkin._methods.features.describe import Described
 
@@ -31,8 +31,10 @@ class Question:
 
     def rows(self) -> Integers:
         """The nodes to learn from: a sample of the targets, and of the seeds."""
-        targets = at_most(SAMPLE, np.flatnonzero(self.case.targets))
-        return np.union1d(targets, at_most(SAMPLE, self.case.seeds.nodes))
+        case = self.case
+        return np.union1d(
+            case.some(SAMPLE, case.targets), case.seeds.nodes[case.some_seeds(SAMPLE)]
+        )
 
 
 class Expert(Protocol):

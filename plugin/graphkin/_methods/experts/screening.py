@@ -21,8 +21,9 @@ from graphkin._methods.core.association import (
     used_columns,
 )
 from graphkin._methods.core.case import Case
+from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.channels import inverse
-from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.fitted import Fitted
 from graphkin._methods.experts.expert import Samples
 from graphkin._methods.features.blocks import Block
@@ -97,7 +98,7 @@ def allied(case: Case, spread: Fitted, types: Samples, blocks: list[Block]) -> b
     """Whether a feature goes with the diffusion's classes, or some types keep to them more than
     others, though it saw neither."""
     beliefs = spread.probabilities
-    rows = at_most(SAMPLE, np.flatnonzero(case.reached & case.targets))
+    rows = case.some(SAMPLE, case.reached & case.targets)
     tests = [
         (b.values[np.ix_(rows, at_most(TESTED, np.arange(b.values.shape[1])))], beliefs[rows])
         for b in blocks

@@ -11,7 +11,7 @@ import numpy as np
 from graphkin._methods.combine.pool import Validation, fit_pool
 from graphkin._methods.core import odds
 from graphkin._methods.core.case import Case
-from graphkin._methods.core.effort import at_most
+from graphkin._methods.core.chance import scrambled
 from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel
 from graphkin._methods.core.opinion import REGRESSION, TREES, Opinion, add_part
 from graphkin._methods.core.problem import Seeds
@@ -34,10 +34,11 @@ def ranking(case: Case, types: Samples, blocks: list[Block]) -> Opinion | None:
     wanted = min(max(len(seeds), case.effort.sample), int(free.sum()) // 2)
     if not wanted:
         return None
-    nodes = at_most(wanted, np.flatnonzero(free))
+    nodes = case.some(wanted, free)
     classes = np.r_[seeds.classes, np.full(wanted, case.settings.rest)]
     both = Seeds.of_one_source(np.r_[seeds.nodes, nodes], classes, seeds.count)
-    dealt = replace(folds, of=np.r_[folds.of, np.arange(wanted) % folds.count])
+    lots = scrambled(case.graph.marks[nodes]) % np.uint64(folds.count)
+    dealt = replace(folds, of=np.r_[folds.of, lots.astype(np.intp)])
     case = replace(case, seeds=both, folds=dealt, noise=NoiseModel.uniform(both, LEAST_NOISE))
     question = Question(case, types, [part for block in blocks for part in describe(block, case)])
     found = regression.opinion(question)

@@ -12,7 +12,7 @@ from graphkin._methods.combine.pool import FIXED, LEADING, Validation, fit_pool
 from graphkin._methods.core import odds
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import channels, merged
-from graphkin._methods.core.effort import BUDGET, NODE_COST, SAMPLE, at_most
+from graphkin._methods.core.effort import BUDGET, NODE_COST, SAMPLE
 from graphkin._methods.core.opinion import Credit, Opinion, Origin, Parts, add_part, credit_to_type
 from graphkin._methods.experts.expert import Question
 from graphkin._methods.features.blocks import Block, quantities
@@ -36,7 +36,7 @@ def opinion(question: Question) -> Opinion | None:
     def table(rows: Integers | slice) -> Floats:
         return np.hstack([values[rows] for values, _ in columns], dtype=np.float32)
 
-    taught = at_most(SAMPLE // 4, np.arange(len(seeds)))
+    taught = case.some_seeds(SAMPLE // 4)
     lessons, classes = table(seeds.nodes[taught]), seeds.classes[taught]
     forest = ExtraTreesClassifier(
         case.effort.trees, min_samples_leaf=LEAF, max_features=None, bootstrap=True, random_state=0

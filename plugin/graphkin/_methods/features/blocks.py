@@ -10,8 +10,9 @@ from scipy.special import ndtri
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.features import Feature, presence
 from graphkin._graph.threads import in_pieces
+from graphkin._methods.core.chance import at_most, signs
 from graphkin._methods.core.channels import inverse
-from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.effort import SAMPLE
 
 NARROW = 24
 """Up to so many columns are separate quantities. More are words, tags or an embedding."""
@@ -41,7 +42,9 @@ class Block:
     words: sp.csr_array | None = None
 
 
-def make_blocks(features: Mapping[str, Feature], targets: Mask, rank: int) -> list[Block]:
+def make_blocks(
+    features: Mapping[str, Feature], targets: Mask, rank: int, marks: Integers
+) -> list[Block]:
     blocks, narrow, wide = [], {}, {}
     for name, given in sorted(features.items()):
         feature, present = _canonical(given)
@@ -55,9 +58,9 @@ def make_blocks(features: Mapping[str, Feature], targets: Mask, rank: int) -> li
     for name, (feature, present) in wide.items():
         reduce = embedding if isinstance(feature, np.ndarray) else _words
         if name in largest:
-            blocks.append(reduce(name, feature, present, rank))
+            blocks.append(reduce(name, feature, present, rank, marks))
         else:
-            values = reduce(name, feature, present, NARROW).values
+            values = reduce(name, feature, present, NARROW, marks).values
             narrow[name] = values * values.shape[1] ** 0.5, present
     names = [name for name, (values, _) in narrow.items() for _ in values.T]
     if names:
@@ -110,8 +113,8 @@ def _normal_scores(column: Floats, rows: Integers) -> Floats:
     return scores
 
 
-def embedding(name: str, table: Floats, present: Mask, rank: int) -> Block:
-    chosen = at_most(SAMPLE, np.flatnonzero(present))
+def embedding(name: str, table: Floats, present: Mask, rank: int, marks: Integers) -> Block:
+    chosen = at_most(SAMPLE, np.flatnonzero(present), marks)
     unit, centre, scale = np.empty((3, table.shape[1]))
 
     def measure(columns: slice) -> None:
@@ -139,9 +142,8 @@ def embedding(name: str, table: Floats, present: Mask, rank: int) -> Block:
     return Block([name] * axes.shape[1], unit_rows(values), present, wide=True)
 
 
-def _words(name: str, counts: sp.csr_array, present: Mask, rank: int) -> Block:
+def _words(name: str, counts: sp.csr_array, present: Mask, rank: int, marks: Integers) -> Block:
     from sklearn.feature_extraction.text import TfidfTransformer
-    from sklearn.utils.extmath import randomized_svd
 
     rows = np.flatnonzero(present)
     # A word that is said twice does not count twice, and no large number drowns the other columns.
@@ -149,20 +151,34 @@ def _words(name: str, counts: sp.csr_array, present: Mask, rank: int) -> Block:
     data = (np.sign(counts.data) * np.logaddexp(0, logs - np.median(logs))).astype(np.float32)
     scaled = sp.csr_array((data, counts.indices, counts.indptr), shape=counts.shape)
     words = sp.csr_array(TfidfTransformer().fit(scaled[rows]).transform(scaled))
-    sample = words[at_most(5 * SAMPLE, rows)]
+    sample = words[chosen := at_most(5 * SAMPLE, rows, marks)]
     # A word of one node alone joins no two nodes, and most distinct words are such.
     shared = np.bincount(sample.indices, minlength=sample.shape[1]) > 1
     if not shared.any():
         return Block([], np.zeros((len(present), 0), np.float32), present, wide=True)
-    # Transposed, the random start has a row a node, so the order of the words does not matter.
-    sample = sample[:, shared]
-    count = min(rank + 1, *sample.shape)
-    axes = randomized_svd(sample, count, n_iter=5, transpose=True, random_state=0)[2].T
+    axes = _word_axes(sample[:, shared], rank + 1, marks[chosen])
     values = words[:, shared] @ axes
     values -= values.sum(axis=0, dtype=np.float64) / len(rows)
     values[~present] = 0
-    values = values @ _principal_axes(values[at_most(SAMPLE, rows)], rank)
+    values = values @ _principal_axes(values[at_most(SAMPLE, rows, marks)], rank)
     return Block([name] * values.shape[1], unit_rows(values), present, wide=True, words=words)
+
+
+def _word_axes(words: sp.csr_array, rank: int, marks: Integers) -> Floats:
+    """The leading right singular vectors (Halko, Martinsson and Tropp 2011).
+
+    scikit-learn's `randomized_svd` takes no start, and its own depends on the order of the rows.
+    """
+    from scipy.linalg import lu
+
+    span = words.T @ signs(marks, rank + 10)
+    for _ in range(5):
+        span = words.T @ (words @ lu(span, permute_l=True, check_finite=False)[0])
+    basis = np.linalg.qr(span)[0]
+    inside = words @ basis
+    values, vectors = np.linalg.eigh((inside.T @ inside).astype(np.float64))
+    kept = np.flatnonzero(values > 1e-7 * values[-1])[::-1][:rank]
+    return basis @ vectors[:, kept].astype(np.float32)
 
 
 def _principal_axes(centred: Floats, rank: int) -> Floats:

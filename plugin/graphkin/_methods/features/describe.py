@@ -57,7 +57,8 @@ def describe(block: Block, case: Case) -> Iterator[Described]:
     if block.wide or len(order) <= 2 * NARROW:
         yield described(block, np.arange(len(order)))
         return
-    yield described(embedding("", block.values, block.present, effort.feature_rank), order)
+    crowd = embedding("", block.values, block.present, effort.feature_rank, case.graph.marks)
+    yield described(crowd, order)
     if len(best := order[strengths[order] > SIGNIFICANT][:NARROW]):
         names = [block.names[column] for column in best]
         yield described(Block(names, block.values[:, best], block.present, wide=False), best)

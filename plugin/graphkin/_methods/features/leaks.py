@@ -10,7 +10,7 @@ from graphkin._graph.features import Feature, presence
 from graphkin._graph.graph import Graph
 from graphkin._graph.without import without
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.effort import at_most
+from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.problem import Seeds
 from graphkin._methods.features.seeds_only import SeedsOnly
 

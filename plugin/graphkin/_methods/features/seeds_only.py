@@ -14,7 +14,8 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.features import Feature
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.chance import at_most
+from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.problem import Seeds
 
 STRAYS = 0.05

@@ -10,7 +10,8 @@ from graphkin._methods.combine import sizes
 from graphkin._methods.combine.answer import Mixture
 from graphkin._methods.combine.pool import FIXED, HELPING, LEADING, Validation
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.chance import at_most
+from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.problem import Seeds
 
 SIZES, FIRST, SECOND, SOURCES = "sizes", "first", "second", "sources"

@@ -6,7 +6,8 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.said import Said
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.effort import SAMPLE, STEADY, at_most
+from graphkin._methods.core.chance import at_most
+from graphkin._methods.core.effort import SAMPLE, STEADY
 from graphkin._methods.core.problem import Seeds
 from graphkin._methods.sources.testimony import Heard
 

@@ -13,7 +13,8 @@ from graphkin._base.arrays import Floats
 from graphkin._base.said import Said
 from graphkin._graph.graph import Graph
 from graphkin._methods import auto
-from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.chance import at_most
+from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.noise import PRIOR_SEEDS
 from graphkin._methods.core.problem import Settings
 from graphkin._methods.prediction import Solution

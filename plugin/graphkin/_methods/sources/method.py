@@ -11,7 +11,8 @@ from graphkin._methods import auto
 from graphkin._methods.combine import sizes
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.chance import at_most
+from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Seeds, Settings
 from graphkin._methods.features.leaks import usable

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from graphkin._methods.core.chance import scrambled
 from graphkin._methods.core.channels import channels
-from graphkin._methods.core.effort import at_most
 from graphkin._methods.core.opinion import Opinion
 from graphkin._methods.experts.expert import Question
 from graphkin._methods.experts.regression.feature_views import feature_views
@@ -17,7 +17,9 @@ def opinion(question: Question) -> Opinion:
 
     case = question.case
     ways = list(channels(case.graph, list(question.types), case.targets, sums=case.effort.sums))
-    reference = at_most(case.effort.sample, np.flatnonzero(case.targets))
+    reference = case.some(case.effort.sample, case.targets)
+    # In an order by chance, so that any first few are a sample too.
+    reference = reference[np.argsort(scrambled(case.graph.marks[reference], 1))]
     views = list(link_views(ways, case, reference))
     for feature in question.features:
         views += feature_views(feature, ways, case.targets, reference)

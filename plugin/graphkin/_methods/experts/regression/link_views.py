@@ -11,6 +11,7 @@ from graphkin._graph.bands import outgrows_cache
 from graphkin._graph.operator import Operator
 from graphkin._graph.threads import side_by_side
 from graphkin._methods.core.case import Case
+from graphkin._methods.core.chance import signs
 from graphkin._methods.core.channels import Channel, bare, merged
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.opinion import MERGED, Origin, credit_to_type
@@ -30,6 +31,7 @@ BATCH = 64
 
 def link_views(channels: list[Channel], case: Case, reference: Integers) -> Iterator[View]:
     links, targets, effort = case.graph.links, case.targets, case.effort
+    marks = case.graph.marks
     at_hand = [channel for channel in channels if channel.fetch is not None]
     if channels and not at_hand:
         at_hand = [bare(links)]
@@ -40,7 +42,7 @@ def link_views(channels: list[Channel], case: Case, reference: Integers) -> Iter
         if len(group := list(ways)) > 1 or not effort.sums:
             groups.append(group)
     for group in groups if effort.link_rank else ():
-        places = leading_directions(group, targets, effort.link_rank)
+        places = leading_directions(group, targets, effort.link_rank, marks)
         for width in {min(width, places.shape[1]) for width in (*RANKS, effort.link_rank)} - {0}:
             yield Mapped(credit_to_type(group[0].name), places[:, :width].view, cosine, reference)
     if directed := [channel for channel in channels if channel.directed]:
@@ -52,11 +54,13 @@ def link_views(channels: list[Channel], case: Case, reference: Integers) -> Iter
         yield Mapped(((MERGED, 1.0),), roles.view, gaussian, reference)
         yield Mapped(((MERGED, 1.0),), roles.view, linear, reference)
     if channels and effort.probes:
-        closure = np.column_stack([roles[:, 0], clustering(links, effort.probes)])
+        closure = np.column_stack([roles[:, 0], clustering(links, effort.probes, marks)])
         yield Mapped(((MERGED, 1.0),), closure.view, gaussian, reference)
 
 
-def leading_directions(channels: list[Channel], targets: Mask, rank: int) -> Floats:
+def leading_directions(
+    channels: list[Channel], targets: Mask, rank: int, marks: Integers
+) -> Floats:
     """The leading eigenvectors of the channels' summed `_Overlap`, scaled by the values' roots.
 
     This is subspace iteration with momentum. Unlike Lanczos' method it asks for a few wide
@@ -64,8 +68,7 @@ def leading_directions(channels: list[Channel], targets: Mask, rank: int) -> Flo
     """
     rows = np.flatnonzero(targets & (sum(channel.counts for channel in channels) > 0))
     first, *others = (_Overlap(channel, targets, rows) for channel in channels)
-    shape = len(rows), min(rank + 2, len(rows))
-    step = np.random.default_rng(0).standard_normal(shape, np.float32).astype(first.dtype)
+    step = signs(marks[rows], rank + 2).astype(first.dtype)
     basis = np.zeros_like(step)
     for _ in range(ROUNDS // 2):
         values, vectors = np.linalg.eigh((step.T @ step).astype(np.float64))
@@ -114,15 +117,15 @@ class _Overlap:
         return image
 
 
-def clustering(links: Operator, probes: int) -> Floats:
+def clustering(links: Operator, probes: int, marks: Integers) -> Floats:
     """The share of a node's pairs of neighbours that are linked, by `E[Az ∘ A²z] = diag A³`."""
-    rng, counts = np.random.default_rng(0), links.neighbours.astype(np.float64)
+    counts = links.neighbours.astype(np.float64)
     triangles, batches = np.zeros(links.size), max(probes // BATCH, 1)
-    for _ in range(batches):
-        signs = 2 * rng.integers(2, size=(links.size, BATCH), dtype=np.int8) - 1
-        near = links.unweighted_product(signs.astype(links.dtype))
+    for batch in range(batches):
+        probe = signs(marks, BATCH, batch + 1).astype(links.dtype)
+        near = links.unweighted_product(probe)
         # Each neighbour hands a node's own sign back. That adds only noise, so it is taken out.
-        far = links.unweighted_product(near) - counts[:, None] * signs
+        far = links.unweighted_product(near) - counts[:, None] * probe
         triangles += np.einsum("np,np->n", near, far) / (BATCH * batches)
     return np.clip(triangles / np.maximum(counts * (counts - 1), 1), 0, 1) * (counts > 1)
 

@@ -13,7 +13,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.threads import is_large, side_by_side
 from graphkin._methods.core.case import Case
-from graphkin._methods.core.effort import SAMPLE, at_most
+from graphkin._methods.core.chance import at_most
+from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.opinion import Opinion, Parts, add_part
 from graphkin._methods.experts.regression.views import Vectors, View
 
@@ -33,12 +34,14 @@ INTERCEPT = 0.1
 
 def regress(views: list[View], case: Case) -> Opinion:
     seeds, folds, effort, size = case.seeds, case.folds, case.effort, case.graph.links.size
-    training = _stratified(SAMPLE, seeds.classes)
+    marks = case.graph.marks[seeds.nodes]
+    training = _stratified(SAMPLE, seeds.classes, marks)
     classes = seeds.classes[training]
     given = (case.noise.unbiased(seeds[training]) - 1 / seeds.count) * np.sqrt(seeds.count)
     vectors = [view.vectors(seeds.nodes[training]) for view in views]
     runs = [kept[training] for kept in folds.runs()]
-    weights, variances = _weigh_runs(vectors, given, classes, runs, effort.weighing)
+    weighing = _stratified(effort.weighing, classes, marks[training])
+    weights, variances = _weigh_runs(vectors, given, runs, weighing)
     totals = weights.sum(axis=0)
     order = np.argsort(totals)
     weights[:, order[np.cumsum(totals[order]) < effort.negligible * weights.sum()]] = 0
@@ -68,14 +71,13 @@ def regress(views: list[View], case: Case) -> Opinion:
 
 
 def _weigh_runs(
-    vectors: list[Vectors], given: Floats, classes: Integers, runs: list[Mask], most: int
+    vectors: list[Vectors], given: Floats, runs: list[Mask], chosen: Integers
 ) -> tuple[Floats, list[float]]:
-    """For each run, the views' weights and `σ²`."""
-    chosen = _stratified(most, classes)
+    """For each run, the views' weights and `σ²`, from the `chosen` seeds."""
     kernels = np.empty((len(vectors), len(chosen), len(chosen)), np.float32)
     for kernel, rows in zip(kernels, vectors, strict=True):
         kernel[:] = _gram(rows[chosen])
-    if len(classes) > FLATTERED:
+    if len(given) > FLATTERED:
         fits = [weigh(kernels, given[chosen])] * len(runs)
     else:
         fits = [weigh(kernels[:, kept][:, :, kept], given[kept]) for kept in runs]
@@ -115,10 +117,10 @@ def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
     return weights[:-1], float(weights[-1] + 1e-3 * weights.sum())
 
 
-def _stratified(count: int, classes: Integers) -> Integers:
+def _stratified(count: int, classes: Integers, marks: Integers) -> Integers:
     """The positions of about so many seeds, with some of every class."""
     members = [np.flatnonzero(classes == k) for k in np.unique(classes)]
-    shares = [at_most(-(-count * len(rows) // len(classes)), rows) for rows in members]
+    shares = [at_most(-(-count * len(rows) // len(classes)), rows, marks) for rows in members]
     return np.sort(np.concatenate(shares))
 
 

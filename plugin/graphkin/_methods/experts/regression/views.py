@@ -98,7 +98,7 @@ def gaussian(reference: Floats) -> Mapper:
     import scikit-learn for it alone.
     """
     standard = linear(reference)
-    landmarks = standard(reference[:: max(len(reference) // LANDMARKS, 1)][:LANDMARKS])
+    landmarks = standard(reference[:LANDMARKS])
 
     def kernel(points: Floats) -> Floats:
         marks = landmarks.astype(points.dtype)

@@ -1,0 +1,33 @@
+"""Chance that follows from the nodes themselves, so that one more node changes no other's lot.
+
+A generator of random numbers would deal them all anew.
+"""
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers
+
+
+def scrambled(numbers: Integers, draw: int = 0) -> Integers:
+    """64 bits for each number, which are as good as random. It is SplitMix64's last step."""
+    bits = numbers.astype(np.uint64) + np.uint64(draw * 0xD1B54A32D192ED03 % 2**64)
+    bits *= np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        bits ^= bits >> np.uint64(shift)
+        bits *= np.uint64(factor)
+    return bits ^ (bits >> np.uint64(31))
+
+
+def at_most(count: int, items: Integers, marks: Integers | None = None) -> Integers:
+    """A sample of the items, in their order. They are drawn by their `marks`, or by themselves."""
+    if len(items) <= count:
+        return items
+    lots = scrambled(items if marks is None else marks[items], 1)
+    return items[np.sort(np.argpartition(lots, count)[:count])]
+
+
+def signs(marks: Integers, width: int, draw: int = 0) -> Floats:
+    """For each mark, a row of 1 and -1."""
+    words = [scrambled(marks, (draw + 1) << 32 | word) for word in range(-(-width // 64))]
+    bits = np.unpackbits(np.column_stack(words).astype("<u8").view(np.uint8), axis=1, count=width)
+    return 2 * bits.astype(np.float32) - 1
