@@ -78,6 +78,8 @@ class Effort:
 def plan(graph: Graph, seeds: Seeds) -> Effort:
     links = graph.links
     columns = BUDGET / (int(links.neighbours.sum()) + NODE_COST * links.size)
+    # In steps, so that a graph which has grown a little gets the same effort.
+    columns = 2 ** (round(8 * np.log2(columns)) / 8)
     # A walk takes a dozen steps, each with a column for every fold and all classes but one.
     walks = columns / (12 * (seeds.count - 1))
     folds = min(max(int(walks), PLENTY // len(seeds), 2), 5, len(seeds))

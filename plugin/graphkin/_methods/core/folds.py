@@ -64,14 +64,16 @@ def make_folds(graph: Operator, seeds: Seeds, prints: Floats, effort: Effort) ->
 
 
 def _standing(graph: Operator, nodes: Integers) -> list[Floats]:
-    """The mean degree two links and one link away, and the nodes' own, as logarithms.
+    """Keys that order the seeds at these `nodes`, and that a new node seldom changes.
 
-    A new link seldom changes an order by these. They are rounded so that ties stay ties.
+    Last comes the weightiest: the degree. Before it are the seeds within two links, and the mean
+    logarithm of the neighbours' degrees, which is rounded so that ties stay ties.
     """
-    found = [np.log1p(graph.neighbours).astype(graph.dtype)]
-    for _ in range(2):
-        found.append(graph.unweighted_product(found[-1]) / np.maximum(graph.neighbours, 1))
-    return [logs[nodes].astype(np.float64).round(4) for logs in found[::-1]]
+    placed = np.zeros((graph.size, 2), graph.dtype)
+    placed[nodes, 0], placed[:, 1] = 1, np.log1p(graph.neighbours)
+    near, degrees = graph.unweighted_product(placed), graph.neighbours[nodes]
+    paths = graph.unweighted_product(near[:, 0])[nodes] - degrees + near[nodes, 0] / 2
+    return [(near[nodes, 1] / np.maximum(degrees, 1)).astype(np.float64).round(4), paths, degrees]
 
 
 def fingerprints(graph: Operator) -> Floats:

@@ -22,6 +22,7 @@ from graphkin._methods.experts.regression.views import (
     View,
     cosine,
     gaussian,
+    leading,
     linear,
 )
 
@@ -44,7 +45,7 @@ def link_views(channels: list[Channel], case: Case, reference: Integers) -> Iter
     for group in groups if effort.link_rank else ():
         places = leading_directions(group, targets, effort.link_rank, marks)
         for width in {min(width, places.shape[1]) for width in (*RANKS, effort.link_rank)} - {0}:
-            yield Mapped(credit_to_type(group[0].name), places[:, :width].view, cosine, reference)
+            yield Mapped(credit_to_type(group[0].name), leading(places, width), cosine, reference)
     if directed := [channel for channel in channels if channel.directed]:
         counts = np.column_stack([np.log1p(way.counts, dtype=np.float32) for way in directed])
         shares = tuple((Origin(way.name, "relationship"), 1 / len(directed)) for way in directed)

@@ -6,6 +6,7 @@ make is made for each of the two, so that only two such views are in memory at a
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -22,6 +23,9 @@ Mapper = Callable[[Floats], Floats]
 
 RANKS = 5, 16
 """Besides all the leading directions, so many are views too: the classes may lie in few."""
+
+TIED = 0.05
+"""Directions whose strengths differ by less than this share are nearly tied."""
 
 LANDMARKS = 96
 """A Gaussian kernel is represented by its values at so many nodes (Nyström's method)."""
@@ -68,6 +72,16 @@ class Mapped:
 
         in_pieces(fill, len(values), max(values.shape[1], LANDMARKS // 3))
         return result
+
+
+def leading(directions: Floats, rank: int) -> Callable[[], Floats]:
+    """The first `rank` of some directions. One that is hardly stronger than the next fades out,
+    since the least change to the graph would swap the two."""
+    if rank >= directions.shape[1]:
+        return directions.view
+    strengths = np.square(directions[:, : rank + 1], dtype=np.float32).sum(axis=0)
+    kept = np.sqrt(np.clip((strengths[:-1] / (strengths[-1] + 1e-30) - 1) / TIED, 0.01, 1))
+    return partial(np.multiply, directions[:, :rank], kept.astype(directions.dtype))
 
 
 def cosine(reference: Floats) -> Mapper:
