@@ -23,6 +23,7 @@ from graphkin._methods.experts.regression import process
 from graphkin._methods.inputs import as_graph
 from graphkin.errors import DataError
 from graphkin.generators import noisy_seeds
+from tests.support import blocks
 
 SIZE = 600
 TRUTH = np.arange(SIZE) % 3
@@ -387,3 +388,16 @@ def test_the_answer_does_not_depend_on_how_the_work_is_cut(typed, monkeypatch):
     np.testing.assert_allclose(cut.probabilities, whole.probabilities, atol=1e-3)
     shares = [{p.source: p.share for p in found.attribution.overall} for found in (cut, whole)]
     assert shares[0] == pytest.approx(shares[1], abs=1e-3)
+
+
+@pytest.mark.parametrize("telling", [False, True])
+def test_a_large_graph_is_spared_only_the_numbers_that_add_nothing(monkeypatch, telling):
+    """The links set two halves apart. A number may show a tenth of one to be of the other class."""
+    rng, halves = np.random.default_rng(0), np.arange(3000) % 2
+    truth = np.where(telling & (rng.random(3000) < 0.1), 1, halves)
+    dear = lambda *given: replace(plan(*given), cheap=False)  # noqa: E731
+    monkeypatch.setattr("graphkin._methods.core.case.plan", dear)
+    given, features = noisy_seeds(truth, 900, 0.1, rng=0), 6.0 * (truth != halves)
+    found = run(blocks.links(halves, 8, 0.9, rng), features + rng.normal(size=3000), given=given)
+    assert ("regression" in found.fitted.weights) == telling
+    assert right(found, slice(None), truth) > 0.98

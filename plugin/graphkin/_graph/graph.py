@@ -60,6 +60,7 @@ class Graph:
     relations: Mapping[str, Relation] = field(default_factory=dict)
     features: Mapping[str, "Floats | sp.csr_array"] = field(default_factory=dict)
     targets: Mask | None = None
+    readings: Mapping[str, Reading] = field(default_factory=dict)
     ids: Integers | None = None
 
     @property
@@ -71,8 +72,6 @@ class Graph:
     def classified(self) -> Mask:
         """`targets`, spelled out."""
         return np.ones(self.links.size, bool) if self.targets is None else self.targets
-
-    readings: Mapping[str, Reading] = field(default_factory=dict)
 
     @property
     def warnings(self) -> tuple[str, ...]:

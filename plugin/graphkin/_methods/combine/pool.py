@@ -27,7 +27,7 @@ LEADING, HELPING, FIXED = (1.0, 0.4), (0.03, 1.2), (1.0, 0.0)
 FREE_BIAS = 1.0
 """The deviation of `b`, where the experts' idea of the classes' sizes is not to be taken."""
 
-CLOSE = 1e-5
+CLOSE = 1e-3
 """A fit ends when a step promises less than this, in the logarithm of the likelihood."""
 
 

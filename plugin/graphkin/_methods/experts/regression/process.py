@@ -111,7 +111,7 @@ def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
         value = (duals * given).sum() / 2 + freedom * np.log(root.diagonal()).sum()
         return value + standard @ standard / 2, widths * weights * slopes / 2 + standard
 
-    bounds, options = [(-5, 5)] * (count + 1), {"maxiter": 25, "ftol": 1e-6}
+    bounds, options = [(-5, 5)] * (count + 1), {"maxiter": 25, "ftol": 1e-5}
     best = minimize(loss, np.zeros(count + 1), jac=True, bounds=bounds, options=options).x
     weights = np.exp(centre + widths * best)
     return weights[:-1], float(weights[-1] + 1e-3 * weights.sum())
