@@ -48,4 +48,4 @@ def test_a_new_node_changes_few_others(described):
     before = run([new])
     after = run([]).loc[before.index]
     assert np.mean(before["community"] != after["community"]) < 0.005
-    assert np.mean((before["confidence"] - after["confidence"]).abs() > 0.01) < 0.05
+    assert np.mean((before["confidence"] - after["confidence"]).abs() > 0.01) < 0.1

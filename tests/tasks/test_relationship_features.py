@@ -8,7 +8,10 @@ import pandas as pd
 import pytest
 
 import graphkin
+from graphkin._base.progress import silent
+from graphkin._db.cypher import relationships as statements
 from graphkin._db.read import link_values, relationships
+from graphkin._tasks.inspection.study import study
 from graphkin.errors import InputError
 from tests.support import accounts, ratings
 from tests.support.accounts import cypher, flags
@@ -108,6 +111,21 @@ def test_the_other_commands_take_them(driver, cli, tmp_path):
     cli("init", tmp_path / "job.toml")
     proposed = tomllib.loads((tmp_path / "job.toml").read_text())["relationship_feature"]
     assert set(proposed) == set(edges.columns) - {"source", "target"}
+
+
+def test_a_sample_by_node_finds_the_values_and_dates_arrive_as_seconds(driver, monkeypatch):
+    edges, truth, seeds = rated()
+    ratings.store(driver, edges, truth, seeds)
+    cypher(driver, "MATCH ()-[r]->() SET r.day = date('1969-12-30') + duration({days: id(r) % 4})")
+    monkeypatch.setattr(link_values, "SAMPLED_LINKS", len(edges) // 20)
+    monkeypatch.setattr(statements, "LOTS", 101)
+    asked, write = [], statements.sample_values
+    noting = lambda *given, by_node: asked.append(by_node) or write(*given, by_node=by_node)  # noqa: E731
+    monkeypatch.setattr(statements, "sample_values", noting)
+    job = graphkin.Job(**JOB, relationship_feature="day")
+    day = study(driver, job, lambda _, network, __: network.graph.features["day"], silent)
+    assert asked == [True]
+    assert (np.nanmin(day[:, 3]), np.nanmax(day[:, 4])) == (-2 * 86400, 86400)
 
 
 def test_a_property_that_the_sample_misses_is_still_read(driver, monkeypatch):

@@ -101,7 +101,8 @@ def _numbers(block: Block, case: Case) -> tuple[Floats, list[str]] | None:
 
 
 def _shared(credits: list[Credit], importances: Floats) -> Credit:
-    weights, shares = odds.normalise(importances[None] + odds.TINY)[0], dict[Origin, float]()
+    """Deep splits use every column a little, so the importances count by their squares."""
+    weights, shares = odds.normalise(importances[None] ** 2 + odds.TINY)[0], dict[Origin, float]()
     for credit, weight in zip(credits, weights.tolist(), strict=True):
         for origin, share in credit:
             shares[origin] = shares.get(origin, 0) + weight * share

@@ -15,6 +15,7 @@ from graphkin._methods.core.case import Case
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.fitted import Fitted
 from graphkin._methods.core.homophily import Homophily, leaders
+from graphkin._methods.core.noise import LEAST_NOISE
 from graphkin._methods.core.opinion import DIFFUSION
 from graphkin._methods.core.problem import Seeds
 from graphkin._methods.core.propagation import believe, propagate
@@ -66,6 +67,8 @@ def partition(case: Case, model: Model, without: list[Floats]) -> tuple[Fitted, 
     pool = fit_pool(replace(judges, noise=fit_noise(judges, prior)), prior)
     tested = len(judges.seeds) * int(np.count_nonzero(judges.seeds.sizes) > 1)
     convincing, trusted = trust(pool.evidence - pool.chance, tested)
+    if not convincing and model.fit.filter.sign * homophily <= 0:
+        trusted = LEAST_NOISE  # neither the seeds nor the links bear these classes out
     # A clean split keeps even shares: the seeds only name its sides, and their count is no reason
     # to merge them. Nor does the count of seeds that were found by following links say anything.
     blurred = math.exp(-model.fit.clarity) * min(undecided / ONE_HUMP, 1) ** 2

@@ -51,10 +51,13 @@ def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None
     posterior[rows, seeds.classes] = right
 
     tested = sum(found.tested for found in members.values())
-    convincing, trusted = trust(sum(found.evidence for found in members.values()), tested)
+    evidence = sum(found.evidence for found in members.values())
+    convincing, trusted = trust(evidence, tested)
     if sized := all(found.sized for found in members.values()):
         probabilities *= trusted
         probabilities += (1 - trusted) / seeds.count
+    else:
+        convincing = evidence > odds.STRONG
     held_out = probabilities[seeds.nodes]
     probabilities[seeds.nodes] = posterior
 
