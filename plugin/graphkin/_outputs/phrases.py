@@ -39,6 +39,9 @@ def wrong_seeds(result: "Result") -> str:
     """Only trusted seeds can show the mistakes that follow the graph. Only `auto` estimates."""
     if result.basis == "ranking":
         return "an unknown share"
+    # Where the rest has no seeds, a member that nothing sets apart looks like a wrong seed.
+    if not all(entry["seeds"] for entry in result.communities):
+        return f"up to {result.noise:.0%}"
     bound = "about" if has_trusted(result) or result.method != "auto" else "at least"
     return f"{bound} {result.noise:.0%}"
 
