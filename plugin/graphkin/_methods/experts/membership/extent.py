@@ -46,10 +46,10 @@ def edge_of(model: RankModel, rankings: list[Ranking], tested: int) -> Edge:
     # Without a cut, a large class does not get by with less evidence. A few seeds give little
     # evidence for anything, so only a decisive shortfall counts.
     apart = APART * tested * max(-np.log(size), not cut) - odds.DECISIVE
-    needed = max(fading, apart, odds.STRONG)
+    needed = max(fading, odds.STRONG)
     if size > MOST:
         return None
-    if edge > needed:
+    if edge > max(needed, apart):
         return "ranks"
     # So many seeds would have shown an edge by themselves.
     return "cut" if edge + cut > needed and tested < FEWEST**2 else None
