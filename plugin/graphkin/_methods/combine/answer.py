@@ -125,6 +125,10 @@ def pooled(
     if unfair and sizes.unfair(expected, probabilities[others]):
         shifts = sizes.estimated_shifts(expected, probabilities[others])
         probabilities = sizes.shifted(probabilities, shifts)
+    if (doubt := 1 - verdict[1]) > odds.NEGLIGIBLE:
+        # The experts may have beaten chance by luck. Then only the classes' sizes are known.
+        for table in (probabilities, expected):
+            table += doubt * (table.mean(axis=0) - table)
     probabilities = probabilities.astype(links.dtype, copy=False)
     weights = {name: mixture.weight(name) for name in opinions}
     found = Fitted(probabilities, expected, case.folds, best.noise, *verdict, weights, {})
