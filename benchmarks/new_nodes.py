@@ -1,6 +1,6 @@
 """Compare `--only-new` with a full run, when a tenth of the nodes are new. See docs/new-nodes.md.
 
-python benchmarks/new_nodes.py --data FOLDER [--only acm,cycle] [--draws 2]
+python benchmarks/new_nodes.py --data FOLDER [--only acm,cycle] [--draws 4]
 
 The graphs are those of property_graphs.py. It needs no server: `Memory` stands for the database.
 """
@@ -16,7 +16,14 @@ import scipy.sparse as sp
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from benchmarks.property_graphs import GENERATED, SEEDS_A_CLASS, PropertyGraph, generate, load
+from benchmarks.property_graphs import (
+    GENERATED,
+    NOISES,
+    SEEDS_A_CLASS,
+    PropertyGraph,
+    generate,
+    load,
+)
 from graphkin._base.around import Around, Surroundings, Way
 from graphkin._base.limits import FAR_LINKS, NEAR_LINKS
 from graphkin._base.said import Said
@@ -27,7 +34,7 @@ from graphkin._methods.newcomers.fit import draw_sample, fit
 from graphkin._outputs.values import values_of
 from graphkin.generators import noisy_seeds
 
-NEW, NOISE = 0.1, 0.2
+NEW = 0.1
 
 
 @dataclass(frozen=True)
@@ -98,11 +105,11 @@ def only_new(graph: PropertyGraph, seeds: np.ndarray, new: np.ndarray, first=Non
 
 
 def draw(graph: PropertyGraph, number: int) -> tuple[np.ndarray, np.ndarray]:
-    """The seeds, and the new nodes, of which none is a seed."""
+    """The seeds, and the new nodes, of which none is a seed. The noises take turns."""
     truth, targets = graph.truth, graph.truth >= 0
-    seeds = np.full(len(truth), -1)
+    seeds, noise = np.full(len(truth), -1), NOISES[number % len(NOISES)]
     seeds[targets] = noisy_seeds(
-        truth[targets], SEEDS_A_CLASS * (truth.max() + 1), NOISE, rng=number
+        truth[targets], SEEDS_A_CLASS * (truth.max() + 1), noise, rng=number
     )
     free, rng = np.flatnonzero(targets & (seeds < 0)), np.random.default_rng(number)
     return seeds, np.sort(rng.choice(free, round(NEW * targets.sum()), replace=False))
@@ -141,7 +148,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder for each public graph")
     parser.add_argument("--only", help="comma-separated graphs")
-    parser.add_argument("--draws", type=int, default=2, help="of the seeds and the new nodes")
+    parser.add_argument("--draws", type=int, default=4, help="of the seeds and the new nodes")
     args = parser.parse_args()
     stored = sorted(args.data.glob("*/edges.csv.gz")) if args.data else []
     known = [*(path.parent.name for path in stored), *GENERATED]

@@ -33,24 +33,30 @@ def model(options: Namespace) -> None:
 
 
 def new(options: Namespace) -> None:
-    """`--only-new` beside GDS, and `predict` beside a bare read, also at a tenth of the size."""
-    rows = []
+    """`--only-new` beside GDS, which has to project and label the whole graph."""
+    graph = Graph(options.nodes)
+    with (
+        imported(options.work, graph, heap=options.heap, gds=True) as store,
+        _arriving(store, graph) as arrive,
+    ):
+        gds = partial(ROUTES["gds-lpa"], store, writeProperty="gds_community")
+        gds(writeConcurrency=1)  # as in `nights`
+        contenders = {"only-new": partial(_only_new, store, arrive), "gds-lpa": gds}
+        runs = rounds.alternate(contenders, options.rounds)
+    rounds.print_runs(f"{NEW} new nodes, heap {options.heap}", runs, "gds-lpa")
+
+
+def predict(options: Namespace) -> None:
+    """`graphkin.predict` beside a bare read of the node's neighbours, also at a tenth the size."""
     for graph in (Graph(options.nodes), Graph(options.nodes // 10)):
-        whole = graph.nodes == options.nodes
         with (
-            imported(options.work, graph, heap=options.heap, gds=whole) as store,
+            imported(options.work, graph, heap=options.heap) as store,
             _arriving(store, graph) as arrive,
         ):
-            if whole:
-                gds = partial(ROUTES["gds-lpa"], store, writeProperty="gds_community")
-                gds(writeConcurrency=1)  # as in `nights`
-                contenders = {"only-new": partial(_only_new, store, arrive), "gds-lpa": gds}
-                runs = rounds.alternate(contenders, options.rounds)
-                rounds.print_runs(f"{NEW} new nodes, heap {options.heap}", runs, "gds-lpa")
             own, bare = _predict(store, list(arrive()))
-        rows.append([f"{graph.nodes:,}", f"{own:.2f}", f"{bare:.2f}", rounds.ratio(own, bare)])
-    headers = ["nodes", "predict, ms", "bare read, ms", "ratio"]
-    rounds.print_table(f"One new node, median of {CALLS} warm calls", headers, rows)
+        title = f"One new node among {graph.nodes:,}, median of {CALLS} warm calls"
+        row = ["milliseconds", f"{own:.2f}", f"{bare:.2f}", rounds.ratio(own, bare)]
+        rounds.print_table(title, ["", "predict", "bare read", "ratio"], [row])
 
 
 @contextmanager
@@ -112,4 +118,4 @@ def _predict(store: Store, keys: list[int]) -> tuple[float, float]:
     return median(times[0][-CALLS:]), median(times[1][-CALLS:])
 
 
-PARTS = model, new
+PARTS = model, new, predict

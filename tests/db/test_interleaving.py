@@ -171,9 +171,11 @@ class Story(RuleBasedStateMachine):
         cypher(self.driver, SWEEP)
         self.own = {node: self.own[node] for node in self.own.keys() & self.nodes().keys()}
 
-    @initialize(job=JOBS)
-    def first_run(self, job):
-        self.run(job, [])
+    @initialize(job=JOBS, links=LINKS)
+    def first_run(self, job, links):
+        """So that in each story the later steps meet a node that `--only-new` may have written."""
+        self.run(job | {"store_model": True}, [])
+        self.only_new([links], [])
 
     @rule(action=ACTIONS)
     def act(self, action):

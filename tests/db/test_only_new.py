@@ -8,9 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import graphkin
-from graphkin._base.limits import MODEL_BYTES
+from graphkin._base.limits import FAR_LINKS, MODEL_BYTES
+from graphkin._db.cypher import around
+from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger import additions
+from graphkin._db.read import schema
 from graphkin._db.write import records
+from graphkin._job.parts import Selection, Target
 from graphkin.errors import BusyError, DataError, GuardError
 from tests.support import accounts, arrivals
 from tests.support.accounts import SWEEP, cypher, holding, keyed, value
@@ -47,6 +51,32 @@ def test_it_writes_only_the_new_nodes_and_owns_them(driver, job):
     assert graphkin.clear(driver, job | {"only_new": True}) == 201
     assert holding(driver).keys() == {201, 202, 203}
     assert counted(driver, "GraphkinModel") == 0
+
+
+def test_on_a_server_with_only_element_ids(driver, monkeypatch):
+    monkeypatch.setattr(schema, "find_ids", lambda db: Ids(None))
+    arrivals.create(driver)
+    store_model(driver)
+    for id, links, wanted in ((200, FRAUD, "fraud"), (201, SAFE, "safe")):
+        arrive(driver, id, links)
+        assert graphkin.predict(driver, JOB, id)["community"].tolist() == [wanted]
+        only_new(driver)
+        assert classes(driver, id) == [wanted]
+    assert graphkin.clear(driver, JOB) == 202
+
+
+def test_the_work_at_a_linking_node_does_not_follow_its_size(driver):
+    hub = value(
+        driver,
+        """CREATE (s:Shop) WITH s UNWIND range(1, 20000) AS id
+        CREATE (:Account {id: id, community: 'safe'})-[:PAYS]->(s) RETURN DISTINCT id(s)""",
+    )
+    selection, target = Selection(label=["Account"], through=["Shop"]), Target([], "community")
+    statement = "PROFILE " + around.links(selection, Ids(""), target, far=True)
+    steps = [driver.execute_query(statement, ids=[hub], most=FAR_LINKS, barred=[]).summary.profile]
+    for step in steps:
+        steps += step.get("children", ())
+    assert FAR_LINKS < sum(step["dbHits"] for step in steps) < 50 * FAR_LINKS
 
 
 def test_a_value_that_arrives_meanwhile_is_left(stored):

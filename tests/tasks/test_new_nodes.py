@@ -67,6 +67,33 @@ def test_new_seeds(driver):
     assert flags == [True, False, None, False]
 
 
+def test_the_better_source_wins_on_a_new_node(driver):
+    arrivals.create(driver)
+    cypher(
+        driver,
+        """MATCH (n:Account) WHERE n.id % 3 = 0
+        SET n.good = n.truth, n.poor = CASE WHEN n.id % 9 = 0 THEN ['fraud', 'safe'][n.id / 100]
+            ELSE n.truth END""",
+    )
+    job = JOB | {"seed": ["poor", "good"]}
+    store_model(driver, job)
+    arrive(driver, 200, good="fraud", poor="safe")
+    arrive(driver, 201, good="safe", poor="fraud")
+    table = only_new(driver, job).to_dataframe().sort_values("key")
+    assert table["community"].tolist() == ["fraud", "safe"]
+    assert table["suspect"].all()
+
+
+def test_more_features_than_the_server_looks_up_one_by_one(driver):
+    arrivals.create(driver)
+    rows = [{f"f{k}": own + k for k in range(101)} for own in (0, 1)]
+    cypher(driver, "MATCH (n:Account) SET n += $rows[n.id / 100]", rows=rows)
+    store_model(driver, job := JOB | {"feature": list(rows[0])})
+    arrive(driver, 200, **rows[0])
+    arrive(driver, 201, **rows[1])
+    assert predicted(driver, job, 200, 201) == ["safe", "fraud"]
+
+
 SEED_QUERY = "MATCH (n:Account) WHERE n.risk IS NOT NULL RETURN n AS node, n.risk AS class"
 AS_LABELS = "MATCH (n:Account) WHERE n.risk IS NOT NULL SET n:$(n.risk)"
 AS_NODES = """MATCH (n:Account) WHERE n.risk IS NOT NULL

@@ -10,6 +10,7 @@ from graphkin._base.around import Surroundings
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.limits import MODEL_WEIGHTS, NEAR_LINKS
 from graphkin._methods.assess.expectation import judged_nodes
+from graphkin._methods.core.chance import at_most
 from graphkin._methods.newcomers.columns import Kind
 from graphkin._methods.newcomers.inputs import Inputs, Layout
 from graphkin._methods.newcomers.model import Model, Testimony, softmax
@@ -39,11 +40,11 @@ def draw_sample(prediction: Inference) -> Sample:
     degree = np.minimum(prediction.graph.links.neighbours[rows], NEAR_LINKS).mean()
     room = min(NODES, int(LINKS / max(degree, 1)))
     classes = prediction.probabilities[rows].argmax(axis=1)
-    sizes, chosen, rng = np.bincount(classes), [], np.random.default_rng(0)
+    sizes, chosen, marks = np.bincount(classes), [], prediction.graph.marks[rows]
     taken = np.zeros_like(sizes)
     for done, number in enumerate(np.argsort(sizes, kind="stable")):
         taken[number] = min(sizes[number], (room - taken.sum()) // (len(sizes) - done))
-        chosen.append(rng.choice(np.flatnonzero(classes == number), taken[number], replace=False))
+        chosen.append(at_most(taken[number], np.flatnonzero(classes == number), marks))
     at = np.sort(np.concatenate(chosen))
     return Sample(rows[at], sizes[classes[at]] / taken[classes[at]])
 

@@ -83,8 +83,8 @@ def require_same_options(stored: StoredModel, job: Job) -> None:
     if differing := [name for name in _OPTIONS if own.get(name) != stored.options.get(name)]:
         raise GuardError(
             f"The stored model of {job.write!r} is from a job that differs from this one in "
-            f"{', '.join(map(flag, differing))}. Give the options of that job, which "
-            f"`graphkin runs --json` shows. Or: {_REMEDY}"
+            f"{', '.join(map(flag, differing))}. Give that job's options, which "
+            "`graphkin runs --json` shows, or do a full run of this one with --store-model."
         )
 
 
