@@ -57,6 +57,14 @@ def test_a_source_adds_to_the_trusted_seeds_and_is_rated():
     assert np.mean((found.suspicion > 0.5) == (MODEL != TRUTH)) > 0.9
 
 
+def test_a_feature_that_copies_only_the_trusted_seeds_is_ignored():
+    frame = pd.DataFrame({"checked": CHECKED, "model": MODEL})
+    copy = pd.DataFrame({"reviewed": CHECKED})
+    found = classify(LINKS, frame, features=copy, trusted=["checked"])
+    assert "'reviewed' gives the seeds away" in found.warnings[0]
+    assert (found.labels == classify(LINKS, frame, trusted=["checked"]).labels).all()
+
+
 def test_a_copy_does_not_count_twice():
     once = run(good=GOOD, model=MODEL)
     thrice = run(

@@ -30,6 +30,10 @@ def solve(graph: Graph, said: Said, count: int, settings: Settings) -> Solution:
         assert found.fitted
         return _finished(found, graph, said, settings, found.fitted.held_out)
     fair, warnings = usable(graph, choice.voted(said, count))
+    if len(checked):
+        # What gives only the trusted seeds away would flatter whatever they are to weigh.
+        fair, more = usable(fair, checked)
+        warnings += more
     if settings.rest is not None and settings.rest not in said.classes:
         found, held_out = members.solve(fair, said, count, settings), None
     else:
