@@ -17,7 +17,7 @@ from benchmarks.speed.process import Measurement, graphkin, measure
 from benchmarks.speed.routes import ROUTES, take
 from benchmarks.speed.store import SELECTION, Store, imported
 
-NEW, CALLS = 100, 500
+NEW, CALLS = 100, 300
 _KEYED = "run", *SELECTION, "--key", "key"
 _JOB = {"label": "Node", "type": "LINK", "seed": "seed", "key": "key"}
 _NEIGHBOURS = """MATCH (n:Node {key: $key})-[:LINK]-(m)

@@ -9,6 +9,7 @@ import pytest
 
 import graphkin
 from graphkin._base.limits import FAR_LINKS, MODEL_BYTES
+from graphkin._db import models
 from graphkin._db.cypher import around
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger import additions
@@ -173,6 +174,14 @@ def test_a_model_stays_with_its_predictions(stored):
     assert "removes the stored model" in graphkin.run(stored, JOB).warnings[0]
     with pytest.raises(GuardError, match=r"No model is stored.*--store-model"):
         only_new(stored)
+
+
+def test_a_model_past_the_limit_is_not_stored(stored, monkeypatch):
+    monkeypatch.setattr(models, "MODEL_BYTES", 100)
+    (warning,) = store_model(stored).warnings
+    assert warning.startswith("No model was stored")
+    assert accounts.records(stored)[-1]["warnings"] == [warning]
+    assert counted(stored, "GraphkinModel") == 0
 
 
 def test_a_damaged_model_is_refused(stored):

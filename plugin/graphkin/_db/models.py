@@ -10,12 +10,11 @@ from typing import Any
 import neo4j
 
 from graphkin._base.limits import MODEL_BYTES
-from graphkin._base.wording import size
 from graphkin._db.cypher import own
 from graphkin._db.scope import scope
 from graphkin._db.session.database import Database, rows
 from graphkin._job.parts import Target
-from graphkin.errors import DataError, GuardError
+from graphkin.errors import GuardError
 
 
 @dataclass(frozen=True)
@@ -43,13 +42,11 @@ def find_model(tx: neo4j.Transaction, db: Database, target: Target) -> Head | No
     return None
 
 
-def pack(document: Mapping[str, Any]) -> str:
+def pack(document: Mapping[str, Any]) -> str | None:
+    """`None` if it is past the limit."""
     plain = json.dumps(document).encode()
     if len(plain) > MODEL_BYTES:
-        raise DataError(
-            f"The model takes {size(len(plain))}, and the limit is {size(MODEL_BYTES)}, so nothing "
-            "was written. Give fewer features, or run without --store-model."
-        )
+        return None
     return base64.b64encode(zlib.compress(plain, 1)).decode()
 
 

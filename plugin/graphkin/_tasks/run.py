@@ -15,7 +15,7 @@ from graphkin._db.ledger.refusals import Verdict
 from graphkin._db.models import find_model
 from graphkin._db.session.database import Database
 from graphkin._db.write.indexes import create_indexes
-from graphkin._db.write.writer import Outcome, Writer
+from graphkin._db.write.writer import Learned, Outcome, Writer
 from graphkin._graph.communities import links_between
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part, recorded, target
@@ -120,7 +120,7 @@ class _Attempt:
 
     def _prepare(
         self, lap: Callable[[str], None], seconds: dict[str, float]
-    ) -> tuple[Result, Plan, Ledger, str | None, str | None]:
+    ) -> tuple[Result, Plan, Ledger, str | None, Background[Learned] | None]:
         """All that needs the graph, whose memory is then free for the write."""
         db, job = self.db, self.job
         aim, writing = target(job), part(job, Writing)
@@ -162,8 +162,8 @@ class _Attempt:
 
     def _learn(
         self, network: Network, prediction: Inference, values: Values, warnings: list[str]
-    ) -> str | None:
-        """The packed model, if one is to be stored."""
+    ) -> Background[Learned] | None:
+        """Begin to fit a model, if one is to be stored."""
         db, job = self.db, self.job
         if not job.store_model:
             if db.transact(lambda tx: find_model(tx, db, target(job)), write=False):
@@ -176,10 +176,7 @@ class _Attempt:
             return None
         from graphkin._tasks.newcomers.learning import learn
 
-        self.progress("Fitting the model", 0, None)
-        model, own = learn(db, job, network, prediction, values)
-        warnings += own
-        return model
+        return learn(db, job, network, prediction, values)
 
 
 def _result(

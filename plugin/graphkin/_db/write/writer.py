@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import neo4j
 import numpy as np
 
+from graphkin._base.control import Background
 from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count
 from graphkin._db.cypher.patterns import Ids
@@ -25,6 +26,8 @@ from graphkin._db.write.records import Record
 from graphkin._job.parts import Selection, Target, Writing
 
 T = TypeVar("T")
+Learned = tuple[str | None, list[str]]
+"""A packed model, if there is one to store, and warnings."""
 
 BATCH = 32_000
 """Nodes in one statement, and in one transaction of a write that is too large for just one."""
@@ -41,8 +44,8 @@ class Outcome:
     status: str = "written"
     owner: Target | None = None
     """The job that the entries belong to, if it is not the one that writes."""
-    model: str | None = None
-    """A packed model that belongs to these predictions."""
+    model: Background[Learned] | None = None
+    """The fit of a model that belongs to these predictions."""
 
 
 @dataclass(frozen=True)
@@ -144,9 +147,12 @@ class Writer:
             added = {batch.page: batch.written for batch in sent if batch.page}
             settled = pages.settle(tx, outcome.entries, skipped, added)
             changed = self._earlier + sum(len(batch.written) for batch in sent)
-            done, facts = _ending(outcome.facts, outcome.status, changed, len(skipped), started)
+            model, own = outcome.model.result(db.control) if outcome.model else (None, [])
+            done, facts = _ending(
+                outcome.facts, outcome.status, changed, len(skipped), started, own
+            )
             self._check(tx)
-            self._record.finish(tx, {**facts, "pages": settled}, outcome.communities, outcome.model)
+            self._record.finish(tx, {**facts, "pages": settled}, outcome.communities, model)
             return done
 
         def all_at_once(tx: neo4j.Transaction) -> Written:
@@ -248,10 +254,15 @@ class Writer:
 
 
 def _ending(
-    facts: Mapping[str, Any], status: str, changed: int, skipped: int, started: float
+    facts: Mapping[str, Any],
+    status: str,
+    changed: int,
+    skipped: int,
+    started: float,
+    also: Sequence[str] = (),
 ) -> tuple[Written, dict[str, Any]]:
     """What a write came to, for the caller and for the record."""
-    warnings = [_SKIPPED.format(count(skipped, "node"))] if skipped else []
+    warnings = [*also, *[_SKIPPED.format(count(skipped, "node"))] * bool(skipped)]
     return Written(changed, warnings), {
         **facts,
         "status": status if changed else "unchanged",

@@ -18,8 +18,10 @@ from graphkin._methods.prediction import Inference
 
 NODES, LINKS = 5_000, 500_000
 """The most nodes that it learns from, and the most relationships that they have together."""
-YOUNG, YOUNG_WORTH = 1_000, 0.2
-"""So many of them count again with few links, each as this share of a node."""
+A_CLASS = 750
+"""With no features there are few weights, and so many nodes for each class are enough."""
+YOUNG, YOUNG_WORTH = 4, 0.2
+"""One in so many of them counts again with few links, as this share of a node."""
 PENALTY = 0.1
 """Slight, because a run's probabilities vary far less than drawn classes would."""
 STEPS = 100
@@ -38,7 +40,8 @@ def draw_sample(prediction: Inference) -> Sample:
     pool = judged_nodes(prediction.ratings.said, prediction.targets) & prediction.reached
     rows = np.flatnonzero(pool if pool.any() else prediction.reached)
     degree = np.minimum(prediction.graph.links.neighbours[rows], NEAR_LINKS).mean()
-    room = min(NODES, int(LINKS / max(degree, 1)))
+    enough = NODES if prediction.graph.features else A_CLASS * prediction.probabilities.shape[1]
+    room = min(NODES, enough, int(LINKS / max(degree, 1)))
     classes = prediction.probabilities[rows].argmax(axis=1)
     sizes, chosen, marks = np.bincount(classes), [], prediction.graph.marks[rows]
     taken = np.zeros_like(sizes)
@@ -78,7 +81,7 @@ def _when_young(seen: Surroundings) -> tuple[Integers, Surroundings]:
     Without them nothing might show how little one link says, where all old nodes have many.
     """
     near, rng = seen.near, np.random.default_rng(0)
-    rows = np.sort(rng.permutation(len(near.nodes))[:YOUNG])
+    rows = np.sort(rng.permutation(len(near.nodes))[: len(near.nodes) // YOUNG + 1])
     left = np.zeros(len(near.nodes), np.intp)
     left[rows] = rng.integers(5, size=len(rows))
     links = np.flatnonzero(left[near.own])

@@ -1,19 +1,22 @@
 """`--store-model`: a model that gives a run's answers from the nodes' surroundings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 from graphkin._base.around import Around, Surroundings
 from graphkin._base.control import Background
-from graphkin._base.wording import some
+from graphkin._base.limits import MODEL_BYTES
+from graphkin._base.wording import size, some
 from graphkin._db.read import schema
 from graphkin._db.read.around import AroundReader
+from graphkin._db.read.rows import RowIndex
 from graphkin._db.session.database import Database
+from graphkin._db.write.writer import Learned
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Seeding, Selection
 from graphkin._methods.newcomers.columns import Kind
-from graphkin._methods.newcomers.fit import draw_sample, fit
+from graphkin._methods.newcomers.fit import Sample, draw_sample, fit
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.values import Values
@@ -22,21 +25,29 @@ from graphkin._tasks.newcomers.stored import StoredModel, options_of
 
 def learn(
     db: Database, job: Job, network: Network, prediction: Inference, values: Values
-) -> tuple[str, list[str]]:
-    """The packed model, and warnings.
+) -> Background[Learned]:
+    """It goes on beside the write, which needs the model only for its last step."""
+    about = network.nodes.index, network.classes.values, draw_sample(prediction)
+    return Background(lambda: _learn(db, job, prediction, values, *about))
 
-    The sample's surroundings are read from the database just as a new node's will be.
-    """
-    index, sample = network.nodes.index, draw_sample(prediction)
+
+def _learn(
+    db: Database,
+    job: Job,
+    prediction: Inference,
+    values: Values,
+    index: RowIndex,
+    classes: Sequence[Any],
+    sample: Sample,
+) -> Learned:
+    """The sample's surroundings are read from the database just as a new node's will be."""
     selection = part(job, Selection)
     if job.method != "auto":  # which alone uses features
         none: dict[str, Any] = {name: () for name in vars(selection) if name.endswith("feature")}
         selection = replace(selection, **none)
     reader = AroundReader(selection, part(job, Seeding), target(job), index.ids)
     nodes = index.handles[sample.rows]
-    reading = Background(lambda: db.transact(lambda tx: reader.around_ids(tx, nodes), write=False))
-    import_module("scipy.optimize")  # while the server is at work
-    seen = reading.result(db.control)
+    seen = db.transact(lambda tx: reader.around_ids(tx, nodes), write=False)
 
     def as_written(around: Around) -> Around:
         return around.given(index.rows(around.other), values.community, values.confidence)
@@ -50,4 +61,9 @@ def learn(
         f"The stored model has no room for {some(model.layout.left_out)}, so new nodes are "
         "classified without that."
     ] * bool(model.layout.left_out)
-    return StoredModel(model, network.classes.values, *about).packed(), warnings
+    if not (packed := StoredModel(model, classes, *about).packed()):
+        warnings = [
+            f"No model was stored: it would take more than the limit of {size(MODEL_BYTES)}. "
+            "Give fewer features."
+        ]
+    return packed, warnings

@@ -38,7 +38,7 @@ class StoredModel:
     basis: Basis
     noise: float
 
-    def packed(self) -> str:
+    def packed(self) -> str | None:
         return models.pack({**vars(self), "model": plain.as_plain(self.model)})
 
 
