@@ -73,7 +73,8 @@ def _standing(graph: Operator, nodes: Integers) -> list[Floats]:
     placed[nodes, 0], placed[:, 1] = 1, np.log1p(graph.neighbours)
     near, degrees = graph.unweighted_product(placed), graph.neighbours[nodes]
     paths = graph.unweighted_product(near[:, 0])[nodes] - degrees + near[nodes, 0] / 2
-    return [(near[nodes, 1] / np.maximum(degrees, 1)).astype(np.float64).round(4), paths, degrees]
+    means = (near[nodes, 1] / np.maximum(degrees, 1)).astype(np.float64).round(4)
+    return [means, paths, degrees.astype(np.float64)]
 
 
 def fingerprints(graph: Operator) -> Floats:
