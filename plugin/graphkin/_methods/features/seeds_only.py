@@ -36,8 +36,8 @@ class SeedsOnly:
 
     def links(self, counts: Integers) -> bool:
         """From each node's number of links of a type."""
-        seeds, others = (np.sum(counts[rows] > 0) for rows in (self._seeds.nodes, self._others))
-        return bool(self._alone(np.asarray(seeds), np.asarray(others), 1))
+        seeds, others = (np.count_nonzero(counts[x]) for x in (self._seeds.nodes, self._others))
+        return bool(self._alone(np.array([seeds]), np.array([others]), 1)[0])
 
     def columns(self, feature: Feature) -> Mask:
         """The columns in which seeds stand apart from all other nodes."""
