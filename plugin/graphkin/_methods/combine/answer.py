@@ -126,9 +126,11 @@ def pooled(
         shifts = sizes.estimated_shifts(expected, probabilities[others])
         probabilities = sizes.shifted(probabilities, shifts)
     if (doubt := 1 - verdict[1]) > odds.NEGLIGIBLE:
-        # The experts may have beaten chance by luck. Then only the classes' sizes are known.
+        # The experts may have beaten chance by luck, and then only the classes' sizes are known.
+        # Those overrule the experts' choice only where one class has most of the nodes.
+        blind = probabilities.mean(axis=0)
         for table in (probabilities, expected):
-            table += doubt * (table.mean(axis=0) - table)
+            table += doubt * ((blind if blind.max() > 1 / 2 else 1 / seeds.count) - table)
     probabilities = probabilities.astype(links.dtype, copy=False)
     weights = {name: mixture.weight(name) for name in opinions}
     found = Fitted(probabilities, expected, case.folds, best.noise, *verdict, weights, {})
