@@ -36,7 +36,7 @@ class Case:
     @classmethod
     def of(cls, graph: Graph, seeds: Seeds, settings: Settings) -> "Case":
         effort = plan(graph, seeds)
-        prints = fingerprints(graph.links)
+        prints = fingerprints(graph.links, effort)
         folds = make_folds(graph.links, seeds, prints, effort)
         noise = NoiseModel.uniform(seeds, rate_at(0, seeds.count, settings.noise)[0])
         return cls(graph, seeds, settings, effort, prints, folds, noise)

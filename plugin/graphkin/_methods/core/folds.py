@@ -77,14 +77,18 @@ def _standing(graph: Operator, nodes: Integers) -> list[Floats]:
     return [means, paths, degrees.astype(np.float64)]
 
 
-def fingerprints(graph: Operator) -> Floats:
-    """A number for each node, from its neighbours' degrees. It says little of the node's own.
+def fingerprints(graph: Operator, effort: Effort) -> Floats:
+    """A number for each node, from the degrees around it. It says little of the node's own.
 
-    No seed changes it, and a new link only nearby: a hub's degree is taken roughly.
+    No seed changes it, and a new link only nearby: a hub's degree is taken roughly. A second
+    round parts the many nodes of a sparse graph that tie in the first.
     """
     counts = graph.neighbours.astype(graph.dtype)
     scale = (np.sqrt(counts) / np.where(graph.degrees > 0, graph.degrees, 1)).astype(graph.dtype)
-    return scale * graph.product(np.cos(2 * np.round(20 * np.log1p(counts))))
+    rough, prints = np.round(20 * np.log1p(counts)), np.zeros_like(counts)
+    for _ in range(1 if effort.steady else 2):
+        prints = scale * graph.product(np.cos(2 * (rough + prints)))
+    return prints
 
 
 def lots(prints: Floats) -> Floats:
