@@ -1,7 +1,7 @@
 """What a run hands back."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,6 +70,12 @@ class Result:
         With `probabilities`, also a column `probability_CLASS` for each class.
         """
         return self._table(probabilities)
+
+
+def after_write(result: Result, run: str, changed: int, warnings: list[str]) -> Result:
+    """The result of a dry run, once the `run` has written it."""
+    status, warnings = "written" if changed else "unchanged", [*result.warnings, *warnings]
+    return replace(result, status=status, run=run, changed=changed, pending=0, warnings=warnings)
 
 
 def recorded_facts(result: Result) -> dict[str, Any]:

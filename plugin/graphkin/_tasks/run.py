@@ -1,7 +1,7 @@
 """The main job: selection, graph and seeds, prediction, written result."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +27,7 @@ from graphkin._outputs import files as outputs
 from graphkin._outputs.metrics import Measurement, measured
 from graphkin._outputs.result import (
     Result,
+    after_write,
     describe_communities,
     describe_rare,
     recorded_facts,
@@ -111,9 +112,7 @@ class _Attempt:
                 create_indexes(db, target(job))
             outcome = Outcome(plan.entries, recorded_facts(result), result.communities, model=model)
             done = self.writer.write(plan.changes, ledger, outcome, self.progress)
-            status = "written" if done.changed else "unchanged"
-            result = replace(result, status=status, run=db.tag, changed=done.changed, pending=0)
-            result.warnings.extend(done.warnings)
+            result = after_write(result, db.tag, done.changed, done.warnings)
         lap("write")
         outputs.save(part(job, Outputs), result, report)
         return result

@@ -36,12 +36,10 @@ class Heard:
 
     Attributes:
         logits: For each node, the log-likelihood of each class.
-        held_out: The same for the trusted nodes, from rows that did not count that node.
         sizes: The classes' shares of the targets.
     """
 
     logits: Floats
-    held_out: Floats
     sizes: Floats
 
 
@@ -109,7 +107,7 @@ class Testimony:
         whole = sp.csr_array(entries, (len(self._targets), len(cells))) @ spoken
         whole += silent.sum(axis=0).astype(np.float32)
         whole[self._nodes] = logits
-        return Heard(whole, logits[known], sizes)
+        return Heard(whole, sizes)
 
     def _expected(self, counts: Floats, sizes: Floats) -> Floats:
         """The rows, if a source is right on some share of its seeds and guesses on the others."""

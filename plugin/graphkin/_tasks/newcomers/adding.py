@@ -1,7 +1,7 @@
 """`--only-new`: classify and write the selected nodes that have no prediction, and no others."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -29,7 +29,7 @@ from graphkin._db.write.writer import Writer
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Outputs, Selection, Writing
 from graphkin._outputs import files as outputs
-from graphkin._outputs.result import Result, describe_communities, recorded_facts
+from graphkin._outputs.result import Result, after_write, describe_communities, recorded_facts
 from graphkin._outputs.table import node_table
 from graphkin._tasks.newcomers.answering import Answered, Answerer
 from graphkin._tasks.newcomers.stored import StoredModel, open_model, require_model
@@ -74,9 +74,7 @@ def add_new(db: Database, job: Job, writer: Writer | None, progress: Progress) -
     result = _result(job, stored, new, len(rows), seconds, warnings)
     if writer:
         done = writer.add(changes, ids, additions, recorded_facts(result), progress)
-        status = "written" if done.changed else "unchanged"
-        result = replace(result, status=status, run=db.tag, changed=done.changed, pending=0)
-        result.warnings.extend(done.warnings)
+        result = after_write(result, db.tag, done.changed, done.warnings)
     lap("write")
     outputs.save(part(job, Outputs), result, None)
     return result
