@@ -14,6 +14,8 @@ UNNAMED = "seeds"
 class Said:
     """A seed is a node, a class and a source. A source gives a node at most one class.
 
+    With `multi` there is one source, which gives a node a list: an entry for each of its classes.
+
     Attributes:
         size: The number of nodes, with or without a seed.
         nodes, classes, sources: For each seed; `sources` holds places in `names`.
@@ -26,6 +28,7 @@ class Said:
     sources: Integers
     names: tuple[str, ...]
     trusted: Mask
+    multi: bool = False
 
     @classmethod
     def of(cls, given: Integers, name: str = UNNAMED, *, trusted: bool = False) -> "Said":
@@ -47,10 +50,17 @@ class Said:
         """The seeds that a trusted source gave."""
         return self.trusted[self.sources]
 
+    def lists(self, count: int) -> tuple[Integers, Mask]:
+        """The nodes with a seed, in rising order, and which of `count` classes each was given."""
+        nodes, rows = np.unique(self.nodes, return_inverse=True)
+        listed = np.zeros((len(nodes), count), bool)
+        listed[rows, self.classes] = True
+        return nodes, listed
+
     def majority(self) -> Integers:
         """Each node's trusted class, or else its commonest, and -1 where it has no seed.
 
-        Of classes that tie, the earliest source's wins.
+        Of classes that tie, the earliest source's wins. Of a list, it is any one class.
         """
         given = np.full(self.size, -1, np.int64)
         if len(self.names) == 1:

@@ -104,6 +104,8 @@ class Inference(Prediction):
         fitted, attribution: As in `Solution`.
         graph: What was learned from. Runs that hide some seeds must use it too.
         ratings: Each seed's doubt, and each source's mistakes.
+        chosen: With several classes a node, those that each node gets, by the columns of
+            `probabilities`. They are its likeliest, and `labels` has the first.
     """
 
     reached: Mask
@@ -112,6 +114,7 @@ class Inference(Prediction):
     targets: Mask | None
     ratings: "Ratings"
     graph: Graph
+    chosen: Mask | None = None
 
     @cached_property
     def everyones(self) -> Integers:
