@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
+from graphkin._base.lists import Lists
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,13 @@ class Coded:
             codes.append(part.codes + len(values))
             values += part.values
         return cls(np.concatenate(rows), np.concatenate(codes), values)
+
+    def itemised(self) -> "Coded":
+        """With a row for each item of a list. Any other value is a list of one."""
+        lists = [value if type(value) is list else [value] for value in self.values]
+        items = Coded.of(self.rows[:0], [item for own in lists for item in own])
+        held = Lists.of_sizes(list(map(len, lists)), items.codes)[self.codes]
+        return Coded(self.rows[held.rows], held.items, items.values)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, TypeVar
 
-from graphkin._job import rules, sources
+from graphkin._job import multi, rules, sources
 from graphkin._job.option import declared, flag, key
 from graphkin._job.parts import (
     Limits,
@@ -73,6 +73,7 @@ def target(job: Job) -> Target:
 def recorded(job: Job) -> dict[str, Any]:
     """The options that are set, as the run's record keeps them."""
     values = {key(name): getattr(job, name) for name, option in OPTIONS.items() if option.recorded}
+    values["multi"] = job.multi or None
     return {
         name: "inf" if value == math.inf else value  # JSON has no infinity
         for name, value in values.items()
@@ -97,6 +98,8 @@ def _check_together(job: Job) -> None:
             "--overwrite replaces other people's values, and --keep-others leaves them. Give one "
             "of them; --no-keep-others or --no-overwrite turns a job file's key off."
         )
+    if job.multi:
+        _check_multi(job)
     _check_sources(job)
     _check_properties(job)
     if job.through_feature and not job.through:
@@ -110,6 +113,13 @@ def _check_together(job: Job) -> None:
     if job.output:
         check_table_name(job.output)
     check_files_differ(files_of(job))
+
+
+def _check_multi(job: Job) -> None:
+    multi.check_options(vars(job))
+    ways = job.seed_label, job.seed_relationship, job.seed_query
+    if len(sources.seed_properties(job)) + sum(map(bool, ways)) > 1:
+        raise multi.refusal(multi.SOURCES)
 
 
 def _check_sources(job: Job) -> None:

@@ -92,6 +92,9 @@ class Seeding:
     seed_query: str | None = _cypher(
         TEXT, "CYPHER", "A query that returns node, class and maybe source."
     )
+    multi: bool = _open(
+        FLAG, "", "A node may have several classes: read and write lists.", default=False
+    )
     unknown: Sequence[Any] | None = _open(
         rules.CLASSES,
         "VALUE",

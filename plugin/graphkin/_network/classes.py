@@ -16,7 +16,7 @@ from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import Class, identity, readings, spelled
 from graphkin._base.wording import count, near, shown, some
 from graphkin._job.parts import Seeding
-from graphkin._network import seed_warnings
+from graphkin._network import seed_lists, seed_warnings
 from graphkin._network.vocabulary import Vocabulary
 from graphkin.errors import DataError, InputError
 
@@ -61,7 +61,9 @@ def number_classes(
     size: int, sources: Sequence[Source], seeding: Seeding, name: Callable[[int], Any]
 ) -> Classes:
     """The seeds of `size` nodes. `name` gives a row's key."""
-    keys = [_keys(source, name) for source in sources]
+    if seeding.multi:
+        sources = [seed_lists.as_one(sources, seeding)]
+    keys = [_keys(source, name, seeding.multi) for source in sources]
     found = _vocabulary(sources, keys)
     meaning, unused = found.merge(seeding.merge)
     warnings = [
@@ -76,15 +78,19 @@ def number_classes(
     named = list(found.counts)
     places = {key: place for place, key in enumerate(named)}
     tables = [[places.get(meaning.get(key, key), -1) for key in own] for own in keys]
-    said, torn = _gather(size, sources, tables)
+    if seeding.multi:
+        said, torn = seed_lists.gather(size, sources[0], tables[0]), [0]
+    else:
+        said, torn = _gather(size, sources, tables)
     times = np.bincount(said.classes, minlength=len(named)).tolist()
     found.counts = +Counter(dict(zip(named, times, strict=True)))
     by_source = _by_source(said, [found.spelling[key] for key in named])
     warnings += seed_warnings.of_sources(by_source, torn)
     if seeding.unknown is None:
-        warnings += seed_warnings.of_placeholders(left_out, by_source, size)
+        warnings += seed_warnings.of_placeholders(left_out, by_source, size, seeding.multi)
     rest = None if seeding.rest is None or not found.counts else found.add_rest(seeding.rest)
-    warnings += seed_warnings.of_classes(found.tally(), by_source)
+    seeded = len(np.unique(said.nodes)) if seeding.multi else None
+    warnings += seed_warnings.of_classes(found.tally(), by_source, seeded)
 
     numbers = {key: number for number, key in enumerate(sorted(found.counts))}  # type: ignore[type-var]
     renumbered = np.array([numbers.get(key, -1) for key in named], np.int64)
@@ -93,6 +99,10 @@ def number_classes(
         numbers[found.named(text, "--share")]: x for text, x in seeding.share.items() if numbers
     }
     classes = [found.spelling[key] for key in numbers]
+    if seeding.multi:
+        classes = seed_lists.of_one_type(classes)
+        warnings += seed_lists.warnings(sources[0], said, classes)
+        seed_lists.check_number(classes, warnings)
     _check_trusted(said, classes, name)
     return Classes(classes, said, tuple(warnings), numbers.get(rest), share, meaning, unknown)
 
@@ -105,7 +115,7 @@ def identities(
     return list(map(_keys(Source(source, coded), name).__getitem__, coded.codes.tolist()))
 
 
-def _keys(source: Source, name: Callable[[int], Any]) -> list[Hashable]:
+def _keys(source: Source, name: Callable[[int], Any], multi: bool = False) -> list[Hashable]:
     """The identity of each of a source's distinct values."""
     found: list[Hashable] = []
     try:
@@ -113,9 +123,12 @@ def _keys(source: Source, name: Callable[[int], Any]) -> list[Hashable]:
             found.append(identity(value))
     except TypeError:
         row = source.said.rows[np.argmax(source.said.codes == len(found))]
+        several = not multi and isinstance(value, list | set | np.ndarray)
+        hint = " For several classes a node, give --multi (multi=True in Python)." * several
         raise DataError(
             f"{source.origin} {shown(source.name)} holds {shown(value)}, which cannot be a class, "
             f"on the node {shown(name(int(row)))}. A class is a string, an integer or a boolean."
+            + hint
         ) from None
     return found
 

@@ -1,6 +1,6 @@
 """From seeds in a mapping, a Series or a DataFrame to numbered classes."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -26,6 +26,18 @@ def is_by_name(adjacency: Any, seeds: Any) -> bool:
         return False
     check_pandas("seeds", seeds)
     return hasattr(seeds, "iloc") or isinstance(seeds, Mapping)
+
+
+def check_lists(seeds: Any) -> None:
+    check_pandas("seeds", seeds)
+    if not (isinstance(seeds, Mapping) or hasattr(seeds, "iloc")) or (
+        is_table(seeds) and seeds.shape[1] > 1
+    ):
+        raise InputError(
+            "With multi=True, seeds must be one mapping or Series from a node to its classes, such "
+            f"as {{0: ['a', 'b'], 7: ['b']}}. It is a {type(seeds).__name__}"
+            f"{' with several columns' * is_table(seeds)}."
+        )
 
 
 def is_by_position(named: Named, seeds: Any) -> bool:
@@ -56,21 +68,28 @@ def check_trusted(seeds: Any, trusted: Sequence[Any]) -> None:
 
 
 def number_named(
-    named: Named, seeds: Any, trusted: Sequence[Any], rest: Any, share: Any, unknown: Any
+    named: Named,
+    seeds: Any,
+    trusted: Sequence[Any],
+    rest: Any,
+    share: Any,
+    unknown: Any,
+    multi: bool = False,
 ) -> Classes:
     names: dict[Hashable, str] = {}
     storable = partial(_storable, names)
-    columns = {
-        name: replace(coded, values=list(map(storable, coded.values)))
-        for name, coded in _columns(named, seeds).items()
-    }
+    columns = _columns(named, seeds, multi)
+    for name, coded in columns.items():
+        if multi:
+            coded = replace(coded, values=list(map(_as_list, coded.values))).itemised()
+        columns[name] = replace(coded, values=list(map(storable, coded.values)))
     warnings: list[str] = []
     if hasattr(seeds, "iloc") and unknown is None and (rest is not None or not _signs(columns)):
         columns, warnings = _without_minus_one(named, columns)
     if isinstance(share, Mapping):
         share = {storable(own): _plain(size) for own, size in share.items()}
     unknown = list(map(storable, unknown)) if type(unknown) in (list, tuple) else _plain(unknown)
-    options = {"rest": storable(rest), "share": share, "unknown": unknown}
+    options = {"rest": storable(rest), "share": share, "unknown": unknown, "multi": multi}
     seeding = Seeding(**{k: OPTIONS[k].checked(k, v) for k, v in options.items() if v is not None})
     origin, checked = "The column" if is_table(seeds) else "The argument", set(map(str, trusted))
     sources = [Source(name, coded, name in checked, origin) for name, coded in columns.items()]
@@ -83,7 +102,15 @@ def number_named(
     return replace(classes, values=values, warnings=(*warnings, *classes.warnings))
 
 
-def _columns(named: Named, seeds: Any) -> dict[str, Coded]:
+def _as_list(value: Any) -> Any:
+    """A collection of classes as a list. A string is one class."""
+    if isinstance(value, list | tuple | Set | range):
+        return list(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _columns(named: Named, seeds: Any, multi: bool) -> dict[str, Coded]:
+    """With `multi`, a node may have several rows."""
     if not hasattr(seeds, "iloc"):
         return {UNNAMED: Coded.of(named.rows(list(seeds), "seeds"), list(seeds.values()))}
     table = seeds if is_table(seeds) else seeds.to_frame(UNNAMED)
@@ -93,12 +120,13 @@ def _columns(named: Named, seeds: Any) -> dict[str, Coded]:
         raise InputError(
             f"seeds has the columns [{some(names)}]. Give each source a column with its own name."
         )
-    if not (table.index.is_unique or is_by_position(named, seeds)):
+    by_position = is_by_position(named, seeds) and not multi
+    if not (table.index.is_unique or by_position or multi):
         twice = table.index[table.index.duplicated()].tolist()
         raise InputError(f"seeds has several entries for {some(twice)}. Keep one for a node.")
     present = table.notna().to_numpy()
     rows = np.arange(len(table))
-    if not is_by_position(named, seeds):
+    if not by_position:
         seeded = present.any(axis=1)
         rows[seeded] = named.rows(table.index[seeded].tolist(), "seeds")
     return {

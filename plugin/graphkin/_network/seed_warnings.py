@@ -31,7 +31,7 @@ def of_sources(sources: Mapping[str, Tally], torn: Sequence[int]) -> list[str]:
         names = some(name for name, nodes in zip(sources, torn, strict=True) if nodes)
         warnings.append(
             f"{count(sum(torn), 'node')} with several classes from one source ({names}) "
-            "counted as unknown to it."
+            "counted as unknown to it. If a node may have several, give --multi."
         )
     if len(sources) > 1 and (empty := [name for name, own in sources.items() if not own]):
         warnings.append(
@@ -40,7 +40,9 @@ def of_sources(sources: Mapping[str, Tally], torn: Sequence[int]) -> list[str]:
     return warnings if any(sources.values()) else warnings[: any(torn)]
 
 
-def of_placeholders(left_out: Tally, sources: Mapping[str, Tally], nodes: int) -> list[str]:
+def of_placeholders(
+    left_out: Tally, sources: Mapping[str, Tally], nodes: int, multi: bool
+) -> list[str]:
     warnings = []
     if left_out:
         warnings.append(
@@ -54,12 +56,13 @@ def of_placeholders(left_out: Tally, sources: Mapping[str, Tally], nodes: int) -
         kept.setdefault(identity(entry[0]), entry)
     names = {spelled(value) for value, _, _ in kept.values()}
     for value, times, source in kept.values():
-        name, everywhere = spelled(value), times >= NEARLY_ALL * nodes and len(kept) > 1
+        name = spelled(value)
+        everywhere = times >= NEARLY_ALL * nodes and len(kept) > 1 and not multi
         if len(name) <= LONGEST and (everywhere or is_placeholder(name, names)):
             # --unknown replaces the default list, so what that has left out is named again.
             texts = dict.fromkeys(spelled(v).strip() for v, _ in ((value, 0), *left_out))
             options = " ".join(_option("--unknown", text) for text in texts)
-            if everywhere or len(kept) == 2:
+            if everywhere or len(kept) == 2 and not multi:
                 options += " " + _option("--rest", name)
             where = f" in {shown(source)}" * (len(sources) > 1)
             warnings.append(
@@ -78,7 +81,8 @@ def is_placeholder(name: str, names: set[str]) -> bool:
     return not (codes or (name, *others) in (("-1", "1"), ("-", "+")))
 
 
-def of_classes(classes: Tally, sources: Mapping[str, Tally]) -> list[str]:
+def of_classes(classes: Tally, sources: Mapping[str, Tally], lists: int | None) -> list[str]:
+    """`lists` is the number of seeds, where each is a list."""
     naming = Counter(identity(value) for own in sources.values() for value, _ in own)
     alone = {
         name: [value for value, _ in own if naming[identity(value)] == 1]
@@ -88,8 +92,8 @@ def of_classes(classes: Tally, sources: Mapping[str, Tally]) -> list[str]:
         seeds = sum(times for _, times in own)
         if len(alone[name]) > max(seeds / 2, 9):
             return [
-                f"The {seeds:,} seeds have {len(own):,} classes in {shown(name)}, so it is nearly "
-                "unique, like a name or an id. Choose a source that holds a class."
+                f"The {lists or seeds:,} seeds have {len(own):,} classes in {shown(name)}, so it is "
+                "nearly unique, like a name or an id. Choose a source that holds a class."
             ]
     if lookalikes := _lookalikes(value for value, _ in classes):
         return lookalikes

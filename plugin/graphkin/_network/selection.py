@@ -17,7 +17,7 @@ from graphkin._db.read.rows import Extended, RowIndex
 from graphkin._db.session.database import Database
 from graphkin._job import sources
 from graphkin._job.parts import Limits, Seeding, Selection, Target
-from graphkin._network import memory
+from graphkin._network import memory, seed_lists
 from graphkin._network.classes import Classes, number_classes
 from graphkin.errors import DataError
 
@@ -59,10 +59,15 @@ def read_selection(
     ids = census.ids
     before_scan()
     nodes = reading.read_nodes(db, selection, seeding, target, ids, census.nodes, progress)
-    classes = number_classes(len(nodes.index), nodes.seeds, seeding, nodes.name)
+    given = nodes.seeds
+    if seeding.multi:
+        given = [replace(source, said=seed_lists.parsed(source.said)) for source in given]
+    classes = number_classes(len(nodes.index), given, seeding, nodes.name)
     empty = _of_empty_sources(db, selection, seeding, nodes)
     classes = replace(classes, warnings=(*nodes.warnings, *classes.warnings, *empty))
     _check_classes(classes)
+    if seeding.multi:
+        seed_lists.check_storable(classes.values)
     index = nodes.index
     if selection.through:
         linking = reading.select(db, Selection(label=selection.through), ids, census.through)

@@ -8,18 +8,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
+from graphkin._base.lists import Lists
 from graphkin._base.said import Said
 from graphkin._base.wording import shown
 from graphkin._graph.features import FeatureError
 from graphkin._graph.graph import marks_of
 from graphkin._job.job import OPTIONS
+from graphkin._job.multi import check_options
 from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.classify import predict, with_confusions
 from graphkin._methods.core.problem import Settings
 from graphkin._methods.inputs import as_graph, as_seeds, check_order
 from graphkin._methods.prediction import Prediction
 from graphkin._network.in_memory import name_nodes
-from graphkin._network.named_seeds import check_trusted, is_by_name, is_by_position, number_named
+from graphkin._network.named_seeds import check_lists, check_trusted, is_by_name, is_by_position, number_named
 from graphkin._outputs.table import node_table
 from graphkin._outputs.values import values_of
 from graphkin.errors import DataError
@@ -45,6 +47,7 @@ def classify(
     lambda_: float | None = None,
     relaxation: str = "normalized",
     min_confidence: float = 0.0,
+    multi: bool = False,
 ) -> Prediction:
     """Infer every node's class from a graph and a few seeds, some of which may be wrong.
 
@@ -89,6 +92,9 @@ def classify(
         relaxation: For "spectral": "normalized", "standard" or "degree".
         min_confidence: A node whose largest probability is below this stays unassigned, as does
             one that no seed can reach.
+        multi: A node may have several classes. `seeds` is then a mapping or a Series from a node
+            to a list, tuple, set or array of them, or to one. `labels` holds a tuple for each
+            node, likeliest first, or `None`, and a row of `probabilities` need not sum to 1.
 
     Raises:
         graphkin.errors.InputError: An option is wrong, or an argument has the wrong type or shape.
@@ -96,8 +102,11 @@ def classify(
     """
     settings = Settings(noise, tau, lambda_, relaxation)
     check_settings(method, settings, min_confidence)
-    by_name = is_by_name(adjacency, seeds)
     trusted = [trusted] if isinstance(trusted, str | int) else list(_names(trusted))
+    if OPTIONS["multi"].checked("multi", multi):
+        check_options({"method": method, "trusted": trusted, "rest": rest is not None, "share": share})
+        check_lists(seeds)
+    by_name = multi or is_by_name(adjacency, seeds)
     check_trusted(seeds, trusted)
     wanted = OPTIONS["relationship_feature"].checked(
         "relationship_features", _names(relationship_features)
@@ -107,7 +116,7 @@ def classify(
     if not named.keys and (not by_name or is_by_position(named, seeds)):
         check_order(seeds=seeds, features=features, targets=targets)
     if by_name:
-        classes = number_named(named, seeds, trusted, rest, share, unknown)
+        classes = number_named(named, seeds, trusted, rest, share, unknown, multi)
         said, values, warnings = classes.said, classes.values, classes.warnings
         settings = replace(settings, rest=classes.rest, share=classes.share)
     else:
@@ -137,7 +146,10 @@ def classify(
         return replace(numbered, _table=table)
     whole = all(type(value) is int and value >= 0 for value in values)
     named_as = np.array([*values, -1]) if whole else np.fromiter([*values, None], object)
-    return replace(numbered, labels=named_as[found.labels], classes=named_as[:-1], _table=table)
+    labels = named_as[found.labels]
+    if found.chosen is not None:
+        labels = Lists.of_table(found.chosen, found.probabilities).tuples(values)
+    return replace(numbered, labels=labels, classes=named_as[:-1], _table=table)
 
 
 def _names(given: Any) -> Any:

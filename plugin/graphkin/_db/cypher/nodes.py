@@ -101,5 +101,11 @@ def seed_census(selection: Selection) -> str:
     return f"""
 MATCH (n{labels(selection.label)}) WHERE {predicate(selection)}
 UNWIND [name IN keys(n) WHERE name IN $graphkin_seeds] AS name
-WITH DISTINCT n[name] AS class LIMIT $graphkin_most
-RETURN count(class)"""
+{distinct_classes("n[name]")}"""
+
+
+def distinct_classes(value: str) -> str:
+    """Counts them up to `$graphkin_most`. `UNWIND` takes what is no list as a list of one."""
+    return f"""UNWIND {value} AS graphkin_item
+WITH DISTINCT graphkin_item LIMIT $graphkin_most
+RETURN count(graphkin_item)"""

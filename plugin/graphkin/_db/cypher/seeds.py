@@ -6,6 +6,7 @@ An answer has a record for a class, with the list of its nodes.
 from collections.abc import Sequence
 
 from graphkin._db.cypher.names import quote
+from graphkin._db.cypher.nodes import distinct_classes
 from graphkin._db.cypher.patterns import Ids, any_of, labels, subquery
 
 
@@ -38,7 +39,7 @@ def count_by_query(query: str) -> str:
 
 
 def _count(rows: str, value: str) -> str:
-    return f"{rows}\nWITH DISTINCT {value} AS class LIMIT $graphkin_most RETURN count(class)"
+    return f"{rows}\n{distinct_classes(value)}"
 
 
 def by_query(query: str, ids: Ids, sourced: bool) -> str:

@@ -120,6 +120,8 @@ class SeedReader:
 
     def _named(self, value: Any) -> Any:
         """A node stands for its name."""
+        if type(value) is list:
+            return list(map(self._named, value))
         if not isinstance(value, Node):
             return value
         if (naming := self.seeding.class_property) not in value:

@@ -18,6 +18,7 @@ from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read import schema
 from graphkin._db.read.around import AroundReader, Found
 from graphkin._db.session.database import Database
+from graphkin._job import multi
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job
 from graphkin._methods.newcomers.model import ROUNDS
@@ -74,6 +75,9 @@ def predict(driver: neo4j.Driver, job: JobLike, nodes: Any) -> pd.DataFrame:
 
 
 def answer_for(db: Database, job: Job, wanted: Sequence[Any]) -> pd.DataFrame:
+    if job.multi:
+        raise multi.refusal(multi.PREDICT)
+
     def read(
         tx: neo4j.Transaction,
     ) -> tuple[_Kept, Answerer, list[Found], list[Found], Surroundings]:

@@ -1,0 +1,121 @@
+"""Seeds that are lists of classes: one source of their items, and what is amiss with them."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from graphkin._base.limits import CLASSES
+from graphkin._base.said import Said
+from graphkin._base.source import Coded, Source
+from graphkin._base.spelling import Class
+from graphkin._base.wording import shown, some
+from graphkin._job import multi
+from graphkin._job.parts import Seeding
+from graphkin.errors import DataError
+
+SEPARATORS = ";|,"
+_BRACKETED = re.compile(r"\s*\[.*\]\s*", re.DOTALL)
+
+
+def parsed(said: Coded) -> Coded:
+    """With lists for the texts that plainly are: `["a", "b"]` as a CSV file has it, or `['a']`."""
+    return replace(said, values=list(map(_parsed, said.values)))
+
+
+def itemised(said: Coded) -> Coded:
+    """With a row for each class of a property's lists."""
+    return parsed(said).itemised()
+
+
+def _parsed(value: Any) -> Any:
+    if not (type(value) is str and _BRACKETED.fullmatch(value)):
+        return value
+    with suppress(ValueError, RecursionError):
+        return json.loads(value)
+    from graphkin._graph.forms.lists import READERS
+
+    found = READERS["tags"](value.strip())
+    return value if found is None else found
+
+
+def as_one(sources: Sequence[Source], seeding: Seeding) -> Source:
+    """With a row for each item of each list. Several relationship types make one list."""
+    if len(sources) > max(len(seeding.seed_relationship), 1):
+        raise multi.refusal(multi.SOURCES)
+    said = Coded.joined([source.said.itemised() for source in sources])
+    return replace(sources[0], name="|".join(source.name for source in sources), said=said)
+
+
+def gather(size: int, source: Source, table: list[int]) -> Said:
+    """Each node's classes once, by the class or -1 that `table` has for each of the values."""
+    own, count = np.array(table, np.int64)[source.said.codes], max([0, *table]) + 1
+    cells = np.unique((source.said.rows.astype(np.int64) * count + own)[own >= 0])
+    nodes, classes = np.divmod(cells, count)
+    places, trusted = np.zeros(len(nodes), np.intp), np.array([False])
+    return Said(size, nodes, classes, places, (source.name,), trusted, multi=True)
+
+
+def of_one_type(values: list[Class]) -> list[Class]:
+    """Whole floats beside integers become integers, as a Neo4j list cannot hold both."""
+    if int not in map(type, values):
+        return values
+    return [int(v) if type(v) is float and abs(v) < 2**63 else v for v in values]
+
+
+def warnings(source: Source, said: Said, values: Sequence[Class]) -> list[str]:
+    """Signs that the lists were meant otherwise."""
+    if list(values) == [0, 1] and len(source.said.rows) > len(said):
+        return [
+            f"The seeds' lists hold only {some(values)}, with repeats, like the rows of a table of "
+            "yes and no. They were read as two classes. Give each seed the names of its classes."
+        ]
+    texts = [value for value in values if type(value) is str]
+    listed = len(said) > len(np.unique(said.nodes))
+    for text in texts:
+        if _BRACKETED.fullmatch(text):
+            return [_one_string(text, "")]
+    for separator in SEPARATORS:
+        parts = {text: {part.strip() for part in text.split(separator)} - {""} for text in texts}
+        times = Counter(part for own in parts.values() for part in own)
+        for text, own in parts.items():
+            # A name may well hold a comma. In a list, the parts also come up in other company.
+            if len(own) > 1 and all(part in parts if listed else times[part] > 1 for part in own):
+                return [_one_string(text, f", as Cypher's split(text, {separator!r}) makes one")]
+    return []
+
+
+def _one_string(text: str, how: str) -> str:
+    return (
+        f"The class {shown(text)} looks like a list in one string, and was read as one class. "
+        f"If it is several, store them as a list{how}."
+    )
+
+
+def check_number(values: Sequence[Class], hints: Sequence[str]) -> None:
+    more = "".join(f" {hint}" for hint in hints)
+    if len(values) == 1:
+        raise DataError(
+            f"All seeds have one class, {some(values)}, so there is nothing to tell apart. Add "
+            "seeds of another class; or leave out --multi, and name everyone else's class with "
+            f"--rest.{more}"
+        )
+    if len(values) > CLASSES:
+        raise DataError(
+            f"The seeds' lists have {len(values):,} classes, and the limit is {CLASSES}. Leave the "
+            f"rare ones out with --unknown or a --seed-query, or join them with --merge.{more}"
+        )
+
+
+def check_storable(values: Sequence[Class]) -> None:
+    if len(examples := {type(value): value for value in reversed(values)}) > 1:
+        raise DataError(
+            f"The classes are of several types, such as {some(examples.values())}, and a list in "
+            "Neo4j holds one. Store them all in one type, rename the odd ones with --merge, "
+            "or read them with a --seed-query that returns toString() of each."
+        )
