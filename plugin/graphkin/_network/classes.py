@@ -11,6 +11,7 @@ import numpy as np
 
 from graphkin._base.arrays import Integers
 from graphkin._base.choices import PLACEHOLDERS
+from graphkin._base.lists import Lists
 from graphkin._base.said import Said
 from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import Class, identity, readings, spelled
@@ -44,6 +45,20 @@ class Classes:
     def given(self) -> Integers:
         """Each node's trusted or commonest class, and -1 where it has no seed."""
         return self.said.majority().astype(np.int32)
+
+    @cached_property
+    def lists(self) -> Lists | None:
+        """With several classes a node, those that each node was given."""
+        said = self.said
+        if not said.multi:
+            return None
+        order = np.argsort(said.classes, kind="stable")
+        return Lists.of_rows(said.size, said.nodes[order], said.classes[order])
+
+    @property
+    def seeds(self) -> Integers | Lists:
+        """What each node was given, as a table shows it."""
+        return self.given if self.lists is None else self.lists
 
     def number(self, wanted: Any, option: str) -> int:
         """The index of a class, given as itself or as a command line's text."""

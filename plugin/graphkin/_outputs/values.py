@@ -1,6 +1,7 @@
 """A prediction as it is written and shown."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,13 @@ class Values:
     lists: Lists | None = None
     """With several classes a node, all of them, likeliest first."""
     confidences: Lists | None = None
+
+    @property
+    def columns(self) -> tuple[Any, Any, Integers]:
+        """The three properties."""
+        if self.lists is None:
+            return self.community, self.confidence, self.suspect
+        return self.lists, self.confidences, self.suspect
 
 
 def values_of(prediction: Prediction, size: int) -> Values:

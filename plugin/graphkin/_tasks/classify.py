@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
-from graphkin._base.lists import Lists
 from graphkin._base.said import Said
 from graphkin._base.wording import shown
 from graphkin._graph.features import FeatureError
@@ -23,7 +22,7 @@ from graphkin._methods.prediction import Prediction
 from graphkin._network.in_memory import name_nodes
 from graphkin._network.named_seeds import check_lists, check_trusted, is_by_name, is_by_position, number_named
 from graphkin._outputs.table import node_table
-from graphkin._outputs.values import values_of
+from graphkin._outputs.values import Values, values_of
 from graphkin.errors import DataError
 
 if TYPE_CHECKING:
@@ -147,8 +146,10 @@ def classify(
     whole = all(type(value) is int and value >= 0 for value in values)
     named_as = np.array([*values, -1]) if whole else np.fromiter([*values, None], object)
     labels = named_as[found.labels]
-    if found.chosen is not None:
-        labels = Lists.of_table(found.chosen, found.probabilities).tuples(values)
+    if multi:
+        written = values_of(found, len(given))
+        labels = written.columns[0].tuples(values)
+        table = partial(_table_of_lists, numbered, keys, classes.seeds, values, written)
     return replace(numbered, labels=labels, classes=named_as[:-1], _table=table)
 
 
@@ -172,6 +173,18 @@ def _table(
         list(keys),
         values or numbered.classes.tolist(),
         columns(given),
-        (found.community, found.confidence, found.suspect),
+        found.columns,
         numbered.probabilities if probabilities else None,
     )
+
+
+def _table_of_lists(
+    numbered: Prediction,
+    keys: Sequence[Any],
+    given: Any,
+    classes: list[Any],
+    values: Values,
+    probabilities: bool,
+) -> "pd.DataFrame":
+    chances = numbered.probabilities if probabilities else None
+    return node_table(list(keys), classes, given, values.columns, chances)

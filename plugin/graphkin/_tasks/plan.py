@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Integers, Mask
 from graphkin._base.wording import count
-from graphkin._db.ledger.entries import Entries, checksums, in_steps, is_round, overlaid
+from graphkin._db.ledger.entries import Entries, checksums, in_steps, overlaid
+from graphkin._db.ledger.marks import Listed
 from graphkin._db.ledger.ownership import Standing
 from graphkin._db.ledger.refusals import refuse
 from graphkin._db.write.changes import Changes
@@ -17,9 +18,8 @@ from graphkin._job.option import flag
 from graphkin._job.parts import Writing
 from graphkin._network.network import Network
 from graphkin._outputs.values import Values
+from graphkin._tasks import comparison
 
-TOLERANCE = 0.01
-"""A stored confidence that is within this of the new one is left as it is."""
 _SELECTING = ("label", "where", "param", "type", "through", "relationship_query")
 """The options that decide which nodes are selected, and which of them a seed can reach."""
 
@@ -38,6 +38,8 @@ class Plan:
     """Those of them that get another community, or lose theirs."""
     removed: int
     """Those that lose it."""
+    earlier: Mask | None = None
+    """With several classes a node, each node's earlier ones, as `Comparison` has them."""
 
     @property
     def pending(self) -> int:
@@ -50,19 +52,20 @@ def make_plan(
     nodes, selected, departed = network.nodes, standing.selected, standing.departed
     stored, ours = selected.seen.stored, selected.ours
     writable = ours | ~stored.occupied | writing.overwrite
-    before = stored.among(network.classes.values)
-    assigned = values.community >= 0
-    same = ours & (before == values.community) & (stored.suspect == values.suspect)
-    # A round confidence is replaced even so, or it could not be told from a user's next time.
-    same &= (np.abs(stored.confidence - values.confidence) <= TOLERANCE) & ~is_round(
-        stored.confidence
-    )
+    classes, assigned, listed = network.classes.values, values.community >= 0, None
+    if values.lists is None or values.confidences is None:
+        found = comparison.of_classes(stored, ours, classes, values)
+        community, confidence = values.community, in_steps(values.confidence).clip(min=0)
+    else:
+        listed = Listed(classes, values.lists, values.confidences)
+        found = comparison.of_lists(stored, ours, listed)
+        community, confidence = listed.marks()
+    same, recorded = found.same & (stored.suspect == values.suspect), selected.entries.rows
     first, last = network.two_neighbours()
-    recorded = selected.entries.rows["confidence"]
     entries = Entries.removals(nodes.index.handles).but(
-        network.classes.values,
-        community=values.community,
-        confidence=np.where(same, recorded, in_steps(values.confidence).clip(min=0)),
+        () if listed else classes,
+        community=np.where(same, recorded["community"], community) if listed else community,
+        confidence=np.where(same, recorded["confidence"], confidence),
         suspect=values.suspect,
         key=0 if nodes.keys is None else checksums(nodes.keys),
         first=first,
@@ -70,7 +73,7 @@ def make_plan(
     )
     rows = np.flatnonzero(writable & np.where(assigned, ~same, stored.occupied))
     changes = [
-        Changes(selected.seen[rows], entries[rows], forced=writing.overwrite),
+        Changes(selected.seen[rows], entries[rows], forced=writing.overwrite, listed=listed and listed[rows]),
         Changes.removing(departed.seen[departed.ours]),
     ]
     wanted = entries[assigned & writable]
@@ -78,20 +81,23 @@ def make_plan(
     if kept := [group.kept_entries for group in groups if group.edited.any()]:
         same_key = standing.ledger.key == key
         wanted = overlaid([wanted, *(part if same_key else part.but(key=0) for part in kept)])
-    previous, gone = np.where(ours, before, -1), int(departed.ours.sum())
-    had = previous != -1
-    moved = int(np.sum(had & (previous != values.community))) + gone
-    removed = int(np.sum(ours & ~assigned)) + gone
-    return Plan(changes, wanted, previous, gone, int(had.sum()) + gone, moved, removed)
+    gone = int(departed.ours.sum())
+    classified, moved, removed = (
+        int(own.sum()) + gone for own in (found.had, found.moved, ours & ~assigned)
+    )
+    return Plan(changes, wanted, found.previous, gone, classified, moved, removed, found.earlier)
 
 
 def check_change(writing: Writing, plan: Plan) -> tuple[str, ...]:
     """Refuse a run that moves too many nodes. Returns warnings."""
     if writing.max_change is None or plan.moved <= writing.max_change * plan.classified + 1e-9:
         return ()
+    change = "change or lose their community"
+    if plan.earlier is not None:
+        change = "gain or lose a class (a new order does not count)"
     refusal = (
         f"{plan.moved:,} of the {plan.classified:,} classified nodes "
-        f"({plan.moved / plan.classified:.1%}) would change or lose their community, and "
+        f"({plan.moved / plan.classified:.1%}) would {change}, and "
         f"--max-change allows {writing.max_change * 100:g}%. Look at the result with --dry-run and "
         "--report; if it is right, run once with a higher --max-change."
     )

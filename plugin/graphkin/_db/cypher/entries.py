@@ -8,9 +8,15 @@ from graphkin._db.cypher.patterns import Ids
 STEPS = 10_000
 """A confidence is written in so many steps from 0 to 1."""
 
-CLASS = "$values[$classes[i]]"
-CONFIDENCE = f"($hundreds[i] * 100 + $units[i]) / {STEPS}.0"
+_CLASS = "$values[$classes[{0}]]"
+_CONFIDENCE = f"($hundreds[{{0}}] * 100 + $units[{{0}}]) / {STEPS}.0"
 """The very float that Python gets from the same division."""
+CLASS, CONFIDENCE = _CLASS.format("i"), _CONFIDENCE.format("i")
+
+_LIST = """CASE WHEN $bounds[i] < $bounds[i + 1]
+    THEN [j IN range($bounds[i], $bounds[i + 1] - 1) | {}] END"""
+CLASSES, CONFIDENCES = _LIST.format(_CLASS.format("j")), _LIST.format(_CONFIDENCE.format("j"))
+"""The same where a node has the items from one of `$bounds` to the next; null for none."""
 
 
 def each(ids: Ids) -> str:

@@ -8,7 +8,7 @@ where there is none). No placeholder outlives its statement.
 
 from dataclasses import dataclass
 
-from graphkin._db.cypher.entries import CLASS, CONFIDENCE, each
+from graphkin._db.cypher.entries import CLASS, CLASSES, CONFIDENCE, CONFIDENCES, each
 from graphkin._db.cypher.nodes import value
 from graphkin._db.cypher.patterns import Ids, short_labels
 from graphkin._job.parts import Target
@@ -23,12 +23,14 @@ class Shape:
         empty: They had none of the three properties, and must have none now.
         compared: They must have the values that were read, which are the lists `$old…`.
         flagged: The suspect flag is set or removed too.
+        listed: They get lists of classes and of confidences.
     """
 
     selected: bool
     empty: bool
     compared: bool
     flagged: bool
+    listed: bool = False
 
 
 def lock(target: Target, ids: Ids) -> str:
@@ -42,8 +44,9 @@ def fill(target: Target, ids: Ids, shape: Shape) -> str:
     """
     community, confidence, suspect = map(value, target.properties)
     guards = [*_identity(target, shape), f"coalesce({confidence}, {community}, {suspect}) IS NULL"]
+    new = CONFIDENCES if shape.listed else CONFIDENCE
     return f"""{each(ids)}
-SET {confidence} = CASE WHEN {" AND ".join(guards)} THEN {CONFIDENCE} ELSE 1 / (i - i) END,
+SET {confidence} = CASE WHEN {" AND ".join(guards)} THEN {new} ELSE 1 / (i - i) END,
     {_rest(target, shape)}
 RETURN count(*)"""
 
@@ -60,10 +63,10 @@ def change(target: Target, ids: Ids, shape: Shape) -> str:
             _same("confidence", "$old_confidences[i]"),
             _same(suspect, "$old_suspects[i]"),
         ]
+    new = CONFIDENCES if shape.listed else f"CASE WHEN $classes[i] >= 0 THEN {CONFIDENCE} END"
     return f"""{_locked(target, ids)}
 WITH n, i, confidence, {" AND ".join(guards)} AS passed
-SET {confidence} = CASE WHEN passed THEN CASE WHEN $classes[i] >= 0 THEN {CONFIDENCE} END
-                   ELSE confidence END
+SET {confidence} = CASE WHEN passed THEN {new} ELSE confidence END
 WITH n, i WHERE passed
 SET {_rest(target, shape)}
 WITH collect(i) AS written
@@ -80,7 +83,7 @@ def _rest(target: Target, shape: Shape) -> str:
     """The assignments beside that of the confidence."""
     community, _, suspect = map(value, target.properties)
     flag = f", {suspect} = $suspects[i]" if shape.flagged else ""
-    return f"{community} = {CLASS}{flag}"
+    return f"{community} = {CLASSES if shape.listed else CLASS}{flag}"
 
 
 def _locked(target: Target, ids: Ids) -> str:

@@ -3,6 +3,7 @@
 A marker on every node would do the same, and would make each write half as long again.
 
 - `entries`: the table.
+- `marks`: what stands in it for a list of classes, and for their confidences.
 - `pages`: its stored form, a `GraphkinLedger` node.
 - `reading`: the pages of one property as one ledger, and whether any of it is lost.
 - `recovery`: entries from a page of format 1, or from one that was copied to another database.

@@ -18,8 +18,8 @@ REMOVED, EDITED = -1, -2
 
 FIELDS = np.dtype(
     [
-        ("community", "<i4"),  # an index into the classes, REMOVED or EDITED
-        ("confidence", "<u2"),  # in STEPS
+        ("community", "<i4"),  # an index into the classes, REMOVED, EDITED, or a list's mark
+        ("confidence", "<u2"),  # in STEPS, or a list's mark
         ("suspect", "i1"),  # 0, 1, or -1 for none
         ("key", "<u4"),  # a checksum, or 0 for none
         ("first", "<i4"),  # the short ids of two neighbours, or -1 for none
@@ -107,12 +107,16 @@ def joined(parts: Sequence[Entries]) -> Entries:
     classes, codes = united([part.classes for part in parts])
     rows = np.concatenate([whole(part.rows) for part in parts]).view(FIELDS)
     rows["community"] = np.concatenate(
-        [
-            np.append(own, [EDITED, REMOVED])[part.rows["community"]]
-            for own, part in zip(codes, parts, strict=True)
-        ]
+        [_recoded(part.rows["community"], own) for own, part in zip(codes, parts, strict=True)]
     )
     return Entries(np.concatenate([part.handles for part in parts]), rows, classes)
+
+
+def _recoded(community: Integers, codes: Integers) -> Integers:
+    """What is no index into the classes stays."""
+    if community.min(initial=0) >= EDITED:
+        return np.append(codes, [EDITED, REMOVED])[community]
+    return np.where(community < 0, community, np.append(codes, 0)[community.clip(min=0)])
 
 
 def latest(entries: Entries) -> Integers:

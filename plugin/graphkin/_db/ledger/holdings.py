@@ -8,7 +8,7 @@ from graphkin._base.arrays import Mask
 from graphkin._db.cypher import ledger as cypher
 from graphkin._db.cypher.entries import STEPS
 from graphkin._db.ledger import sending
-from graphkin._db.ledger.entries import Entries
+from graphkin._db.ledger.entries import EDITED, Entries
 from graphkin._db.ledger.reading import Ledger
 from graphkin._db.read import nodes
 from graphkin._db.read.nodes import Nodes, Seen
@@ -43,10 +43,11 @@ def _expected_or_read(db: Database, target: Target, selected: Nodes, ledger: Led
 def _as_written(db: Database, target: Target, ledger: Ledger, expected: Entries) -> Mask:
     """The nodes that are sure to hold the class and the confidence of their entry, and no flag.
 
-    One session asks: a run has other work meanwhile, and may share its cores with the server.
+    An entry has too little of a list to say so. One session asks: a run has other work meanwhile,
+    and may share its cores with the server.
     """
     comparable = np.array([*(type(value) in (str, int, bool) for value in expected.classes), 0, 0])
-    same = comparable.astype(bool)[expected.rows["community"]]
+    same = comparable.astype(bool)[np.maximum(expected.rows["community"], EDITED)]
     for chunk in chunks(len(expected), CHUNK):
         if same[chunk].any():
             values = sending.predictions(expected[chunk])

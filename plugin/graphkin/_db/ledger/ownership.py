@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
-from graphkin._db.ledger.entries import Entries, checksums, in_steps, is_round
+from graphkin._db.ledger.entries import EDITED, Entries, checksums
 from graphkin._db.ledger.holdings import read_holdings
+from graphkin._db.ledger.marks import class_marks, confidence_marks, is_signed
 from graphkin._db.ledger.neighbours import still_linked
 from graphkin._db.ledger.reading import Ledger, read_ledger
 from graphkin._db.read import nodes
@@ -103,10 +104,10 @@ def recognise(db: Database, target: Target, ledger: Ledger, seen: Seen) -> Owner
 
 def _untouched(stored: Stored, entries: Entries) -> Mask:
     """Each of the three values is the one that was written, or absent."""
-    community, written = stored.among(entries.classes), entries.rows
+    community, written = class_marks(stored, entries.classes), entries.rows
     return (
-        ((community == -1) | (community >= 0) & (community == written["community"]))
-        & (np.isnan(stored.confidence) | (in_steps(stored.confidence) == written["confidence"]))
+        ((community == -1) | (community != EDITED) & (community == written["community"]))
+        & (np.isnan(stored.confidence) | (confidence_marks(stored) == written["confidence"]))
         & ((stored.suspect == -1) | (stored.suspect == written["suspect"]))
     )
 
@@ -115,8 +116,8 @@ def _identify(
     db: Database, target: Target, ledger: Ledger, seen: Seen, entries: Entries
 ) -> tuple[Mask, Mask]:
     """Whether each is the node that was written to: likely enough to keep it, and to change it."""
-    written, confidence = entries.rows, seen.stored.confidence
-    signed = (in_steps(confidence) == written["confidence"]) & ~is_round(confidence)
+    written, marks = entries.rows, confidence_marks(seen.stored)
+    signed = (marks == written["confidence"]) & is_signed(seen.stored, marks)
     same_key, other_key = _compare_keys(db, target, ledger, seen, written["key"])
     alike = same_key | seen.labelled & ~other_key
     sure = signed & alike | ledger.verified[ledger.entries.find(seen.handles)]

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from graphkin._db.cypher.entries import STEPS
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger.entries import EDITED, FIELDS, Entries
 from graphkin._db.read.rows import Handles, handles
@@ -89,7 +90,8 @@ def unpack(stored: Mapping[str, Any]) -> Entries:
     if (
         offset < len(columns)
         or not isinstance(classes, list)
-        or not EDITED <= codes.min(initial=-1) <= codes.max(initial=-1) < len(classes)
+        or codes.max(initial=-1) >= len(classes)
+        or (rows["confidence"][codes < EDITED] <= STEPS).any()  # lists come in pairs
     ):
         raise ValueError("The ids, the entries and the classes do not belong together.")
     return Entries(nodes, rows, classes)

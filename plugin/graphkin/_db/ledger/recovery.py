@@ -17,6 +17,7 @@ from graphkin._db.ledger.entries import (
     joined,
     overlaid,
 )
+from graphkin._db.ledger.marks import class_marks, confidence_marks
 from graphkin._db.ledger.pages import Page
 from graphkin._db.read import nodes
 from graphkin._db.read.rows import Handles, RowIndex
@@ -84,8 +85,8 @@ def _relocated(
     keyed = seen.keys is not None
     given = entries.rows["key" if keyed else "community"], entries.rows["confidence"]
     held = (
-        seen.stored.among(entries.classes) if seen.keys is None else checksums(seen.keys),
-        in_steps(seen.stored.confidence),
+        class_marks(seen.stored, entries.classes) if seen.keys is None else checksums(seen.keys),
+        confidence_marks(seen.stored),
     )
     stayed = entries if page.numeric == ids.numeric else Entries.removals(index.handles[:0])
     entry_of = stayed.find(index.handles)

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphkin._base.arrays import Mask
 from graphkin._base.wording import count, some
-from graphkin._db.ledger.entries import in_steps, is_round
+from graphkin._db.ledger.marks import confidence_marks, is_signed
 from graphkin._db.ledger.ownership import Ownership, Standing
 from graphkin._db.ledger.reading import Ledger
 from graphkin._db.read.nodes import Seen, as_names
@@ -91,7 +91,7 @@ def _is_taken_over(groups: Sequence[Ownership]) -> bool:
 
 
 def _looks_written(seen: Seen) -> Mask:
-    return (in_steps(seen.stored.confidence) >= 0) & ~is_round(seen.stored.confidence)
+    return is_signed(seen.stored, confidence_marks(seen.stored))
 
 
 _RUN_AFTER_TAKEOVER = (

@@ -1,11 +1,13 @@
 """Entries as the parameters of a statement, in the form that `cypher.entries` describes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from graphkin._base.arrays import Integers
-from graphkin._db.ledger.entries import Entries
+from graphkin._db.ledger.entries import Entries, in_steps
+from graphkin._db.ledger.marks import Listed
 from graphkin._db.read.rows import Handles
 
 
@@ -18,12 +20,20 @@ def nodes(handles: Handles) -> dict[str, Any]:
 
 def predictions(entries: Entries) -> dict[str, Any]:
     """A class of -1 is the last of the values, which is null."""
-    steps = entries.rows["confidence"]
+    rows = entries.rows
+    return nodes(entries.handles) | _values(entries.classes, rows["community"], rows["confidence"])
+
+
+def lists(handles: Handles, listed: Listed) -> dict[str, Any]:
+    values = _values(listed.classes, listed.members.items, in_steps(listed.confidences.items))
+    return nodes(handles) | values | {"bounds": listed.members.bounds.tolist()}
+
+
+def _values(classes: Sequence[Any], community: Integers, steps: Integers) -> dict[str, Any]:
     hundreds = steps // 100
     return {
-        **nodes(entries.handles),
-        "values": [*entries.classes, None],
-        "classes": _small(entries.rows["community"]),
+        "values": [*classes, None],
+        "classes": _small(community),
         "hundreds": _small(hundreds),
         "units": _small(steps - 100 * hundreds),
     }

@@ -1,13 +1,15 @@
 """What the three written properties hold, a row a node."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphkin._base.arrays import Integers, Mask, as_floats
+from graphkin._base.limits import CLASSES
+from graphkin._base.lists import Lists
 
 Column = tuple[Integers, list[Any]]
 """The rows at which a property is set, and its values there."""
@@ -43,9 +45,13 @@ class Stored:
     """NaN where absent, and infinite where it is no finite number."""
     suspect: NDArray[np.int8]
     """0 or 1; -1 where absent, and 2 where it is no boolean."""
+    confidences: Lists | None = None
+    """The numbers of each confidence that is a list, if any is. Other rows are empty."""
 
     def __getitem__(self, rows: Integers | Mask | slice) -> "Stored":
-        return Stored(self.values, self.community[rows], self.confidence[rows], self.suspect[rows])
+        columns = self.community[rows], self.confidence[rows], self.suspect[rows]
+        lists = None if self.confidences is None else self.confidences[rows]
+        return Stored(self.values, *columns, lists)
 
     @property
     def present(self) -> tuple[Mask, Mask, Mask]:
@@ -72,6 +78,7 @@ class StoredBuilder:
 
     def __init__(self, size: int) -> None:
         self._codes: dict[Hashable, int] = {}
+        self._items: list[tuple[Integers, NDArray[np.float64]]] = []
         self._stored = Stored(
             [], np.full(size, -1, np.int32), np.full(size, np.nan), np.full(size, -1, np.int8)
         )
@@ -82,6 +89,11 @@ class StoredBuilder:
         found = numbers(confidence[1])
         stored.confidence[confidence[0]] = np.where(np.isnan(found), np.inf, found)
         stored.suspect[suspect[0]] = [value if type(value) is bool else 2 for value in suspect[1]]
+        odd = ((at, confidence[1][at]) for at in np.flatnonzero(np.isnan(found)).tolist())
+        if lists := {at: own for at, own in odd if type(own) is list and len(own) <= CLASSES}:
+            rows = np.repeat(confidence[0][list(lists)], list(map(len, lists.values())))
+            items = numbers([item for own in lists.values() for item in own])
+            self._items.append((rows, np.where(np.isnan(items), np.inf, items)))
 
     def _coded(self, values: list[Any]) -> NDArray[np.int32]:
         code: Callable[[Any], int] = self._code
@@ -97,4 +109,8 @@ class StoredBuilder:
         return code
 
     def build(self) -> Stored:
-        return self._stored
+        if not self._items:
+            return self._stored
+        rows, items = map(np.concatenate, zip(*self._items, strict=True))
+        lists = Lists.of_rows(len(self._stored.community), rows, items)
+        return replace(self._stored, confidences=lists)

@@ -6,13 +6,15 @@ from typing import Any
 import neo4j
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.arrays import Integers, Mask
 from graphkin._db.cypher import write as cypher
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger import sending
 from graphkin._db.ledger.entries import Entries
+from graphkin._db.ledger.marks import Listed
 from graphkin._db.read import nodes
 from graphkin._db.read.nodes import Seen
+from graphkin._db.read.stored import Stored
 from graphkin._db.session.database import Database, WrongGuess, guess, rows
 from graphkin._job.parts import Selection, Target
 
@@ -27,12 +29,14 @@ class Changes:
     Attributes:
         selected: Whether they were read as part of the selection, and must still belong to it.
         forced: Whether their values are replaced whatever they are.
+        listed: With several classes a node, the lists, of which `after` has only the marks.
     """
 
     before: Seen
     after: Entries
     selected: bool = True
     forced: bool = False
+    listed: Listed | None = None
 
     @classmethod
     def removing(cls, nodes: Seen) -> "Changes":
@@ -42,7 +46,8 @@ class Changes:
         return len(self.after)
 
     def __getitem__(self, chosen: Integers) -> "Changes":
-        return Changes(self.before[chosen], self.after[chosen], self.selected, self.forced)
+        listed = None if self.listed is None else self.listed[chosen]
+        return Changes(self.before[chosen], self.after[chosen], self.selected, self.forced, listed)
 
 
 def send(
@@ -76,6 +81,7 @@ def send(
             empty=not occupied and not changes.forced,
             compared=occupied and not changes.forced,
             flagged=flagged or changes.forced,
+            listed=changes.listed is not None,
         )
         at = np.flatnonzero(written & (kinds == kind))
         lists = _lists(changes[at], shape)
@@ -88,8 +94,9 @@ def send(
 
 
 def _lists(changes: Changes, shape: cypher.Shape) -> dict[str, Any]:
-    before, after = changes.before, changes.after
-    lists = {"placeholder": PLACEHOLDER, **sending.predictions(after)}
+    before, after, listed = changes.before, changes.after, changes.listed
+    new = sending.lists(after.handles, listed) if listed else sending.predictions(after)
+    lists = {"placeholder": PLACEHOLDER, **new}
     if before.keys is not None:
         lists["keys"] = before.keys.tolist()
     if shape.flagged:
@@ -100,14 +107,17 @@ def _lists(changes: Changes, shape: cypher.Shape) -> dict[str, Any]:
         lists |= {
             "old_values": [None if code < 0 else stored.values[code] for code in used],
             "old_classes": classes.tolist(),
-            "old_confidences": _numbers(stored.confidence),
+            "old_confidences": _confidences(stored),
             "old_suspects": _flags(stored.suspect),
         }
     return lists
 
 
-def _numbers(values: Floats) -> list[float | None]:
+def _confidences(stored: Stored) -> list[Any]:
+    values: Any = stored.confidence
     absent = np.isnan(values)
+    if (lists := stored.confidences) is not None:
+        values = np.where(lists.sizes > 0, lists.tuples(), values)
     return (np.where(absent, None, values) if absent.any() else values).tolist()  # type: ignore[call-overload]
 
 
