@@ -21,8 +21,8 @@ REFUSED = {
     "Leave it out, or give --no-index",
     "--store-model": f"{_ONE_CLASS}. Leave it out, or give --no-store-model",
     "--only-new": f"{_ONE_CLASS}. Do a full run, which writes only what has changed",
-    "--audit": "an audit counts the nodes whose one class is right. Store the checked lists in a "
-    "property, and give that to `graphkin evaluate --truth`",
+    "--audit": "an audit measures one class a node. Record the true lists of some random nodes in "
+    "a property, and give that to `graphkin evaluate --truth`",
     PREDICT: f"{_ONE_CLASS}. Look at a node with `graphkin explain`, or do a full run",
 }
 

@@ -38,9 +38,9 @@ def _parsed(value: Any) -> Any:
         return value
     with suppress(ValueError, RecursionError):
         return json.loads(value)
-    from graphkin._graph.forms.lists import READERS
+    from graphkin._graph.forms.lists import tags
 
-    found = READERS["tags"](value.strip())
+    found = tags([value])[0].read(value.strip())
     return value if found is None else found
 
 

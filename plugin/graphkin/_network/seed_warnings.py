@@ -62,7 +62,7 @@ def of_placeholders(
             # --unknown replaces the default list, so what that has left out is named again.
             texts = dict.fromkeys(spelled(v).strip() for v, _ in ((value, 0), *left_out))
             options = " ".join(_option("--unknown", text) for text in texts)
-            if everywhere or len(kept) == 2 and not multi:
+            if everywhere or (len(kept) == 2 and not multi):
                 options += " " + _option("--rest", name)
             where = f" in {shown(source)}" * (len(sources) > 1)
             warnings.append(
@@ -92,8 +92,8 @@ def of_classes(classes: Tally, sources: Mapping[str, Tally], lists: int | None) 
         seeds = sum(times for _, times in own)
         if len(alone[name]) > max(seeds / 2, 9):
             return [
-                f"The {lists or seeds:,} seeds have {len(own):,} classes in {shown(name)}, so it is "
-                "nearly unique, like a name or an id. Choose a source that holds a class."
+                f"The {lists or seeds:,} seeds have {len(own):,} classes in {shown(name)}, so it "
+                "is nearly unique, like a name or an id. Choose a source that holds a class."
             ]
     if lookalikes := _lookalikes(value for value, _ in classes):
         return lookalikes

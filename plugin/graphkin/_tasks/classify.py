@@ -20,7 +20,13 @@ from graphkin._methods.core.problem import Settings
 from graphkin._methods.inputs import as_graph, as_seeds, check_order
 from graphkin._methods.prediction import Prediction
 from graphkin._network.in_memory import name_nodes
-from graphkin._network.named_seeds import check_lists, check_trusted, is_by_name, is_by_position, number_named
+from graphkin._network.named_seeds import (
+    check_lists,
+    check_trusted,
+    is_by_name,
+    is_by_position,
+    number_named,
+)
 from graphkin._outputs.table import node_table
 from graphkin._outputs.values import Values, values_of
 from graphkin.errors import DataError
@@ -103,7 +109,9 @@ def classify(
     check_settings(method, settings, min_confidence)
     trusted = [trusted] if isinstance(trusted, str | int) else list(_names(trusted))
     if OPTIONS["multi"].checked("multi", multi):
-        check_options({"method": method, "trusted": trusted, "rest": rest is not None, "share": share})
+        check_options(
+            {"method": method, "trusted": trusted, "rest": rest is not None, "share": share}
+        )
         check_lists(seeds)
     by_name = multi or is_by_name(adjacency, seeds)
     check_trusted(seeds, trusted)

@@ -73,7 +73,12 @@ def make_plan(
     )
     rows = np.flatnonzero(writable & np.where(assigned, ~same, stored.occupied))
     changes = [
-        Changes(selected.seen[rows], entries[rows], forced=writing.overwrite, listed=listed and listed[rows]),
+        Changes(
+            selected.seen[rows],
+            entries[rows],
+            forced=writing.overwrite,
+            listed=listed and listed[rows],
+        ),
         Changes.removing(departed.seen[departed.ours]),
     ]
     wanted = entries[assigned & writable]

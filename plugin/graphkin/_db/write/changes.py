@@ -118,7 +118,10 @@ def _confidences(stored: Stored) -> list[Any]:
     absent = np.isnan(values)
     if (lists := stored.confidences) is not None:
         values = np.where(lists.sizes > 0, lists.tuples(), values)
-    return (np.where(absent, None, values) if absent.any() else values).tolist()  # type: ignore[call-overload]
+    if absent.any():
+        values = values.astype(object)
+        values[absent] = None
+    return values.tolist()
 
 
 def _flags(values: Integers) -> list[bool | None]:
