@@ -98,7 +98,8 @@ def random(data: Path) -> Tables:
             cells[name, title], row[title] = cell, beside(cell["auto"], cell["best"])
         found = (f"{100 * cells[name, title]['found']:.0f}" for title in NOISES)
         rows.append(row | {"noise found, %": ", ".join(found)})
-    table = pd.DataFrame(cells).T
+    public = [name for name in RANDOM if not name.startswith("sbm-")]
+    table = pd.DataFrame(cells).T.loc[public]
     single, lead = table[list(BASELINES)].mean(), table["auto"] - table["best"]
     errors, miss = table["calibration"], (table["found"] - table["noise"]).abs().mean()
     summary = {
@@ -110,7 +111,7 @@ def random(data: Path) -> Tables:
         f"its worst case ({', '.join(errors.idxmax())})": errors.max(),
         "error of the estimated noise, in points": 100 * miss,
     }
-    title = f"over {len(RANDOM)} graphs at {len(NOISES)} noise rates"
+    title = f"over {len(public)} public graphs at {len(NOISES)} noise rates"
     yield ({title: what, "": value} for what, value in summary.items())
     yield rows
 
@@ -197,7 +198,7 @@ def suspects(data: Path) -> Tables:
         flagged = classify(adjacency, seeds).suspicion > 0.5
         counts.append((flagged.sum(), (flagged & (seeds != truth)).sum()))
     flags, rightly = np.transpose(counts)
-    yield [{"suspects": flags.mean(), "of those wrong": rightly.mean(), "fewest": flags.min()}]
+    yield [{"doubtful": flags.mean(), "of those wrong": rightly.mean(), "fewest": flags.min()}]
 
 
 class Counted(MatrixOperator):

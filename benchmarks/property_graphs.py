@@ -97,9 +97,22 @@ def measure(graph: PropertyGraph, noise: float, draw: int) -> dict[str, float]:
     return {
         "auto": score(truth, seeds, whole.probabilities),
         "plain": score(truth, seeds, classify(merged, seeds).probabilities),
-        "poisson": score(truth, seeds, classify(merged, seeds, "poisson").probabilities),
         "logistic": logistic(graph, seeds),
     }
+
+
+def print_tables(scores: pd.DataFrame) -> None:
+    """In Markdown. A generated graph is made to suit `auto`, so it is in no mean."""
+    table = scores.groupby(["graph", "noise"], sort=False).mean().unstack().swaplevel(axis=1)
+    table, made = table[list(NOISES)], table.index.isin(list(GENERATED))
+    public = table[~made]
+    public = pd.concat([public, public.mean().to_frame("mean").T]).dropna()
+    titles = [f"{name}, {noise:.0%} wrong" if name == "auto" else name for noise, name in table]
+    for kind, part in (("public", public), ("generated", table[made])):
+        if len(part):
+            lines = [[f"{kind} graph", *titles], ["---", *["---:"] * len(titles)]]
+            lines += [[name, *(f"{x:.1f}" for x in row)] for name, row in part.iterrows()]
+            print(*(f"| {' | '.join(line)} |" for line in lines), "", sep="\n")
 
 
 def main() -> None:
@@ -123,9 +136,7 @@ def main() -> None:
         for noise in NOISES:
             draws = (measure(graph, noise, draw) for draw in range(args.draws))
             rows += [{"graph": name, "noise": noise, **scores} for scores in draws]
-    table = pd.DataFrame(rows).groupby(["graph", "noise"], sort=False).mean().unstack()
-    table.loc["mean"] = table.mean()
-    print(table.swaplevel(axis=1)[list(NOISES)].round(1).to_string())
+    print_tables(pd.DataFrame(rows))
 
 
 if __name__ == "__main__":
