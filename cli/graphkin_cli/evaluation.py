@@ -22,6 +22,9 @@ Facts = Mapping[Any, Any]
 
 def print_evaluation(found: "Evaluation", truth: str | None) -> None:
     facts = found.summary.to_dict()
+    if "micro_f1" in facts:
+        _print_lists(found, facts, truth)
+        return
     audited = facts["measured_on"] == "audit"
     for line in (_measured if audited else _estimated)(facts, list(_of_rare(found))):
         say(line)
@@ -44,6 +47,33 @@ def print_evaluation(found: "Evaluation", truth: str | None) -> None:
     if facts.get("share"):
         options = " ".join(f"--share {visible(shlex.quote(pair))}" for pair in facts["share"])
         say(f"\nThis settles the size that the seeds could not show. Add to the job: {options}")
+
+
+def _print_lists(found: "Evaluation", facts: Facts, truth: str | None) -> None:
+    say(
+        f"Against the {count(facts['checks'], 'seed')}, each hidden in turn: micro F1 "
+        f"{facts['micro_f1']:.1%} ({_span(facts['micro_f1_interval'])}), "
+        f"macro F1 {facts['macro_f1']:.1%}.\n"
+        f"Always naming the commonest classes: micro F1 {facts['baseline_micro_f1']:.1%}.\n"
+        + facts["caveat"]
+    )
+    if (expected := facts["expected_micro_f1"]) is not None:
+        say(f"Expected of the inferred nodes, by their own probabilities: micro F1 {expected:.1%}.")
+    say(f"Basis: {facts['basis']}. {BASES[facts['basis']]}")
+    if truth:
+        say(
+            f"Against {visible(truth)}, on {count(facts['truth_nodes'], 'node')}: "
+            f"micro F1 {facts['truth_micro_f1']:.1%}, macro F1 {facts['truth_macro_f1']:.1%}."
+        )
+    say()
+    show(found.classes.drop(columns=["precision", "recall"]))
+    say("\nCalibration, over all pairs of a node and a class:")
+    bands = found.calibration
+    spans = [f"{low:g} to {high:g}" for low, high in zip(bands["low"], bands["high"], strict=True)]
+    show(bands.assign(low=spans).drop(columns="high").rename(columns={"low": "probability"}))
+    if len(found.methods) > 1:
+        say()
+        show(found.methods.assign(micro_f1_interval=found.methods["micro_f1_interval"].map(_span)))
 
 
 def _estimated(facts: Facts, rare: list[str]) -> Iterator[str]:

@@ -1,9 +1,10 @@
 """An explanation, for a person."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from graphkin_cli.frames import show
-from graphkin_cli.terminal import name, say
+from graphkin_cli.terminal import listed, name, say
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,17 +16,23 @@ _SHOWN = 10
 
 def print_explanation(found: "Explanation") -> None:
     facts = found.summary.to_dict()
-    ranking, several = facts["basis"] == "ranking", len(found.sources) > 1
+    ranking, multi = facts["basis"] == "ranking", "lacking" in facts
+    several = len(found.sources) > 1 and not multi
     beside = [name(value) for value in facts.get("show", {}).values() if value is not None]
     key = name(facts["key"]) + f" ({', '.join(beside)})" * bool(beside)
-    if facts["community"] is not None:
+    if multi and facts["community"]:
+        classes, chances = listed(facts["community"]), listed(facts["confidence"])
+        say(f"{key} is in {classes}, with confidence {chances}.")
+    elif facts["community"] is not None:
         sure = "a score, which is no probability, of" if ranking else "confidence"
         say(f"{key} is in {name(facts['community'])}, with {sure} {facts['confidence']:.3f}.")
     elif found.probabilities.empty:
         say(f"{key} is unassigned: no seed reaches it.")
     else:
         say(f"{key} is unassigned: no class reaches --min-confidence.")
-    if len(found.sources) == 1:
+    if multi and facts["given"]:
+        say("\n".join(_of_list(found)))
+    elif len(found.sources) == 1:
         say(_of_seed(found.sources.iloc[0], ranking=ranking))
     neighbours = found.neighbours if found.links.empty else found.links
     seeds = found.seeds.drop(columns="path").rename(columns={"route": "path"})
@@ -33,16 +40,30 @@ def print_explanation(found: "Explanation") -> None:
         ("Scores" if ranking else "Probabilities", found.probabilities.head(_SHOWN)),
         ("What its sources said", found.sources.head(2 * _SHOWN * several)),
         (
-            "What decided it" + ", beside its own seeds" * (len(found.sources) > 0),
+            ("What decided its likeliest class" if multi else "What decided it")
+            + ", beside its own seeds" * (len(found.sources) > 0),
             found.evidence.head(_SHOWN),
         ),
-        ("Neighbours", _by_kind(neighbours.head(_SHOWN))),
+        (
+            "Neighbours" + ", each under all of its classes" * multi,
+            _by_kind(neighbours.head(_SHOWN)),
+        ),
         ("Its linking nodes, and the others that they link", found.linking.drop(columns="id")),
-        ("The seeds that weigh most", seeds),
+        ("The nearest seeds" if multi else "The seeds that weigh most", seeds),
     ):
         if not part.empty:
             say(f"\n{title}:")
             show(part, facts["basis"])
+
+
+def _of_list(found: "Explanation") -> Iterator[str]:
+    facts, sources, chances = found.summary, found.sources, found.probabilities
+    yield f"It is a seed of {listed(facts['given'])} in {name(sources['source'][0])}."
+    for said, doubt in zip(sources["said"], sources["suspicion"], strict=True):
+        yield f"  {name(said)} is wrong with probability {doubt:.3f}."
+    for own, chance in zip(chances["community"], chances["probability"], strict=True):
+        if own in facts["lacking"]:
+            yield f"  {name(own)} is lacking with probability {chance:.3f}."
 
 
 def _of_seed(seed: "pd.Series[Any]", *, ranking: bool) -> str:

@@ -44,6 +44,8 @@ def show(frame: "pd.DataFrame", basis: str | None = None) -> None:
 
 def _shown(column: str, value: Any) -> Any:
     """A key or a class is a name, even if it is a number."""
+    if type(value) is list and column in (*_NAMES, "confidence"):
+        return terminal.listed(value)
     return spelled(value) if value is not None and column in _NAMES else value
 
 

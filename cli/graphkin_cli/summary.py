@@ -44,6 +44,9 @@ def print_summary(result: "Result", *, verbose: bool = False) -> None:
         ],
     )
     _print_more(len(names))
+    if result.multi and (assigned := result.nodes - result.unassigned):
+        each = sum(entry["size"] for entry in result.communities) / assigned
+        say(f"Classes:   {each:.1f} a node on average. A node counts in each of its communities.")
     if len(result.sources) > 1:
         _print_sources(result)
     _print_assessment(result)
@@ -112,6 +115,10 @@ def _print_more(rows: int) -> None:
 def _quality(result: "Result") -> list[str]:
     if result.basis == "ranking":
         return ["not known, so few nodes are named; `graphkin candidates` ranks them all."]
+    if (f1 := result.expected_micro_f1) is not None:
+        return [
+            f"the inferred lists should have a micro F1 of {about(f1)}; see `graphkin evaluate`."
+        ]
     if result.rare:
         return list(map(_of_rare, result.rare[:_RARE]))
     if (expected := result.expected_accuracy) is not None:
@@ -131,7 +138,7 @@ def _of_rare(rare: dict[str, Any]) -> str:
 
 
 def _is_unchecked(result: "Result") -> bool:
-    return 2 * result.seeds > result.nodes and not has_trusted(result)
+    return 2 * result.seeds > result.nodes and not has_trusted(result) and not result.multi
 
 
 def _doubtful(result: "Result") -> str:
@@ -143,6 +150,11 @@ def _doubtful(result: "Result") -> str:
     if len(result.sources) > 1:
         found = f"a doubtful seed on {count(result.suspects, 'node')}"
     listing = "; `graphkin suspects` lists them" * bool(result.suspects)
+    if result.multi:
+        return (
+            f"{wrong_seeds(result)} of the seeds' classes seem wrong. A class is probably wrong or "
+            f"lacking on {count(result.suspects, 'seed')}{listing}."
+        )
     return f"{wrong_seeds(result)} of the seeds {verb} wrong, with {found}{listing}."
 
 
@@ -186,7 +198,7 @@ def _print_ending(result: "Result") -> None:
     if result.kept:
         say(f"{kept} someone else's values on {count(result.kept, 'node')}.")
     if result.run:
-        sizes = browser.for_job(Target(result.label, result.write))[0][2]
+        sizes = browser.for_job(Target(result.label, result.write), multi=result.multi)[0][2]
         say("Look at it with:\n  " + sizes.replace("\n", "\n  "))
 
 

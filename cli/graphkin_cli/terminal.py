@@ -45,6 +45,18 @@ def name(value: object) -> str:
     return visible(text if len(text) <= _LONGEST else text[:_LONGEST] + "…")
 
 
+def listed(values: Iterable[object]) -> str:
+    """Classes or probabilities, between commas. A class that could be misread there is quoted."""
+    return ", ".join(map(_item, values))
+
+
+def _item(value: object) -> str:
+    if type(value) is float:
+        return _cell(value)
+    unclear = isinstance(value, str) and ("," in value or '"' in value)
+    return name(json.dumps(value, ensure_ascii=False) if unclear else value)
+
+
 def say(text: str = "") -> None:
     """Print part of the command's answer on standard output."""
     print("\n".join(map(visible, text.split("\n"))))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
 
 _COLUMNS = 16
@@ -31,6 +31,20 @@ def links_between(graph: Operator, labels: Integers, count: int) -> Floats:
 def conductance(links: Floats) -> Floats:
     """The weight that leaves each community, over the smaller of its volume and the rest's."""
     volume = links.sum(axis=1)
-    smaller = np.minimum(volume, volume.sum() - volume)
-    cut = volume - links.diagonal()
-    return np.divide(cut, smaller, out=np.zeros(len(cut)), where=smaller > 0).clip(0, 1)[:-1]
+    return _leaving(links.diagonal(), volume, volume.sum())[:-1]
+
+
+def conductance_of_overlapping(graph: Operator, members: Mask) -> Floats:
+    """The same where a node (a row) can be in several communities (the columns)."""
+    inside, volume = np.zeros((2, members.shape[1]))
+    for start in range(0, members.shape[1], _COLUMNS):
+        part = slice(start, start + _COLUMNS)
+        marks = members[:, part].astype(graph.dtype)
+        volume[part] = graph.degrees.astype(np.float64) @ marks
+        inside[part] = graph.product(marks).sum(axis=0, dtype=np.float64, where=members[:, part])
+    return _leaving(inside, volume, float(graph.degrees.sum(dtype=np.float64)))
+
+
+def _leaving(inside: Floats, volume: Floats, whole: float) -> Floats:
+    cut, smaller = volume - inside, np.minimum(volume, whole - volume)
+    return np.divide(cut, smaller, out=np.zeros(len(cut)), where=smaller > 0).clip(0, 1)

@@ -29,8 +29,9 @@ def find_candidates(
     chances = prediction.probabilities[open_][:, wanted].astype(np.float64)
     best = chances.max(axis=1)
     # Near 1, only the other classes' probabilities still have the digits to tell nodes apart.
+    # That holds where they add up to 1, and so not for lists.
     others = np.delete(prediction.probabilities[open_], wanted, axis=1).sum(axis=1)
-    order = np.lexsort((others, -best))[:top]
+    order = np.lexsort((others * (prediction.chosen is None), -best))[:top]
     rows, classes = open_[order], np.array(wanted)[chances[order].argmax(axis=1)]
     told: dict[int, list[str]] = {}
     for number in np.unique(classes).tolist():

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.spelling import Class
 from graphkin._methods.combine.ratings import Ratings
+from graphkin._methods.prediction import Inference
 
 
 @dataclass(frozen=True)
 class Doubts:
     """Most doubtful first: each seed's row, class, source and probability of being wrong.
 
-    `others` has, for each, the `source` and the class `said` of its node's other seeds.
+    `others` has, for each, the `source` and the class `said` of its node's other seeds. Of lists, a
+    row is one class of one seed, and `lacking` marks those that the list should have and has not.
     """
 
     rows: Integers
@@ -22,6 +24,26 @@ class Doubts:
     sources: list[str]
     probabilities: Floats
     others: list[list[dict[str, Any]]]
+    lacking: Mask | None = None
+
+
+def doubts_of(prediction: Inference, values: list[Class], top: int) -> Doubts:
+    """The classes must be numbered as the prediction's columns."""
+    said = prediction.ratings.said
+    if not said.multi:
+        return most_doubtful(prediction.ratings, values, top)
+    nodes, listed = said.lists(len(values))
+    chances = prediction.probabilities[nodes]
+    doubt = np.where(listed, 1 - chances, chances)
+    places, classes = np.divmod(np.argsort(-doubt, axis=None, kind="stable")[:top], len(values))
+    return Doubts(
+        nodes[places],
+        classes,
+        [said.names[0]] * len(places),
+        doubt[places, classes].astype(float),
+        [[] for _ in places],
+        ~listed[places, classes],
+    )
 
 
 def most_doubtful(ratings: Ratings, values: list[Class], top: int) -> Doubts:

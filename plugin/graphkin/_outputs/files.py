@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.spelling import display_names, spelled
 from graphkin._job.parts import Outputs, Writing
 from graphkin._methods.assess.expectation import judged_nodes
@@ -35,15 +35,15 @@ def prepare_report(
     network: Network,
     prediction: Inference,
     values: Values,
-    previous: Integers | None,
+    previous: Integers | Mask | None,
     removed: int,
     links: Floats,
     result: Result,
 ) -> str:
     from graphkin._outputs.candidates import find_candidates
-    from graphkin._outputs.doubts import most_doubtful
+    from graphkin._outputs.doubts import doubts_of
     from graphkin._outputs.report import render
-    from graphkin._outputs.report.data import ReportData
+    from graphkin._outputs.report.data import Multi, ReportData
     from graphkin._outputs.report.linking import through_linking_nodes
     from graphkin._outputs.report.tables import CANDIDATES, SUSPECTS
 
@@ -57,9 +57,17 @@ def prepare_report(
         "Seeds from": ", ".join(sources) if len(sources) <= 3 else f"{len(sources):,} sources",
         "Relationships": f"{result.relationships:,}",
         "Method": result.method,
-        "Wrong seeds": wrong_seeds(result),
+        "Wrong classes in the seeds" if result.multi else "Wrong seeds": wrong_seeds(result),
         "Written to": writing.write + (" (dry run)" if writing.dry_run else ""),
     }
+    multi = None
+    if values.lists is not None:
+        assert values.confidences is not None
+        assert network.classes.lists is not None
+        nodes, listed = network.said.lists(len(network.classes.values))
+        wrong = (listed & (prediction.probabilities[nodes] < 0.5)).sum(axis=0)
+        given, expected = network.classes.lists, result.expected_micro_f1
+        multi = Multi(values.lists, values.confidences, given, wrong, expected)
     data = ReportData(
         title=f"Communities of {', '.join(result.label) or 'all'} nodes",
         facts=facts,
@@ -86,7 +94,8 @@ def prepare_report(
         basis=result.basis if result.method == "auto" else None,
         rare=result.rare,
         sources=result.sources,
-        doubts=most_doubtful(prediction.ratings, network.classes.values, SUSPECTS),
+        doubts=doubts_of(prediction, network.classes.values, SUSPECTS),
+        multi=multi,
         candidates=None
         if rest is None
         else find_candidates(network, prediction, sought, CANDIDATES),

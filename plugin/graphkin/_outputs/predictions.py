@@ -1,5 +1,6 @@
 """Tables of nodes as CSV or Parquet."""
 
+import json
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -42,7 +43,12 @@ def save_table(table: "pd.DataFrame", path: Path, verbatim: str | None = None) -
 
 
 def _cell(value: Any) -> Any:
-    """A value as it is stored, but for an apostrophe before what would be a spreadsheet formula."""
+    """A value as it is stored, but for an apostrophe before what would be a spreadsheet formula.
+
+    A list is a JSON array, which no separator within a class can break.
+    """
+    if type(value) is list:
+        return json.dumps(value, ensure_ascii=False, default=str)
     if type(value) is bool:
         return spelled(value)
     if isinstance(value, str) and (
@@ -57,6 +63,8 @@ def _one_type(column: "pd.Series[Any]") -> "pd.Series[Any]":
     kinds = {type(value) for value in column if value is not None}
     if kinds == {int}:
         return column.astype("Int64")  # or pandas would read them as floats, if one is missing
+    if kinds == {list} and len({type(x) for own in column if own for x in own}) > 1:
+        return _each(column, lambda own: own and list(map(spelled, own)))
     if len(kinds) <= 1:
         return column
     return _each(column, lambda value: None if value is None else spelled(value))

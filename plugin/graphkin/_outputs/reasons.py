@@ -47,7 +47,10 @@ def reasons(
     chances = np.where(open_, prediction.probabilities[:, wanted], 0).astype(np.float64)
     usual = chances.sum() / max(open_.sum(), 1)
     found: list[list[tuple[float, str, str]]] = [[] for _ in rows]
-    for reason in _Facts(network, prediction.labels, prediction.basis, wanted, rows).all():
+    named = (
+        prediction.labels == wanted if prediction.chosen is None else prediction.chosen[:, wanted]
+    )
+    for reason in _Facts(network, named, prediction.basis, wanted, rows).all():
         size = np.count_nonzero(reason.group & open_)
         share = (chances.sum(where=reason.group) + DOUBT * usual) / (size + DOUBT)
         if share * (1 - usual) > ODDS * usual * (1 - share):
@@ -65,10 +68,10 @@ def _strongest(found: list[tuple[float, str, str]]) -> list[str]:
 
 @dataclass(frozen=True)
 class _Facts:
-    """All that could be a reason for the nodes in `rows`."""
+    """All that could be a reason for the nodes in `rows`. The `named` nodes have the class."""
 
     network: Network
-    labels: Integers
+    named: Mask
     basis: Basis
     wanted: int
     rows: Integers
@@ -86,12 +89,15 @@ class _Facts:
 
     @cached_property
     def _selected(self) -> Mask:
-        return np.arange(len(self.labels)) < len(self.network.nodes.index)
+        return np.arange(len(self.named)) < len(self.network.nodes.index)
 
     @cached_property
     def _seeds(self) -> Mask:
         """Those of the class that the result bears out."""
-        return (self.network.given == self.wanted) & (self.labels == self.wanted)
+        said = self.network.said
+        if not said.multi:
+            return (self.network.given == self.wanted) & self.named
+        return np.isin(np.arange(said.size), said.nodes[said.classes == self.wanted]) & self.named
 
     @cached_property
     def _members(self) -> list[tuple[Floats, str, str]]:
@@ -101,7 +107,7 @@ class _Facts:
         seed = ("seed" + of, "seeds" + of)
         if classes.rest not in (None, self.wanted) and len(classes.values) == 2:
             seed = ("confirmed case", "confirmed cases")
-        likely = (self.labels == self.wanted) & (self.network.given < 0)
+        likely = self.named & (self.network.given < 0)
         other = "other high-ranking node" if self.basis == "ranking" else "other likely member"
         return [
             (self._seeds.astype(np.float32), *seed),
@@ -151,7 +157,7 @@ class _Facts:
         """A category or a flag is told by its value, and any other number by its rank."""
         if not isinstance(feature, np.ndarray):
             single = np.diff(feature.indptr).max() == 1
-            codes = np.full(len(self.labels), np.nan)
+            codes = np.full(len(self.named), np.nan)
             codes[presence(feature)] = feature.indices if single else 0
         else:
             codes = feature[:, 0]

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._base.lists import Lists
 from graphkin._db.read.nodes import Nodes
-from graphkin._graph.communities import conductance
-from graphkin._methods.assess.expectation import expected_of_rare
+from graphkin._graph.communities import conductance, conductance_of_overlapping
+from graphkin._methods.assess.expectation import expected_of_lists, expected_of_rare, vouched_for
 from graphkin._methods.prediction import Basis, Inference
 from graphkin._network.classes import Classes
+from graphkin._network.network import Network
 from graphkin._outputs.table import node_table
 from graphkin._outputs.values import Values
 
@@ -59,6 +61,8 @@ class Result:
     sources: list[dict[str, Any]]
     _table: Callable[[bool], "pd.DataFrame"] = field(repr=False)
     only_new: bool = False
+    multi: bool = False
+    expected_micro_f1: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object of the run."""
@@ -67,7 +71,8 @@ class Result:
     def to_dataframe(self, probabilities: bool = False) -> "pd.DataFrame":
         """A row a selected node: `key`, `community`, `confidence`, `seed` and `suspect`.
 
-        With `probabilities`, also a column `probability_CLASS` for each class.
+        With `probabilities`, also a column `probability_CLASS` for each class. With `multi`,
+        `community`, `confidence` and `seed` hold lists.
         """
         return self._table(probabilities)
 
@@ -90,6 +95,7 @@ def recorded_facts(result: Result) -> dict[str, Any]:
         "communities",
         "seconds",
         "only_new",
+        "multi",
     )
     facts = {name: value for name, value in result.to_dict().items() if name not in apart}
     most = max(RECORDED_CONFUSIONS // max(len(result.sources), 1), 1)
@@ -97,15 +103,30 @@ def recorded_facts(result: Result) -> dict[str, Any]:
     return facts | {f"seconds_{stage}": value for stage, value in result.seconds.items()}
 
 
+def communities_of(network: Network, values: Values, links: Floats) -> list[dict[str, Any]]:
+    """Those of a full run, with their conductance."""
+    classes, graph = network.classes, network.graph.links
+    if values.lists is None:
+        leaving = conductance(links)
+    elif len(values.lists) == graph.size:
+        leaving = conductance_of_overlapping(graph, values.lists.table(len(classes.values)))
+    else:
+        leaving = None  # a linking node has no list, so it is neither inside nor outside
+    return describe_communities(classes.values, classes.seeds, values, leaving)
+
+
 def describe_communities(
-    classes: Sequence[Any], given: Integers, values: Values, links: Floats | None
+    classes: Sequence[Any], given: Integers | Lists, values: Values, leaving: Floats | None
 ) -> list[dict[str, Any]]:
-    """Largest first. `seeds` counts the seeds that were given the class."""
-    count, assigned = len(classes), values.community >= 0
-    sizes = np.bincount(values.community[assigned], minlength=count)
-    total = np.bincount(values.community[assigned], values.confidence[assigned], count)
+    """Largest first. A node counts in each class that it has, and a seed in each it was given."""
+    count, (community, confidence, _) = len(classes), values.columns
+    community, confidence, given = (
+        own.items if isinstance(own, Lists) else own for own in (community, confidence, given)
+    )
+    assigned = community >= 0
+    sizes = np.bincount(community[assigned], minlength=count)
+    total = np.bincount(community[assigned], confidence[assigned], count)
     seeds = np.bincount(given[given >= 0], minlength=count)
-    leaving = None if links is None else conductance(links)
     return [
         {
             "community": classes[k],
@@ -133,11 +154,25 @@ def describe_rare(classes: Classes, prediction: Inference) -> list[dict[str, Any
     ]
 
 
+def expected_accuracy(prediction: Inference, values: Values) -> float | None:
+    """Of the inferred nodes. A list can be partly right, so lists have none."""
+    if values.lists is not None:
+        return None
+    vouched = vouched_for(prediction)[: len(values.community)]
+    inferred = values.confidence[(values.community >= 0) & vouched]
+    return round(float(inferred.mean()), 4) if len(inferred) else None
+
+
+def expected_micro_f1(prediction: Inference) -> float | None:
+    """Of the inferred lists."""
+    expected = expected_of_lists(prediction)
+    return round(expected.micro_f1, 4) if expected else None
+
+
 def table_of(
     nodes: Nodes, classes: Classes, values: Values, chances: Floats, probabilities: bool
 ) -> "pd.DataFrame":
     keys = nodes.names(np.arange(len(nodes.index)))
-    columns = values.community, values.confidence, values.suspect
     return node_table(
-        keys, classes.values, classes.given, columns, chances if probabilities else None
+        keys, classes.values, classes.seeds, values.columns, chances if probabilities else None
     )

@@ -6,17 +6,31 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._base.lists import Lists
 from graphkin._base.spelling import display_names
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def class_column(classes: Sequence[Any], numbers: Integers) -> "pd.Series[Any]":
-    """The classes in their own type, with a missing value for -1."""
+def class_column(classes: Sequence[Any], numbers: Integers | Lists) -> "pd.Series[Any]":
+    """The classes in their own type, with a missing value for -1 or an empty list."""
     import pandas as pd
 
+    if isinstance(numbers, Lists):
+        return _list_column(numbers, classes)
     return pd.Series(np.fromiter([*classes, None], object)[numbers], dtype=object)
+
+
+def confidence_column(confidence: Floats | Lists) -> "Floats | pd.Series[Any]":
+    return _list_column(confidence) if isinstance(confidence, Lists) else confidence
+
+
+def _list_column(lists: Lists, names: Sequence[Any] | None = None) -> "pd.Series[Any]":
+    import pandas as pd
+
+    cells = (own and list(own) for own in lists.tuples(names))
+    return pd.Series(np.fromiter(cells, object, len(lists)), dtype=object)
 
 
 def key_column(keys: Sequence[Any]) -> "pd.Series[Any]":
@@ -39,8 +53,8 @@ def beside_key(table: "pd.DataFrame", shown: Mapping[str, Sequence[Any]]) -> "pd
 def node_table(
     keys: Sequence[Any],
     classes: Sequence[Any],
-    given: Integers,
-    values: "tuple[Integers, Floats, Integers]",
+    given: Integers | Lists,
+    values: tuple[Integers | Lists, Floats | Lists, Integers],
     probabilities: Floats | None,
 ) -> "pd.DataFrame":
     """`values` are each node's community, confidence and suspect flag, with -1 for none."""
@@ -50,7 +64,7 @@ def node_table(
     columns = {
         "key": key_column(keys),
         "community": class_column(classes, community),
-        "confidence": confidence,
+        "confidence": confidence_column(confidence),
         "seed": class_column(classes, given),
         "suspect": pd.arrays.BooleanArray(suspect == 1, suspect < 0),
     }

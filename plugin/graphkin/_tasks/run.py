@@ -20,7 +20,6 @@ from graphkin._graph.communities import links_between
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part, recorded, target
 from graphkin._job.parts import Model, Outputs, Selection, Target, Writing
-from graphkin._methods.assess.expectation import vouched_for
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs import files as outputs
@@ -28,8 +27,10 @@ from graphkin._outputs.metrics import Measurement, measured
 from graphkin._outputs.result import (
     Result,
     after_write,
-    describe_communities,
+    communities_of,
     describe_rare,
+    expected_accuracy,
+    expected_micro_f1,
     recorded_facts,
     table_of,
 )
@@ -142,9 +143,7 @@ class _Attempt:
             standing, verdict = checking.result(db.control)
             self.progress("Comparing", 0, None)
             plan = make_plan(writing, aim.key, network, values, standing)
-            communities = describe_communities(
-                network.classes.values, network.classes.given, values, links
-            )
+            communities = communities_of(network, values, links)
             result = _result(aim, network, prediction, values, plan, communities, verdict, seconds)
             result.warnings.extend(check_selection(recorded(job), standing.ledger.last_job, plan))
             if self.writer and job.max_change is not None:
@@ -153,8 +152,10 @@ class _Attempt:
                 )  # so that a refusal's record has the counts
             result.warnings.extend(check_change(writing, plan))
             model = self._learn(network, prediction, values, result.warnings)
-            report, previous = None, plan.previous if plan.classified else None
+            report = None
             if job.report:
+                before = plan.previous if plan.earlier is None else plan.earlier
+                previous = before if plan.classified else None
                 shown = network, prediction, values, previous, plan.departed, links, result
                 report = outputs.prepare_report(writing, *shown)
         return result, plan, standing.ledger, report, model
@@ -190,7 +191,6 @@ def _result(
 ) -> Result:
     """The result as it stands before anything is written."""
     size = len(values.community)
-    inferred = values.confidence[(values.community >= 0) & vouched_for(prediction)[:size]]
     chances = prediction.probabilities[:size]
     return Result(
         status="dry-run",
@@ -216,7 +216,9 @@ def _result(
         warnings=[*network.warnings, *prediction.warnings, *verdict.warnings],
         through=len(network.given) - size,
         unreached=int(np.sum(~prediction.reached[:size])),
-        expected_accuracy=round(float(inferred.mean()), 4) if len(inferred) else None,
+        expected_accuracy=expected_accuracy(prediction, values),
+        expected_micro_f1=expected_micro_f1(prediction),
+        multi=network.said.multi,
         evidence=prediction.evidence,
         basis=prediction.basis,
         rare=describe_rare(network.classes, prediction),

@@ -7,20 +7,39 @@ from graphkin._db.cypher.patterns import any_of, short_labels
 from graphkin._job.parts import Target
 
 
-def for_job(target: Target, types: Sequence[str] = ()) -> list[tuple[str, str, str]]:
-    """A name, a title and a statement for each common question."""
+def for_job(
+    target: Target, types: Sequence[str] = (), *, multi: bool = False
+) -> list[tuple[str, str, str]]:
+    """A name, a title and a statement for each common question.
+
+    With `multi` a node counts in each of its communities, and is as certain as its likeliest.
+    """
     community, confidence, suspect = map(quote, target.properties)
     label, kind = short_labels(target.label), any_of(types)
     key = f"n.{quote(target.key)}" if target.key else "elementId(n)"
     scope = (
         f"write: {literal(target.write)}, label: [{', '.join(map(literal, sorted(target.label)))}]"
     )
+    if multi:
+        sizes = f"UNWIND n.{community} AS community\nRETURN community"
+        pairs = (
+            f"UNWIND a.{community} AS community UNWIND b.{community} AS other\n"
+            "WITH community, other WHERE community <> other\n"
+            "RETURN community, other"
+        )
+    else:
+        sizes = f"RETURN n.{community} AS community"
+        pairs = (
+            f"WHERE a.{community} <> b.{community}\n"
+            f"RETURN a.{community} AS community, b.{community} AS other"
+        )
+    # Neo4j sorts lists by their first items, so the order by confidence holds for them too.
     return [
         (
             "sizes",
             "The size of each community",
             f"MATCH (n{label}) WHERE n.{community} IS NOT NULL\n"
-            f"RETURN n.{community} AS community, count(*) AS size ORDER BY size DESC",
+            f"{sizes}, count(*) AS size ORDER BY size DESC",
         ),
         (
             "communities",
@@ -49,8 +68,7 @@ def for_job(target: Target, types: Sequence[str] = ()) -> list[tuple[str, str, s
             "links",
             "The relationships between communities",
             f"MATCH (a{label})-[{kind}]-(b{label})\n"
-            f"WHERE a.{community} <> b.{community}\n"
-            f"RETURN a.{community} AS community, b.{community} AS other, count(*) AS links\n"
+            f"{pairs}, count(*) AS links\n"
             "ORDER BY links DESC",
         ),
         (

@@ -32,6 +32,22 @@ def _confident(target: Target, seeding: Seeding) -> str:
     return f"{test} AND toLower(toString(n.{community})) <> toLower({literal(seeding.rest)})"
 
 
+def _each_confident(target: Target) -> str:
+    """A row for each confident `community` of a node `n` that has a list, with its `confidence`.
+
+    A person may have changed a list. If its length differs, it has no confidences to go by.
+    """
+    community, confidence, _ = map(quote, target.properties)
+    return (
+        f"MATCH (n{short_labels(target.label)})\n"
+        f"WITH n, [] + n.{community} AS names, [] + n.{confidence} AS confidences\n"
+        "WHERE size(names) = size(confidences)\n"
+        "UNWIND range(0, size(names) - 1) AS i\n"
+        "WITH n, names[i] AS community, confidences[i] AS confidence\n"
+        f"WHERE confidence >= {CONFIDENT}"
+    )
+
+
 def _as_labels(target: Target, seeding: Seeding) -> list[Query]:
     label, mark = short_labels(target.label), f"n.{quote(target.label_mark)}"
     start = sources.PREDICTED_LABEL + ("" if target.write == Writing.write else f"{target.write}_")
@@ -39,14 +55,24 @@ def _as_labels(target: Target, seeding: Seeding) -> list[Query]:
         f"MATCH (n{label}) WHERE {mark} IS NOT NULL\n"
         f"WITH n, {mark} AS label REMOVE n:$(label), {mark}"
     )
+    if seeding.multi:
+        found = (
+            f"{_each_confident(target)}\n"
+            f"WITH n, {literal(start)} + toString(community) AS own WHERE NOT own IN labels(n)\n"
+            "WITH n, collect(own) AS label"
+        )
+    else:
+        found = (
+            f"MATCH (n{label}) WHERE {_confident(target, seeding)}\n"
+            f"WITH n, {literal(start)} + toString(n.{quote(target.write)}) AS label\n"
+            "WHERE NOT label IN labels(n)"
+        )
     return [
         (
             "add_labels",
             "Writes: a label for each confident prediction",
             f"CALL () {{\n{undo}\n}}\n"
-            f"MATCH (n{label}) WHERE {_confident(target, seeding)}\n"
-            f"WITH n, {literal(start)} + toString(n.{quote(target.write)}) AS label\n"
-            "WHERE NOT label IN labels(n)\n"
+            f"{found}\n"
             f"SET n:$(label), {mark} = label\n"
             "RETURN count(n) AS labelled",
         ),
@@ -59,8 +85,14 @@ def _as_relationships(target: Target, seeding: Seeding, kind: str) -> list[Query
     label, predicted = short_labels(target.label), quote(sources.PREDICTED_TYPE + kind)
     mark = f"graphkin_write: {literal(target.write)}"
     undo = f"MATCH ({label})-[p:{predicted} {{{mark}}}]->() DELETE p"
-    community, confidence, _ = map(quote, target.properties)
     naming = quote(seeding.class_property)
+    if seeding.multi:
+        community, confidence = "community", "confidence"
+        found = f"CALL () {{\n{_each_confident(target)}\nRETURN n, community, confidence\n}}"
+        carried = "n, confidence"
+    else:
+        community, confidence, _ = (f"n.{quote(name)}" for name in target.properties)
+        found, carried = f"MATCH (n{label}) WHERE {_confident(target, seeding)}", "n"
     return [
         (
             "add_relationships",
@@ -69,10 +101,10 @@ def _as_relationships(target: Target, seeding: Seeding, kind: str) -> list[Query
             f"{to_class(target.label, kind)}\n"
             "WITH c, count(*) AS members ORDER BY members DESC\n"
             "WITH collect(c) AS classes\n"
-            f"MATCH (n{label}) WHERE {_confident(target, seeding)}\n"
-            f"WITH n, head([c IN classes WHERE c.{naming} = n.{community}]) AS c\n"
+            f"{found}\n"
+            f"WITH {carried}, head([c IN classes WHERE c.{naming} = {community}]) AS c\n"
             f"WHERE c IS NOT NULL AND NOT EXISTS {{ (n)-[:{quote(kind)}]-(c) }}\n"
-            f"CREATE (n)-[:{predicted} {{{mark}, graphkin_confidence: n.{confidence}}}]->(c)\n"
+            f"CREATE (n)-[:{predicted} {{{mark}, graphkin_confidence: {confidence}}}]->(c)\n"
             "RETURN count(n) AS linked",
         ),
         (

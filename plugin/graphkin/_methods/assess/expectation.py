@@ -6,6 +6,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.said import Said
+from graphkin._methods.assess.lists import Scores
 from graphkin._methods.prediction import Inference
 
 DOMINANT = 0.8
@@ -59,6 +60,8 @@ def rare_classes(sizes: Floats | Integers) -> list[int]:
 
 def expected_of_rare(prediction: Inference) -> list[Rare]:
     """By the prediction's own probabilities. The classes must be numbered as its columns."""
+    if prediction.chosen is not None:
+        return []  # no class takes nodes from another
     labels, nodes = prediction.labels, vouched_for(prediction)
     rare = rare_classes(np.bincount(labels[labels >= 0], minlength=len(prediction.classes)))
     found = []
@@ -69,3 +72,10 @@ def expected_of_rare(prediction: Inference) -> list[Rare]:
         recall = float(named.sum() / members) if members >= 0.5 else None
         found.append(Rare(number, len(named), precision, recall))
     return found
+
+
+def expected_of_lists(prediction: Inference) -> Scores | None:
+    """With several classes a node, by the prediction's own probabilities."""
+    if prediction.chosen is None or not (nodes := vouched_for(prediction)).any():
+        return None
+    return Scores.of(prediction.probabilities[nodes], prediction.chosen[nodes])

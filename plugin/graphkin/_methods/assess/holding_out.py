@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.said import Said
 from graphkin._graph.graph import Graph
 from graphkin._methods.assess.expectation import trusted_classes
@@ -67,6 +67,28 @@ def held_out_by(graph: Graph, given: Integers, prediction: Inference) -> Integer
     return held_out
 
 
+def lists_without(
+    graph: Graph, said: Said, rows: Integers, settings: Settings, min_confidence: float
+) -> tuple[Mask, Floats]:
+    """With several classes a node: the classes and probabilities of some seeds, all hidden at once.
+
+    A class that has no other seed gets the probability 0.
+    """
+    kept, shape = said[~np.isin(said.nodes, rows)], (len(rows), int(said.classes.max()) + 1)
+    chosen, probabilities = np.zeros(shape, bool), np.zeros(shape, np.float32)
+    present = np.unique(kept.classes)
+    if len(present) < 2:
+        chosen[:, present] = probabilities[:, present] = True
+    else:
+        found = predict(graph, kept, "auto", _within(settings, len(present)), min_confidence)
+        assert found.chosen is not None
+        chosen[:, present], probabilities[:, present] = (
+            found.chosen[rows],
+            found.probabilities[rows],
+        )
+    return chosen, probabilities
+
+
 def median_rank(prediction: Inference) -> float | None:
     """The share of the nodes with no seed that rank above the median held-out seed, in its class.
 
@@ -90,8 +112,14 @@ def _labels(graph: Graph, said: Said, method: str, settings: Settings) -> Intege
     if len(present) < 2 or not len(said):
         components = graph.links.components
         return np.where(np.isin(components, components[said.nodes]), max(present, default=-1), -1)
-    if settings.noise is not None and settings.noise >= (useless := 1 - 1 / len(present)):
-        settings = replace(settings, noise=0.99 * useless)
+    settings = _within(settings, len(present))
     if not present >= settings.share.keys():
         settings = replace(settings, share={})  # the others' shares were of another whole
     return predict(graph, said, method, settings).labels
+
+
+def _within(settings: Settings, count: int) -> Settings:
+    """With a noise that `count` classes allow."""
+    if settings.noise is not None and settings.noise >= (useless := 1 - 1 / count):
+        return replace(settings, noise=0.99 * useless)
+    return settings

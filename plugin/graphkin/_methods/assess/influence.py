@@ -26,14 +26,17 @@ def influence(graph: Operator, given: Integers, prediction: Inference, node: int
 
     Only the ratios have a meaning. For `auto` these are the scores before the neighbours refine
     them, and all are 0 where types or features decided. Seeds in other components get 0: they act
-    only through the class sizes.
+    only through the class sizes. With several classes a node no such system exists, and the weight
+    only says how near the seed is, by a diffusion from the node.
     """
     nodes, home = np.flatnonzero(given >= 0), graph.components[node]
     weights, everyone = np.zeros(graph.size), pose(Said.of(given), Settings())[0]
     if home in graph.components[nodes]:
         part, seeds, rows = restrict(graph, everyone, seeded(graph, everyone))
         row = int(np.searchsorted(rows, node))
-        if prediction.fitted:
+        if prediction.chosen is not None:
+            weights[nodes] = _spreading(part, seeds, row, prediction)
+        elif prediction.fitted:
             weights[nodes] = prediction.fitted.influence(node) if prediction.fitted.influence else 0
         elif prediction.method == "spectral":
             weights[nodes] = _spectral(part, seeds, row, prediction, node)

@@ -32,12 +32,20 @@ def suggest(graph: Graph, open_: Mask, prediction: Inference, top: int) -> tuple
     doubt = _Doubt(graph, open_, prediction)
     # A node with no links settles nothing but itself, so it comes after all that have some.
     alone = np.flatnonzero(doubt.free & (graph.links.neighbours == 0))
-    alone = alone[np.argsort(prediction.probabilities[alone].max(axis=1), kind="stable")]
+    alone = alone[np.argsort(_sureness(prediction)[alone], kind="stable")]
     doubt.free[alone] = False
     linked = min(top, int(doubt.free.sum()))
     nodes, scores = _greedily(doubt, linked)
     alone = alone[: top - linked]
     return np.r_[nodes, alone], np.r_[scores, np.zeros(len(alone))]
+
+
+def _sureness(prediction: Inference) -> Floats:
+    """The probability of each node's class. Of a list, the mean over those that it should have."""
+    chances = prediction.probabilities
+    if prediction.chosen is None:
+        return chances.max(axis=1)
+    return np.einsum("ij,ij->i", chances, chances) / np.maximum(chances.sum(axis=1), 1e-30)
 
 
 def _greedily(doubt: "_Doubt", top: int) -> tuple[Integers, Floats]:
@@ -81,7 +89,7 @@ class _Doubt:
         self._inverse = (1 / np.where(graph.degrees > 0, graph.degrees, 1)).astype(graph.dtype)
         self._crowd = np.maximum(graph.neighbours / SPARSE, 1).astype(graph.dtype)
         self._seedless = np.bincount(graph.components, prediction.reached) == 0
-        wrong = np.maximum(1 - prediction.probabilities.max(axis=1), 1e-6)
+        wrong = np.maximum(1 - _sureness(prediction), 1e-6)
         self._doubt = np.where(self._seedless[graph.components], 1, wrong).astype(graph.dtype)
         self._doubt *= targets
 

@@ -8,11 +8,30 @@ from typing import Any
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.lists import Lists
 from graphkin._outputs.candidates import Candidates
 from graphkin._outputs.doubts import Doubts
 
 NONE, GONE = -1, -2
 """In place of a class: none, and (in `previous`) one that no longer exists."""
+
+
+@dataclass(frozen=True, eq=False)
+class Multi:
+    """A run with several classes a node.
+
+    Attributes:
+        classes, confidences: Each node's, likeliest first.
+        given: Each seed's classes.
+        wrong: For each class, the seeds that were given it and probably do not have it.
+        expected_micro_f1: As in the run's JSON.
+    """
+
+    classes: Lists
+    confidences: Lists
+    given: Lists
+    wrong: Integers
+    expected_micro_f1: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +51,8 @@ class ReportData:
         links: The weight of the links between each two communities, as a symmetric matrix. The
             diagonal holds the links inside a community, each counted once.
         previous: Each node's class before this run: -1 for none, and -2 for a class that no
-            longer exists. `None` on a first run.
+            longer exists. `None` on a first run. With `multi` it is a table with a row a node and a
+            column a class, and a last column for any that no longer exists.
         removed: The number of earlier predictions removed from nodes that left the selection.
         name: Gives the keys of some rows. It is called once, for the rows that are shown.
         neighbours: Gives all (row, neighbour) pairs of some rows. It is called a few times, for
@@ -44,6 +64,7 @@ class ReportData:
         evidence, rare, sources: As in the run's JSON.
         class_links: For each type, the links from each class (a row) to each class.
         candidates: With a rest, the likeliest new members of the other classes.
+        multi: The lists, if there are any. `labels` then has each node's likeliest class.
     """
 
     title: str
@@ -56,7 +77,7 @@ class ReportData:
     judged: Mask
     suspicion: Floats
     links: Floats
-    previous: Integers | None
+    previous: Integers | Mask | None
     removed: int
     name: Callable[[Integers], list[str]]
     neighbours: Callable[[Integers], tuple[Integers, Integers]]
@@ -69,6 +90,7 @@ class ReportData:
     sources: Sequence[Mapping[str, Any]] = ()
     class_links: Mapping[str, Floats] = field(default_factory=dict)
     candidates: Candidates | None = None
+    multi: Multi | None = None
 
     @property
     def ranking(self) -> bool:
@@ -76,8 +98,15 @@ class ReportData:
         return self.basis == "ranking"
 
     @cached_property
+    def members(self) -> tuple[Integers, Floats]:
+        """The class and the confidence of each pair of a node and a class that it got."""
+        if self.multi:
+            return self.multi.classes.items, self.multi.confidences.items
+        return self.labels[self.labels >= 0], self.confidence[self.labels >= 0]
+
+    @cached_property
     def sizes(self) -> Integers:
-        return np.bincount(self.labels[self.labels >= 0], minlength=len(self.classes))
+        return np.bincount(self.members[0], minlength=len(self.classes))
 
     @cached_property
     def by_size(self) -> Integers:

@@ -3,11 +3,13 @@
 import base64
 import hashlib
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from graphkin._base.lists import Lists
 from graphkin._base.spelling import spelled
 from graphkin._base.wording import count
 from graphkin._outputs import phrases
@@ -24,7 +26,7 @@ def render(data: ReportData) -> str:
     """The report as one HTML page, which runs no script and loads nothing."""
     drawing = draw(data)
     inferred = tables.inferred(data)
-    confidence = data.confidence[inferred]
+    confidence = data.multi.confidences[inferred].items if data.multi else data.confidence[inferred]
     uncertain = tables.least_certain(data, inferred).tolist()
     suspects = data.doubts.rows[data.doubts.probabilities > 0.5].tolist()
     listed = data.candidates.rows if data.candidates else np.empty(0, int)
@@ -76,11 +78,16 @@ def _environment(*, ranking: bool) -> Environment:
         chance=_score if ranking else phrases.percent,
         weight=_weight,
         of=count,
+        at=_at,
         spelled=spelled,
         confusions=phrases.confusions,
         sayings=phrases.sayings,
     )
     return environment
+
+
+def _at(lists: Lists, row: int) -> list[Any]:
+    return lists.items[lists.bounds[row] : lists.bounds[row + 1]].tolist()
 
 
 def _text(value: object) -> str:

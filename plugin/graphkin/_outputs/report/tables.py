@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._outputs.report.data import GONE, NONE, ReportData
 
 LINKED, BINS, LEAST_CERTAIN, SUSPECTS, MOVES, TYPES = 10, 20, 10, 25, 12, 8
@@ -34,7 +34,10 @@ class Links:
 
 @dataclass(frozen=True)
 class Changes:
-    """Counts of nodes, and the commonest `moves` as (class before, class now, nodes)."""
+    """Counts of nodes, and the commonest `moves` as (class before, class now, nodes).
+
+    Of lists, a move is one class that was added or dropped, and so has `NONE` on one side.
+    """
 
     kept: int
     moved: int
@@ -45,10 +48,11 @@ class Changes:
 
 
 def communities(data: ReportData) -> list[Community]:
-    count, assigned = len(data.classes), data.labels >= 0
-    seeds = np.bincount(data.given[data.given >= 0], minlength=count)
-    suspects = np.bincount(data.given[data.suspects], minlength=count)
-    confidence = np.bincount(data.labels[assigned], data.confidence[assigned], count)
+    count, multi = len(data.classes), data.multi
+    given = multi.given.items if multi else data.given[data.given >= 0]
+    seeds = np.bincount(given, minlength=count)
+    suspects = multi.wrong if multi else np.bincount(data.given[data.suspects], minlength=count)
+    confidence = np.bincount(*data.members, count)
     inside = _shares(data.links).diagonal()
     return [
         Community(
@@ -119,9 +123,15 @@ def least_certain(data: ReportData, rows: Integers) -> Integers:
 def changes(data: ReportData) -> Changes | None:
     if data.previous is None:
         return None
-    before, now = data.previous, data.labels
-    differs, span = before != now, len(data.classes) - GONE
-    pairs = (before[differs].astype(np.int64) - GONE) * span + now[differs] - GONE
+    if data.multi:
+        now = data.multi.classes.table(len(data.classes) + 1)
+        return _changes_of_lists(data.previous.astype(bool, copy=False), now)
+    return _changes(data.previous.astype(np.int64, copy=False), data.labels, len(data.classes))
+
+
+def _changes(before: Integers, now: Integers, count: int) -> Changes:
+    differs, span = before != now, count - GONE
+    pairs = (before[differs] - GONE) * span + now[differs] - GONE
     counts = np.bincount(pairs)
     commonest = np.argsort(-counts, kind="stable")[: min(MOVES, np.count_nonzero(counts))].tolist()
     moves = [(pair // span + GONE, pair % span + GONE, int(counts[pair])) for pair in commonest]
@@ -132,4 +142,21 @@ def changes(data: ReportData) -> Changes | None:
         lost=int((differs & (now == NONE)).sum()),
         moves=moves,
         other_moves=len(pairs) - sum(move[2] for move in moves),
+    )
+
+
+def _changes_of_lists(before: Mask, now: Mask) -> Changes:
+    had, has, differs = before.any(axis=1), now.any(axis=1), (before != now).any(axis=1)
+    added, dropped = (now & ~before).sum(axis=0), (before & ~now).sum(axis=0)
+    classes = [*range(len(added) - 1), GONE]
+    moves = [(NONE, own, times) for own, times in zip(classes, added.tolist(), strict=True)]
+    moves += [(own, NONE, times) for own, times in zip(classes, dropped.tolist(), strict=True)]
+    moves = sorted((move for move in moves if move[2]), key=lambda move: -move[2])
+    return Changes(
+        kept=int((has & ~differs).sum()),
+        moved=int((had & has & differs).sum()),
+        gained=int((has & ~had).sum()),
+        lost=int((had & ~has).sum()),
+        moves=moves[:MOVES],
+        other_moves=sum(move[2] for move in moves[MOVES:]),
     )

@@ -67,6 +67,8 @@ def contenders(
         yield Contender("auto", "auto", bare)
     if graph.relations or graph.features:
         yield Contender(PLAIN, "auto", replace(bare, rest=own.rest, share=own.share))
+    if network.said.multi:
+        return  # no other method gives a node several classes
     if own.rest is not None and own.rest not in network.given:
         log.warning("Only auto can find a rest that has no seeds, so no other method is compared.")
         return

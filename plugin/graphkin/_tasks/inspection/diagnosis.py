@@ -116,8 +116,10 @@ def _job(db: Database, job: Job, findings: Findings, progress: Progress) -> None
 
 def _seeds(selected: Selected, findings: Findings) -> None:
     classes = selected.classes
-    sizes = np.bincount(classes.given[classes.given >= 0])
-    findings.add("seeds", f"{count(int(sizes.sum()), 'seed')} in {len(sizes)} classes.")
+    given = classes.given[classes.given >= 0]
+    sizes = np.bincount(classes.said.classes if classes.said.multi else given)
+    each = f", with {sizes.sum() / len(given):.1f} a seed on average" * classes.said.multi
+    findings.add("seeds", f"{count(len(given), 'seed')} in {len(sizes)} classes{each}.")
     for warning in classes.warnings:
         findings.add("seeds", warning, ok=False)
     if thin := [classes.values[k] for k in np.flatnonzero(sizes < FEW_SEEDS) if k != classes.rest]:

@@ -1,6 +1,6 @@
 """How good a job's prediction is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import neo4j
@@ -13,6 +13,7 @@ from graphkin._db.read import schema
 from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import part
+from graphkin._job.multi import refusal
 from graphkin._job.parts import Model
 from graphkin._methods.assess.expectation import judged_nodes, rare_classes
 from graphkin._methods.assess.validation import Validation, mean_f1, precision_and_recall
@@ -22,14 +23,21 @@ from graphkin._outputs.table import class_column
 from graphkin._tasks.inspection import auditing
 from graphkin._tasks.inspection.assessment import Assessment, contenders
 from graphkin._tasks.inspection.cross_validation import cross_validate
-from graphkin._tasks.inspection.known import read_known
+from graphkin._tasks.inspection.known import check_truth, read_known
+from graphkin._tasks.inspection.list_evaluation import evaluate_lists
 from graphkin._tasks.inspection.study import study
-from graphkin.errors import DataError
+
+_SOURCES = ["source", "checks", "accuracy", "interval"]
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     """Cross-validation on the seeds, or an audit. A figure is a share, or missing if unknowable.
+
+    With `multi` there is no accuracy. The summary and the methods have `micro_f1`, its
+    `micro_f1_interval` and `macro_f1` against the held-out seeds, and with a truth `truth_micro_f1`
+    and `truth_macro_f1`. The summary also has `expected_micro_f1`, by the result's own
+    probabilities, and the commonest classes' `baseline_micro_f1`.
 
     Attributes:
         summary: `method`, `basis`, `seeds`, `noise`; what it was `measured_on`, and on how many
@@ -46,12 +54,16 @@ class Evaluation:
             `truth_recall`.
         methods: A row a method, best F1 first; only the job's own unless they were compared.
         sources: With an audit, each `source` of seeds: its `checks`, `accuracy` and `interval`.
+        calibration: With `multi`, `against` the "seeds" or the "truth": the `pairs` of a node and a
+            class with a probability from `low` to `high`, and the share of them that is
+            `expected` and that is `observed` to hold.
     """
 
     summary: "pd.Series[Any]"
     classes: pd.DataFrame
     methods: pd.DataFrame
     sources: pd.DataFrame
+    calibration: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def evaluate(
@@ -69,12 +81,19 @@ def evaluate(
     """
     checked = as_job(job)
     if audit is not None:
+        if checked.multi:
+            raise refusal("--audit")
         auditing.check_apart(checked, audit)
 
     def answer(db: Database, network: Network, prediction: Inference) -> Evaluation:
         schema.check_properties(db, [("--truth", truth), ("--audit", audit)], checked.label)
-        known = _read_truth(db, network, truth) if truth else None
         tried = list(contenders(part(checked, Model), network, prediction, compare=compare))
+        if checked.multi:
+            summary, classes, methods, bands = evaluate_lists(
+                db, network, tried, truth, checked.min_confidence, progress, compare=compare
+            )
+            return Evaluation(summary, classes, methods, pd.DataFrame(columns=_SOURCES), bands)
+        known = _read_truth(db, network, truth) if truth else None
         if audit is None:
             found = cross_validate(network, tried, progress)
         else:
@@ -107,7 +126,7 @@ def _evaluation(
         pd.Series(facts, dtype=object),
         _classes(network, prediction, found, truth),
         pd.DataFrame(rows).sort_values(ranking, ascending=False, kind="stable", ignore_index=True),
-        pd.DataFrame(found.sources, columns=["source", "checks", "accuracy", "interval"]),
+        pd.DataFrame(found.sources, columns=_SOURCES),
     )
 
 
@@ -148,11 +167,7 @@ def _read_truth(db: Database, network: Network, name: str) -> Integers:
     truth = np.where(network.given < 0, known, -1)
     if len(said.names) > 1 or not np.any(truth >= 0):
         truth = np.where(judged_nodes(said, network.graph.targets), known, -1)
-    if not np.any((truth >= 0) & (truth < len(network.classes.values))):
-        raise DataError(
-            f"No selected node besides the seeds has one of the seeds' classes in {name!r}. "
-            "Give --truth a property with the same values, in the same type, as the seeds."
-        )
+    check_truth(name, usable=bool(np.any((truth >= 0) & (truth < len(network.classes.values)))))
     return truth
 
 

@@ -30,6 +30,11 @@ from graphkin.errors import InputError
 class Explanation:
     """One node's prediction, and what it rests on.
 
+    With `multi`, the summary's `community` and `confidence` and each `given` are lists. The summary
+    also has the classes that a seed is `lacking`, and its `suspicion` is that of its likeliest
+    mistake. A neighbour counts under each of its classes, `evidence` is for the likeliest class,
+    `sources` has a row for each given class, and `seeds` has the nearest.
+
     Attributes:
         summary: `key`, `community`, `confidence`, its `basis`, and for a seed its `given` class and
             that one's `suspicion`. With the job's `show`, that too, as a mapping from a property
@@ -68,18 +73,11 @@ def explain(
 
     def answer(db: Database, network: Network, prediction: Inference) -> Explanation:
         row, classes = _find(network, checked.key, node), network.classes
-        label, given = prediction.labels[row], classes.given[row]
         reached = prediction.reached[row]
         order = np.argsort(-prediction.probabilities[row], kind="stable")[: None if reached else 0]
-        said = prediction.ratings.said
-        doubts = prediction.ratings.doubt[(said.nodes == row) & (said.classes == given)]
         summary = {
             "key": network.nodes.names(np.array([row]))[0],
-            "community": classes.values[label] if label >= 0 else None,
-            "confidence": float(prediction.probabilities[row, label]) if label >= 0 else None,
-            "basis": prediction.basis,
-            "given": classes.values[given] if given >= 0 else None,
-            "suspicion": float(doubts.min()) if given >= 0 else None,
+            **(_of_lists if checked.multi else _of_one_class)(network, prediction, row),
         }
         if network.show:
             summary["show"] = {k: v[0] for k, v in network.shown(np.array([row])).items()}
@@ -100,6 +98,36 @@ def explain(
         )
 
     return study(driver, checked, answer, progress)
+
+
+def _of_one_class(network: Network, prediction: Inference, row: int) -> dict[str, Any]:
+    values, said = network.classes.values, prediction.ratings.said
+    label, given = prediction.labels[row], network.classes.given[row]
+    doubts = prediction.ratings.doubt[(said.nodes == row) & (said.classes == given)]
+    return {
+        "community": values[label] if label >= 0 else None,
+        "confidence": float(prediction.probabilities[row, label]) if label >= 0 else None,
+        "basis": prediction.basis,
+        "given": values[given] if given >= 0 else None,
+        "suspicion": float(doubts.min()) if given >= 0 else None,
+    }
+
+
+def _of_lists(network: Network, prediction: Inference, row: int) -> dict[str, Any]:
+    assert prediction.chosen is not None
+    values, said, chances = network.classes.values, network.said, prediction.probabilities[row]
+    order = np.argsort(-chances, kind="stable").tolist()
+    chosen = [k for k in order if prediction.chosen[row, k]]
+    given = sorted(said.classes[said.nodes == row].tolist())
+    lacking = [values[k] for k in order if chances[k] > 0.5 and k not in given]
+    return {
+        "community": [values[k] for k in chosen] or None,
+        "confidence": chances[chosen].tolist() or None,
+        "basis": prediction.basis,
+        "given": [values[k] for k in given] or None,
+        "suspicion": float(prediction.suspicion[row]) if given else None,
+        "lacking": lacking if given else None,
+    }
 
 
 def _find(network: Network, key: str | None, node: Any) -> int:
@@ -139,6 +167,8 @@ def _sources(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
 
 def _lift(prediction: Inference, row: int, own: Said) -> Floats:
     """How many times as often each source says the same of the node's class as of other nodes."""
+    if own.multi:
+        return np.full(len(own), np.nan)
     number, judged = prediction.probabilities[row].argmax(), prediction.reached
     members = float(prediction.probabilities[judged, number].sum(dtype=np.float64))
     counts = prediction.ratings.counts[own.sources, :, own.classes]
@@ -159,7 +189,7 @@ def _seeds(
     table = pd.DataFrame(
         {
             "key": key_column(network.nodes.names(rows)),
-            "given": class_column(classes.values, classes.given[rows]),
+            "given": class_column(classes.values, classes.seeds[rows]),
             "weight": weights[rows] / np.abs(weights).sum(),
             "path": pd.Series([network.names(np.array(p)) for p in paths], dtype=object),
             "route": pd.Series(

@@ -17,7 +17,7 @@ _COLUMNS = (
     *("write", "nodes", "relationships", "seeds", "suspects", "unassigned", "changed", "moved"),
     *("method", "noise", "parameters", "warnings", "job"),
     *("through", "expected_accuracy", "evidence", "kept", "removed"),
-    *("basis", "rare", "sources", "only_new"),
+    *("basis", "rare", "sources", "only_new", "expected_micro_f1"),
 )
 
 
@@ -48,5 +48,6 @@ def queries(job: JobLike) -> pd.DataFrame:
     The last ones write: they turn confident predictions into labels or relationships, and undo it.
     """
     job = as_job(job)
-    found = browser.for_job(target(job), job.type) + modelled.for_job(target(job), job)
+    found = browser.for_job(target(job), job.type, multi=job.multi)
+    found += modelled.for_job(target(job), job)
     return pd.DataFrame(found, columns=["name", "title", "cypher"])

@@ -1,17 +1,20 @@
 """Classes that are known to be true, read from a property that is no source of seeds."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Integers, Mask
+from graphkin._base.source import Coded
 from graphkin._base.spelling import identity
 from graphkin._db.read.nodes import read_property
 from graphkin._db.session.database import Database
+from graphkin._network import seed_lists
 from graphkin._network.classes import identities
 from graphkin._network.network import Network
+from graphkin.errors import DataError
 
 
 @dataclass(frozen=True)
@@ -28,17 +31,44 @@ class Known:
 
 
 def read_known(db: Database, network: Network, name: str) -> Known:
-    classes = network.classes
     rows, values = read_property(db, network.nodes.index, name)
+    found = np.full(len(network.given), -1)
+    found[rows], strangers = _numbered(network, name, rows, values)
+    return Known(name, found, strangers)
+
+
+def read_known_lists(db: Database, network: Network, name: str) -> Mask:
+    """A row a node and a column a class, with further columns for the values that no seed has."""
+    items = seed_lists.itemised(Coded.of(*read_property(db, network.nodes.index, name)))
+    values = [items.values[code] for code in items.codes.tolist()]
+    numbers, strangers = _numbered(network, name, items.rows, values)
+    found = np.zeros((len(network.given), len(network.classes.values) + len(strangers)), bool)
+    found[items.rows[numbers >= 0], numbers[numbers >= 0]] = True
+    return found
+
+
+def _numbered(
+    network: Network, name: str, rows: Integers, values: Sequence[Any]
+) -> tuple[Integers, list[Any]]:
+    """Each value's class or -1, and the strangers."""
+    classes = network.classes
     numbers = {identity(value): k for k, value in enumerate(classes.values)}
-    found, strangers = np.full(len(network.given), -1), dict[Hashable, Any]()
+    found, strangers = np.full(len(rows), -1), dict[Hashable, Any]()
     keys = identities(rows, values, name, network.nodes.name)
-    for row, value, stored in zip(rows, values, keys, strict=True):
+    for place, (value, stored) in enumerate(zip(values, keys, strict=True)):
         key = classes.meaning.get(stored, stored)
         if key not in numbers:
             if key is None or key in classes.unknown:
                 continue
             numbers[key] = len(numbers) if classes.rest is None else classes.rest
             strangers[key] = value
-        found[row] = numbers[key]
-    return Known(name, found, list(strangers.values()))
+        found[place] = numbers[key]
+    return found, list(strangers.values())
+
+
+def check_truth(name: str, *, usable: bool) -> None:
+    if not usable:
+        raise DataError(
+            f"No selected node besides the seeds has one of the seeds' classes in {name!r}. "
+            "Give --truth a property with the same values, in the same type, as the seeds."
+        )

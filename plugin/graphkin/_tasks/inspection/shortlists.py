@@ -11,14 +11,15 @@ from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import some
 from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
+from graphkin._job.multi import refusal
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.assess.sampling import FEWEST_CHECKS, draw
 from graphkin._methods.assess.suggest import suggest as most_helpful
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.candidates import find_candidates
-from graphkin._outputs.doubts import most_doubtful
-from graphkin._outputs.table import beside_key, class_column, key_column
+from graphkin._outputs.doubts import doubts_of
+from graphkin._outputs.table import beside_key, class_column, confidence_column, key_column
 from graphkin._outputs.values import values_of
 from graphkin._tasks.inspection.study import check_top, study
 from graphkin.errors import InputError
@@ -32,18 +33,30 @@ def suspects(
     The columns are `key`, `given`, `predicted`, that `probability`, and whether it is above a half,
     which makes a `suspect`. With several sources a row is one source's seed, and also has its
     `source` and the `others` on its node, each a `source` and what it `said`.
+
+    With `multi`, `given` and `predicted` are lists, and a row is one `mistake` that a list may
+    have: its `community` is "wrong", or is "lacking".
     """
     check_top(top)
 
     def rank(db: Database, network: Network, prediction: Inference) -> pd.DataFrame:
         values = network.classes.values
-        found = most_doubtful(prediction.ratings, values, top)
-        columns = {
-            "given": class_column(values, found.classes),
-            "predicted": class_column(values, prediction.probabilities[found.rows].argmax(1)),
-            "probability": found.probabilities,
-            "suspect": found.probabilities > 0.5,
-        }
+        found = doubts_of(prediction, values, top)
+        columns: dict[str, Any]
+        if found.lacking is None:
+            columns = {
+                "given": class_column(values, found.classes),
+                "predicted": class_column(values, prediction.probabilities[found.rows].argmax(1)),
+            }
+        else:
+            predicted = values_of(prediction, len(network.nodes.index)).columns[0]
+            columns = {
+                "given": class_column(values, network.classes.seeds[found.rows]),
+                "predicted": class_column(values, predicted[found.rows]),
+                "community": class_column(values, found.classes),
+                "mistake": pd.Series(np.where(found.lacking, "lacking", "wrong"), dtype=object),
+            }
+        columns |= {"probability": found.probabilities, "suspect": found.probabilities > 0.5}
         if len(network.said.names) > 1:
             columns["source"] = pd.Series(found.sources, dtype=object)
             columns["others"] = pd.Series(found.others, dtype=object)
@@ -100,9 +113,13 @@ def suggest(
     They have no seed or, where most nodes have one, no trusted seed. The columns are `key`,
     `community`, `confidence`, `neighbours`, `reached` (whether any seed reaches the node now) and
     `score`, which only ranks. A sample has only `key`, so that the result cannot sway its checks.
+    With `multi`, `community` and `confidence` are lists.
     """
     check_top(top)
+    checked = as_job(job)
     if audit is not None:
+        if checked.multi:
+            raise refusal("--audit")
         check_top(audit, "audit", FEWEST_CHECKS)
 
     def rank(db: Database, network: Network, prediction: Inference) -> pd.DataFrame:
@@ -111,17 +128,17 @@ def suggest(
             sample = np.flatnonzero(open_)[draw(prediction.labels[open_], audit)]
             return _table(network, prediction, sample, {})
         rows, scores = most_helpful(prediction.graph, open_, prediction, top)
-        values = values_of(prediction, len(network.nodes.index))
+        community, confidence, _ = values_of(prediction, len(network.nodes.index)).columns
         columns = {
-            "community": class_column(network.classes.values, values.community[rows]),
-            "confidence": values.confidence[rows],
+            "community": class_column(network.classes.values, community[rows]),
+            "confidence": confidence_column(confidence[rows]),
             "neighbours": network.graph.links.neighbours[rows],
             "reached": prediction.reached[rows],
             "score": np.asarray(scores, float),
         }
         return _table(network, prediction, rows, columns)
 
-    return study(driver, as_job(job), rank, progress)
+    return study(driver, checked, rank, progress)
 
 
 def _table(

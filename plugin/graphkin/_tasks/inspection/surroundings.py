@@ -19,13 +19,17 @@ from graphkin._outputs.table import class_column
 
 
 class Surroundings:
-    """The tables about the neighbours of the node in `row`."""
+    """The tables about the neighbours of the node in `row`.
+
+    A neighbour with several classes counts under each.
+    """
 
     def __init__(
         self, db: Database, selection: Selection, network: Network, prediction: Inference, row: int
     ) -> None:
         self._db, self._selection, self._network, self._row = db, selection, network, row
-        self._labels, self._selected = prediction.labels, len(network.nodes.index)
+        self._labels, self._chosen = prediction.labels, prediction.chosen
+        self._selected = len(network.nodes.index)
         unit = np.zeros(network.graph.links.size)
         unit[row] = 1
         self._weights = network.graph.links.product(unit)
@@ -35,10 +39,11 @@ class Surroundings:
     def neighbours(self) -> pd.DataFrame:
         counts, totals = Counter[tuple[int, str | None]](), dict[tuple[int, str | None], float]()
         for row in self._around.tolist():
-            kind = self._kind(row)
-            counts[kind] += 1
-            totals[kind] = totals.get(kind, 0) + float(self._weights[row])
-        kinds, whole = sorted(totals, key=lambda kind: -totals[kind]), sum(totals.values())
+            for kind in self._kinds(row):
+                counts[kind] += 1
+                totals[kind] = totals.get(kind, 0) + float(self._weights[row])
+        kinds = sorted(totals, key=lambda kind: -totals[kind])
+        whole = sum(self._weights[self._around].tolist())
         return pd.DataFrame(
             {
                 **self._columns(kinds),
@@ -52,7 +57,9 @@ class Surroundings:
         for name, relation in self._network.graph.relations.items():
             for direction, fetch in (("out", relation.rows), ("in", relation.columns)):
                 around = fetch(np.array([self._row])).indices.tolist()
-                counts.update((name, direction, self._kind(row)) for row in around)
+                counts.update(
+                    (name, direction, kind) for row in around for kind in self._kinds(row)
+                )
         found = counts.most_common()
         return pd.DataFrame(
             {
@@ -69,12 +76,18 @@ class Surroundings:
         rows = rows[np.argsort(-self._weights[rows], kind="stable")[:top]]
         count = len(self._network.classes.values)
         table = np.zeros((len(rows), count + 1), int)  # The last column is for the unassigned.
+        totals = np.zeros(len(rows), int)
         if len(rows):
             own, others = self._network.pairs(np.sort(rows))
             kept = (others < self._selected) & (others != self._row)
             places = np.argsort(rows)[np.searchsorted(np.sort(rows), own[kept])]
-            np.add.at(table, (places, self._labels[others[kept]]), 1)
-        totals, most = table.sum(axis=1), table[:, :-1].max(axis=1)
+            np.add.at(totals, places, 1)
+            if self._chosen is None:
+                np.add.at(table, (places, self._labels[others[kept]]), 1)
+            else:
+                members, classes = np.nonzero(self._chosen[others[kept]])
+                np.add.at(table, (places[members], classes), 1)
+        most = table[:, :-1].max(axis=1)
         commonest = np.where(most > 0, table[:, :-1].argmax(axis=1), -1)
         return pd.DataFrame(
             {
@@ -116,8 +129,9 @@ class Surroundings:
                     found |= dict.fromkeys(having.tolist(), label)
         return found
 
-    def _kind(self, row: int) -> tuple[int, str | None]:
-        return int(self._labels[row]), self._through.get(row)
+    def _kinds(self, row: int) -> list[tuple[int, str | None]]:
+        several = [] if self._chosen is None else np.flatnonzero(self._chosen[row]).tolist()
+        return [(number, self._through.get(row)) for number in several or [int(self._labels[row])]]
 
     def _columns(self, kinds: Sequence[tuple[int, str | None]]) -> "dict[str, pd.Series[str]]":
         numbers = np.array([number for number, _ in kinds], int)

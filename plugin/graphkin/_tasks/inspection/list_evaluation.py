@@ -1,0 +1,184 @@
+"""How good a prediction with several classes a node is."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.progress import Progress
+from graphkin._db.session.database import Database
+from graphkin._methods.assess.expectation import expected_of_lists, judged_nodes
+from graphkin._methods.assess.holding_out import folds_of, lists_without
+from graphkin._methods.assess.lists import Scores, calibration, commonest, micro_interval
+from graphkin._methods.classify import predict
+from graphkin._methods.prediction import Inference
+from graphkin._network.network import Network
+from graphkin._outputs.table import class_column
+from graphkin._tasks.inspection.assessment import Contender
+from graphkin._tasks.inspection.known import check_truth, read_known_lists
+
+COMMONEST = "commonest"
+"""In place of a method: every node gets the seeds' commonest classes."""
+
+_NO_ACCURACY = dict.fromkeys(
+    ("agreement", "estimated_accuracy", "interval", "estimated_f1", "majority_baseline"),
+) | {"median_rank": None, "reason": "A list can be partly right, so F1 measures it."}
+_NOISY = (
+    "The hidden seeds count as they were given. Their own wrong and lacking classes tend to hold "
+    "these figures down, and a mistake that follows the graph counts as right."
+)
+_NO_GAIN = (
+    "They are not clearly predicted better than by the commonest classes. There are too few of "
+    "them, or this graph says little about their classes."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Test:
+    """The classes that some nodes are `known` to have, and the job's probabilities for them.
+
+    `chosen` has their classes by each method. A column beyond those is a class that no seed has.
+    """
+
+    known: Mask
+    chosen: dict[str, Mask]
+    probabilities: Floats
+
+    def scores(self, name: str) -> Scores:
+        strangers = self.known.shape[1] - self.probabilities.shape[1]
+        return Scores.of(self.known, np.pad(self.chosen[name], ((0, 0), (0, strangers))))
+
+    def bands(self, against: str) -> list[dict[str, Any]]:
+        known = self.known[:, : self.probabilities.shape[1]]
+        return [{"against": against, **asdict(x)} for x in calibration(known, self.probabilities)]
+
+
+def evaluate_lists(
+    db: Database,
+    network: Network,
+    contenders: Sequence[Contender],
+    truth: str | None,
+    min_confidence: float,
+    progress: Progress,
+    *,
+    compare: bool,
+) -> "tuple[pd.Series[Any], pd.DataFrame, pd.DataFrame, pd.DataFrame]":
+    """The summary, the classes, the methods and the calibration of an `Evaluation`."""
+    prediction = contenders[0].found
+    assert prediction
+    true = None
+    if truth:
+        rows, known = _read_truth(db, network, truth)
+        true = _on_truth(prediction, contenders, rows, known, min_confidence)
+    seeds = _on_seeds(prediction, contenders, min_confidence, progress)
+    methods = [_figures(name, seeds, true) for name in seeds.chosen]
+    own, baseline, expected = methods[0], methods[-1]["micro_f1"], expected_of_lists(prediction)
+    facts = {
+        **own,
+        "expected_micro_f1": expected and expected.micro_f1,
+        "baseline_micro_f1": baseline,
+        "basis": prediction.basis,
+        "seeds": len(seeds.known),
+        "measured_on": "seeds",
+        "checks": len(seeds.known),
+        "noise": prediction.noise,
+        "caveat": _NOISY + f" {_NO_GAIN}" * (own["micro_f1_interval"][0] <= baseline),
+        **_NO_ACCURACY,
+        "rare": [],
+    }
+    if true:
+        facts["truth_nodes"] = len(true.known)
+    ranking = "truth_micro_f1" if true else "micro_f1"
+    listed = pd.DataFrame(methods if compare else [own])
+    return (
+        pd.Series(facts, dtype=object),
+        _classes(network, expected, seeds, true),
+        listed.sort_values(ranking, ascending=False, kind="stable", ignore_index=True),
+        pd.DataFrame(seeds.bands("seeds") + (true.bands("truth") if true else [])),
+    )
+
+
+def _on_seeds(
+    prediction: Inference, contenders: Sequence[Contender], least: float, progress: Progress
+) -> _Test:
+    """Each seed by the runs without its fold."""
+    said, folds = prediction.ratings.said, folds_of(prediction)
+    nodes, known = said.lists(len(prediction.classes))
+    chosen = {each.name: np.zeros_like(known) for each in contenders}
+    chosen[COMMONEST] = np.zeros_like(known)
+    probabilities, numbers = np.zeros(known.shape, np.float32), np.unique(folds)
+    for done, number in enumerate(numbers):
+        progress("Cross-validating", done, len(numbers))
+        hidden = folds == number
+        for each in contenders:
+            graph = each.view(prediction.graph)
+            named, chances = lists_without(graph, said, nodes[hidden], each.settings, least)
+            chosen[each.name][hidden] = named
+            if each is contenders[0]:
+                probabilities[hidden] = chances
+        if not hidden.all():
+            chosen[COMMONEST][hidden] = commonest(known[~hidden])
+    return _Test(known, chosen, probabilities)
+
+
+def _read_truth(db: Database, network: Network, name: str) -> tuple[Integers, Mask]:
+    """The nodes with a true list and no seed, or where there are none, those that are judged."""
+    known = read_known_lists(db, network, name)
+    having = known.any(axis=1)
+    rows = np.flatnonzero(having & (network.given < 0))
+    if not len(rows):
+        rows = np.flatnonzero(having & judged_nodes(network.said, network.graph.targets))
+    check_truth(name, usable=bool(known[rows, : len(network.classes.values)].any()))
+    return rows, known[rows]
+
+
+def _on_truth(
+    prediction: Inference,
+    contenders: Sequence[Contender],
+    rows: Integers,
+    known: Mask,
+    least: float,
+) -> _Test:
+    said, chosen = prediction.ratings.said, {}
+    for each in contenders:
+        graph = each.view(prediction.graph)
+        found = each.found or predict(graph, said, each.method, each.settings, least)
+        assert found.chosen is not None
+        chosen[each.name] = found.chosen[rows]
+    chosen[COMMONEST] = np.tile(commonest(said.lists(len(prediction.classes))[1]), (len(rows), 1))
+    return _Test(known, chosen, prediction.probabilities[rows])
+
+
+def _figures(name: str, seeds: _Test, true: _Test | None) -> dict[str, Any]:
+    scores = seeds.scores(name)
+    found = {
+        "method": name,
+        "micro_f1": scores.micro_f1,
+        "micro_f1_interval": list(micro_interval(seeds.known, seeds.chosen[name])),
+        "macro_f1": scores.macro_f1,
+    }
+    if true:
+        scores = true.scores(name)
+        found |= {"truth_micro_f1": scores.micro_f1, "truth_macro_f1": scores.macro_f1}
+    return found
+
+
+def _classes(
+    network: Network, expected: Scores | None, seeds: _Test, true: _Test | None
+) -> pd.DataFrame:
+    count = len(network.classes.values)
+    columns = {
+        "community": class_column(network.classes.values, np.arange(count)),
+        "seeds": seeds.known.sum(axis=0),
+        "precision": expected.precision if expected else np.nan,
+        "recall": expected.recall if expected else np.nan,
+    }
+    for name, test in (("seed", seeds), ("truth", true)):
+        if test:
+            scores = test.scores("auto")
+            columns[f"{name}_precision"] = scores.precision[:count]
+            columns[f"{name}_recall"] = scores.recall[:count]
+    return pd.DataFrame(columns)
