@@ -18,7 +18,7 @@ from benchmarks.property_graphs import SEEDS_A_CLASS, PropertyGraph, load
 from graphkin._methods.classify import predict
 from graphkin._methods.core.problem import Settings
 from graphkin._methods.inputs import as_graph
-from graphkin._tasks.plan import TOLERANCE
+from graphkin._tasks.comparison import TOLERANCE
 from graphkin.generators import noisy_seeds
 
 

@@ -29,7 +29,7 @@ from graphkin._methods.reference.spectral.parameters import paper_parameters, to
 Answer = tuple[Fitted, Mask, Support]
 """The fit, the nodes that it knows of, and what spoke for their classes."""
 
-_UNPREDICTED = (
+UNPREDICTED = (
     "The graph predicts the seeds' classes little or no better than chance, so the communities "
     "are not to be relied on. Check the seeds, add more, or choose other relationships or features."
 )
@@ -58,8 +58,8 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """`settings.rest` and the keys of `settings.share` are classes as `seeds` numbers them."""
     fair, warnings = usable(graph, seeds)
     case = Case.of(fair, seeds, settings)
-    types = {name: sample_links(r) for name, r in fair.relations.items() if r.counts[0].any()}
-    answer = _weigh if seeds.sizes.all() else _rank
+    types = types_of(fair)
+    answer = weigh if seeds.sizes.all() else _rank
     fitted, known, supports = answer(case, types)
     if fitted.noise.confusions:
         # The experts have learned some of those mistakes, so they are asked again.
@@ -78,7 +78,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
             probabilities, fitted.held_out, share, case.targets, known, seeds.nodes
         )
         warnings += [_FEWER] * fewer
-    warnings += [_UNPREDICTED] * (not fitted.convincing)
+    warnings += [UNPREDICTED] * (not fitted.convincing)
     warnings += [_UNSIZED] * (not fitted.sized)
     warnings += [_UNWEIGHTED] * bool(fitted.parameters.get("weights_ignored"))
     weighed = graph.relations or graph.features
@@ -96,12 +96,17 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     )
 
 
-def _weigh(case: Case, types: Samples) -> Answer:
+def types_of(graph: Graph) -> Samples:
+    return {name: sample_links(r) for name, r in graph.relations.items() if r.counts[0].any()}
+
+
+def weigh(case: Case, types: Samples) -> Answer:
+    """The experts' answer, where every class has seeds."""
     put_off = bool(case.graph.features) and shortcuts.merged_links_silent(case)
     spread = None if put_off else diffusion.fit(case)
     signs = screening.screen(case, spread)
     settled = spread and not signs.promising and shortcuts.features_needless(case, spread)
-    blocks = [] if settled else _blocks(case)
+    blocks = [] if settled else blocks_of(case)
     if spread and not (blocks or signs.promising):
         return _alone(case, spread)
     types = {name: types[name] for name in sorted(signs.types[: case.effort.types])}
@@ -123,7 +128,7 @@ def _weigh(case: Case, types: Samples) -> Answer:
 
 def _rank(case: Case, types: Samples) -> Answer:
     """The same where the rest has no seeds. The experts can then only rank the nodes."""
-    blocks = _blocks(case)
+    blocks = blocks_of(case)
     types = dict(sorted(types.items())[: case.effort.types])
     if types or not blocks:
         fitted = diffusion.fit(case)
@@ -143,7 +148,7 @@ def _rank(case: Case, types: Samples) -> Answer:
     return fitted, known, support(opinions, fitted, np.zeros(len(known)))
 
 
-def _blocks(case: Case) -> list[Block]:
+def blocks_of(case: Case) -> list[Block]:
     graph, rank = case.graph, case.effort.feature_rank
     return make_blocks(graph.features, case.targets, rank, graph.marks) + unranked(case)
 

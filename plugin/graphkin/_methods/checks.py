@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from graphkin._base import limits
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Integers, Mask
 from graphkin._base.choices import METHODS, RELAXATIONS
 from graphkin._base.wording import near, shown
 from graphkin._methods.core.problem import Settings, classes_of
@@ -88,6 +88,20 @@ def check_seeds(given: Integers, settings: Settings) -> None:
         raise InputError(
             "The shares add up to 1, which leaves no nodes for the classes that have none. "
             "Lower them, or give every class a share."
+        )
+
+
+def check_lists(lists: Mask, noise: float | None) -> None:
+    """The same for seeds that have lists of classes, a row a seed."""
+    if lists.all():
+        raise DataError(
+            "All the seeds have the same classes, so there is nothing to tell apart. "
+            "Give seeds that lack some of those classes, or have others."
+        )
+    if noise is not None and noise >= 1 / 2:
+        raise InputError(
+            f"With several classes a node, noise must be below 0.5, not {noise}: most of the "
+            "listed classes must be right. Give the share that is wrong, or leave it out."
         )
 
 

@@ -11,10 +11,11 @@ from graphkin._base.arrays import Integers, Mask
 from graphkin._base.said import Said
 from graphkin._base.wording import count, shown
 from graphkin._graph.graph import Graph
-from graphkin._methods.checks import check_seeds, check_settings
+from graphkin._methods.checks import check_lists, check_seeds, check_settings
 from graphkin._methods.combine.ratings import Ratings
 from graphkin._methods.core.odds import NEGLIGIBLE, one_hot
 from graphkin._methods.core.problem import Seeds, Settings, pose, restrict, seeded
+from graphkin._methods.multi.choice import choose
 from graphkin._methods.prediction import Inference, Method, Solution
 from graphkin.errors import DataError
 
@@ -56,7 +57,9 @@ def predict(
     seeds = Seeds.of_one_source(voted, np.searchsorted(classes, given[voted]), every.count)
     solve = find_method(method)
     several = np.count_nonzero(np.bincount(said.sources)) > 1
-    if method != "auto":
+    if said.multi:
+        solution = _of_lists(graph, replace(said, classes=every.classes), every.count, posed)
+    elif method != "auto":
         solution = _reached(solve, graph, seeds, posed)
         checked = every[said.checked]
         solution.probabilities[checked.nodes] = one_hot(checked.classes, every.count)
@@ -76,13 +79,18 @@ def predict(
     suspicion = np.full(links.size, np.nan)
     suspicion[given >= 0] = solution.suspicion
     others = 1 - probabilities[every.nodes, every.classes]
-    doubt = np.where(said.classes == given[said.nodes], suspicion[said.nodes], others)
-    doubt[said.checked] = suspicion[said.nodes] = 0
-    np.maximum.at(suspicion, said.nodes, doubt)
-    ratings = Ratings.of(said, every, probabilities, doubt)
+    if said.multi:
+        chosen = choose(probabilities, labels >= 0, given >= 0, graph.marks)
+        chosen &= probabilities >= min_confidence
+        ratings = Ratings.of_lists(said, every, others)
+    else:
+        doubt = np.where(said.classes == given[said.nodes], suspicion[said.nodes], others)
+        doubt[said.checked] = suspicion[said.nodes] = 0
+        np.maximum.at(suspicion, said.nodes, doubt)
+        chosen, ratings = None, Ratings.of(said, every, probabilities, doubt)
     warnings = solution.warnings
-    # A rest, or a class of known size, may well hold nearly all the nodes.
-    if settings.rest is None and not settings.share:
+    # A rest, a class of known size, or one of several may well hold nearly all the nodes.
+    if settings.rest is None and not settings.share and not said.multi:
         warnings += _collapse(columns[reached], given[reached] >= 0)
     if graph.features and method != "auto":
         warnings += (f"The method {method!r} ignores features. Only 'auto' uses them.",)
@@ -111,7 +119,16 @@ def predict(
         fitted=solution.fitted,
         attribution=counted,
         targets=targets,
+        chosen=chosen,
     )
+
+
+def _of_lists(graph: Graph, said: Said, count: int, settings: Settings) -> Solution:
+    from graphkin._methods.multi import method as multi
+
+    nodes, lists = said.lists(count)
+    check_lists(lists, settings.noise)
+    return multi.solve(graph, Seeds.of_lists(nodes, lists), settings)
 
 
 def _reached(solve: Method, graph: Graph, seeds: Seeds, settings: Settings) -> Solution:

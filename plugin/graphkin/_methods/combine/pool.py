@@ -106,7 +106,7 @@ def fit_pool(judges: Validation, prior: Prior, start: Floats | None = None) -> P
         by_rate *= 0 if judges.noise else slope
         return float(np.log(chances).sum()), np.vstack([by_weight, by_rate, judges.bias * by_logit])
 
-    best, value, slopes = _climb(
+    best, value, slopes = climb(
         likelihood, np.zeros(experts + 1 + count) if start is None else start
     )
     curvature = np.eye(experts + 1) + slopes[: experts + 1] @ slopes[: experts + 1].T
@@ -124,7 +124,7 @@ def fit_pool(judges: Validation, prior: Prior, start: Floats | None = None) -> P
     )
 
 
-def _climb(
+def climb(
     likelihood: Callable[[Floats], tuple[float, Floats]], x: Floats
 ) -> tuple[Floats, float, Floats]:
     """The mode under a standard normal prior, its log-density, and the seeds' gradients there.

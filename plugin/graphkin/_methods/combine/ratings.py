@@ -44,6 +44,11 @@ class Ratings:
         counts = [np.bincount(cells, x, shape[0] * shape[1]).reshape(shape) for x in columns]
         return cls(said, doubt, np.stack(counts, axis=1))
 
+    @classmethod
+    def of_lists(cls, said: Said, seeds: Seeds, doubt: Floats) -> "Ratings":
+        """A wrong class in a list stands for no other, so only the right ones are counted."""
+        return cls(said, doubt, np.diag(np.bincount(seeds.classes, 1 - doubt, seeds.count))[None])
+
     def records(self, names: Sequence[Any]) -> list[dict[str, Any]]:
         """As `Prediction.sources` has them. A class has one of `names`."""
         return [self._record(source, names) for source in range(len(self.counts))]
@@ -51,7 +56,7 @@ class Ratings:
     def unchecked(self, targets: int) -> tuple[str, ...]:
         """A warning, if no seed is trusted and a source of use covers most of the `targets`."""
         totals = np.bincount(self.said.sources, minlength=len(self.counts))
-        if targets <= AUDIT or self.said.checked.any():
+        if targets <= AUDIT or self.said.checked.any() or self.said.multi:
             return ()
         wide = [
             source
@@ -96,7 +101,7 @@ class Ratings:
         """
         counts = self.counts[source]
         total, given = counts.sum(), counts.sum(axis=0)
-        if self.said.trusted[source] or not total:
+        if self.said.trusted[source] or self.said.multi or not total:
             return False
         among = counts.sum(axis=1) if np.count_nonzero(given) > 1 else self.counts.sum(axis=(0, 2))
         by_chance = float(given @ among / among.sum())

@@ -86,7 +86,7 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
     cheap, cells = walks >= folds, max(5 * SAMPLE // seeds.count, STEADY)
     # Each type brings dense work of its own.
     each = columns / min(max(len(graph.relations), 1), 4)
-    return Effort(
+    effort = Effort(
         cheap=cheap,
         curious=bool(graph.relations) and columns >= 128,
         steady=len(seeds) >= STEADY,
@@ -102,4 +102,14 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
         probes=int(min(2 * columns, 512)) if columns >= 64 else 0,
         spread=int(np.clip(each / 2, 4, 20)),
         trees=int(np.clip(BUDGET / (NODE_COST * links.size), 32, 100)),
+    )
+    if seeds.lists is None:
+        return effort
+    # For lists there is no walk to pay for. Classes that overlap need more directions, and each
+    # needs seeds of its own to judge it.
+    return replace(
+        effort,
+        folds=min(max(int(2 * columns / seeds.count), folds), 5, len(seeds)),
+        validation=min(4 * cells, SAMPLE // 2),
+        link_rank=int(max(min(4 * seeds.count, each, 128), effort.link_rank)),
     )

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from graphkin._base.arrays import Integers, Mask
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.said import Said
 from graphkin._graph.operator import Operator
 from graphkin._graph.restricted import Restricted
+from graphkin._methods.core.odds import one_hot
 
 
 @dataclass(frozen=True)
@@ -16,22 +17,37 @@ class Seeds:
     """Each seed's row, its given class, from 0 to `count` - 1, and the source that gave it.
 
     The sources are numbered from 0. Every class has a seed, except perhaps the rest.
+
+    Where a node has several classes, `lists` marks them all, and `classes` has its rarest.
     """
 
     nodes: Integers
     classes: Integers
     count: int
     sources: Integers
+    lists: Mask | None = None
 
     @classmethod
     def of_one_source(cls, nodes: Integers, classes: Integers, count: int) -> "Seeds":
         return cls(nodes, classes, count, np.zeros(len(nodes), np.intp))
 
+    @classmethod
+    def of_lists(cls, nodes: Integers, lists: Mask) -> "Seeds":
+        rarest = np.where(lists, lists.sum(axis=0), len(lists) + 1).argmin(axis=1)
+        return replace(cls.of_one_source(nodes, rarest, lists.shape[1]), lists=lists)
+
     def __len__(self) -> int:
         return len(self.nodes)
 
     def __getitem__(self, chosen: Integers | Mask) -> "Seeds":
-        return Seeds(self.nodes[chosen], self.classes[chosen], self.count, self.sources[chosen])
+        nodes, classes, sources = self.nodes[chosen], self.classes[chosen], self.sources[chosen]
+        lists = None if self.lists is None else self.lists[chosen]
+        return Seeds(nodes, classes, self.count, sources, lists)
+
+    @property
+    def table(self) -> Floats:
+        """A row a seed, with 1 for each of its classes."""
+        return one_hot(self.classes, self.count) if self.lists is None else self.lists.astype(float)
 
     @property
     def sizes(self) -> Integers:

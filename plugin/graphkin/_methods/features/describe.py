@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._methods.core import odds
 from graphkin._methods.core.association import SIGNIFICANT, association
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import Channel, merged
@@ -43,7 +42,7 @@ def describe(block: Block, case: Case) -> Iterator[Described]:
     strengths = np.zeros(len(block.names))
     if not block.wide:
         chosen = case.judges
-        given = odds.one_hot(seeds.classes[chosen], seeds.count)
+        given = seeds[chosen].table
         for index, column in enumerate(block.values[seeds.nodes[chosen]].T):
             strengths[index] = association(np.column_stack([column, column**2]), given)
 

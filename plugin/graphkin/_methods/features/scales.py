@@ -9,7 +9,6 @@ import numpy as np
 from scipy.special import ndtri
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._methods.core import odds
 from graphkin._methods.core.association import SIGNIFICANT, association
 from graphkin._methods.core.case import Case
 from graphkin._methods.features.blocks import Block
@@ -25,7 +24,7 @@ CLEARER = 1.25
 def unranked(case: Case) -> list[Block]:
     """A block of such columns, if there are any: in their own units, or as their logarithms."""
     seeds = case.seeds[case.judges]
-    given, sample = odds.one_hot(seeds.classes, seeds.count), case.sample[case.targets[case.sample]]
+    given, sample = seeds.table, case.sample[case.targets[case.sample]]
     names, columns = [], []
     for name, feature in sorted(case.graph.features.items()):
         if not isinstance(feature, np.ndarray) or feature.shape[1] > SEARCHED:

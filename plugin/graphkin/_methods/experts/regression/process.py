@@ -15,7 +15,9 @@ from graphkin._graph.threads import is_large, side_by_side
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.effort import SAMPLE
+from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.opinion import Opinion, Parts, add_part
+from graphkin._methods.core.problem import Seeds
 from graphkin._methods.experts.regression.views import Vectors, View
 
 FLATTERED = 300
@@ -37,7 +39,7 @@ def regress(views: list[View], case: Case) -> Opinion:
     marks = case.graph.marks[seeds.nodes]
     training = _stratified(SAMPLE, seeds.classes, marks)
     classes = seeds.classes[training]
-    given = (case.noise.unbiased(seeds[training]) - 1 / seeds.count) * np.sqrt(seeds.count)
+    given = _standardised(seeds[training], case.noise)
     vectors = [view.vectors(seeds.nodes[training]) for view in views]
     runs = [kept[training] for kept in folds.runs()]
     weighing = _stratified(effort.weighing, classes, marks[training])
@@ -68,6 +70,18 @@ def regress(views: list[View], case: Case) -> Opinion:
         del terms
     tables = np.hsplit(scores, len(runs))
     return Opinion(tables[-1].copy(), folds.held_out(tables, seeds.nodes), parts, tables)
+
+
+def _standardised(seeds: Seeds, noise: NoiseModel) -> Floats:
+    """`Y`. Lists are taken from each class's share of them, as those shares have no fixed sum."""
+    if seeds.lists is None:
+        return (noise.unbiased(seeds) - 1 / seeds.count) * np.sqrt(seeds.count)
+    return (seeds.table - seeds.table.mean(axis=0)) / list_unit(seeds.lists)
+
+
+def list_unit(lists: Mask) -> float:
+    """The probability that a score of 1 stands for."""
+    return float(np.sqrt(max(lists.var(axis=0).sum(), 1 / len(lists)) / (lists.shape[1] - 1)))
 
 
 def _weigh_runs(

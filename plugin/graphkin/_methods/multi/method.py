@@ -1,0 +1,74 @@
+"""`auto` for seeds that have lists of classes. docs/multi.md gives the account."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+
+from graphkin._base.arrays import Floats
+from graphkin._graph.graph import Graph
+from graphkin._methods import auto
+from graphkin._methods.combine.attribution import Attribution, Support
+from graphkin._methods.combine.trust import trust
+from graphkin._methods.core.case import Case
+from graphkin._methods.core.channels import with_linking_nodes
+from graphkin._methods.core.opinion import Credit
+from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.features.leaks import usable
+from graphkin._methods.multi import terms
+from graphkin._methods.multi.calibration import Calibration
+from graphkin._methods.multi.terms import Term
+from graphkin._methods.prediction import Solution
+
+
+def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
+    """`seeds` have lists. A seed's suspicion is that of the likeliest mistake in its list."""
+    fair, warnings = usable(graph, seeds)
+    case, lists = Case.of(fair, seeds, settings), terms.lists_of(seeds)
+    types = auto.types_of(fair)
+    said, known = terms.of_one_class(case, types)
+    said |= terms.of_whole_lists(case, types)
+    said |= terms.of_other_classes(case, *_pooled(case, said)[1:])
+    found, probabilities, held_out = _pooled(case, said)
+
+    blind, testable = terms.fit(case, {}), terms.testable(case)
+    convincing, trusted = trust(found.evidence - blind.evidence, int(testable[case.judges].sum()))
+    sizes = blind.probabilities({})
+    for table in (probabilities, held_out):
+        table += (1 - trusted) * (sizes - table)  # the terms may have beaten chance by luck
+    probabilities[~known] = held_out[~testable] = sizes
+    probabilities[seeds.nodes] = own = found.mistakes.posterior(held_out, lists)
+    with_linking_nodes(probabilities, fair.links, case.targets)
+
+    attribution = None
+    if graph.relations or graph.features:
+        supports = _supports(said, found, probabilities)
+        attribution = Attribution(graph, types, probabilities, known, supports)
+    return Solution(
+        probabilities,
+        np.abs(lists - own).max(axis=1),
+        found.mistakes.wrong if settings.noise is None else settings.noise,
+        {"folds": case.folds.count, "trust": trusted, "lacking": found.mistakes.lacking},
+        (*warnings, *[auto.UNPREDICTED] * (not convincing)),
+        known,
+        attribution=attribution,
+        graph=fair,
+    )
+
+
+def _pooled(case: Case, said: Mapping[str, Term]) -> tuple[Calibration, Floats, Floats]:
+    """The fit, every node's probabilities, and the seeds' without their folds."""
+    held_out = {name: term.held_out for name, term in said.items()}
+    found = terms.fit(case, held_out)
+    everyone = found.probabilities({name: term.everyone for name, term in said.items()})
+    return found, everyone, found.probabilities(held_out)
+
+
+def _supports(said: Mapping[str, Term], found: Calibration, probabilities: Floats) -> Support:
+    """What spoke for each node's likeliest class."""
+    best = probabilities.argmax(axis=1)
+    sums: dict[Credit, Floats] = defaultdict(lambda: np.zeros(len(best), np.float32))
+    for name, term in said.items():
+        for credit, part in term.origins(best).items():
+            sums[credit] += found.weights[name] * part
+    return dict(sums)
