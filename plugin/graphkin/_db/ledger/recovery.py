@@ -93,6 +93,9 @@ def _relocated(
     listed = np.flatnonzero(entry_of >= 0)
     entry_of[listed[_signs(*given)[entry_of[listed]] != _signs(*held)[listed]]] = -1
     in_place = entry_of >= 0
+    # Of the nodes with one sign, a seed should get a seed's entry, which has a flag.
+    flags = entries.rows["suspect"], seen.stored.suspect
+    _match(entry_of, 4 * _signs(*given) + flags[0], 4 * _signs(*held) + flags[1])
     _match(entry_of, _signs(*given), _signs(*held))
     whole = entry_of >= 0
     _match(entry_of, given[not keyed], held[not keyed])
