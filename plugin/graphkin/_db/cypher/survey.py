@@ -9,8 +9,9 @@ _FAR_LABEL = "head([name IN $labels WHERE name IN labels(m)])"
 """Of the node `m`, the first among `$labels`."""
 
 OF_PROPERTY = "CASE WHEN n[$name] IN $known THEN n[$name] END"
+OF_LIST = "CASE WHEN n[$name] IS :: LIST<STRING> THEN head(n[$name]) END"
 OF_LABELS = "head([name IN labels(n) WHERE name IN $known])"
-"""These two, and `of_relationship`, are a node's class or null."""
+"""These three, and `of_relationship`, are a node's class or null."""
 
 
 def of_relationship(kind: str) -> str:
@@ -53,6 +54,15 @@ def tallies(names: Sequence[str]) -> str:
 UNWIND $names AS name
 WITH name, n[name] AS value WHERE value IS NOT NULL
 RETURN name, value, count(*) AS nodes ORDER BY nodes DESC, value"""
+
+
+def lists(names: Sequence[str]) -> str:
+    """For each of the properties `$names`: the nodes with a list of strings, and its strings."""
+    return f"""{_some(names)}
+UNWIND $names AS name
+WITH n, name, n[name] AS held WHERE held IS :: LIST<STRING>
+UNWIND held AS item
+RETURN name, count(DISTINCT n), count(DISTINCT item) ORDER BY name"""
 
 
 def label_sets(names: Sequence[str]) -> str:

@@ -59,6 +59,7 @@ class Label:
 
     Attributes:
         tallies: For each property with few values, those with their numbers of nodes.
+        lists: For each property of lists of strings, its numbers of nodes and of distinct strings.
         sets: The nodes' sets of labels, with their numbers.
         order: All labels, in the order in which one stands for a neighbour that has several.
     """
@@ -68,6 +69,7 @@ class Label:
     sampled: int
     properties: list[Property]
     tallies: Mapping[str, list[tuple[Any, int]]]
+    lists: Mapping[str, tuple[int, int]]
     sets: list[tuple[set[str], int]]
     ways: list[Way]
     order: list[str]
@@ -100,6 +102,9 @@ def _label(db: Database, name: str, nodes: int, by_size: list[str]) -> Label:
     tallies: dict[str, list[tuple[Any, int]]] = {own: [] for own in few}
     for own, value, times in db.read(cypher.tallies([name]), values | {"names": few}):
         tallies[own].append((value, times))
+    listed = [p.name for p in properties if "LIST<STRING" in p.kinds]
+    rows = db.read(cypher.lists([name]), values | {"names": listed}) if listed else ()
+    lists = {own: (holders, items) for own, holders, items in rows}
     sets = [
         (set(labels).intersection(by_size), times)
         for labels, times in db.read(cypher.label_sets([name]), values)
@@ -108,7 +113,7 @@ def _label(db: Database, name: str, nodes: int, by_size: list[str]) -> Label:
     shared = set().union(*(labels for labels, _ in sets))
     order = sorted(by_size, key=lambda other: (other != name, other in shared))
     ways = [Way(*row) for row in db.read(cypher.ways([name]), values | {"labels": order})]
-    return Label(name, nodes, min(SAMPLE, nodes), properties, tallies, sets, ways, order)
+    return Label(name, nodes, min(SAMPLE, nodes), properties, tallies, lists, sets, ways, order)
 
 
 def properties_of(db: Database, labels: Sequence[str]) -> list[Property]:

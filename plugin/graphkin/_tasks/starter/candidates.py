@@ -1,4 +1,4 @@
-"""What could be the class: a property, a flag, a relationship to a few nodes, or sibling labels."""
+"""What could be the class: a property, a flag, a list, a link to a few nodes, or some labels."""
 
 import math
 from collections.abc import Iterator
@@ -54,6 +54,7 @@ def find_candidates(db: Database, label: Label) -> list[Candidate]:
         *(_of_relationship(db, label, way) for way in label.ways),
         *_of_labels(label),
         *(_of_property(label, name) for name in label.tallies),
+        *(_of_list(label, name) for name in label.lists),
     ]
     return [own for own in found if own and _is_a_class(own.seeds, own.classes, label)]
 
@@ -94,6 +95,15 @@ def _of_property(label: Label, name: str) -> Candidate | None:
     given = {"name": name, "known": list(known)}
     seeds = sum(known.values())
     return Candidate(label, options | listed, seeds, len(known), likely, cypher.OF_PROPERTY, given)
+
+
+def _of_list(label: Label, name: str) -> Candidate | None:
+    """Tags are as often a feature. The links are tried on each list's first item."""
+    seeds, classes = label.lists[name]
+    if classes < 2 or names.is_id(name) or names.is_name(name):
+        return None
+    options = {"seed": name, "multi": True}
+    return Candidate(label, options, seeds, classes, 0.5, cypher.OF_LIST, {"name": name})
 
 
 def _plain(value: Any) -> str:

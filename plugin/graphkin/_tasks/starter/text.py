@@ -104,6 +104,6 @@ def _line(key: str, value: Any) -> str:
     return f"{key} = {_toml(value)}"
 
 
-def _toml(value: str | list[str]) -> str:
+def _toml(value: str | bool | list[str]) -> str:
     """JSON's strings are TOML's too, except that TOML forbids a bare DEL."""
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
