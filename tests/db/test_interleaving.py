@@ -28,8 +28,8 @@ STORIES = int(os.environ.get("GRAPHKIN_TEST_STORIES", 4))
 PICKS = st.integers(0, 7)
 """Few nodes, so that several actions meet on one."""
 LABELS = st.sampled_from(["Account", "Firm", "Product"])
-CLASSES = st.sampled_from(["safe", "fraud", "mine"])
-CONFIDENCES = st.sampled_from([1.0, 0.9, 0.9999, 0.6173])
+CLASSES = st.sampled_from(["safe", "fraud", "mine", ["safe"], ["fraud", "safe"]])
+CONFIDENCES = st.sampled_from([1.0, 0.9, 0.9999, 0.6173, [0.6173]])
 VALUES = st.fixed_dictionaries(
     {}, optional=dict(zip(NAMES, (CLASSES, CONFIDENCES, st.booleans()), strict=True))
 )
@@ -210,6 +210,11 @@ class Story(RuleBasedStateMachine):
     def run(self, job, meanwhile):
         self.job = job
         self.command(graphkin.run, job, list(meanwhile))
+
+    @rule(job=JOBS, meanwhile=st.lists(ACTIONS, max_size=2))
+    def run_with_lists(self, job, meanwhile):
+        lists = {"multi": True, "method": "auto", "store_model": False}
+        self.command(graphkin.run, job | lists, list(meanwhile))
 
     @rule(arrivals=ARRIVALS, meanwhile=st.lists(ACTIONS, max_size=2))
     def only_new(self, arrivals, meanwhile):

@@ -15,7 +15,7 @@ from graphkin import generators
 from graphkin._network.cluster import blocks
 from graphkin._network.cluster.operator import ClusterOperator
 from graphkin.errors import AccessError, GraphkinError
-from tests.support import accounts, papers, ratings, shared, shops
+from tests.support import accounts, interests, papers, ratings, shared, shops
 from tests.support.accounts import JOB, OPTIONS, cypher
 from tests.support.pausing import paused, wait_until
 
@@ -233,3 +233,9 @@ def test_an_unreachable_scheduler_or_a_missing_extra(driver, cli, monkeypatch):
         monkeypatch.setattr("graphkin._network.cluster.find_spec", lambda name: None)
         outcome = cli("run", *options)
         assert (outcome.code, "`dask` extra" in outcome.err) == (2, True)
+
+
+def test_the_same_lists_as_one_process(driver, client):
+    interests.create(driver)
+    assert graphkin.run(driver, interests.JOB, client=client).changed == 160
+    assert graphkin.run(driver, interests.JOB).status == "unchanged"

@@ -117,7 +117,7 @@ def number_classes(
     if seeding.multi:
         classes = seed_lists.of_one_type(classes)
         warnings += seed_lists.warnings(sources[0], said, classes)
-        seed_lists.check_number(classes, warnings)
+        seed_lists.check_classes(said, classes, warnings)
     _check_trusted(said, classes, name)
     return Classes(classes, said, tuple(warnings), numbers.get(rest), share, meaning, unknown)
 

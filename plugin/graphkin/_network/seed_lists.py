@@ -97,7 +97,7 @@ def _one_string(text: str, how: str) -> str:
     )
 
 
-def check_number(values: Sequence[Class], hints: Sequence[str]) -> None:
+def check_classes(said: Said, values: Sequence[Class], hints: Sequence[str]) -> None:
     more = "".join(f" {hint}" for hint in hints)
     if len(values) == 1:
         raise DataError(
@@ -105,6 +105,8 @@ def check_number(values: Sequence[Class], hints: Sequence[str]) -> None:
             "seeds of another class; or leave out --multi, and name everyone else's class with "
             f"--rest.{more}"
         )
+    if hints and 0 < len(said) == len(values) * len(np.unique(said.nodes)):
+        raise DataError(f"All seeds have the same classes, {some(values)}.{more}")
     if len(values) > CLASSES:
         raise DataError(
             f"The seeds' lists have {len(values):,} classes, and the limit is {CLASSES}. Leave the "

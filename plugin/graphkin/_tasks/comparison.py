@@ -26,15 +26,14 @@ class Comparison:
         same: Its class and its confidence need no change.
         had: It holds a class of graphkin's.
         moved: It had, and its set of classes changes. A class is the same as a list of just that.
-        previous: Its class, or the first of its list: -1 for none, -2 for one that is gone.
-        earlier: With lists, a column for each class, and a last one for any that is gone.
+        previous: Its class: -1 for none, -2 for one that no longer exists. With lists, a row of a
+            table with a column for each class, and a last one for any that no longer exists.
     """
 
     same: Mask
     had: Mask
     moved: Mask
-    previous: Integers
-    earlier: Mask | None = None
+    previous: Integers | Mask
 
 
 def of_classes(stored: Stored, ours: Mask, classes: Sequence[Any], values: Values) -> Comparison:
@@ -54,16 +53,15 @@ def of_lists(stored: Stored, ours: Mask, wanted: Listed) -> Comparison:
     """A list keeps its order while its classes stay, and each confidence stays near."""
     columns, had = len(wanted.classes) + 1, ours & (stored.community >= 0)
     held = _held(stored, had, wanted.classes)
-    earlier = held.table(columns)
-    moved = had & (earlier != wanted.members.table(columns)).any(axis=1)
+    previous = held.table(columns)
+    moved = had & (previous != wanted.members.table(columns)).any(axis=1)
     same = np.zeros(len(ours), bool)
     if (confidences := stored.confidences) is not None:
         rows = np.flatnonzero(had & ~moved & (confidences.sizes == held.sizes))
         old, new = held[rows], wanted[rows]
         near = _is_near(_by_class(old, confidences[rows]), _by_class(new.members, new.confidences))
         same[rows] = ~old.any(~near)
-    first = np.append(held.items, -1)[np.where(had, held.bounds[:-1], -1)]
-    return Comparison(same, had, moved, np.where(first == columns - 1, -2, first), earlier)
+    return Comparison(same, had, moved, previous)
 
 
 def _held(stored: Stored, had: Mask, classes: Sequence[Any]) -> Lists:

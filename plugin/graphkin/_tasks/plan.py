@@ -29,8 +29,8 @@ class Plan:
     changes: list[Changes]
     entries: Entries
     """The ledger's entries once the changes are made."""
-    previous: Integers
-    """Each node's earlier community: -1 for none, -2 for a class that no longer exists."""
+    previous: Integers | Mask
+    """Each node's earlier classes, as `Comparison` has them."""
     departed: int
     classified: int
     """The nodes that held a prediction before."""
@@ -38,8 +38,6 @@ class Plan:
     """Those of them that get another community, or lose theirs."""
     removed: int
     """Those that lose it."""
-    earlier: Mask | None = None
-    """With several classes a node, each node's earlier ones, as `Comparison` has them."""
 
     @property
     def pending(self) -> int:
@@ -90,7 +88,7 @@ def make_plan(
     classified, moved, removed = (
         int(own.sum()) + gone for own in (found.had, found.moved, ours & ~assigned)
     )
-    return Plan(changes, wanted, found.previous, gone, classified, moved, removed, found.earlier)
+    return Plan(changes, wanted, found.previous, gone, classified, moved, removed)
 
 
 def check_change(writing: Writing, plan: Plan) -> tuple[str, ...]:
@@ -98,7 +96,7 @@ def check_change(writing: Writing, plan: Plan) -> tuple[str, ...]:
     if writing.max_change is None or plan.moved <= writing.max_change * plan.classified + 1e-9:
         return ()
     change = "change or lose their community"
-    if plan.earlier is not None:
+    if plan.previous.ndim > 1:
         change = "gain or lose a class (a new order does not count)"
     refusal = (
         f"{plan.moved:,} of the {plan.classified:,} classified nodes "

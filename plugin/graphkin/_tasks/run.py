@@ -152,10 +152,8 @@ class _Attempt:
                 )  # so that a refusal's record has the counts
             result.warnings.extend(check_change(writing, plan))
             model = self._learn(network, prediction, values, result.warnings)
-            report = None
+            report, previous = None, plan.previous if plan.classified else None
             if job.report:
-                before = plan.previous if plan.earlier is None else plan.earlier
-                previous = before if plan.classified else None
                 shown = network, prediction, values, previous, plan.departed, links, result
                 report = outputs.prepare_report(writing, *shown)
         return result, plan, standing.ledger, report, model

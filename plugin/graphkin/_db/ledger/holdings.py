@@ -43,8 +43,8 @@ def _expected_or_read(db: Database, target: Target, selected: Nodes, ledger: Led
 def _as_written(db: Database, target: Target, ledger: Ledger, expected: Entries) -> Mask:
     """The nodes that are sure to hold the class and the confidence of their entry, and no flag.
 
-    An entry has too little of a list to say so. One session asks: a run has other work meanwhile,
-    and may share its cores with the server.
+    Lists are never among them, as an entry has only their checksums. One session asks: a run has
+    other work meanwhile, and may share its cores with the server.
     """
     comparable = np.array([*(type(value) in (str, int, bool) for value in expected.classes), 0, 0])
     same = comparable.astype(bool)[np.maximum(expected.rows["community"], EDITED)]
