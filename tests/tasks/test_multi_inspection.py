@@ -295,3 +295,30 @@ def test_the_report_tells_of_lists(posts, driver, tmp_path):
     assert ["new", "added", str(has)] in changes
     doubts = {(row[0], *row[-3:-1]) for row in page.rows["suspects"][1:]}
     assert doubts >= {(str(WRONG), TAGS[3], "wrong"), (str(LACKING), TAGS[2], "lacking")}
+
+
+def test_a_linking_node_has_no_list(posts, driver, tmp_path):
+    cypher(
+        driver,
+        """
+        MATCH (n:Post) UNWIND n.truth AS tag
+        MERGE (a:Author {name: tag + n.id % 3}) CREATE (a)-[:WROTE]->(n)""",
+    )
+    job = JOB | {"type": "WROTE", "through": "Author"}
+    result = graphkin.run(driver, job | {"report": tmp_path / "report.html"})
+    assert [entry["conductance"] for entry in result.communities] == [None] * 4
+    nodes = _posts(driver)
+    found = graphkin.explain(driver, job, 200)
+    assert found.neighbours["through"].tolist() == ["Author"]
+    assert len(found.linking) == len(nodes[200]["truth"])
+    for row in found.linking.to_dict("records"):
+        others = value(
+            driver,
+            "MATCH (a)-->(n) WHERE elementId(a) = $id AND n.id <> 200 RETURN collect(n.community)",
+            id=row["id"],
+        )
+        tag, times = Counter(tag for own in others for tag in own).most_common(1)[0]
+        assert (row["others"], row["commonest"]) == (len(others), tag)
+        assert row["share"] == times / len(others)
+    assert graphkin.suggest(driver, job, 5)["key"].min() >= SEEDS
+    assert graphkin.evaluate(driver, job, truth="truth").summary["truth_nodes"] == SIZE - SEEDS
