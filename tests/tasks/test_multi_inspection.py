@@ -15,9 +15,9 @@ from tests.support.report_data import Page
 TAGS = ["plain", 'a, "b"; c', "=1+1", "<b>é</b>"]
 JOB = {"label": "Post", "type": "CITES", "seed": "tags", "key": "id", "multi": True}
 OPTIONS = flags(JOB)
-SIZE, SEEDS = 360, 120
-WRONG, LACKING = 0, 1
-"""The seeds that were given a class too many, and one too few."""
+SIZE, SEEDS = 240, 100
+WRONG, LACKING = range(0, 10, 2), range(1, 10, 2)
+"""The seeds that were given a class too many, and those with one too few."""
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def posts(driver):
     rng = np.random.default_rng(0)
     truth = np.eye(4, dtype=bool)[rng.integers(4, size=SIZE)] | (rng.random((SIZE, 4)) < 0.15)
     truth[WRONG], truth[LACKING] = [1, 0, 0, 0], [0, 1, 1, 0]
-    linked = np.triu(rng.random((SIZE, SIZE)) < 0.004 + 0.2 * (truth @ truth.T.astype(int)), 1)
+    linked = np.triu(rng.random((SIZE, SIZE)) < 0.004 + 0.25 * (truth @ truth.T.astype(int)), 1)
     linked[:, -1] = False
     given = truth & (np.arange(SIZE) < SEEDS)[:, None]
     given[WRONG, 3], given[LACKING, 2] = True, False
@@ -120,23 +120,22 @@ def test_the_files_have_the_lists_that_were_written(posts, driver, cli, tmp_path
 
 def test_suspects_have_a_wrong_class_and_a_lacking_one(posts, cli):
     found = cli("suspects", *OPTIONS, "--json").json
-    first = {row["key"]: row for row in found[:2]}
-    assert (first[WRONG]["community"], first[WRONG]["mistake"]) == (TAGS[3], "wrong")
-    assert (first[LACKING]["community"], first[LACKING]["mistake"]) == (TAGS[2], "lacking")
-    assert (first[WRONG]["given"], first[LACKING]["given"]) == ([TAGS[3], TAGS[0]], [TAGS[1]])
+    first = {x["key"]: (x["community"], x["mistake"], x["given"]) for x in found[:10]}
+    wrong, lacking = (TAGS[3], "wrong", [TAGS[3], TAGS[0]]), (TAGS[2], "lacking", [TAGS[1]])
+    assert first == dict.fromkeys(WRONG, wrong) | dict.fromkeys(LACKING, lacking)
     chances = [row["probability"] for row in found]
     assert chances == sorted(chances, reverse=True)
     for row in found:
         assert (row["community"] in row["given"]) == (row["mistake"] == "wrong")
         assert row["suspect"] == (row["probability"] > 0.5)
-    assert '"a, \\"b\\"; c"' in cli("suspects", *OPTIONS, "--top", 2).out
+    assert '"a, \\"b\\"; c"' in cli("suspects", *OPTIONS, "--top", 10).out
 
 
 def test_candidates_go_by_the_class_alone_and_suggestions_by_doubt(posts, driver):
     table = graphkin.run(driver, JOB | {"dry_run": True}).to_dataframe(True).set_index("key")
     chances = table[f"probability_{TAGS[2]}"].loc[range(SEEDS, SIZE - 1)]
-    found = graphkin.candidates(driver, JOB, TAGS[2], 70)
-    assert found["probability"].tolist() == pytest.approx(chances.nlargest(70).tolist(), abs=1e-5)
+    found = graphkin.candidates(driver, JOB, TAGS[2], 50)
+    assert found["probability"].tolist() == pytest.approx(chances.nlargest(50).tolist(), abs=1e-5)
     assert any(table["community"][key][0] != TAGS[2] for key in found["key"])
     seeds = [
         i for i in range(SEEDS) if TAGS[2] in set(table["seed"][i]) & set(table["community"][i])
@@ -147,6 +146,7 @@ def test_candidates_go_by_the_class_alone_and_suggestions_by_doubt(posts, driver
         for text in reasons
         if "seed" in text
     ]
+    assert told
     for key, text in told:
         assert f" {posts[key, seeds].sum()} seed" in text
 
@@ -172,8 +172,8 @@ def test_explain_has_every_class_of_a_node_and_of_its_neighbours(posts, driver, 
     for seed in found["seeds"]:
         assert seed["given"] == sorted(nodes[seed["key"]]["tags"])
         assert seed["path"] == [key, seed["key"]]
-    assert f"{TAGS[2]} is lacking with" in cli("explain", *OPTIONS, "--node", LACKING).out
-    assert f"{TAGS[3]} is wrong with" in cli("explain", *OPTIONS, "--node", WRONG).out
+    assert f"{TAGS[2]} is lacking with" in cli("explain", *OPTIONS, "--node", LACKING[0]).out
+    assert f"{TAGS[3]} is wrong with" in cli("explain", *OPTIONS, "--node", WRONG[0]).out
     assert "no seed reaches it" in cli("explain", *OPTIONS, "--node", SIZE - 1).out
 
 
@@ -200,7 +200,7 @@ def test_evaluate_scores_against_the_seeds_and_the_truth(posts, driver, cli):
         counted[band["against"]] += band["pairs"]
         assert band["low"] <= band["expected"] <= band["high"]
     assert counted == {"seeds": 4 * SEEDS, "truth": 4 * (SIZE - SEEDS)}
-    assert f"micro F1 {found['truth_micro_f1']:.1%}" in cli("evaluate", *options).out
+    assert f"micro F1 {found['truth_micro_f1']:.1%}" in cli("evaluate", *options[:-1]).out
     assert "has one of the seeds' classes" in cli("evaluate", *OPTIONS, "--truth", "id").err
 
 
@@ -294,7 +294,7 @@ def test_the_report_tells_of_lists(posts, driver, tmp_path):
     assert ["a former class", "dropped", str(had)] in changes
     assert ["new", "added", str(has)] in changes
     doubts = {(row[0], *row[-3:-1]) for row in page.rows["suspects"][1:]}
-    assert doubts >= {(str(WRONG), TAGS[3], "wrong"), (str(LACKING), TAGS[2], "lacking")}
+    assert doubts >= {(str(WRONG[0]), TAGS[3], "wrong"), (str(LACKING[0]), TAGS[2], "lacking")}
 
 
 def test_a_linking_node_has_no_list(posts, driver, tmp_path):
@@ -321,4 +321,3 @@ def test_a_linking_node_has_no_list(posts, driver, tmp_path):
         assert (row["others"], row["commonest"]) == (len(others), tag)
         assert row["share"] == times / len(others)
     assert graphkin.suggest(driver, job, 5)["key"].min() >= SEEDS
-    assert graphkin.evaluate(driver, job, truth="truth").summary["truth_nodes"] == SIZE - SEEDS

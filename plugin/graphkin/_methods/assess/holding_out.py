@@ -77,10 +77,10 @@ def lists_without(
     kept, shape = said[~np.isin(said.nodes, rows)], (len(rows), int(said.classes.max()) + 1)
     chosen, probabilities = np.zeros(shape, bool), np.zeros(shape, np.float32)
     present = np.unique(kept.classes)
-    if len(present) < 2:
+    if len(kept) == len(present) * len(np.unique(kept.nodes)):  # all the lists are the same
         chosen[:, present] = probabilities[:, present] = True
     else:
-        found = predict(graph, kept, "auto", _within(settings, len(present)), min_confidence)
+        found = predict(graph, kept, "auto", settings, min_confidence)
         assert found.chosen is not None
         chosen[:, present], probabilities[:, present] = (
             found.chosen[rows],
@@ -112,14 +112,8 @@ def _labels(graph: Graph, said: Said, method: str, settings: Settings) -> Intege
     if len(present) < 2 or not len(said):
         components = graph.links.components
         return np.where(np.isin(components, components[said.nodes]), max(present, default=-1), -1)
-    settings = _within(settings, len(present))
+    if settings.noise is not None and settings.noise >= (useless := 1 - 1 / len(present)):
+        settings = replace(settings, noise=0.99 * useless)
     if not present >= settings.share.keys():
         settings = replace(settings, share={})  # the others' shares were of another whole
     return predict(graph, said, method, settings).labels
-
-
-def _within(settings: Settings, count: int) -> Settings:
-    """With a noise that `count` classes allow."""
-    if settings.noise is not None and settings.noise >= (useless := 1 - 1 / count):
-        return replace(settings, noise=0.99 * useless)
-    return settings
