@@ -13,11 +13,14 @@ from tests.support.accounts import cypher, flags, state, value
 from tests.support.report_data import Page
 
 TAGS = ["plain", 'a, "b"; c', "=1+1", "<b>é</b>"]
-JOB = {"label": "Post", "type": "CITES", "seed": "tags", "key": "id", "multi": True}
+JOB = {"label": "Post", "type": "CITES", "seed": "tags", "key": "id", "multi": True, "noise": 0.1}
 OPTIONS = flags(JOB)
 SIZE, SEEDS = 240, 100
-WRONG, LACKING = range(0, 10, 2), range(1, 10, 2)
-"""The seeds that were given a class too many, and those with one too few."""
+WRONG, LACKING = {0: 3, 1: 0, 2: 1, 3: 2}, {4: 2, 5: 3, 6: 0, 7: 1}
+"""The seeds that were given a class too many, and those with one too few, each with that class."""
+MISTAKES = {(key, TAGS[k], "wrong") for key, k in WRONG.items()} | {
+    (key, TAGS[k], "lacking") for key, k in LACKING.items()
+}
 
 
 @pytest.fixture
@@ -25,11 +28,12 @@ def posts(driver):
     """Posts cite those with which they share a tag. The last one has no link."""
     rng = np.random.default_rng(0)
     truth = np.eye(4, dtype=bool)[rng.integers(4, size=SIZE)] | (rng.random((SIZE, 4)) < 0.15)
-    truth[WRONG], truth[LACKING] = [1, 0, 0, 0], [0, 1, 1, 0]
+    truth[:8] = np.tile(np.eye(4, dtype=bool), (2, 1))
+    truth[[*LACKING], [*LACKING.values()]] = True
     linked = np.triu(rng.random((SIZE, SIZE)) < 0.004 + 0.25 * (truth @ truth.T.astype(int)), 1)
     linked[:, -1] = False
     given = truth & (np.arange(SIZE) < SEEDS)[:, None]
-    given[WRONG, 3], given[LACKING, 2] = True, False
+    given[[*WRONG], [*WRONG.values()]], given[[*LACKING], [*LACKING.values()]] = True, False
     true, tags = (
         [[TAGS[k] for k in np.flatnonzero(row)] or None for row in x] for x in (truth, given)
     )
@@ -120,9 +124,7 @@ def test_the_files_have_the_lists_that_were_written(posts, driver, cli, tmp_path
 
 def test_suspects_have_a_wrong_class_and_a_lacking_one(posts, cli):
     found = cli("suspects", *OPTIONS, "--json").json
-    first = {x["key"]: (x["community"], x["mistake"], x["given"]) for x in found[:10]}
-    wrong, lacking = (TAGS[3], "wrong", [TAGS[3], TAGS[0]]), (TAGS[2], "lacking", [TAGS[1]])
-    assert first == dict.fromkeys(WRONG, wrong) | dict.fromkeys(LACKING, lacking)
+    assert {(x["key"], x["community"], x["mistake"]) for x in found[:8]} == MISTAKES
     chances = [row["probability"] for row in found]
     assert chances == sorted(chances, reverse=True)
     for row in found:
@@ -137,24 +139,26 @@ def test_candidates_go_by_the_class_alone_and_suggestions_by_doubt(posts, driver
     found = graphkin.candidates(driver, JOB, TAGS[2], 50)
     assert found["probability"].tolist() == pytest.approx(chances.nlargest(50).tolist(), abs=1e-5)
     assert any(table["community"][key][0] != TAGS[2] for key in found["key"])
-    seeds = [
-        i for i in range(SEEDS) if TAGS[2] in set(table["seed"][i]) & set(table["community"][i])
-    ]
-    told = [
-        (key, text)
-        for key, reasons in zip(found["key"], found["reasons"], strict=True)
-        for text in reasons
-        if "seed" in text
-    ]
-    assert told
-    for key, text in told:
-        assert f" {posts[key, seeds].sum()} seed" in text
 
     asked = graphkin.suggest(driver, JOB, 10)
     assert asked["key"].nunique() == 10
     assert asked["key"].min() >= SEEDS
     for column in ("community", "confidence"):
         assert asked[column].tolist() == table[column][asked["key"]].tolist()
+
+
+def test_a_reason_counts_the_seeds_that_list_the_class_anywhere(posts, driver):
+    cypher(driver, "MATCH (n:Post) WHERE n.id >= 20 REMOVE n.tags")
+    job = JOB | {"plain": True}
+    graphkin.run(driver, job)
+    tag, nodes = TAGS[2], _posts(driver)
+    seeds = [x["id"] for x in nodes[:20] if tag in x["tags"] and tag in x["community"]]
+    assert any(len(nodes[key]["tags"]) > 1 for key in seeds)
+    found = graphkin.candidates(driver, job, tag)
+    for key, reasons in zip(found["key"], found["reasons"], strict=True):
+        if linked := posts[key, seeds].sum():
+            assert f"linked to {linked} seed{'s' * int(linked > 1)} of '{tag}'" in reasons
+    assert posts[found["key"]][:, seeds].any()
 
 
 def test_explain_has_every_class_of_a_node_and_of_its_neighbours(posts, driver, cli):
@@ -172,8 +176,8 @@ def test_explain_has_every_class_of_a_node_and_of_its_neighbours(posts, driver, 
     for seed in found["seeds"]:
         assert seed["given"] == sorted(nodes[seed["key"]]["tags"])
         assert seed["path"] == [key, seed["key"]]
-    assert f"{TAGS[2]} is lacking with" in cli("explain", *OPTIONS, "--node", LACKING[0]).out
-    assert f"{TAGS[3]} is wrong with" in cli("explain", *OPTIONS, "--node", WRONG[0]).out
+    assert f"{TAGS[2]} is lacking with" in cli("explain", *OPTIONS, "--node", 4).out
+    assert f"{TAGS[0]} is wrong with probability 0.9" in cli("explain", *OPTIONS, "--node", 1).out
     assert "no seed reaches it" in cli("explain", *OPTIONS, "--node", SIZE - 1).out
 
 
@@ -239,7 +243,8 @@ def test_the_queries_are_right_for_lists(posts, driver, cli):
     job = JOB | {"seed": None, "seed_relationship": "ABOUT"}
     graphkin.run(driver, job)
     nodes = _posts(driver)
-    queries = {x["name"]: x["cypher"] for x in cli("queries", *flags(job), "--json").json}
+    printed = cli("queries", *flags(job | {"noise": None}), "--json").json
+    queries = {query["name"]: query["cypher"] for query in printed}
     found = {name: cypher(driver, text) for name, text in queries.items()}
     sizes = Counter(tag for node in nodes for tag in node.get("community", ()))
     for name in ("sizes", "communities"):
@@ -293,8 +298,8 @@ def test_the_report_tells_of_lists(posts, driver, tmp_path):
     has = sum("new" in node.get("community", ()) for node in _posts(driver))
     assert ["a former class", "dropped", str(had)] in changes
     assert ["new", "added", str(has)] in changes
-    doubts = {(row[0], *row[-3:-1]) for row in page.rows["suspects"][1:]}
-    assert doubts >= {(str(WRONG[0]), TAGS[3], "wrong"), (str(LACKING[0]), TAGS[2], "lacking")}
+    doubts = {(int(row[0]), *row[-3:-1]) for row in page.rows["suspects"][1:]}
+    assert doubts >= {mistake for mistake in MISTAKES if mistake[1] != "plain"}
 
 
 def test_a_linking_node_has_no_list(posts, driver, tmp_path):
