@@ -206,6 +206,8 @@ def test_evaluate_scores_against_the_seeds_and_the_truth(posts, driver, cli):
     assert counted == {"seeds": 4 * SEEDS, "truth": 4 * (SIZE - SEEDS)}
     assert f"micro F1 {found['truth_micro_f1']:.1%}" in cli("evaluate", *options[:-1]).out
     assert "has one of the seeds' classes" in cli("evaluate", *OPTIONS, "--truth", "id").err
+    cypher(driver, "MATCH (n:Post) SET n.words = [n.id, n.id + 1000]")
+    assert "480 values that no seed has" in cli("evaluate", *OPTIONS, "--truth", "words").err
 
 
 def test_evaluate_does_not_let_a_seed_give_itself_away(posts, driver):

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from graphkin._base import limits
 from graphkin._base.arrays import Integers, Mask
 from graphkin._base.source import Coded
 from graphkin._base.spelling import identity
+from graphkin._base.wording import shown, some
 from graphkin._db.read.nodes import read_property
 from graphkin._db.session.database import Database
 from graphkin._network import seed_lists
@@ -42,6 +44,12 @@ def read_known_lists(db: Database, network: Network, name: str) -> Mask:
     items = seed_lists.itemised(Coded.of(*read_property(db, network.nodes.index, name)))
     values = [items.values[code] for code in items.codes.tolist()]
     numbers, strangers = _numbered(network, name, items.rows, values)
+    if len(strangers) > limits.CLASSES:
+        raise DataError(
+            f"--truth: {shown(name)} has {len(strangers):,} values that no seed has, such as "
+            f"{some(strangers, 3)}, and the limit is {limits.CLASSES}. Give a property with the "
+            "same values, in the same type, as the seeds."
+        )
     found = np.zeros((len(network.given), len(network.classes.values) + len(strangers)), bool)
     found[items.rows[numbers >= 0], numbers[numbers >= 0]] = True
     return found
