@@ -1,4 +1,4 @@
-"""How often an audit's 95% intervals hold the truth. See docs/inspection.md.
+"""How often an audit's 95% intervals hold the truth. See docs/accuracy.md.
 
 python benchmarks/audit.py --data FOLDER [--audits 200] [--checks 100]
 """

@@ -1,29 +1,17 @@
-"""Compare `--only-new` with a full run, when a tenth of the nodes are new. See docs/new-nodes.md.
+"""Compare `--only-new` with a full run, when a tenth of the nodes are new. See docs/accuracy.md.
 
-python benchmarks/new_nodes.py --data FOLDER [--only acm,cycle] [--draws 4]
+python -m benchmarks.new_nodes --data FOLDER [--only acm,cycle] [--draws 4]
 
 The graphs are those of property_graphs.py. It needs no server: `Memory` stands for the database.
 """
 
-import argparse
-import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-
-from benchmarks.property_graphs import (
-    GENERATED,
-    NOISES,
-    SEEDS_A_CLASS,
-    PropertyGraph,
-    generate,
-    load,
-)
+from benchmarks.property_graphs import GENERATED, NOISES, SEEDS_A_CLASS, PropertyGraph, asked_for
 from graphkin._base.around import Around, Surroundings, Way
 from graphkin._base.limits import FAR_LINKS, NEAR_LINKS
 from graphkin._base.said import Said
@@ -145,21 +133,9 @@ def measure(graph: PropertyGraph, draws: int) -> dict[str, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="a folder for each public graph")
-    parser.add_argument("--only", help="comma-separated graphs")
-    parser.add_argument("--draws", type=int, default=4, help="of the seeds and the new nodes")
-    args = parser.parse_args()
-    stored = sorted(args.data.glob("*/edges.csv.gz")) if args.data else []
-    known = [*(path.parent.name for path in stored), *GENERATED]
-    names = args.only.split(",") if args.only else known
-    if set(names) - set(known) or args.draws < 1:
-        parser.error(f"give at least 1 draw, and graphs among {', '.join(known)}")
-    graphs = (
-        (name, generate(name) if name in GENERATED else load(args.data / name)) for name in names
-    )
-    table = pd.DataFrame({name: measure(graph, args.draws) for name, graph in graphs}).T
-    table.loc["mean"] = table.mean()
+    graphs, draws = asked_for(__doc__, draws=4)
+    table = pd.DataFrame({name: measure(graph, draws) for name, graph in graphs}).T
+    table.loc["mean of the public"] = table.drop(list(GENERATED), errors="ignore").mean()
     print(table.round(1).to_string())
 
 

@@ -144,7 +144,7 @@ def main() -> None:
         parser.error("--trials must be at least 2, for the error bars.")
     for file in (Path(name, part) for name in PUBLIC for part in ("nodes.csv", "edges.csv")):
         if not (options.data / file).is_file():
-            parser.error(f"{options.data} has no {file}. docs/paper.md describes the folder.")
+            parser.error(f"{options.data} has no {file}. docs/accuracy.md describes the folder.")
 
     options.output.mkdir(parents=True, exist_ok=True)
     for name in [options.only] if options.only else EXPERIMENTS:

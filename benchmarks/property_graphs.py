@@ -7,6 +7,7 @@ and `target`, as rows of nodes.csv, and `type`) and perhaps features.npz (SciPy'
 """
 
 import argparse
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -115,11 +116,12 @@ def print_tables(scores: pd.DataFrame) -> None:
             print(*(f"| {' | '.join(line)} |" for line in lines), "", sep="\n")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def asked_for(description: str, draws: int) -> tuple[Iterator[tuple[str, PropertyGraph]], int]:
+    """The graphs that the command line names, and its number of draws."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--data", type=Path, help="a folder for each public graph")
     parser.add_argument("--only", help="comma-separated graphs")
-    parser.add_argument("--draws", type=int, default=3, help="of the seeds, for each figure")
+    parser.add_argument("--draws", type=int, default=draws, help="for each figure")
     args = parser.parse_args()
     stored = sorted(args.data.glob("*/edges.csv.gz")) if args.data else []
     if args.data and not stored:
@@ -130,11 +132,16 @@ def main() -> None:
         parser.error(f"there is no graph {min(unknown)!r}; choose from {', '.join(known)}")
     if args.draws < 1:
         parser.error("--draws must be at least 1")
+    graphs = ((x, generate(x) if x in GENERATED else load(args.data / x)) for x in names)
+    return graphs, args.draws
+
+
+def main() -> None:
+    graphs, count = asked_for(__doc__, draws=3)
     rows = []
-    for name in names:
-        graph = generate(name) if name in GENERATED else load(args.data / name)
+    for name, graph in graphs:
         for noise in NOISES:
-            draws = (measure(graph, noise, draw) for draw in range(args.draws))
+            draws = (measure(graph, noise, draw) for draw in range(count))
             rows += [{"graph": name, "noise": noise, **scores} for scores in draws]
     print_tables(pd.DataFrame(rows))
 

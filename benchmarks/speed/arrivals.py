@@ -1,5 +1,7 @@
 """New nodes: what storing a model costs, and what `--only-new` and `predict` then take."""
 
+import os
+import subprocess
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -38,10 +40,16 @@ def new(options: Namespace) -> None:
     with (
         imported(options.work, graph, heap=options.heap, gds=True) as store,
         _arriving(store, graph) as arrive,
+        _worker(store),
     ):
         gds = partial(ROUTES["gds-lpa"], store, writeProperty="gds_community")
         gds(writeConcurrency=1)  # as in `nights`
-        contenders = {"only-new": partial(_only_new, store, arrive), "gds-lpa": gds}
+        command = partial(measure, graphkin(*_KEYED, "--only-new"), store.env)
+        contenders = {
+            "only-new": partial(_only_new, store, arrive, command),
+            "only-new, by a worker": partial(_only_new, store, arrive, partial(_ask, store)),
+            "gds-lpa": gds,
+        }
         runs = rounds.alternate(contenders, options.rounds)
     rounds.print_runs(f"{NEW} new nodes, heap {options.heap}", runs, "gds-lpa")
 
@@ -87,9 +95,35 @@ def _arriving(store: Store, graph: Graph) -> Iterator[Callable[[], dict[int, int
         store.reset()
 
 
-def _only_new(store: Store, arrive: Callable[[], dict[int, int]]) -> Measurement:
+@contextmanager
+def _worker(store: Store) -> Iterator[None]:
+    env, quiet = os.environ | store.env, subprocess.DEVNULL
+    with subprocess.Popen(graphkin("worker"), env=env, stdout=quiet, stderr=quiet) as worker:
+        try:
+            yield
+        finally:
+            worker.terminate()
+
+
+def _ask(store: Store) -> Measurement:
+    """From creating a `GraphkinJob` to seeing it done."""
+    start, status = time.perf_counter(), None
+    store.query("CREATE (job:GraphkinJob) SET job = $job", job=_JOB | {"only_new": True})
+    while status != "done":
+        time.sleep(0.02)
+        [(status, message)] = store.query("MATCH (j:GraphkinJob) RETURN j.status, j.message")
+        if status == "failed" or time.perf_counter() > start + 120:
+            raise SystemExit(f"The worker did not do the job: {message}")
+    seconds = time.perf_counter() - start
+    store.query("MATCH (job:GraphkinJob) DETACH DELETE job")
+    return Measurement(seconds)
+
+
+def _only_new(
+    store: Store, arrive: Callable[[], dict[int, int]], route: Callable[[], Measurement]
+) -> Measurement:
     truth, before = arrive(), store.cpu_seconds()
-    taken = measure(graphkin(*_KEYED, "--only-new"), store.env)
+    taken = route()
     cpu = store.cpu_seconds() - before
     found = store.query(
         "MATCH (n:Node) WHERE n.key IN $keys RETURN n.key, n.community", keys=[*truth]

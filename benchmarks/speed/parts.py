@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.speed import arrivals, evidence, releases, rounds
+from benchmarks.speed import arrivals, evidence, lists, releases, rounds
 from benchmarks.speed.graph import Graph, relationships
 from benchmarks.speed.nights import reruns
 from benchmarks.speed.process import Measurement, graphkin, measure
@@ -216,6 +216,7 @@ WITH_SERVER = (
     features,
     *arrivals.PARTS,
     *evidence.PARTS,
+    *lists.PARTS,
     *releases.PARTS,
 )
 PARTS = {part.__name__: part for part in (*WITH_SERVER, growth, classes)}

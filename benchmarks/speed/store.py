@@ -35,7 +35,8 @@ _AS_SHIPPED = (  # As in Neo4j's own neo4j.conf. A local server does without, to
     "-XX:+UnlockExperimentalVMOptions",
     "-XX:+TrustFinalNonStaticFields",
 )
-_IMPORTED = ("key", "seed", "seed_many", "embedding", "model", "vendor", "rule", "checked")
+_SOURCES = ("seed", "seed_many", "seed_list", "model", "vendor", "rule", "checked")
+_IMPORTED = ("key", "embedding", *_SOURCES)
 _PAGE_CACHE_BYTES = 100  # For each relationship with its weight, so that the whole store fits.
 
 

@@ -47,7 +47,8 @@ class Ratings:
     @classmethod
     def of_lists(cls, said: Said, seeds: Seeds, doubt: Floats) -> "Ratings":
         """A wrong class in a list stands for no other, so only the right ones are counted."""
-        return cls(said, doubt, np.diag(np.bincount(seeds.classes, 1 - doubt, seeds.count))[None])
+        right = np.bincount(seeds.classes, 1 - doubt, seeds.count).astype(np.float64)
+        return cls(said, doubt, np.diag(right)[None])
 
     def records(self, names: Sequence[Any]) -> list[dict[str, Any]]:
         """As `Prediction.sources` has them. A class has one of `names`."""
