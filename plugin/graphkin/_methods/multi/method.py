@@ -10,6 +10,7 @@ from graphkin._graph.graph import Graph
 from graphkin._methods import auto
 from graphkin._methods.combine.attribution import Attribution, Support
 from graphkin._methods.combine.trust import trust
+from graphkin._methods.core import odds
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import with_linking_nodes
 from graphkin._methods.core.opinion import Credit
@@ -28,8 +29,14 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     types = auto.types_of(fair)
     said, known = terms.of_one_class(case, types)
     said |= terms.of_whole_lists(case, types)
-    said |= terms.of_other_classes(case, *_pooled(case, said)[1:])
-    found, probabilities, held_out = _pooled(case, said)
+    said |= terms.of_other_classes(case, *_tables(said, terms.fit(case, _held_out(said))))
+    found = terms.fit(case, _held_out(said))
+    accompanied = terms.accompanied(found.probabilities(_held_out(said)))
+    # Where no class is ever sure, any flaw in the fit could pass for classes that were left out.
+    short = terms.fit(case, _held_out(said), accompanied)
+    if short.evidence - found.evidence > odds.STRONG:
+        found = short
+    probabilities, held_out = _tables(said, found)
 
     blind, testable = terms.fit(case, {}), terms.testable(case)
     convincing, trusted = trust(found.evidence - blind.evidence, int(testable[case.judges].sum()))
@@ -37,7 +44,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     for table in (probabilities, held_out):
         table += (1 - trusted) * (sizes - table)  # the terms may have beaten chance by luck
     probabilities[~known] = held_out[~testable] = sizes
-    probabilities[seeds.nodes] = own = found.mistakes.posterior(held_out, lists)
+    probabilities[seeds.nodes] = own = found.mistakes.posterior(held_out, lists, accompanied)
     with_linking_nodes(probabilities, fair.links, case.targets)
 
     attribution = None
@@ -48,7 +55,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         probabilities,
         np.abs(lists - own).max(axis=1),
         found.mistakes.wrong if settings.noise is None else settings.noise,
-        {"folds": case.folds.count, "trust": trusted, "lacking": found.mistakes.lacking},
+        {"folds": case.folds.count, "noise_deviation": found.deviation, "omitted": found.mistakes.omitted, "trust": trusted},
         (*warnings, *[auto.UNPREDICTED] * (not convincing)),
         known,
         attribution=attribution,
@@ -56,12 +63,14 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     )
 
 
-def _pooled(case: Case, said: Mapping[str, Term]) -> tuple[Calibration, Floats, Floats]:
-    """The fit, every node's probabilities, and the seeds' without their folds."""
-    held_out = {name: term.held_out for name, term in said.items()}
-    found = terms.fit(case, held_out)
-    everyone = found.probabilities({name: term.everyone for name, term in said.items()})
-    return found, everyone, found.probabilities(held_out)
+def _held_out(said: Mapping[str, Term]) -> dict[str, Floats]:
+    return {name: term.held_out for name, term in said.items()}
+
+
+def _tables(said: Mapping[str, Term], found: Calibration) -> tuple[Floats, Floats]:
+    """Every node's probabilities, and the seeds' without their folds."""
+    everyone = {name: term.everyone for name, term in said.items()}
+    return found.probabilities(everyone), found.probabilities(_held_out(said))
 
 
 def _supports(said: Mapping[str, Term], found: Calibration, probabilities: Floats) -> Support:

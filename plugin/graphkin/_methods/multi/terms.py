@@ -61,11 +61,12 @@ class Term:
     origins: Callable[[Integers], Support] = field(default=lambda _: {})
 
 
-def fit(case: Case, held_out: Mapping[str, Floats]) -> Calibration:
+def fit(case: Case, held_out: Mapping[str, Floats], accompanied: Floats | None = None) -> Calibration:
     fair = testable(case)[case.judges, None]
     judged = {name: table[case.judges] * fair for name, table in held_out.items()}
     prior = {name: USUAL[name] for name in held_out}
-    return calibrate(judged, lists_of(case.seeds)[case.judges], prior, case.settings.noise)
+    company = 0.0 if accompanied is None else accompanied[case.judges]
+    return calibrate(judged, lists_of(case.seeds)[case.judges], prior, case.settings.noise, company)
 
 
 def testable(case: Case) -> Mask:
@@ -192,6 +193,12 @@ def of_other_classes(case: Case, everyone: Floats, held_out: Floats) -> dict[str
         RIVALS: Term(rivals(everyone), rivals(held_out)),
         COMPANIONS: Term((everyone - shares) @ _lifts(lists), companions),
     }
+
+
+def accompanied(beliefs: Floats) -> Floats:
+    """For each class, the chance that the node has another."""
+    logs = np.log1p(-beliefs.clip(max=1 - FLOOR))
+    return -np.expm1(logs.sum(axis=1, keepdims=True) - logs)
 
 
 def _lifts(lists: Mask) -> Floats:
