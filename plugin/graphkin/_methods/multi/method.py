@@ -55,7 +55,12 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         probabilities,
         np.abs(lists - own).max(axis=1),
         found.mistakes.wrong if settings.noise is None else settings.noise,
-        {"folds": case.folds.count, "noise_deviation": found.deviation, "omitted": found.mistakes.omitted, "trust": trusted},
+        {
+            "folds": case.folds.count,
+            "noise_deviation": found.deviation,
+            "omitted": found.mistakes.omitted,
+            "trust": trusted,
+        },
         (*warnings, *[auto.UNPREDICTED] * (not convincing)),
         known,
         attribution=attribution,

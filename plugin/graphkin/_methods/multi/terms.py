@@ -33,7 +33,7 @@ USUAL = {
     REGRESSION: (0.5, 0.6),
     NEIGHBOURS: (0.3, 1.0),
     OWN: (0.25, 0.8),
-    IMPLIED: (0.25, 0.8),
+    IMPLIED: (0.5, 1.0),
     RIVALS: (0.4, 0.7),
     COMPANIONS: (0.4, 0.7),
 }
@@ -61,7 +61,9 @@ class Term:
     origins: Callable[[Integers], Support] = field(default=lambda _: {})
 
 
-def fit(case: Case, held_out: Mapping[str, Floats], accompanied: Floats | None = None) -> Calibration:
+def fit(
+    case: Case, held_out: Mapping[str, Floats], accompanied: Floats | None = None
+) -> Calibration:
     fair = testable(case)[case.judges, None]
     judged = {name: table[case.judges] * fair for name, table in held_out.items()}
     prior = {name: USUAL[name] for name in held_out}
@@ -96,13 +98,13 @@ def of_one_class(case: Case, types: Samples) -> tuple[dict[str, Term], Mask]:
     fitted, known, supports = auto.weigh(Case.of(case.graph, single, Settings()), types)
     beliefs, held_out = fitted.probabilities.astype(np.float32), fitted.held_out
 
-    shares, sizes = shares_of(lists_of(seeds)), single.sizes[:, None]
-    counts = single.table.T @ lists + shares
-    comes_with = (counts / (sizes + 1)).astype(np.float32)
+    shares = shares_of(lists_of(seeds))
+    counts, sizes = single.table.T @ lists + shares / 4, single.sizes[:, None] + 1 / 4
+    comes_with = (counts / sizes).astype(np.float32)
     comes_with[np.arange(len(rarest)), rarest] = 1
     # A seed's own list must not be among those that it is predicted from.
     rows = np.arange(len(seeds))
-    without = (counts[classes] - lists) / sizes[classes]
+    without = (counts[classes] - lists) / (sizes[classes] - 1)
     without[rows, seeds.classes] = 1
     correction = held_out[rows, classes, None] * (without - comes_with[classes])
 
@@ -131,6 +133,9 @@ def of_whole_lists(case: Case, types: Samples) -> dict[str, Term]:
         kept = screening.screen(case, None).types[: case.effort.types]
         types = {name: types[name] for name in sorted(kept)}
     features = [part for block in auto.blocks_of(case) for part in describe(block, case)]
+    linked = case.graph.links.neighbours[case.targets].any()
+    if not (linked or features):
+        return {}
     opinion = regression.opinion(Question(case, types, features))
     del features
     # A score is a difference in probability, which means more in a rare class.
@@ -144,7 +149,7 @@ def of_whole_lists(case: Case, types: Samples) -> dict[str, Term]:
         return _handed_to(supports, scores.everyone, best)
 
     scores = Term(runs[-1].copy(), folds.held_out(runs, seeds.nodes), origins)
-    if not case.graph.links.neighbours[case.targets].any():
+    if not linked:
         return {REGRESSION: scores}
     return {REGRESSION: scores, NEIGHBOURS: _neighbours(case, runs, scores.held_out)}
 
