@@ -54,7 +54,7 @@ def seeds_read(driver, job):
 
 
 def edit(driver):
-    """Each of the edits, on a node whose two lists show their order. Returns those nodes' values."""
+    """Make each edit on a node whose two lists show their order. Returns their values."""
     several = [i for i, own in holding(driver).items() if len(set(own[WRITTEN[1]])) > 1]
     for node, change in zip(several[: len(EDITS)], EDITS, strict=True):
         cypher(driver, f"MATCH (n:Account {{id: $id}}) SET n.{change}", id=node)
@@ -160,6 +160,11 @@ def test_the_four_ways_give_the_same_seeds(driver, made):
         graphkin.run(driver, JOB | {"multi": False})
     plain = graphkin.run(driver, NO_SEED | {"multi": False, "seed_label": list(CLASSES)})
     assert any("give --multi" in warning for warning in plain.warnings)
+    needs = [
+        graphkin.estimate(driver, NO_SEED | {"seed_label": CLASSES, "multi": m})
+        for m in (False, True)
+    ]
+    assert needs[0].memory_bytes < needs[1].memory_bytes
     assert graphkin.estimate(driver, JOB).classes == len(CLASSES)
 
 

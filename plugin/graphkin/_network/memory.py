@@ -15,6 +15,7 @@ from graphkin.errors import GuardError
 BASE = 125e6
 NODE = 120
 KEY = 90
+LISTS = 500  # with several classes a node: its two lists, as they are read back
 ELEMENT_ID = 2000  # where the server has no numeric ids: the text, in several tables
 NODE_CLASS = 60
 SCRATCH_NODE_CLASS, MOST_SCRATCH = 2500, 100e6  # a small graph gets more folds and steps
@@ -35,7 +36,12 @@ WORKER_SHARE = 0.7
 
 
 def client_bytes(
-    selection: Selection, census: Census, classes: int, *, cluster: bool = False
+    selection: Selection,
+    census: Census,
+    classes: int,
+    *,
+    cluster: bool = False,
+    multi: bool = False,
 ) -> int:
     """The peak of this process: while it builds the matrix, or while it solves."""
     relationships, nodes = 0 if cluster else census.relationships, census.nodes + census.through
@@ -52,7 +58,7 @@ def client_bytes(
         side = min(nodes, max([len(widths), *widths]), MOST_SIDE)
         solving += SQUARE * side**2 + FEATURE * len(widths)
     keys = census.nodes * (KEY if selection.key else 0)
-    each = NODE + (0 if census.ids.numeric else ELEMENT_ID)
+    each = NODE + LISTS * multi + (0 if census.ids.numeric else ELEMENT_ID)
     return int(BASE + nodes * each + keys + max(building, solving))
 
 
@@ -72,10 +78,12 @@ def _links_bytes(census: Census) -> int:
     return census.relationships * (WORKER_PAIR[census.weighted] + WORKER_TYPED * bool(census.types))
 
 
-def workers_needed(selection: Selection, census: Census, classes: int, limit: int) -> int | None:
+def workers_needed(
+    selection: Selection, census: Census, classes: int, limit: int, multi: bool = False
+) -> int | None:
     """How many workers of `limit` bytes hold the relationships; `None` if the nodes do not fit."""
     room = WORKER_SHARE * limit - worker_bytes(census, math.inf)
-    if room <= 0 or client_bytes(selection, census, classes, cluster=True) > limit:
+    if room <= 0 or client_bytes(selection, census, classes, cluster=True, multi=multi) > limit:
         return None
     return max(1, math.ceil(_links_bytes(census) / room))
 
@@ -86,18 +94,24 @@ def allowed(limits: Limits) -> int:
 
 
 def require_room(
-    selection: Selection, limits: Limits, census: Census, classes: int, *, cluster: bool
+    selection: Selection,
+    limits: Limits,
+    census: Census,
+    classes: int,
+    *,
+    cluster: bool,
+    multi: bool = False,
 ) -> None:
     if not cluster and (nodes := census.nodes + census.through) > NODES:
         raise GuardError(
             f"One process takes at most {NODES:,} nodes, and the job has {nodes:,}. "
             "Narrow the selection, or use --scheduler."
         )
-    needed = client_bytes(selection, census, classes, cluster=cluster)
+    needed = client_bytes(selection, census, classes, cluster=cluster, multi=multi)
     limit = allowed(limits)
     if needed <= limit:
         return
-    workers = None if cluster else workers_needed(selection, census, classes, limit)
+    workers = None if cluster else workers_needed(selection, census, classes, limit, multi)
     way_out = f", or use --scheduler with {count(workers, 'Dask worker')}" if workers else ""
     raise GuardError(
         f"The job needs about {size(needed)} of memory for {count(census.nodes, 'node')} and "

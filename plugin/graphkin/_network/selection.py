@@ -74,7 +74,8 @@ def read_selection(
         index = Extended(index, linking)
     if selection.where and 4 * memory.client_bytes(selection, census, 2) > memory.allowed(limits):
         census = recount(db, selection, index, census)
-    memory.require_room(selection, limits, census, len(classes.values), cluster=cluster)
+    number = len(classes.values)
+    memory.require_room(selection, limits, census, number, cluster=cluster, multi=seeding.multi)
     barred = sources.class_types(seeding)
     return Selected(nodes, classes, census, index, selection, barred, warnings)
 

@@ -89,7 +89,8 @@ def estimate(driver: neo4j.Driver, job: JobLike) -> Estimate:
 
 def predict_needs(job: Job, census: Census, classes: int) -> Estimate:
     selection, limit = part(job, Selection), memory.allowed(part(job, Limits))
-    needed = memory.client_bytes(selection, census, max(classes, 2))
+    needed = memory.client_bytes(selection, census, max(classes, 2), multi=job.multi)
+    workers = memory.workers_needed(selection, census, classes, limit, job.multi)
     seconds = START + census.nodes * (READ_NODE + (0 if job.dry_run else WRITE_NODE))
     seconds += census.relationships * (READ_LINK[census.weighted] + classes * SOLVE_LINK_CLASS)
     seconds += census.relationships * len(census.samples) * LINK_VALUE
@@ -103,7 +104,7 @@ def predict_needs(job: Job, census: Census, classes: int) -> Estimate:
         memory_bytes=needed,
         max_memory_bytes=limit,
         fits=needed <= limit,
-        workers=0 if needed <= limit else memory.workers_needed(selection, census, classes, limit),
+        workers=0 if needed <= limit else workers,
         seconds=math.ceil(seconds * 10) / 10,
         through=census.through,
         features=items,
