@@ -1,5 +1,7 @@
-"""The commands, queries and programs in the docs run as they stand."""
+"""The commands, queries and programs in the docs run as they stand, and print what is shown."""
 
+import contextlib
+import io
 import re
 import shlex
 import shutil
@@ -7,85 +9,132 @@ import subprocess
 
 import pytest
 
-from tests.support import accounts
-from tests.support.manual import PAGES, ROOT, assert_printed, blocks
+from tests.support import accounts, numbering, printed
+from tests.support.manual import PAGES, ROOT, blocks, page
 
-GUIDES = [ROOT / "docs" / "tutorial.md", *sorted((ROOT / "docs" / "guides").glob("*.md"))]
-
-
-def follow(page, driver, cli):
-    """Run a page's commands and queries, and compare what they print with what it shows."""
-    printed = ""
-    for language, text in blocks(page, "console", "cypher", "python", "output"):
-        if language == "python":  # programs and their output are tried apart
-            printed = None
-        elif language == "cypher":
-            found = driver.execute_query(text)
-            assert found.records or found.summary.counters.nodes_created, text
-        elif language == "console":
-            printed = "".join(_run(line, cli) for line in text.replace("\\\n", "").splitlines())
-        elif printed is not None:
-            assert_printed(text, printed)
+TUTORIAL = page("tutorial")
+GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
+ON_THE_TUTORIALS_DATA = [
+    *("loading", "your-server", "cli", "seeds", "method", "inspection", "cypher", "scheduling"),
+    *("safety", "performance", "limits", "upgrading", "new-nodes", "dask", "paper"),
+]
+"""In this order, each page finds the database as it needs it."""
+ON_THEIR_OWN = [page("README"), *GUIDES]
 
 
-def _run(line, cli):
-    words = shlex.split(line, comments=True)
-    if words[0] != "graphkin":
-        return subprocess.run(line, shell=True, check=True, capture_output=True, text=True).stdout
-    if words[1] == "local":  # the tests' own server is running, and tests/local tries these
-        return cli(*words[1:], "--help").out
-    redirected, piped = words[-2:-1] == [">"], words[-3:-1] == ["|", "head"]
-    outcome = cli(*words[1 : -2 if redirected else -3 if piped else None])
-    status = re.search(r"# exits with (\d+)", line)
-    assert outcome.code == (int(status[1]) if status else 0), line + outcome.err
-    return outcome.err if redirected else outcome.out + outcome.err
+@pytest.fixture
+def follow(driver, cli, monkeypatch):
+    """Runs a page's blocks, and compares what each prints last with the output that follows it."""
+    numbering.count_from(1, monkeypatch)  # the lease of the first load takes the id 0
+
+    def command(line):
+        words = shlex.split(line, comments=True)
+        if words[0] != "graphkin":
+            done = subprocess.run(line, shell=True, check=True, capture_output=True, text=True)
+            return done.stdout
+        if words[1] == "local":  # the tests' own server is running, and tests/local tries these
+            return cli(*words[1:], "--help").out
+        numbering.put_in_order(driver)
+        redirected = words[-2:-1] == [">"]
+        outcome = cli(*words[1 : -2 if redirected else None])
+        status = re.search(r"# exits with (\d+)", line)
+        assert outcome.code == (int(status[1]) if status else 0), line + outcome.err
+        return outcome.err if redirected else outcome.out + outcome.err
+
+    def run(path):
+        last, shown = "", 0
+        for language, text in blocks(path, "console", "cypher", "python", "output"):
+            if language == "console":
+                *_, last = map(command, text.replace("\\\n", "").splitlines())
+            elif language == "cypher":
+                last = _query(driver, text)
+            elif language == "output":
+                printed.check(path, shown, last)
+                shown += 1
+            elif "airflow" not in text:
+                with contextlib.redirect_stdout(io.StringIO()) as stream:
+                    exec(text, {})
+                last = stream.getvalue()
+
+    return run
 
 
-def test_the_tutorial(driver, cli, tmp_path, monkeypatch):
-    shutil.copytree(GUIDES[0].with_suffix(""), tmp_path, dirs_exist_ok=True)
+def _query(driver, text):
+    found = driver.execute_query(text)
+    assert found.records or found.summary.counters.nodes_created, text
+    return "\n".join(", ".join(map(str, row)) for row in (found.keys, *found.records))
+
+
+@pytest.fixture
+def _tutorial_files(tmp_path, monkeypatch):
+    shutil.copytree(TUTORIAL.with_suffix(""), tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    follow(GUIDES[0], driver, cli)
+
+
+@pytest.mark.usefixtures("_tutorial_files")
+def test_the_tutorial(driver, follow, tmp_path):
+    follow(TUTORIAL)
     assert [record["status"] for record in accounts.records(driver)][:2] == ["written", "unchanged"]
     assert (tmp_path / "report.html").exists()
     assert "graphkin_success" in (tmp_path / "graphkin.prom").read_text()
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *GUIDES[1:]], ids=lambda page: page.name)
-def test_the_readme_and_the_guides(driver, cli, tmp_path, monkeypatch, page):
+@pytest.mark.parametrize("path", ON_THEIR_OWN, ids=lambda path: path.name)
+def test_the_readme_and_the_guides(driver, follow, tmp_path, monkeypatch, path):
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
-    monkeypatch.chdir(tmp_path if page.name == "README.md" else tmp_path / "docs" / "guides")
-    follow(page, driver, cli)
+    monkeypatch.chdir(tmp_path / path.parent.relative_to(ROOT))
+    follow(path)
     assert accounts.records(driver)[-1]["status"] == "written"
 
 
-def test_the_examples_of_the_other_pages(driver, cli, tmp_path, monkeypatch, capsys):
-    shutil.copytree(GUIDES[0].with_suffix(""), tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-    follow(ROOT / "docs" / "loading.md", driver, cli)
-    cli("init")
-    names = "cli seeds method inspection cypher scheduling safety performance limits upgrading"
-    for name in [*names.split(), "new-nodes"]:
-        follow(ROOT / "docs" / f"{name}.md", driver, cli)
-    for name in ("dask", "paper", "method"):
-        (_, program), (_, shown), *_ = blocks(ROOT / "docs" / f"{name}.md", "python", "output")
-        exec(program, {})
-        assert_printed(shown, capsys.readouterr().out)
+@pytest.mark.usefixtures("_tutorial_files")
+def test_the_examples_of_the_other_pages(driver, follow):
+    for name in ON_THE_TUTORIALS_DATA:
+        follow(page(name))
+        if name == "your-server":  # which says that it leaves nothing
+            left = "MATCH (n) WHERE NOT n:Account OR size(keys(n)) > 2 RETURN count(n)"
+            assert accounts.value(driver, left) == 0
+
+
+def test_the_python_examples(driver, follow):
+    accounts.create(driver)
+    follow(page("python"))
+    assert accounts.records(driver)[-1]["status"] == "written"
+
+
+def test_the_example_of_several_classes(driver, follow, monkeypatch):
+    numbering.count_from(0, monkeypatch)  # Cypher creates its nodes
+    follow(page("multi"))
+    assert accounts.records(driver)[-1]["status"] == "written"
+
+
+def test_no_page_with_examples_is_left_out():
+    elsewhere = "python", "multi", "local"  # the last is in tests/tasks/test_demo.py
+    followed = {TUTORIAL, *ON_THEIR_OWN, *map(page, [*ON_THE_TUTORIALS_DATA, *elsewhere])}
+    assert {path for path in PAGES if blocks(path, "console", "python", "output")} == followed
 
 
 def test_each_query_in_the_docs(driver, cli):
     accounts.create(driver)
     cli("run", *accounts.OPTIONS)
-    queries = [text for page in PAGES if page not in GUIDES for _, text in blocks(page, "cypher")]
+    queries = [text for name in ON_THE_TUTORIALS_DATA for _, text in blocks(page(name), "cypher")]
     assert queries
     for text in queries:
-        found = driver.execute_query(text)
-        assert found.records or found.summary.counters.nodes_created, text
+        _query(driver, text)
         assert cli("worker", "--once").code == 0
     assert set(accounts.value(driver, "MATCH (j:GraphkinJob) RETURN collect(j.status)")) == {"done"}
 
 
-def test_the_python_examples(driver, cli, capsys):
-    accounts.create(driver)
-    for _, text in blocks(ROOT / "docs" / "python.md", "python"):
-        exec(text, {})
-    assert "written" in capsys.readouterr().out
+def test_nodes_that_are_put_in_order_keep_their_labels_properties_and_links(driver):
+    driver.execute_query("UNWIND range(1, 3) AS _ CREATE ()")
+    driver.execute_query("""MATCH (n) WITH n ORDER BY id(n) WITH collect(n) AS nodes
+        WITH nodes[0] AS a, nodes[1] AS b, nodes[2] AS c
+        SET a:B, a.id = 1, b:A, b.id = 10, b.y = 2, c:A, c.id = 9
+        CREATE (a)<-[:T {x: 1}]-(b)-[:U]->(a)""")
+    everything = """MATCH (n) OPTIONAL MATCH (n)-[r]->(m)
+        RETURN labels(n), properties(n), type(r), properties(r), m.id ORDER BY n.id, type(r)"""
+    before = driver.execute_query(everything).records
+    numbering.put_in_order(driver)
+    assert driver.execute_query(everything).records == before
+    keys = accounts.value(driver, "MATCH (n) WITH n ORDER BY id(n) RETURN collect(n.id)")
+    assert keys == [9, 10, 1]

@@ -9,9 +9,12 @@ import time
 import psutil
 import pytest
 
-from graphkin._local import LocalServer, demo_home
+from graphkin._local import DEFAULT_VERSION, LocalServer, demo_home
 from graphkin._local.home import Home
-from tests.support.manual import ROOT, assert_printed, blocks
+from graphkin._tasks.demo import Score
+from graphkin_cli.commands.demo import _print_score
+from tests.support import printed
+from tests.support.manual import page
 
 pytestmark = pytest.mark.server
 
@@ -23,7 +26,7 @@ def demo_server():
 
 
 def test_the_demo_keeps_to_its_own_server_and_leaves_nothing_unless_asked(
-    offline_cli, demo_server, monkeypatch
+    offline_cli, demo_server, monkeypatch, capsys
 ):
     with socket.create_server(("127.0.0.1", 0)) as named:
         monkeypatch.setenv("NEO4J_URI", f"bolt://127.0.0.1:{named.getsockname()[1]}")
@@ -42,9 +45,12 @@ def test_the_demo_keeps_to_its_own_server_and_leaves_nothing_unless_asked(
     assert score["others_right"] > score["plain_right"] + 0.05 * score["others"]
     assert {part["source"] for part in kept["evidence"][:2]} == {"FOLLOWS", "bio"}
     assert "types and features gained" in again.out
-    (_, start), (_, end) = blocks(ROOT / "docs" / "local.md", "output")
-    assert_printed(start.replace("~/.local/share/graphkin/server", str(demo_server.home)), started)
-    assert_printed(end, again.out)
+    usual = started.replace(str(demo_server.home), "~/.local/share/graphkin/server")
+    usual = usual.replace(address.browser_url, "http://127.0.0.1:7474/browser/")
+    usual = usual.replace(address.uri, "bolt://127.0.0.1:7687")
+    printed.check(page("local"), 0, usual.replace(address.version, DEFAULT_VERSION))
+    _print_score(Score(**score))  # that of the first demo, whose nodes have a new database's ids
+    printed.check(page("local"), 1, capsys.readouterr().out)
     assert kept["server"]["browser_url"] == address.browser_url
     assert f"{score['others_right']:,} of the 4,850" in again.out
     assert "5,000 nodes changed" in again.out
