@@ -89,4 +89,4 @@ def test_a_list_stays_while_its_classes_do_and_their_confidences_stay_near():
     wanted = listed("ab", [[0, 1]] * len(cases), [[0.6011, 0.5991]] * len(cases))
     found = of_lists(stored(classes, confidences), np.ones(len(cases), bool), wanted)
     assert (found.same.tolist(), found.moved.tolist()) == (same, moved)
-    assert found.earlier[-2].tolist() == [True, False, True]
+    assert found.previous[-2].tolist() == [True, False, True]
