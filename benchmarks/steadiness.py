@@ -1,6 +1,6 @@
 """Add one ordinary node to each property graph, and count the others that change.
 
-python -m benchmarks.steadiness --data FOLDER [--draws 3]
+python -m benchmarks.steadiness --data FOLDER [--draws 10]
 
 The folder is that of property_graphs.py. The new node has the links and the features of a random
 node with no seed, and comes first in the order of the nodes.
@@ -46,17 +46,21 @@ def measure(graph: PropertyGraph, draw: int) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="a folder for each graph")
-    parser.add_argument("--draws", type=int, default=3, help="of the seeds and the new node")
+    parser.add_argument("--draws", type=int, default=10, help="of the seeds and the new node")
     args = parser.parse_args()
-    rows = {}
-    for folder in sorted(path.parent for path in args.data.glob("*/edges.csv.gz")):
+    folders = sorted(path.parent for path in args.data.glob("*/edges.csv.gz"))
+    if not folders or args.draws < 1:
+        parser.error(f"give at least 1 draw, and a graph with an edges.csv.gz in {args.data}")
+    rows = []
+    for folder in folders:
         graph = load(folder)
-        rows[folder.name] = pd.DataFrame(measure(graph, draw) for draw in range(args.draws)).mean()
-    if not rows:
-        parser.error(f"no folder in {args.data} has an edges.csv.gz")
-    table = pd.DataFrame(rows).T
-    table.loc["median"] = table.median()
-    print(table.round(2).to_string())
+        rows += [{"graph": folder.name, "draw": x, **measure(graph, x)} for x in range(args.draws)]
+    table = pd.DataFrame(rows).set_index(["graph", "draw"])
+    # Most new nodes change little and a few change much, so a mean alone would mislead.
+    summary = table.groupby("graph").agg(["median", "mean", "max"])
+    medians = table.groupby("draw").median()
+    summary.loc["the median graph"] = medians.agg(["median", "mean", "max"]).unstack()
+    print(summary.round(2).to_string(), medians.round(2).T.to_string(), sep="\n\n")
 
 
 if __name__ == "__main__":
