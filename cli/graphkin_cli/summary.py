@@ -150,13 +150,8 @@ def _doubtful(result: "Result") -> str:
     if len(result.sources) > 1:
         found = f"a doubtful seed on {count(result.suspects, 'node')}"
     listing = "; `graphkin suspects` lists them" * bool(result.suspects)
-    if result.multi:
-        found = count(result.suspects, "seed") if result.suspects else "no seed"
-        return (
-            f"{wrong_seeds(result)} of the seeds' classes seem wrong, and {found} probably "
-            f"{'have' if result.suspects > 1 else 'has'} a wrong class or a lacking one{listing}."
-        )
-    return f"{wrong_seeds(result)} of the seeds {verb} wrong, with {found}{listing}."
+    whose = "seeds' classes" if result.multi else "seeds"
+    return f"{wrong_seeds(result)} of the {whose} {verb} wrong, with {found}{listing}."
 
 
 def _print_assessment(result: "Result") -> None:

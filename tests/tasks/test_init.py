@@ -129,7 +129,7 @@ def test_what_mirrors_the_class_is_left_out(driver, init):
 
 
 def test_accounts_with_a_flag(driver, init, run):
-    rng = np.random.default_rng(3)
+    rng = np.random.default_rng(4)
     adjacency, truth = ring_among(1000, 40, rng)
     flagged = np.isin(np.arange(1000), rng.choice(np.flatnonzero(truth), 18, replace=False))
     accounts.store(driver, adjacency, truth, flagged - 1, (True, True), seed="confirmed")

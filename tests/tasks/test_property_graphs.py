@@ -17,6 +17,7 @@ from tests.support import accounts, papers, shared
 from tests.support.accounts import cypher, state, value
 from tests.support.papers import JOB, OPTIONS, right
 from tests.support.report_data import Page
+from tests.support.rings import ring_among
 
 
 def test_papers_are_linked_through_their_authors(driver, cli, tmp_path):
@@ -96,6 +97,22 @@ def test_a_stored_graph_scores_as_it_does_in_memory(driver):
     scores = [np.mean((found == truth)[targets & (seeds < 0)]) for found in (stored, direct)]
     assert scores[0] == pytest.approx(scores[1], abs=0.01)
     assert scores[0] > 0.85
+
+
+def test_with_a_key_the_result_does_not_depend_on_the_nodes_ids(driver):
+    """From confirmed cases and a feature, random nodes stand in for the rest."""
+    rng = np.random.default_rng(0)
+    adjacency, truth = ring_among(400, 30, rng)
+    seeds = np.where((truth == 1) & (np.cumsum(truth) <= 12), 1, -1)
+    for label in ("Account", "Copy"):
+        accounts.store(driver, adjacency, truth, seeds, ("safe", "fraud"), label)
+    cypher(driver, "MATCH (n:Account|Copy) SET n.tags = ['t' + n.id % 40, 'u' + n.id % 7]")
+    job = {"seed": "risk", "rest": "safe", "feature": "tags", "key": "id", "dry_run": True}
+    first, second = (
+        graphkin.run(driver, job | {"label": label}).to_dataframe().sort_values("key")
+        for label in ("Account", "Copy")
+    )
+    assert first["confidence"].tolist() == pytest.approx(second["confidence"].tolist(), abs=0.005)
 
 
 def test_rare_types_are_taken_together(driver, monkeypatch):

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from graphkin._base.arrays import Integers
 from graphkin._base.control import Background
 from graphkin._base.progress import Progress
 from graphkin._base.wording import count
@@ -81,7 +82,7 @@ def read_network(
             described,
             np.arange(len(index)) < size if len(index) > size else None,
             readings,
-            index.handles if index.ids.numeric else marks_of(index.handles.tolist()),
+            _marks(selected),
         )
         graph = summaries.added_to(graph) if summaries else graph
         return Network(
@@ -130,6 +131,14 @@ def read_network(
         if index.ids.numeric and not selection.relationship_query:
             ends = ends_at_hand
         yield network(links, relations, links.pairs, tally)
+
+
+def _marks(selected: Selected) -> Integers:
+    """Keys go before ids, since a copy of the database keeps them."""
+    index, keys = selected.index, selected.nodes.keys
+    ids = index.handles if index.ids.numeric else marks_of(index.handles.tolist())
+    # A linking node has no key, and its id must not pass for one.
+    return ids if keys is None else np.r_[marks_of(keys.tolist()), ~ids[len(keys) :]]
 
 
 def _refuse_unlinked(
