@@ -108,7 +108,7 @@ def weigh(case: Case, types: Samples) -> Answer:
     settled = spread and not signs.promising and shortcuts.features_needless(case, spread)
     blocks = [] if settled else blocks_of(case)
     if spread and not (blocks or signs.promising):
-        return _alone(case, spread)
+        return alone(case, spread)
     types = {name: types[name] for name in sorted(signs.types[: case.effort.types])}
     opinions = shortcuts.consult(case, types, blocks)
     if put_off and not shortcuts.decisive(case, opinions):
@@ -121,7 +121,7 @@ def weigh(case: Case, types: Samples) -> Answer:
     usual = panel.usual_weights(opinions)
     fitted, shares = pooled(case, spread, opinions, usual, known, allied=allied)
     if fitted is spread:
-        return _alone(case, spread)
+        return alone(case, spread)
     fitted.probabilities[~known] = 1 / case.seeds.count
     return fitted, known, support(opinions, fitted, shares)
 
@@ -136,12 +136,12 @@ def _rank(case: Case, types: Samples) -> Answer:
         if fitted.sized and fitted.parameters["homophily"] > 1 / 2:
             types = {}
         if not (types or blocks):
-            return _alone(case, fitted)
+            return alone(case, fitted)
         del fitted
     hint = stand_ins.ranking(case, types, blocks)
     fitted = diffusion.fit(case, hint)
     if hint is None:
-        return _alone(case, fitted)
+        return alone(case, fitted)
     known = case.reached if fitted.influence else _known(case, blocks, roles=True)
     fitted.probabilities[~known] = 1 / case.seeds.count
     opinions = {DIFFUSION: diffusion.opinion(case, fitted), REGRESSION: hint}
@@ -153,7 +153,7 @@ def blocks_of(case: Case) -> list[Block]:
     return make_blocks(graph.features, case.targets, rank, graph.marks) + unranked(case)
 
 
-def _alone(case: Case, spread: Fitted) -> Answer:
+def alone(case: Case, spread: Fitted) -> Answer:
     return spread, case.reached, {credit_to_type(None): case.reached.astype(np.float16)}
 
 

@@ -111,5 +111,6 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
         effort,
         folds=min(max(int(2 * columns / seeds.count), folds), 5, len(seeds)),
         validation=min(4 * cells, SAMPLE // 2),
+        sums=each >= 2 * seeds.count and effort.sums,
         link_rank=int(max(min(4 * seeds.count, each, 128), effort.link_rank)),
     )

@@ -15,6 +15,7 @@ from graphkin._methods.core.folds import shared
 from graphkin._methods.core.opinion import credit_to_type
 from graphkin._methods.core.problem import Seeds, Settings
 from graphkin._methods.experts import regression, screening
+from graphkin._methods.experts.diffusion import method as diffusion
 from graphkin._methods.experts.expert import Question, Samples
 from graphkin._methods.experts.regression.process import list_unit
 from graphkin._methods.features.describe import describe
@@ -95,7 +96,7 @@ def of_one_class(case: Case, types: Samples) -> tuple[dict[str, Term], Mask]:
     seeds, lists = case.seeds, case.seeds.table
     rarest, classes = np.unique(seeds.classes, return_inverse=True)
     single = Seeds.of_one_source(seeds.nodes, classes, len(rarest))
-    fitted, known, supports = auto.weigh(Case.of(case.graph, single, Settings()), types)
+    fitted, known, supports = _weighed(Case.of(case.graph, single, Settings()), types)
     beliefs, held_out = fitted.probabilities.astype(np.float32), fitted.held_out
 
     shares = shares_of(lists_of(seeds))
@@ -124,6 +125,15 @@ def of_one_class(case: Case, types: Samples) -> tuple[dict[str, Term], Mask]:
         OWN: term(own(beliefs), own(held_out)),
         IMPLIED: term(implied(beliefs @ comes_with), implied(held_out @ comes_with + correction)),
     }, known
+
+
+def _weighed(case: Case, types: Samples) -> auto.Answer:
+    """The seeds' other classes always look like something that the diffusion has missed. So on a
+    large graph with only one type, the other experts are asked only if it has found nothing."""
+    plain = not (case.effort.cheap or case.graph.features or len(types) > 1)
+    if plain and (spread := diffusion.fit(case)).convincing:
+        return auto.alone(case, spread)
+    return auto.weigh(case, types)
 
 
 def of_whole_lists(case: Case, types: Samples) -> dict[str, Term]:
