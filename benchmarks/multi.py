@@ -1,4 +1,4 @@
-"""Compare `multi=True` with a logistic regression for each class. See docs/multi.md.
+"""Compare `multi=True` with a logistic regression for each class. See docs/accuracy.md.
 
 python -m benchmarks.multi --data FOLDER [--draws 2]
 

@@ -21,7 +21,7 @@ NODE_CLASS = 60
 SCRATCH_NODE_CLASS, MOST_SCRATCH = 2500, 100e6  # a small graph gets more folds and steps
 PAIR_HELD = 22
 PAIR_PEAK = {False: 40, True: 68}
-VIEWS_BASE, VIEWS_NODE = 100e6, 1000  # where types, linking nodes or features are weighed
+VIEWS_BASE, VIEWS_NODE = 100e6, 1000  # where types, linking nodes, features or lists are weighed
 ITEM = 16  # a number, tag or word of a feature
 SQUARE, MOST_SIDE = 36, 4096  # the leading directions come from a square of the shorter side
 FEATURE = 4000  # its name, its reading and its share of the evidence
@@ -50,7 +50,7 @@ def client_bytes(
     scratch = min(cells * SCRATCH_NODE_CLASS, MOST_SCRATCH)
     solving = relationships * PAIR_HELD + cells * NODE_CLASS + scratch
     building += nodes * summaries(census) * 8
-    if census.described or len(census.types) > 1 or census.through:
+    if census.described or len(census.types) > 1 or census.through or multi:
         items = sum(census.through_widths.values()) + summaries(census)
         items = census.nodes * sum(census.widths.values()) + nodes * items
         solving += VIEWS_BASE + nodes * VIEWS_NODE + items * ITEM

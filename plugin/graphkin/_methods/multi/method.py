@@ -1,4 +1,4 @@
-"""`auto` for seeds that have lists of classes. docs/multi.md gives the account."""
+"""`auto` for seeds that have lists of classes. docs/method.md gives the account."""
 
 from collections import defaultdict
 from collections.abc import Mapping
