@@ -323,9 +323,8 @@ def test_from_a_csv_file_by_init_and_by_a_queued_job(driver, cli, tmp_path):
     keys = tomllib.loads(job.read_text())
     assert (keys["seed"], keys["multi"], keys.get("feature")) == ("likes", True, None)
     assert cli("run", "--job", job).code == 0
-    cypher(
-        driver, "CREATE (j:GraphkinJob) SET j = $job", job=JOB | {"seed": "printed", "write": "b"}
-    )
+    queued = JOB | {"seed": "printed", "write": "b", "key": keys["key"]}
+    cypher(driver, "CREATE (j:GraphkinJob) SET j = $job", job=queued)
     assert cli("worker", "--once").code == 0
     assert value(driver, "MATCH (n:Account) WHERE n.b = n.community RETURN count(n)") == len(truth)
 
