@@ -5,9 +5,6 @@ python -m benchmarks.multi --data FOLDER [--draws 2]
 The folder is as that of property_graphs.py, but `truth` has a node's classes, with `;` between.
 """
 
-import argparse
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
@@ -16,7 +13,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import normalize
 
 from benchmarks.new_nodes import calibration_error
-from benchmarks.property_graphs import NOISES, load
+from benchmarks.property_graphs import NOISES, folders_asked_for, load
 from benchmarks.speed.rounds import print_table
 from graphkin import classify
 
@@ -77,13 +74,7 @@ def measure(links: sp.csr_array, features, given: np.ndarray, truth: np.ndarray)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="a folder for each graph")
-    parser.add_argument("--draws", type=int, default=2, help="of the seeds, for each figure")
-    args = parser.parse_args()
-    folders = sorted(path.parent for path in args.data.glob("*/edges.csv.gz"))
-    if not folders or args.draws < 1:
-        parser.error(f"give at least 1 draw, and a graph with an edges.csv.gz in {args.data}")
+    folders, count = folders_asked_for(__doc__, draws=2)
     rows = []
     for folder in folders:
         graph = load(folder)
@@ -91,7 +82,7 @@ def main() -> None:
         links = sum(m + m.T for m in graph.links.values()).sign()
         inputs = inputs_of(links, graph.features)
         for noise in NOISES:
-            draws = [draw(truth, noise, number) for number in range(args.draws)]
+            draws = [draw(truth, noise, number) for number in range(count)]
             own, error = np.mean([measure(links, graph.features, x, truth) for x in draws], axis=0)
             peer = np.mean([logistic(inputs, given, truth) for given in draws])
             figures = (f"{x:.1f}" for x in (own, peer, error))

@@ -136,6 +136,18 @@ def asked_for(description: str, draws: int) -> tuple[Iterator[tuple[str, Propert
     return graphs, args.draws
 
 
+def folders_asked_for(description: str, draws: int) -> tuple[list[Path], int]:
+    """The same for a script that takes all the public graphs, and no generated one."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--data", type=Path, required=True, help="a folder for each graph")
+    parser.add_argument("--draws", type=int, default=draws, help="for each figure")
+    args = parser.parse_args()
+    folders = sorted(path.parent for path in args.data.glob("*/edges.csv.gz"))
+    if not folders or args.draws < 1:
+        parser.error(f"give at least 1 draw, and a graph with an edges.csv.gz in {args.data}")
+    return folders, args.draws
+
+
 def main() -> None:
     graphs, count = asked_for(__doc__, draws=3)
     rows = []

@@ -6,15 +6,13 @@ The folder is that of property_graphs.py. The new node has the links and the fea
 node with no seed, and comes first in the order of the nodes.
 """
 
-import argparse
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from benchmarks.property_graphs import SEEDS_A_CLASS, PropertyGraph, load
+from benchmarks.property_graphs import SEEDS_A_CLASS, PropertyGraph, folders_asked_for, load
 from graphkin._methods.classify import predict
 from graphkin._methods.core.problem import Settings
 from graphkin._methods.inputs import as_graph
@@ -44,17 +42,11 @@ def measure(graph: PropertyGraph, draw: int) -> dict[str, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="a folder for each graph")
-    parser.add_argument("--draws", type=int, default=10, help="of the seeds and the new node")
-    args = parser.parse_args()
-    folders = sorted(path.parent for path in args.data.glob("*/edges.csv.gz"))
-    if not folders or args.draws < 1:
-        parser.error(f"give at least 1 draw, and a graph with an edges.csv.gz in {args.data}")
+    folders, count = folders_asked_for(__doc__, draws=10)
     rows = []
     for folder in folders:
         graph = load(folder)
-        rows += [{"graph": folder.name, "draw": x, **measure(graph, x)} for x in range(args.draws)]
+        rows += [{"graph": folder.name, "draw": x, **measure(graph, x)} for x in range(count)]
     table = pd.DataFrame(rows).set_index(["graph", "draw"])
     # Most new nodes change little and a few change much, so a mean alone would mislead.
     summary = table.groupby("graph").agg(["median", "mean", "max"])
