@@ -182,3 +182,36 @@ def test_two_loads_at_once_do_not_duplicate(driver, cli, tmp_path, monkeypatch):
     assert (cli(*load).code, second) == (0, [6])
     assert value(driver, "MATCH ()-[r:T]->() RETURN count(r)") == 1
     assert accounts.leases(driver) == 0
+
+
+@pytest.mark.parametrize("statement", ["UNWIND [1, 0] AS x RETURN 1 / x", "RETURN nothing"])
+def test_a_failed_transaction_leaves_its_connection_to_the_next_session(driver, server, statement):
+    """The pool has one connection, and another session takes it the moment that it is free."""
+    taken = []
+
+    def work(tx):
+        try:
+            rows(tx, statement)
+        except neo4j.exceptions.ClientError as error:
+            taken.append(other.begin_transaction())
+            rows(taken[0], "CREATE (:Kept)")
+            raise database.WrongGuess from error
+
+    with server.driver() as fresh, fresh.session() as other:
+        with pytest.raises(database.WrongGuess):
+            Database(fresh).transact(work)
+        taken[0].commit()
+    assert value(driver, "MATCH (n:Kept) RETURN count(n)") == 1
+
+
+def test_work_that_raises_is_rolled_back(driver):
+    def work(tx):
+        rows(tx, "MATCH (n:Kept) SET n.changed = true")
+        raise database.WrongGuess
+
+    cypher(driver, "CREATE (:Kept)")
+    db = Database(driver)
+    with pytest.raises(database.WrongGuess):
+        db.transact(work)
+    unlocked = "MATCH (n:Kept) SET n.free = true RETURN n.changed"
+    assert db.transact(lambda tx: rows(tx, unlocked), timeout=5)[0][0] is None

@@ -103,17 +103,20 @@ class Database:
         uncertain: list[T] = []
 
         def once() -> T:
+            # Closing the session rolls back. `with tx` would too, but also after a server's error,
+            # when the driver has put the connection back and another thread may be using it.
             with faults.time_limited(timeout), self.session(write=write) as session:
                 begin = partial(session.begin_transaction, {"graphkin": self.tag}, timeout)
                 if uncertain and committed:
-                    with begin() as tx:
-                        if committed(tx):
-                            return uncertain[0]
-                with begin() as tx:
-                    outcome = work(tx)
-                    self.control.check()
-                    uncertain[:] = [outcome]
-                    return outcome
+                    went_through = committed(tx := begin())
+                    tx.commit()
+                    if went_through:
+                        return uncertain[0]
+                outcome = work(tx := begin())
+                self.control.check()
+                uncertain[:] = [outcome]
+                tx.commit()
+                return outcome
 
         return self.retry(once, lambda error: faults.translate(error, option, write=write))
 
