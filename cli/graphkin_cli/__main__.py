@@ -9,14 +9,20 @@ from contextlib import suppress
 
 from graphkin_cli.app import main
 
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
-def _share_one_heap() -> None:
-    """glibc gives each thread a heap, and what one frees the others cannot use: some 60 MB."""
+def _reuse_freed_memory() -> None:
+    """glibc gives each thread a heap, and what one frees the others cannot use: some 60 MB.
+
+    It also hands freed arrays back to the system, until their sizes have raised its thresholds to
+    these. Starting there saves a third of the page faults.
+    """
+    settings = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 32 << 20, _M_TRIM_THRESHOLD: 64 << 20}
     if "CS_GNU_LIBC_VERSION" in getattr(os, "confstr_names", ()):
         with suppress(AttributeError, OSError):
-            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+            for setting in settings.items():
+                ctypes.CDLL(None).mallopt(*setting)
 
 
 def start() -> None:
@@ -29,7 +35,7 @@ def start() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A session needs the interpreter for each piece of an answer, and must not wait long for it.
     sys.setswitchinterval(0.0005)
-    _share_one_heap()
+    _reuse_freed_memory()
     status = main()
     # A stopped run may leave a thread on a dead socket, which a normal exit would wait for.
     try:

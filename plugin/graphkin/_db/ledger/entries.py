@@ -74,7 +74,12 @@ class Entries:
         return len(self.handles)
 
     def __getitem__(self, chosen: Integers | Mask | slice) -> "Entries":
-        return Entries(self.handles[chosen], whole(self.rows)[chosen].view(FIELDS), self.classes)
+        rows = whole(self.rows)
+        if isinstance(chosen, slice):
+            rows = rows[chosen]
+        else:  # several times faster than an index, on rows of this width
+            rows = rows.take(np.flatnonzero(chosen) if chosen.dtype == bool else chosen)
+        return Entries(self.handles[chosen], rows.view(FIELDS), self.classes)
 
     @property
     def live(self) -> Mask:

@@ -31,7 +31,7 @@ class Listed:
     members: Lists
     confidences: Lists
 
-    def __getitem__(self, chosen: Integers) -> "Listed":
+    def __getitem__(self, chosen: Integers | slice) -> "Listed":
         return Listed(self.classes, self.members[chosen], self.confidences[chosen])
 
     def marks(self) -> tuple[Integers, Integers]:

@@ -52,7 +52,8 @@ def pack(entries: Entries, ids: Ids) -> dict[str, Any]:
     return {
         "numeric": ids.numeric,
         "ids": _deflated(nodes),
-        "entries": _deflated(columns),
+        # Neighbours' ids hardly repeat, so a search for more than runs only doubles the time.
+        "entries": _deflated(columns, zlib.Z_RLE),
         "classes": json.dumps(list(entries.classes)),
     }
 
@@ -104,9 +105,10 @@ def _nodes(stored: Mapping[str, Any]) -> Handles:
     return handles(Ids(None), json.loads(plain))
 
 
-def _deflated(plain: bytes) -> str:
+def _deflated(plain: bytes, strategy: int = zlib.Z_DEFAULT_STRATEGY) -> str:
     """As text, because APOC cannot import the GraphML that it makes of a byte array."""
-    return base64.b64encode(zlib.compress(plain, 1)).decode()
+    stream = zlib.compressobj(1, strategy=strategy)
+    return base64.b64encode(stream.compress(plain) + stream.flush()).decode()
 
 
 def _inflated(value: Any) -> bytes:

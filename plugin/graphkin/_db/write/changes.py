@@ -45,7 +45,7 @@ class Changes:
     def __len__(self) -> int:
         return len(self.after)
 
-    def __getitem__(self, chosen: Integers) -> "Changes":
+    def __getitem__(self, chosen: Integers | slice) -> "Changes":
         listed = None if self.listed is None else self.listed[chosen]
         return Changes(self.before[chosen], self.after[chosen], self.selected, self.forced, listed)
 

@@ -138,7 +138,7 @@ class Writer:
 
         def apply(tx: neo4j.Transaction, piece: tuple[Changes, slice]) -> _Sent:
             part, chunk = piece
-            batch = part[np.arange(chunk.start, chunk.stop)]
+            batch = part[chunk]
             passed = send(tx, db, self._selection, target, ledger.ids, batch, quick=self._quick)
             return _Sent(batch.after[passed], batch.after.handles[~passed])
 
@@ -206,7 +206,7 @@ class Writer:
         def work(tx: neo4j.Transaction) -> Written:
             passed = np.zeros(len(changes), bool)
             for chunk in chunks(len(changes), BATCH):
-                batch = changes[np.arange(chunk.start, chunk.stop)]
+                batch = changes[chunk]
                 passed[chunk] = send(tx, db, self._selection, self._target, ids, batch, quick=False)
                 progress("Writing", chunk.stop, len(changes))
             self._check(tx)  # first, so that no other run is at the ledger
