@@ -1,19 +1,12 @@
 """Shortest paths, found with products so that they work wherever the graph is held."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from graphkin._base.arrays import Integers
 from graphkin._graph.operator import Operator
 
 
-def shortest_paths(
-    graph: Operator,
-    pairs: Callable[[Integers], tuple[Integers, Integers]],
-    start: int,
-    ends: Integers,
-) -> list[list[int]]:
+def shortest_paths(graph: Operator, start: int, ends: Integers) -> list[list[int]]:
     """A path with the fewest links from `start` to each end; empty where there is none."""
     distance = np.full(graph.size, -1)
     distance[start] = steps = 0
@@ -26,7 +19,7 @@ def shortest_paths(
     def walk_back(end: int) -> list[int]:
         path = [end]
         while path[-1] != start:
-            around = pairs(np.array(path[-1:]))[1]
+            around = graph.pairs(np.array(path[-1:]))[1]
             path.append(int(around[distance[around] == distance[path[-1]] - 1].min()))
         return path[::-1]
 

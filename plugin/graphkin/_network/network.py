@@ -16,9 +16,6 @@ from graphkin._graph.graph import Graph
 from graphkin._graph.tally import Tally
 from graphkin._network.classes import Classes
 
-Pairs = Callable[[Integers], tuple[Integers, Integers]]
-"""For some rows, each of their links as a row and its neighbour."""
-
 
 @dataclass(frozen=True)
 class Network:
@@ -27,7 +24,6 @@ class Network:
     """The graph's rows: the selected nodes, and after them the linking ones."""
     classes: Classes
     graph: Graph
-    pairs: Pairs
     two_neighbours: Callable[[], neighbours.Ends]
     """The short ids by which the ledger knows each node again."""
     tally: Tally

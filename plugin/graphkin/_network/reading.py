@@ -24,7 +24,7 @@ from graphkin._graph.readings import Reading
 from graphkin._graph.tally import Tally
 from graphkin._job.parts import Selection
 from graphkin._network.cluster import Cluster, spread
-from graphkin._network.network import Network, Pairs
+from graphkin._network.network import Network
 from graphkin._network.selection import Selected
 from graphkin.errors import DataError
 
@@ -65,9 +65,7 @@ def read_network(
             features.result(db.control)  # a bad value ends the read
         progress(stage, done, total)
 
-    def network(
-        links: Operator, relations: Mapping[str, Relation], pairs: Pairs, tally: Tally
-    ) -> Network:
+    def network(links: Operator, relations: Mapping[str, Relation], tally: Tally) -> Network:
         if selected.census.described:
             progress("Reading features", 0, None)
         described, readings = features.result(db.control)
@@ -90,7 +88,6 @@ def read_network(
             index,
             selected.classes,
             graph,
-            pairs,
             ends,
             tally,
             warnings + graph.warnings,
@@ -112,7 +109,7 @@ def read_network(
             once_read()
             if summaries:
                 held.add_to(summaries)
-            yield network(held, held.relations, held.pairs, held.tally)
+            yield network(held, held.relations, held.tally)
     else:
         if summaries:
             chunks = deque(summaries.passing(reader.read_valued(progress=report)))
@@ -130,7 +127,7 @@ def read_network(
 
         if index.ids.numeric and not selection.relationship_query:
             ends = ends_at_hand
-        yield network(links, relations, links.pairs, tally)
+        yield network(links, relations, tally)
 
 
 def _marks(selected: Selected) -> Integers:

@@ -68,6 +68,7 @@ def prepare_report(
         wrong = (listed & (prediction.probabilities[nodes] < 0.5)).sum(axis=0)
         given, expected = network.classes.lists, result.expected_micro_f1
         multi = Multi(values.lists, values.confidences, given, wrong, expected)
+    graph = network.graph.links
     data = ReportData(
         title=f"Communities of {', '.join(result.label) or 'all'} nodes",
         facts=facts,
@@ -82,11 +83,9 @@ def prepare_report(
         previous=previous,
         removed=removed,
         name=partial(_names, network),
-        neighbours=partial(
-            through_linking_nodes, network.pairs, network.graph.links.neighbours, result.nodes
-        )
+        neighbours=partial(through_linking_nodes, graph.pairs, graph.neighbours, result.nodes)
         if result.through
-        else network.pairs,
+        else graph.pairs,
         class_links=prediction.attribution.class_links if prediction.attribution else {},
         expected_accuracy=result.expected_accuracy,
         unreached=result.unreached,

@@ -185,7 +185,7 @@ def _seeds(
     weights[(np.arange(graph.size) == row) | (graph.components != graph.components[row])] = 0
     rows = np.argsort(-np.abs(weights), kind="stable")[:top]
     rows = rows[weights[rows] != 0]
-    paths = shortest_paths(graph, network.pairs, row, rows)
+    paths = shortest_paths(graph, row, rows)
     table = pd.DataFrame(
         {
             "key": key_column(network.nodes.names(rows)),

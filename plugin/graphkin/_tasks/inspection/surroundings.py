@@ -78,7 +78,7 @@ class Surroundings:
         table = np.zeros((len(rows), count + 1), int)  # The last column is for the unassigned.
         totals = np.zeros(len(rows), int)
         if len(rows):
-            own, others = self._network.pairs(np.sort(rows))
+            own, others = self._network.graph.links.pairs(np.sort(rows))
             kept = (others < self._selected) & (others != self._row)
             places = np.argsort(rows)[np.searchsorted(np.sort(rows), own[kept])]
             np.add.at(totals, places, 1)
