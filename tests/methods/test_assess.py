@@ -51,6 +51,14 @@ def validate(graph, given, method="auto", settings=None):
     return reference, reference.assess(labels, held_out), labels, held_out
 
 
+def test_a_result_that_assigns_no_node_still_has_a_baseline(blocks):
+    graph, given = Graph(blocks[0]), blocks[2]
+    found = predict(graph, given, "auto", Settings(), min_confidence=1.0)
+    held_out = held_out_by(graph, given, found)
+    assert (found.labels < 0).all()
+    assert Reference(given, found, held_out, None).majority == pytest.approx(0.6, abs=0.05)
+
+
 @pytest.mark.parametrize(("method", "noise"), [("auto", None), ("poisson", 0.2)])
 def test_the_estimate_allows_for_the_wrong_seeds(blocks, method, noise):
     graph, truth, given = blocks

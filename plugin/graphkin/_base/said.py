@@ -50,6 +50,11 @@ class Said:
         """The seeds that a trusted source gave."""
         return self.trusted[self.sources]
 
+    @property
+    def alike(self) -> bool:
+        """With `multi`: whether all the nodes with a seed have the same list."""
+        return len(self) == len(np.unique(self.classes)) * len(np.unique(self.nodes))
+
     def lists(self, count: int) -> tuple[Integers, Mask]:
         """The nodes with a seed, in rising order, and which of `count` classes each was given."""
         nodes, rows = np.unique(self.nodes, return_inverse=True)

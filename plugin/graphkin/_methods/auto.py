@@ -59,7 +59,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     fair, warnings = usable(graph, seeds)
     case = Case.of(fair, seeds, settings)
     types = types_of(fair)
-    answer = weigh if seeds.sizes.all() else _rank
+    answer = _rank if case.members_only else weigh
     fitted, known, supports = answer(case, types)
     if fitted.noise.confusions:
         # The experts have learned some of those mistakes, so they are asked again.
@@ -74,9 +74,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         warnings.append(_UNSEEDED.format(apart.sum(), apart.sum() / case.targets.sum()))
     if settings.share:
         share = sizes.completed(settings.share, seeds.count)
-        fewer = sizes.impose(
-            probabilities, fitted.held_out, share, case.targets, known, seeds.nodes
-        )
+        fewer = sizes.impose(probabilities, fitted.held_out, share, fair, known, seeds.nodes)
         warnings += [_FEWER] * fewer
     warnings += [UNPREDICTED] * (not fitted.convincing)
     warnings += [_UNSIZED] * (not fitted.sized)
@@ -101,7 +99,7 @@ def types_of(graph: Graph) -> Samples:
 
 
 def weigh(case: Case, types: Samples) -> Answer:
-    """The experts' answer, where every class has seeds."""
+    """The experts' answer, where any rest has seeds."""
     put_off = bool(case.graph.features) and shortcuts.merged_links_silent(case)
     spread = None if put_off else diffusion.fit(case)
     signs = screening.screen(case, spread)

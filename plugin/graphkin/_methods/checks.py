@@ -6,8 +6,9 @@ from numbers import Integral, Real
 from typing import Any
 
 from graphkin._base import limits
-from graphkin._base.arrays import Integers, Mask
+from graphkin._base.arrays import Integers
 from graphkin._base.choices import METHODS, RELAXATIONS
+from graphkin._base.said import Said
 from graphkin._base.wording import near, shown
 from graphkin._methods.core.problem import Settings, classes_of
 from graphkin.errors import DataError, InputError
@@ -91,9 +92,9 @@ def check_seeds(given: Integers, settings: Settings) -> None:
         )
 
 
-def check_lists(lists: Mask, noise: float | None) -> None:
-    """The same for seeds that have lists of classes, a row a seed."""
-    if lists.all():
+def check_lists(said: Said, noise: float | None) -> None:
+    """The same for seeds that have lists of classes."""
+    if said.alike:
         raise DataError(
             "All the seeds have the same classes, so there is nothing to tell apart. "
             "Give seeds that lack some of those classes, or have others."

@@ -126,9 +126,8 @@ def predict(
 def _of_lists(graph: Graph, said: Said, count: int, settings: Settings) -> Solution:
     from graphkin._methods.multi import method as multi
 
-    nodes, lists = said.lists(count)
-    check_lists(lists, settings.noise)
-    return multi.solve(graph, Seeds.of_lists(nodes, lists), settings)
+    check_lists(said, settings.noise)
+    return multi.solve(graph, Seeds.of_lists(*said.lists(count)), settings)
 
 
 def _reached(solve: Method, graph: Graph, seeds: Seeds, settings: Settings) -> Solution:

@@ -105,7 +105,7 @@ def check_classes(said: Said, values: Sequence[Class], hints: Sequence[str]) -> 
             "seeds of another class; or leave out --multi, and name everyone else's class with "
             f"--rest.{more}"
         )
-    if hints and 0 < len(said) == len(values) * len(np.unique(said.nodes)):
+    if hints and len(said) and said.alike:
         raise DataError(f"All seeds have the same classes, {some(values)}.{more}")
     if len(values) > CLASSES:
         raise DataError(

@@ -9,6 +9,7 @@ from graphkin._base.said import Said
 from graphkin._graph.graph import Graph
 from graphkin._methods.assess.expectation import trusted_classes
 from graphkin._methods.classify import predict
+from graphkin._methods.core.chance import scrambled
 from graphkin._methods.core.folds import shared
 from graphkin._methods.core.problem import Settings, classes_of
 from graphkin._methods.prediction import Inference
@@ -32,7 +33,7 @@ def folds_of(prediction: Inference) -> Integers:
     given = judges(said)
     classes = given[given >= 0]
     folds = np.empty(len(classes), np.intp)
-    order = np.lexsort((np.random.default_rng(0).random(len(classes)), classes))
+    order = np.lexsort((scrambled(prediction.graph.marks[given >= 0], 3), classes))
     folds[order] = np.arange(len(classes)) % FOLDS
     return folds
 
@@ -77,7 +78,7 @@ def lists_without(
     kept, shape = said[~np.isin(said.nodes, rows)], (len(rows), int(said.classes.max()) + 1)
     chosen, probabilities = np.zeros(shape, bool), np.zeros(shape, np.float32)
     present = np.unique(kept.classes)
-    if len(kept) == len(present) * len(np.unique(kept.nodes)):  # all the lists are the same
+    if kept.alike:
         chosen[:, present] = probabilities[:, present] = True
     else:
         found = predict(graph, kept, "auto", settings, min_confidence)

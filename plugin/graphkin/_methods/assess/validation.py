@@ -100,7 +100,7 @@ class Reference:
         self._deviation = prediction.fitted.noise.deviation if prediction.fitted else 0.0
         self._truth = prediction.probabilities.astype(np.float64)
         assigned = self._nodes[prediction.labels[self._nodes] >= 0]
-        self._shares = self._truth[assigned].mean(axis=0)
+        self._shares = self._truth[assigned if len(assigned) else self._nodes].mean(axis=0)
         self._truth[prediction.labels < 0] = self._shares
         if prediction.ratings.said.checked.any():
             self.noise = self._deviation = 0.0

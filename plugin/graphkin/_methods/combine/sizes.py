@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._graph.graph import Graph
 from graphkin._graph.threads import by_rows
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import SIGNIFICANT, association
@@ -63,7 +64,7 @@ def impose(
     probabilities: Floats,
     held_out: Floats,
     share: Mapping[int, float],
-    targets: Mask,
+    graph: Graph,
     known: Mask,
     seeds: Integers,
 ) -> bool:
@@ -73,7 +74,8 @@ def impose(
     The targets that are not `known` get the mix that the others leave. Returns whether a
     class was named on far fewer, because most of a longer list would be wrong.
     """
-    count, free = probabilities.shape[1], known & targets
+    count, targets = probabilities.shape[1], graph.classified
+    free = known & targets
     inside, unknown = int(free.sum()), targets & ~known
     part = within(share, inside / targets.sum())
     if unknown.any():
@@ -84,7 +86,8 @@ def impose(
     free[seeds] = False
     if not (nodes := np.flatnonzero(free)).size:
         return False
-    logs = odds.log(probabilities[at_most(ROUNDS * SAMPLE // count, nodes)].astype(np.float64))
+    sample = at_most(ROUNDS * SAMPLE // count, nodes, graph.marks)
+    logs = odds.log(probabilities[sample].astype(np.float64))
 
     def wanted(placed: Floats | Integers) -> dict[int, float]:
         """Where every class has a share, the largest takes what the others leave."""

@@ -37,7 +37,7 @@ class Case:
     def of(cls, graph: Graph, seeds: Seeds, settings: Settings) -> "Case":
         effort = plan(graph, seeds)
         prints = fingerprints(graph.links, effort)
-        folds = make_folds(graph.links, seeds, prints, effort)
+        folds = make_folds(graph.links, seeds, prints, graph.marks, effort)
         noise = NoiseModel.uniform(seeds, rate_at(0, seeds.count, settings.noise)[0])
         return cls(graph, seeds, settings, effort, prints, folds, noise)
 
@@ -45,6 +45,11 @@ class Case:
         """The pattern, if one is known, and else this one rate."""
         uniform = NoiseModel.uniform(self.seeds, max(rate, LEAST_NOISE))
         return self.noise if self.noise.confusions else uniform
+
+    @property
+    def members_only(self) -> bool:
+        """Whether there is a rest, and no seed shows what it looks like."""
+        return self.settings.rest is not None and not self.seeds.sizes[self.settings.rest]
 
     @cached_property
     def targets(self) -> Mask:

@@ -18,12 +18,16 @@ def scrambled(numbers: Integers, draw: int = 0) -> Integers:
     return bits ^ (bits >> np.uint64(31))
 
 
-def at_most(count: int, items: Integers, marks: Integers | None = None) -> Integers:
-    """A sample of the items, in their order. They are drawn by their `marks`, or by themselves."""
+def at_most(count: int, items: Integers, marks: Integers) -> Integers:
+    """A sample of the items, in their order. They are places in `marks`, and drawn by those."""
     if len(items) <= count:
         return items
-    lots = scrambled(items if marks is None else marks[items], 1)
-    return items[np.sort(np.argpartition(lots, count)[:count])]
+    return items[np.sort(np.argpartition(scrambled(marks[items], 1), count)[:count])]
+
+
+def in_order(items: Integers, marks: Integers) -> Integers:
+    """The items by their marks, for work whose outcome would else follow the order of the rows."""
+    return items[np.argsort(marks[items], kind="stable")]
 
 
 def signs(marks: Integers, width: int, draw: int = 0) -> Floats:

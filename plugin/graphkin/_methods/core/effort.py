@@ -82,7 +82,7 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
     columns = 2 ** (round(8 * np.log2(columns)) / 8)
     # A walk takes a dozen steps, each with a column for every fold and all classes but one.
     walks = columns / (12 * (seeds.count - 1))
-    folds = min(max(int(walks), PLENTY // len(seeds), 2), 5, len(seeds))
+    folds = max(min(max(int(walks), PLENTY // len(seeds)), 5, len(seeds)), 2)
     cheap, cells = walks >= folds, max(5 * SAMPLE // seeds.count, STEADY)
     # Each type brings dense work of its own.
     each = columns / min(max(len(graph.relations), 1), 4)

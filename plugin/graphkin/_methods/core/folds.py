@@ -42,10 +42,12 @@ class Folds:
         return rows
 
 
-def make_folds(graph: Operator, seeds: Seeds, prints: Floats, effort: Effort) -> Folds:
+def make_folds(
+    graph: Operator, seeds: Seeds, prints: Floats, marks: Integers, effort: Effort
+) -> Folds:
     own, fold = prints[seeds.nodes], np.empty(len(seeds), np.intp)
     # Where seeds or classes tie, as with no links, a fixed shuffle decides, never a class's number.
-    shuffle = lots(np.sqrt(np.arange(len(seeds)) + 0.5))
+    shuffle = lots(np.sqrt(marks[seeds.nodes].argsort(kind="stable").argsort() + 0.5))
     keys = [own] if effort.steady else _standing(graph, seeds.nodes)
     sums = (np.bincount(seeds.classes, x)[seeds.classes] for x in (shuffle, *keys))
     order = np.lexsort((shuffle, *keys, *sums))
@@ -106,6 +108,6 @@ def sample_nodes(prints: Floats, count: int) -> Integers:
 
 def shared(group: Integers, fold: Integers) -> Mask:
     """For each seed, whether its group has a seed in another fold."""
-    some = np.zeros(group.max() + 1, fold.dtype)
+    some = np.zeros(group.max(initial=-1) + 1, fold.dtype)
     some[group] = fold
     return np.bincount(group, fold != some[group])[group] > 0

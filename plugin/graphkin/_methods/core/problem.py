@@ -16,7 +16,8 @@ from graphkin._methods.core.odds import one_hot
 class Seeds:
     """Each seed's row, its given class, from 0 to `count` - 1, and the source that gave it.
 
-    The sources are numbered from 0. Every class has a seed, except perhaps the rest.
+    The sources are numbered from 0. A class can have no seed: the rest, or one that other sources
+    have overruled wherever it was given.
 
     Where a node has several classes, `lists` marks them all, and `classes` has its rarest.
     """

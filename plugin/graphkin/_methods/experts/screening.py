@@ -99,10 +99,10 @@ def allied(case: Case, spread: Fitted, types: Samples, blocks: list[Block]) -> b
     others, though it saw neither."""
     beliefs = spread.probabilities
     rows = case.some(SAMPLE, case.reached & case.targets)
-    tests = [
-        (b.values[np.ix_(rows, at_most(TESTED, np.arange(b.values.shape[1])))], beliefs[rows])
-        for b in blocks
-    ]
+    tests = []
+    for block in blocks:
+        columns = np.arange(block.values.shape[1])
+        tests.append((block.values[np.ix_(rows, at_most(TESTED, columns, columns))], beliefs[rows]))
     if len(types) > 1:
         alike = [np.einsum("lk,lk->l", beliefs[a], beliefs[b]) for a, b in types.values()]
         kinds = np.repeat(np.eye(len(alike)), [len(links) for links in alike], axis=0)

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from graphkin._methods.combine.pool import Validation, fit_pool
-from graphkin._methods.core import odds
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.chance import scrambled
 from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel
@@ -22,6 +21,9 @@ from graphkin._methods.features.describe import describe
 
 WEIGHT, BIAS = (0.7, 0.7), 3.0
 """The prior on an expert's weight, where its scores have a deviation of 1; and that of the bias."""
+
+FLAT = 1e-4
+"""Scores with a smaller deviation say nothing, and are not scaled up any further."""
 
 
 def ranking(case: Case, types: Samples, blocks: list[Block]) -> Opinion | None:
@@ -53,7 +55,7 @@ def _joined(found: Opinion, forest: Opinion, case: Case) -> Opinion:
     """The forest's scores are held out for every seed at once, so they serve in every run."""
     opinions = {REGRESSION: found, TREES: forest}
     centred = {name: one.held_out - one.held_out.mean(axis=0) for name, one in opinions.items()}
-    prior = {name: (WEIGHT[0] / (x.std() + odds.TINY), WEIGHT[1]) for name, x in centred.items()}
+    prior = {name: (WEIGHT[0] / max(x.std(), FLAT), WEIGHT[1]) for name, x in centred.items()}
     pool = fit_pool(Validation(centred, case.seeds, LEAST_NOISE, BIAS)[case.judges], prior)
     for name, opinion in opinions.items():
         opinion.scale(pool.weights[name])

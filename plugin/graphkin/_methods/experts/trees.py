@@ -11,6 +11,7 @@ from graphkin._graph.threads import in_pieces
 from graphkin._methods.combine.pool import FIXED, LEADING, Validation, fit_pool
 from graphkin._methods.core import odds
 from graphkin._methods.core.case import Case
+from graphkin._methods.core.chance import in_order
 from graphkin._methods.core.channels import channels, merged
 from graphkin._methods.core.effort import BUDGET, NODE_COST, SAMPLE
 from graphkin._methods.core.opinion import Credit, Opinion, Origin, Parts, add_part, credit_to_type
@@ -36,7 +37,8 @@ def opinion(question: Question) -> Opinion | None:
     def table(rows: Integers | slice) -> Floats:
         return np.hstack([values[rows] for values, _ in columns], dtype=np.float32)
 
-    taught = case.some_seeds(SAMPLE // 4)
+    # The trees draw their lessons by position.
+    taught = in_order(case.some_seeds(SAMPLE // 4), case.graph.marks[seeds.nodes])
     lessons, classes = table(seeds.nodes[taught]), seeds.classes[taught]
     forest = ExtraTreesClassifier(
         case.effort.trees, min_samples_leaf=LEAF, max_features=None, bootstrap=True, random_state=0
@@ -61,7 +63,9 @@ def opinion(question: Question) -> Opinion | None:
     judges = Validation(held_out, seeds, case.settings.noise)[case.judges]
     logits *= fit_pool(judges, {"votes": LEADING, "shares": FIXED}).weights["votes"]
     credits = [credit for _, own in columns for credit in own]
-    add_part(parts, _shared(credits, forest.feature_importances_), logits)
+    with np.errstate(invalid="ignore"):  # 0 / 0 where no split has gained anything
+        importances = np.nan_to_num(forest.feature_importances_)
+    add_part(parts, _shared(credits, importances), logits)
     logits += odds.centred(np.log(shares)[None])
     return Opinion(logits, logits[seeds.nodes], parts)
 

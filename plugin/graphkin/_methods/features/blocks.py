@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.features import Feature, presence
 from graphkin._graph.threads import in_pieces
-from graphkin._methods.core.chance import at_most, signs
+from graphkin._methods.core.chance import at_most, in_order, signs
 from graphkin._methods.core.channels import inverse
 from graphkin._methods.core.effort import SAMPLE
 
@@ -47,7 +47,7 @@ def make_blocks(
 ) -> list[Block]:
     blocks, narrow, wide = [], {}, {}
     for name, given in sorted(features.items()):
-        feature, present = _canonical(given)
+        feature, present = _canonical(given, marks)
         if not present.any():
             continue
         if isinstance(feature, np.ndarray) and feature.shape[1] <= NARROW:
@@ -75,11 +75,11 @@ def unit_rows(x: Floats) -> Floats:
     return x
 
 
-def _canonical(feature: Feature) -> tuple[Feature, Mask]:
+def _canonical(feature: Feature, marks: Integers) -> tuple[Feature, Mask]:
     """Sparse for many columns of mostly zeros, and else dense, however the feature was given."""
     present = presence(feature)
     if isinstance(feature, np.ndarray):
-        sample = feature[at_most(SAMPLE, np.flatnonzero(present))]
+        sample = feature[at_most(SAMPLE, np.flatnonzero(present), marks)]
         if feature.shape[1] <= NARROW or not sample.size or 2 * (sample == 0).sum() < sample.size:
             return feature, present
         feature = sp.csr_array(np.nan_to_num(feature))
@@ -113,8 +113,17 @@ def _normal_scores(column: Floats, rows: Integers) -> Floats:
     return scores
 
 
+def _sample(count: int, rows: Integers, marks: Integers) -> Integers:
+    """The rows that axes are fitted to.
+
+    Equally common values have directions that tie. Only rounding parts those, and it depends on the
+    order of the sums.
+    """
+    return in_order(at_most(count, rows, marks), marks)
+
+
 def embedding(name: str, table: Floats, present: Mask, rank: int, marks: Integers) -> Block:
-    chosen = at_most(SAMPLE, np.flatnonzero(present), marks)
+    chosen = _sample(SAMPLE, np.flatnonzero(present), marks)
     unit, centre, scale = np.empty((3, table.shape[1]))
 
     def measure(columns: slice) -> None:
@@ -151,7 +160,7 @@ def _words(name: str, counts: sp.csr_array, present: Mask, rank: int, marks: Int
     data = (np.sign(counts.data) * np.logaddexp(0, logs - np.median(logs))).astype(np.float32)
     scaled = sp.csr_array((data, counts.indices, counts.indptr), shape=counts.shape)
     words = sp.csr_array(TfidfTransformer().fit(scaled[rows]).transform(scaled))
-    sample = words[chosen := at_most(5 * SAMPLE, rows, marks)]
+    sample = words[chosen := _sample(5 * SAMPLE, rows, marks)]
     # A word of one node alone joins no two nodes, and most distinct words are such.
     shared = np.bincount(sample.indices, minlength=sample.shape[1]) > 1
     if not shared.any():
@@ -160,7 +169,7 @@ def _words(name: str, counts: sp.csr_array, present: Mask, rank: int, marks: Int
     values = words[:, shared] @ axes
     values -= values.sum(axis=0, dtype=np.float64) / len(rows)
     values[~present] = 0
-    values = values @ _principal_axes(values[at_most(SAMPLE, rows, marks)], rank)
+    values = values @ _principal_axes(values[_sample(SAMPLE, rows, marks)], rank)
     return Block([name] * values.shape[1], unit_rows(values), present, wide=True, words=words)
 
 

@@ -40,8 +40,8 @@ _MIRROR = (
 
 def usable(graph: Graph, seeds: Seeds) -> tuple[Graph, list[str]]:
     """The graph with only the types and the features to learn from, and the warnings."""
-    targets = graph.classified
-    only_seeds, warnings = SeedsOnly(seeds, targets), []
+    targets, marks = graph.classified, graph.marks[seeds.nodes]
+    only_seeds, warnings = SeedsOnly(seeds, graph), []
     for name, relation in sorted(graph.relations.items()):
         if only_seeds.links(counts := np.add(*relation.counts)):
             graph = without(graph, name, np.flatnonzero(targets & (counts > 0)))
@@ -64,10 +64,10 @@ def usable(graph: Graph, seeds: Seeds) -> tuple[Graph, list[str]]:
         coverage = float(present[others].mean()) if others.any() else 1.0
         due = coverage * len(seeds.nodes)
         if coverage < 0.5 and len(having) > due + 3 * np.sqrt(due):
-            if _gives_away(feature, seeds, having):
+            if _gives_away(feature, seeds, at_most(1_000, having, marks)):
                 warnings.append(_LEAK.format(name, coverage))
             # The seeds stand for the other nodes, so they must lack it as often as those do.
-            hidden = np.setdiff1d(having, at_most(round(due), having))
+            hidden = np.setdiff1d(having, at_most(round(due), having, marks))
             feature = _without(feature, seeds.nodes[hidden])
         kept[name] = feature
     return replace(graph, features=kept), warnings
@@ -93,7 +93,6 @@ def _gives_away(feature: Feature, seeds: Seeds, having: Integers) -> bool:
 
     if len(having) < 2:
         return False
-    having = at_most(1_000, having)
     values, classes = feature[seeds.nodes[having]], seeds.classes[having]
     values = np.nan_to_num(values) if isinstance(values, np.ndarray) else values
     values = values / (abs(values).max() or 1)

@@ -12,6 +12,7 @@ import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.features import Feature
+from graphkin._graph.graph import Graph
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.chance import at_most
@@ -26,13 +27,13 @@ SEARCHED = 255
 
 
 class SeedsOnly:
-    """Tests of what the `seeds` have and the other `targets` lack."""
+    """Tests of what the `seeds` have and the graph's other targets lack."""
 
-    def __init__(self, seeds: Seeds, targets: Mask) -> None:
-        self._seeds, free = seeds, targets.copy()
+    def __init__(self, seeds: Seeds, graph: Graph) -> None:
+        self._seeds, self._marks, free = seeds, graph.marks, graph.classified.copy()
         free[seeds.nodes] = False
         self._others = np.flatnonzero(free)
-        self._sample = at_most(SAMPLE // 10, self._others)
+        self._sample = at_most(SAMPLE // 10, self._others, self._marks)
 
     def links(self, counts: Integers) -> bool:
         """From each node's number of links of a type."""
@@ -46,7 +47,7 @@ class SeedsOnly:
         if not isinstance(feature, np.ndarray):
             return self._tags(feature)
         # What some of the others show is no sign, so most columns need no more than a sample.
-        rows = at_most(SAMPLE // 10, np.arange(len(self._seeds)))
+        rows = at_most(SAMPLE // 10, np.arange(len(self._seeds)), self._marks[self._seeds.nodes])
         apart = self._numbers(feature, rows, self._sample)
         if apart.any():
             apart[apart] = self._numbers(feature[:, apart], rows, self._others)

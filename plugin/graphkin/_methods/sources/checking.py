@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from graphkin._base.arrays import Floats
+from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.combine import sizes
 from graphkin._methods.combine.answer import Mixture
 from graphkin._methods.combine.pool import FIXED, HELPING, LEADING, Validation
@@ -22,9 +22,10 @@ USUAL = {FIRST: (0.7, 0.6), SECOND: (0.3, 0.6), SOURCES: (0.6, 0.6)}
 """Their weights, which are below 1 since each repeats some of the others' mistakes."""
 
 
-def weigh(held_out: Mapping[str, Floats], checked: Seeds) -> Mixture:
+def weigh(held_out: Mapping[str, Floats], checked: Seeds, marks: Integers) -> Mixture:
     """The opinions at their usual weights, or the first alone if the others do not help."""
-    judges = Validation(held_out, checked, 0.0)[at_most(SAMPLE // 4, np.arange(len(checked)))]
+    some = at_most(SAMPLE // 4, np.arange(len(checked)), marks[checked.nodes])
+    judges = Validation(held_out, checked, 0.0)[some]
     alone = dict.fromkeys(USUAL, HELPING) | {FIRST: LEADING}
     without = USUAL | {FIRST: HELPING, SECOND: LEADING}
     return Mixture.fit(judges, [{SIZES: FIXED} | prior for prior in (USUAL, alone, without)])

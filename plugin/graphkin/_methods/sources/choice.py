@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.arrays import Floats, Integers
 from graphkin._base.said import Said
+from graphkin._graph.graph import Graph
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.chance import at_most
+from graphkin._methods.core.chance import at_most, scrambled
 from graphkin._methods.core.effort import SAMPLE, STEADY
 from graphkin._methods.core.problem import Seeds
 from graphkin._methods.sources.testimony import Heard
@@ -23,7 +24,7 @@ def voted(said: Said, count: int) -> Seeds:
     return Seeds.of_one_source(nodes, given[nodes], count)
 
 
-def first(said: Said, count: int) -> tuple[Seeds, bool]:
+def first(said: Said, count: int, marks: Integers) -> tuple[Seeds, bool]:
     """The seeds for the opinion by which the sources are rated, and whether all are trusted.
 
     They are the trusted ones. If those are too few, every source adds about as many, so that a
@@ -40,17 +41,20 @@ def first(said: Said, count: int) -> tuple[Seeds, bool]:
         most, said = int(np.median(sizes[sizes > 0])), said[checked | lacking[said.classes]]
     chosen: list[Integers] = [np.flatnonzero(said.checked)]
     for source in np.unique(said.sources[~said.checked]):
-        chosen.append(at_most(most, np.flatnonzero(said.sources == source)))
-    return completed(voted(said[np.concatenate(chosen)], count), said), False
+        own = np.flatnonzero(said.sources == source)
+        # With lots of its own, or sources that cover the same nodes would add the same ones.
+        lots = scrambled(marks[said.nodes[own]], int(source))
+        chosen.append(own[at_most(most, np.arange(len(own)), lots)])
+    return completed(voted(said[np.concatenate(chosen)], count), said, marks), False
 
 
-def consensus(heard: Heard, said: Said, targets: Mask) -> Seeds:
+def consensus(heard: Heard, said: Said, graph: Graph) -> Seeds:
     """The nodes of whose class the sources are surest, and the trusted ones.
 
     A node's signal is how far the sources take a class from its share towards certainty. Seeds
     with the signals `s` show their class as clearly as `(Σs)² / n`, and that is made largest.
     """
-    count, nodes = len(heard.sizes), np.flatnonzero(targets)
+    count, nodes = len(heard.sizes), np.flatnonzero(graph.classified)
     signals, checked = _signals(heard, nodes), voted(said[said.checked], count)
     signals[np.searchsorted(nodes, checked.nodes)] = odds.one_hot(checked.classes, count)
     classes, strengths = signals.argmax(axis=1), odds.across(np.maximum, signals)
@@ -58,18 +62,18 @@ def consensus(heard: Heard, said: Said, targets: Mask) -> Seeds:
     for own in range(count):
         if len(rows := np.flatnonzero(classes == own)):
             kept[rows] = strengths[rows] >= least_signal(strengths[rows])
-    return completed(Seeds.of_one_source(nodes[kept], classes[kept], count), said)
+    return completed(Seeds.of_one_source(nodes[kept], classes[kept], count), said, graph.marks)
 
 
-def topped_up(checked: Seeds, heard: Heard, targets: Mask) -> Seeds:
+def topped_up(checked: Seeds, heard: Heard, graph: Graph) -> Seeds:
     """The trusted seeds, and some of the sources' for each class that has too few."""
-    given: Integers = np.full(len(targets), -1)
+    given: Integers = np.full(graph.links.size, -1)
     given[checked.nodes] = checked.classes
-    nodes = at_most(5 * SAMPLE, np.flatnonzero(targets & (given < 0)))
+    nodes = at_most(5 * SAMPLE, np.flatnonzero(graph.classified & (given < 0)), graph.marks)
     signals = _signals(heard, nodes)
     for own in np.flatnonzero(checked.sizes < THIN):
         sure = nodes[signals[:, own] > SURE]
-        given[at_most(2 * THIN - checked.sizes[own], sure)] = own
+        given[at_most(2 * THIN - checked.sizes[own], sure, graph.marks)] = own
     return voted(Said.of(given), checked.count)
 
 
@@ -84,7 +88,7 @@ def least_signal(signals: Floats) -> float:
     return float(falling[np.argmax(np.cumsum(falling) ** 2 / np.arange(1, len(falling) + 1))])
 
 
-def completed(seeds: Seeds, said: Said) -> Seeds:
+def completed(seeds: Seeds, said: Said, marks: Integers) -> Seeds:
     """A class that was outvoted everywhere gets some seeds from those who named it."""
     given: Integers = np.full(said.size, -1)
     given[seeds.nodes] = seeds.classes
@@ -92,5 +96,5 @@ def completed(seeds: Seeds, said: Said) -> Seeds:
     for own in np.flatnonzero(seeds.sizes == 0):
         spare = np.bincount(given + 1, minlength=seeds.count + 1)[given + 1] > FEWEST
         nodes = said.nodes[said.classes == own]
-        given[at_most(FEWEST, nodes[~fixed[nodes] & (spare | (given < 0))[nodes]])] = own
+        given[at_most(FEWEST, nodes[~fixed[nodes] & (spare | (given < 0))[nodes]], marks)] = own
     return voted(Said.of(given), seeds.count)

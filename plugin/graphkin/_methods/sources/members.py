@@ -25,7 +25,7 @@ PRECISE = 0.6
 
 
 def solve(graph: Graph, said: Said, count: int, settings: Settings) -> Solution:
-    chosen, trusted = choice.first(said, count)
+    chosen, trusted = choice.first(said, count, graph.marks)
     found = auto.solve(graph, chosen, replace(settings, noise=0.0 if trusted else settings.noise))
     assert found.fitted
     scores = found.probabilities.copy()
@@ -39,14 +39,14 @@ def solve(graph: Graph, said: Said, count: int, settings: Settings) -> Solution:
             marks = np.zeros((said.size, len(classes)), np.float32)
             marks[own.nodes, np.searchsorted(classes, own.classes)] = 1
             features[f"{said.names[source]} (source)"] = marks
-    seeds = choice.completed(choice.voted(said[precise[said.sources]], count), said)
+    seeds = choice.completed(choice.voted(said[precise[said.sources]], count), said, graph.marks)
     noise = 0.0 if said.checked[precise[said.sources]].all() else settings.noise
     return auto.solve(replace(graph, features=features), seeds, replace(settings, noise=noise))
 
 
 def _precision(scores: Floats, said: Said, graph: Graph) -> Floats:
     """For each source. A few seeds are taken to be as good as the best, until shown worse."""
-    usual = np.sort(scores[at_most(SAMPLE, np.flatnonzero(graph.classified))], axis=0)
+    usual = np.sort(scores[at_most(SAMPLE, np.flatnonzero(graph.classified), graph.marks)], axis=0)
     lifts = np.empty(len(said))
     for own in np.unique(said.classes):
         rows = said.classes == own

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Mask
+from graphkin._base.arrays import Floats
 from graphkin._base.said import Said
 from graphkin._graph.graph import Graph
 from graphkin._methods import auto
@@ -46,17 +46,17 @@ def _weigh(
     graph: Graph, said: Said, checked: Seeds, settings: Settings
 ) -> tuple[Solution, Floats | None]:
     """The answer, and the trusted seeds' held-out rows if these weighed it."""
-    count, targets, open_ = checked.count, graph.classified, said[~said.checked]
+    count, open_ = checked.count, said[~said.checked]
     seeds = Seeds(open_.nodes, open_.classes, count, open_.sources)
-    testimony = Testimony(seeds, checked, targets, settings.noise)
-    chosen, trusted = choice.first(said, count)
+    testimony = Testimony(seeds, checked, graph, settings.noise)
+    chosen, trusted = choice.first(said, count, graph.marks)
     found, first = _opinion(graph, chosen, replace(settings, noise=0.0 if trusted else None))
     first = _modest(first, chosen)
     heard = testimony.hear(first)
-    if trusted and len(more := choice.topped_up(chosen, heard, targets)) > len(chosen):
+    if trusted and len(more := choice.topped_up(chosen, heard, graph)) > len(chosen):
         found, first = _opinion(graph, more, replace(settings, noise=None))
         heard = testimony.hear(first := _modest(first, more))
-    agreed, second, other = choice.consensus(heard, said, targets), first, found
+    agreed, second, other = choice.consensus(heard, said, graph), first, found
     if not (
         np.array_equal(agreed.nodes, chosen.nodes) and (agreed.classes == chosen.classes).all()
     ):
@@ -70,16 +70,16 @@ def _weigh(
     if len(checked) < FEWEST or np.count_nonzero(checked.sizes) < 2:
         probabilities, held_out = odds.softmax(odds.log(second) + heard.logits), None
     else:
-        tables = _tables(heard, first, second, targets)
+        tables = _tables(heard, first, second, graph)
         at_checked = {name: table[checked.nodes] for name, table in tables.items()}
-        mixture = checking.weigh(at_checked, checked)
+        mixture = checking.weigh(at_checked, checked, graph.marks)
         probabilities, held_out = mixture.probabilities(tables), mixture.probabilities(at_checked)
         other = found if mixture.weight(FIRST) > mixture.weight(SECOND) else other
     probabilities[~known] = 1 / count
     if settings.share:
         probabilities[checked.nodes] = odds.one_hot(checked.classes, count)
         share, spare = sizes.completed(settings.share, count), probabilities[:0].copy()
-        sizes.impose(probabilities, spare, share, targets, known, checked.nodes)
+        sizes.impose(probabilities, spare, share, graph, known, checked.nodes)
     return replace(other, probabilities=probabilities, known=known), held_out
 
 
@@ -99,11 +99,11 @@ def _modest(table: Floats, seeds: Seeds) -> Floats:
     return odds.normalise(table + (largest / sizes).astype(table.dtype))
 
 
-def _tables(heard: Heard, first: Floats, second: Floats, targets: Mask) -> dict[str, Floats]:
+def _tables(heard: Heard, first: Floats, second: Floats, graph: Graph) -> dict[str, Floats]:
     """Each opinion as log odds beyond its own idea of the classes' sizes."""
 
     def beyond(table: Floats) -> Floats:
-        usual = table[at_most(SAMPLE, np.flatnonzero(targets))].mean(axis=0)
+        usual = table[at_most(SAMPLE, np.flatnonzero(graph.classified), graph.marks)].mean(axis=0)
         return odds.log((table + odds.NEGLIGIBLE**2) / (usual + odds.NEGLIGIBLE**2))
 
     shares = np.broadcast_to(np.log(heard.sizes, dtype=np.float32), first.shape)
@@ -123,7 +123,7 @@ def _finished(
     assert found.known is not None
     free = found.known & graph.classified
     free[checked.nodes] = False
-    others = probabilities[at_most(SAMPLE, np.flatnonzero(free))]
+    others = probabilities[at_most(SAMPLE, np.flatnonzero(free), graph.marks)]
     if basis == "seeds" and held_out is not None and checking.borne_out(held_out, checked, others):
         basis = "checked"
     fitted = found.fitted

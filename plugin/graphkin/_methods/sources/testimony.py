@@ -12,8 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.graph import Graph
 from graphkin._methods.core import odds
+from graphkin._methods.core.chance import scrambled
 from graphkin._methods.core.effort import ROUNDS, SAMPLE
 from graphkin._methods.core.noise import PRIOR_SEEDS
 from graphkin._methods.core.problem import Seeds
@@ -46,11 +48,12 @@ class Heard:
 class Testimony:
     """The untrusted `seeds`, to be heard against some opinion. `checked` are the trusted ones."""
 
-    def __init__(self, seeds: Seeds, checked: Seeds, targets: Mask, noise: float | None) -> None:
-        self._checked, self._targets, size, count = checked, targets, len(targets), seeds.count
+    def __init__(self, seeds: Seeds, checked: Seeds, graph: Graph, noise: float | None) -> None:
+        targets, size, count = graph.classified, graph.links.size, seeds.count
+        self._checked, self._targets = checked, targets
         self._usual = USUAL if noise is None else 1 - noise * count / (count - 1)
         # Each source is rated on its seeds with the lowest lots, so large ones share their nodes.
-        lots, most = np.random.default_rng(0).random(size), max(SAMPLE // count, SAMPLE // 40)
+        lots, most = scrambled(graph.marks, 2) / 2**64, max(SAMPLE // count, SAMPLE // 40)
         lots[checked.nodes] = 0
         self._everyone = np.flatnonzero(targets & (lots <= most / targets.sum()) & (lots > 0))
         counted = (

@@ -93,7 +93,7 @@ class Ranker:
         if (share := completed(case.settings.share, seeds.count).get(own)) is not None:
             share = (share * case.targets.sum() - len(members) * (1 - (noise or 0))) / max(count, 1)
         self.sized = share is not None
-        self.model = RankModel(count, noise, POINTS, share, fading=not seeds.sizes.all())
+        self.model = RankModel(count, noise, POINTS, share, fading=case.members_only)
         # On the share `s` it is `(1 − s) / s`: all small scales alike, and large ones less.
         self._size_prior = np.log1p(-self.model.sizes) if share is None else self.model.near(share)
 

@@ -51,7 +51,8 @@ def regress(views: list[View], case: Case) -> Opinion:
     solve = (_Direct if len(training) <= effort.weighing else _Iterative)(vectors).solve
     duals = np.zeros((len(training), len(runs), seeds.count), np.float32)
     for run, kept in enumerate(runs):
-        duals[kept, run] = solve(np.flatnonzero(kept), given[kept], weights[run], variances[run])
+        if (rows := np.flatnonzero(kept)).size:
+            duals[rows, run] = solve(rows, given[rows], weights[run], variances[run])
     del solve
 
     scores = np.tile(INTERCEPT * duals.sum(axis=0).ravel(), (size, 1))
@@ -106,8 +107,10 @@ def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
     from scipy.optimize import minimize
 
     count, size, freedom = len(kernels), len(given), given.shape[1] - 1
-    flat = kernels.reshape(count, -1)
-    centre = np.log(np.append(np.full(count, SIGNAL / count), UNEXPLAINED))
+    usual = np.full(count, SIGNAL / count)
+    if not size:  # LAPACK would complain on standard output
+        return usual, UNEXPLAINED
+    flat, centre = kernels.reshape(count, -1), np.log(np.append(usual, UNEXPLAINED))
     widths = np.append(np.full(count, WIDTH), 1)
 
     def loss(standard: Floats) -> tuple[float, Floats]:
@@ -115,7 +118,7 @@ def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
         covariance = (weights[:-1].astype(np.float32) @ flat).reshape(size, size).astype(float)
         covariance += INTERCEPT
         # The floor keeps the matrix positive, though the kernels are in single precision.
-        covariance.flat[:: size + 1] += weights[-1] + 1e-3 * covariance.trace() / max(size, 1)
+        covariance.flat[:: size + 1] += weights[-1] + 1e-3 * covariance.trace() / size
         root = la.cholesky(covariance, lower=True, check_finite=False)
         half = la.lapack.dpotri(root, lower=True)[0]
         precision = half + half.T - np.diag(half.diagonal())
