@@ -13,7 +13,7 @@ from graphkin._base.limits import FAR_LINKS
 from graphkin._db import models
 from graphkin.errors import GuardError, InputError
 from graphkin.generators import block_model
-from tests.support import accounts, arrivals
+from tests.support import accounts, arrivals, numbering
 from tests.support.accounts import cypher, holding, value
 from tests.support.arrivals import FRAUD, JOB, SAFE, arrive, classes, only_new, store_model
 
@@ -173,10 +173,13 @@ def test_a_relationships_feature_can_turn_its_meaning(driver):
 
 
 def test_linking_nodes_with_features_and_more_neighbours_than_are_read(driver):
+    """Every other account has only a shop of its own, so that the model needs the feature."""
     arrivals.create(driver)
+    cypher(driver, "MATCH (n:Account)-[r:PAYS]-() WHERE n.id % 2 = 0 DELETE r")
     cypher(
         driver,
-        """MATCH (n:Account) MERGE (s:Shop {id: n.id / 10, sells: n.truth + ' goods'})
+        """MATCH (n:Account) WITH n, [-1 - n.id, n.id / 10][n.id % 2] AS shop
+        MERGE (s:Shop {id: shop, sells: n.truth + ' goods'})
         MERGE (n)-[:USES]->(s)""",
     )
     job = JOB | {"type": ["PAYS", "USES"], "through": "Shop", "through_feature": "sells"}
@@ -290,18 +293,21 @@ def test_the_command_line_and_a_worker(driver, cli, tmp_path):
     assert cli("worker", "--once", "--json").json["message"] == "written: 1 node of 1 new written."
 
 
-def test_the_benchmark_in_memory_gives_the_databases_answers(driver):
-    """With a tenth of the accounts as linking nodes."""
+def test_the_benchmark_in_memory_gives_the_databases_answers(driver, monkeypatch):
+    """With a tenth of the accounts as linking nodes.
+
+    Samples follow the nodes' order and ids, so both sides get the same ones.
+    """
     adjacency, truth, seeds = arrivals.create(driver)
-    ids = np.r_[np.flatnonzero(np.arange(200) % 10 > 0), np.arange(0, 200, 10)]
     tags = sp.csr_array(
         np.eye(4)[2 * truth + np.arange(200) % 2] * (np.arange(200) % 10 > 0)[:, None]
     )
     cypher(driver, "MATCH (n:Account) SET n.features = [toString(2 * (n.id / 100) + n.id % 2)]")
     cypher(driver, "MATCH (n:Account) WHERE n.id % 10 = 0 REMOVE n:Account SET n:Shop")
     cypher(driver, "MATCH (n:Account) WHERE n.id % 10 = 1 REMOVE n:Account, n.risk SET n:Later")
-    order = value(driver, "MATCH (n:Account|Later) WITH n ORDER BY id(n) RETURN collect(n.id)")
-    ids[: len(order)] = order
+    numbering.put_in_order(driver)
+    numbering.count_from(0, monkeypatch)
+    ids = np.array(value(driver, "MATCH (n) WITH n ORDER BY id(n) RETURN collect(n.id)"))
     job = JOB | {"through": "Shop", "feature": "features"}
     store_model(driver, job)
     cypher(driver, "MATCH (n:Later) SET n:Account")
@@ -312,4 +318,4 @@ def test_the_benchmark_in_memory_gives_the_databases_answers(driver):
     given = np.where((seeds[ids] < 0) | (ids % 10 < 2), -1, 1 - seeds[ids])
     answer = new_nodes.only_new(graph, given, np.flatnonzero(ids % 10 == 1))
     assert table["key"].tolist() == ids[ids % 10 == 1].tolist()
-    np.testing.assert_allclose(table["probability_fraud"], answer.probabilities[:, 0], atol=2e-3)
+    np.testing.assert_allclose(table["probability_fraud"], answer.probabilities[:, 0], atol=1e-5)

@@ -13,7 +13,7 @@ import graphkin
 from graphkin._base import limits
 from graphkin._db.read import features
 from graphkin.generators import noisy_seeds
-from tests.support import accounts, papers, shared
+from tests.support import accounts, numbering, papers, shared
 from tests.support.accounts import cypher, state, value
 from tests.support.papers import JOB, OPTIONS, right
 from tests.support.report_data import Page
@@ -61,7 +61,7 @@ def test_the_useful_type_is_found_and_named(driver, cli, tmp_path):
     )
 
 
-def test_a_stored_graph_scores_as_it_does_in_memory(driver):
+def test_a_stored_graph_scores_as_it_does_in_memory(driver, monkeypatch):
     """Public papers, linked through authors and subjects, with their words as lists of strings."""
     folder = shared.folder("acm-words", "property/data")
     nodes, edges = pd.read_csv(folder / "nodes.csv"), pd.read_csv(folder / "edges.csv.gz")
@@ -80,6 +80,8 @@ def test_a_stored_graph_scores_as_it_does_in_memory(driver):
         words=[list(map(str, row)) for row in words.tolil().rows],
         edges=edges[["source", "target", "type"]].to_numpy().tolist(),
     )
+    numbering.put_in_order(driver)
+    numbering.count_from(0, monkeypatch)
     label, others = nodes["label"][targets].iloc[0], sorted(set(nodes["label"][~targets]))
     job = {"label": label, "through": others, "feature": "words", "seed": "seed"}
     assert graphkin.run(driver, job).changed == targets.sum()
