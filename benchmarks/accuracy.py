@@ -1,6 +1,6 @@
 """Print the tables of docs/accuracy.md: how often `auto` is right, and what it costs.
 
-python benchmarks/accuracy.py --data FOLDER [--only random,habits,rings,noise,unequal,suspects,cost]
+python -m benchmarks.accuracy --data FOLDER [--only random,habits,rings,noise,unequal,suspects,cost]
 """
 
 import argparse
@@ -9,13 +9,14 @@ import tracemalloc
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import accuracy_cases as cases
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
-from accuracy_cases import Case, at_random, load
-from accuracy_peers import BASELINES, baselines, local_clusters
 
+from benchmarks import accuracy_cases as cases
+from benchmarks.accuracy_cases import Case, at_random, load
+from benchmarks.accuracy_peers import BASELINES, baselines, local_clusters
+from benchmarks.tables import print_table
 from graphkin import classify
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
@@ -231,12 +232,6 @@ def cost(data: Path) -> Tables:
     yield rows
 
 
-def print_table(rows: list[Row]) -> None:
-    for cells in (rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)):
-        print("|", " | ".join(f"{c:.1f}" if isinstance(c, float) else str(c) for c in cells), "|")
-    print(flush=True)
-
-
 def main() -> None:
     parts = {p.__name__: p for p in (random, habits, rings, noise, unequal, suspects, cost)}
     parser = argparse.ArgumentParser(description=__doc__)
@@ -246,10 +241,10 @@ def main() -> None:
     if unknown := set(args.only.split(",")) - set(parts):
         parser.error(f"there is no part {min(unknown)!r}; choose from {', '.join(parts)}")
     for name in args.only.split(","):
-        print(f"## {name}\n")
         for table in parts[name](args.data):
-            print_table(list(table))
-    print(f"{time.process_time():.0f} s of CPU time")
+            rows = list(table)
+            print_table(name, list(rows[0]), (row.values() for row in rows))
+    print(f"\n{time.process_time():.0f} s of CPU time")
 
 
 if __name__ == "__main__":

@@ -2,9 +2,9 @@
 
 import numpy as np
 import scipy.sparse as sp
-from accuracy_cases import Case
 from scipy.stats import geom, poisson
 
+from benchmarks.accuracy_cases import Case
 from graphkin import classify
 
 BASELINES = ("poisson", "centered", "spreading", "harmonic")

@@ -1,6 +1,6 @@
 """How often an audit's 95% intervals hold the truth. See docs/accuracy.md.
 
-python benchmarks/audit.py --data FOLDER [--audits 200] [--checks 100]
+python -m benchmarks.audit --data FOLDER [--audits 200] [--checks 100]
 """
 
 import argparse
@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from inspection import load
 
+from benchmarks.inspection import load
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess import sampling

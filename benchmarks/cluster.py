@@ -19,6 +19,7 @@ from benchmarks.speed import rounds
 from benchmarks.speed.graph import Graph
 from benchmarks.speed.process import graphkin, measure
 from benchmarks.speed.store import SELECTION, Store, blank, imported, note
+from benchmarks.tables import print_table
 from graphkin._local.home import cache_folder
 from graphkin.generators import noisy_seeds
 
@@ -67,7 +68,7 @@ def dense(options: argparse.Namespace) -> None:
                 taken = measure(command, store.env)
                 rows.append((f"{workers} workers", taken, max(client.run(peak_megabytes).values())))
     base = sorted(alone, key=lambda run: run.seconds)[len(alone) // 2]
-    rounds.print_table(
+    print_table(
         f"{base.output['nodes']:,} nodes and {base.output['relationships']:,} relationships",
         ["", "client MB", "worker MB", "read", "solve", "seconds", "time / one process"],
         [
@@ -102,7 +103,7 @@ def agreement(options: argparse.Namespace) -> None:
             for folder in sorted(path for path in options.data.iterdir() if path.is_dir()):
                 rows.append([folder.name, *_agreement(store, client, *_load(store, folder))])
                 note(", ".join(rows[-1]))
-    rounds.print_table("The same class as one process", ["", "auto", "spectral"], rows)
+    print_table("The same class as one process", ["", "auto", "spectral"], rows)
 
 
 def _load(store: Store, folder: Path) -> tuple[str, ...]:

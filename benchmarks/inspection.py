@@ -1,6 +1,6 @@
 """Measure the suspects, the estimated accuracy and the suggestions. See docs/accuracy.md.
 
-python benchmarks/inspection.py --data FOLDER [--draws 10]
+python -m benchmarks.inspection --data FOLDER [--draws 10]
 """
 
 import argparse
@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import scipy.sparse as sp
 
+from benchmarks import accuracy_cases
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.holding_out import held_out_by
@@ -25,11 +25,8 @@ ADDED = 50
 
 
 def load(folder: Path) -> tuple[MatrixOperator, np.ndarray]:
-    truth = pd.factorize(pd.read_csv(folder / "nodes.csv")["truth"], sort=True)[0]
-    edges = pd.read_csv(folder / "edges.csv")
-    ends = edges["source"], edges["target"]
-    half = sp.csr_array((edges.get("weight", np.ones(len(edges))), ends), shape=(len(truth),) * 2)
-    return MatrixOperator(half + half.T), truth
+    adjacency, truth = accuracy_cases.load(folder)
+    return MatrixOperator(adjacency), truth
 
 
 def solve(graph: MatrixOperator, truth: np.ndarray, seeds: np.ndarray) -> tuple[Prediction, float]:

@@ -15,6 +15,7 @@ import numpy as np
 
 from benchmarks.speed.process import Measurement, graphkin, measure
 from benchmarks.speed.store import blank
+from benchmarks.tables import print_table
 
 
 def write_files(folder: Path, rows: int) -> list[str]:
@@ -39,6 +40,14 @@ def load_twice(paths: list[str], env: Mapping[str, str]) -> tuple[Measurement, M
     return first, again
 
 
+def row(folder: Path, size: int, rounds: int, env: Mapping[str, str]) -> list[object]:
+    paths = write_files(folder, size)
+    runs = [load_twice(paths, env) for _ in range(rounds)]
+    first, again = (statistics.median(run[i].seconds for run in runs) for i in (0, 1))
+    peak = max(one.peak_bytes or 0 for run in runs for one in run)
+    return [f"{size:,}", first, again, round(peak / 1e6)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=20_000)
@@ -49,18 +58,13 @@ def main() -> None:
         help="load into the server that graphkin finds, and leave the data there",
     )
     options = parser.parse_args()
+    sizes = 10, options.rows, 10 * options.rows
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         env = {} if options.configured else stack.enter_context(blank()).env
         load_twice(write_files(folder, options.rows), env)  # warms the server
-        print("| relationships | first load | loading again | peak memory |")
-        print("| --- | --- | --- | --- |")
-        for rows in (10, options.rows, 10 * options.rows):
-            paths = write_files(folder, rows)
-            runs = [load_twice(paths, env) for _ in range(options.rounds)]
-            first, again = (statistics.median(run[i].seconds for run in runs) for i in (0, 1))
-            peak = max(one.peak_bytes or 0 for run in runs for one in run)
-            print(f"| {rows:,} | {first:.1f} s | {again:.1f} s | {peak / 1e6:.0f} MB |", flush=True)
+        rows = (row(folder, size, options.rounds, env) for size in sizes)
+        print_table("Loading", ["relationships", "first, s", "again, s", "peak MB"], rows)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from sklearn.preprocessing import normalize
 
 from benchmarks.new_nodes import calibration_error
 from benchmarks.property_graphs import NOISES, folders_asked_for, load
-from benchmarks.speed.rounds import print_table
+from benchmarks.tables import print_table
 from graphkin import classify
 
 SEEDED, RANK = 0.1, 128

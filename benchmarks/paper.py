@@ -1,6 +1,6 @@
 """Draw the experiments of Avrachenkov and Dreveton, with `auto` added. See docs/paper.md.
 
-python benchmarks/paper.py --data FOLDER [--trials 10] [--output docs/images]
+python -m benchmarks.paper --data FOLDER [--trials 10] [--output docs/images]
 """
 
 import argparse
@@ -10,20 +10,20 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import paper_plots
 import scipy.sparse as sp
 from rich.progress import track
 
 import graphkin
-from graphkin.generators import block_model, noisy_seeds
+from benchmarks import paper_plots
+from benchmarks.accuracy_cases import Network, at_random, load
+from graphkin.generators import block_model
 
 METHODS = ("auto", "spectral", "poisson", "centered", "spreading", "harmonic")
 NOISES = (0.0, 0.1, 0.2, 0.3, 0.4)
 PUBLIC = {"mnist-2-4": 10, "mnist-3-6": 10, "mnist-7-8": 10, "polblogs": 30, "livejournal": 30}
 SEED_COUNTS = {"sbm-flat": 40, "sbm-normal": 40, "sbm-pareto": 40, **PUBLIC}
 
-Graph = tuple[sp.csr_array, np.ndarray]
-Source = Callable[[np.random.Generator], Graph]
+Source = Callable[[np.random.Generator], Network]
 Rows = Iterator[dict[str, object]]
 
 
@@ -32,20 +32,8 @@ def source(name: str, data: Path) -> Source:
     if name not in PUBLIC:
         degrees = name.removeprefix("sbm-")
         return lambda rng: block_model([1000, 1000], 0.04, 0.02, degrees=degrees, rng=rng)
-    truth = pd.factorize(pd.read_csv(data / name / "nodes.csv")["truth"], sort=True)[0]
-    edges = pd.read_csv(data / name / "edges.csv")
-    weights = edges.get("weight", np.ones(len(edges)))
-    half = sp.csr_array((weights, (edges["source"], edges["target"])), shape=(len(truth),) * 2)
-    graph = half + half.T, truth
+    graph = load(data / name)
     return lambda rng: graph
-
-
-def draw_seeds(truth: np.ndarray, count: int, noise: float, rng: np.random.Generator) -> np.ndarray:
-    """Noisy seeds, drawn again until they name both classes."""
-    while True:
-        seeds = noisy_seeds(truth, count, noise, rng=rng)
-        if {0, 1} <= set(seeds):
-            return seeds
 
 
 def labels(
@@ -60,7 +48,7 @@ def trial(graph: Source, count: int, noise: float, index: int) -> Rows:
     """Each method's percent correct on one draw, for each kind of node."""
     rng = np.random.default_rng([index, count, round(100 * noise)])
     adjacency, truth = graph(rng)
-    seeds = draw_seeds(truth, count, noise, rng)
+    seeds = at_random((adjacency, truth), count, noise, rng).seeds
     kinds = {
         "not seeds": seeds < 0,
         "right seeds": seeds == truth,
@@ -110,7 +98,7 @@ def costs(data: Path, trials: int) -> Rows:
         for index in range(trials):
             rng = np.random.default_rng([index, step])
             adjacency, truth = block_model([250, 250], p_in, p_out, rng=rng)
-            seeds, model = draw_seeds(truth, 50, noise, rng), (p_in, p_out, noise)
+            seeds, model = at_random((adjacency, truth), 50, noise, rng).seeds, (p_in, p_out, noise)
             answers = {"auto": labels(adjacency, seeds, "auto", noise)} | {
                 f"spectral, {name}": labels(adjacency, seeds, "spectral", noise, relaxation=name)
                 for name in ("normalized", "standard")

@@ -1,6 +1,6 @@
 """Compare `auto` on whole property graphs with simpler methods. See docs/accuracy.md.
 
-python benchmarks/property_graphs.py --data FOLDER [--only acm,cycle] [--draws 3]
+python -m benchmarks.property_graphs --data FOLDER [--only acm,cycle] [--draws 3]
 
 A graph's folder has nodes.csv (`truth`, which is empty on a linking node), edges.csv.gz (`source`
 and `target`, as rows of nodes.csv, and `type`) and perhaps features.npz (SciPy's sparse format).
@@ -18,6 +18,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 from sklearn.preprocessing import StandardScaler, normalize
 
+from benchmarks.tables import print_table
 from graphkin import classify
 from graphkin.generators import noisy_seeds
 
@@ -103,7 +104,7 @@ def measure(graph: PropertyGraph, noise: float, draw: int) -> dict[str, float]:
 
 
 def print_tables(scores: pd.DataFrame) -> None:
-    """In Markdown. A generated graph is made to suit `auto`, so it is in no mean."""
+    """A generated graph is made to suit `auto`, so it is in no mean."""
     table = scores.groupby(["graph", "noise"], sort=False).mean().unstack().swaplevel(axis=1)
     table, made = table[list(NOISES)], table.index.isin(list(GENERATED))
     public = table[~made]
@@ -111,9 +112,7 @@ def print_tables(scores: pd.DataFrame) -> None:
     titles = [f"{name}, {noise:.0%} wrong" if name == "auto" else name for noise, name in table]
     for kind, part in (("public", public), ("generated", table[made])):
         if len(part):
-            lines = [[f"{kind} graph", *titles], ["---", *["---:"] * len(titles)]]
-            lines += [[name, *(f"{x:.1f}" for x in row)] for name, row in part.iterrows()]
-            print(*(f"| {' | '.join(line)} |" for line in lines), "", sep="\n")
+            print_table(kind, [f"{kind} graph", *titles], part.itertuples())
 
 
 def asked_for(description: str, draws: int) -> tuple[Iterator[tuple[str, PropertyGraph]], int]:

@@ -14,6 +14,7 @@ import neo4j
 import numpy as np
 
 from benchmarks.speed.process import graphkin, measure
+from benchmarks.tables import print_table
 from graphkin._base.arrays import Floats
 from graphkin._base.wording import size
 from graphkin._local import LocalServer
@@ -56,23 +57,22 @@ def main(names: list[str]) -> None:
             with neo4j.GraphDatabase.driver(
                 address.uri, auth=("neo4j", address.password)
             ) as driver:
-                for name in names or CASES:
-                    print(row(driver, name, Path(folder) / "job.toml", env), flush=True)
+                job = Path(folder) / "job.toml"
+                headers = ["", "seconds", "estimated", "peak", "estimated", "right"]
+                print_table("Wide", headers, (row(driver, x, job, env) for x in names or CASES))
         finally:
             server.stop()
 
 
-def row(driver: neo4j.Driver, name: str, job: Path, env: dict[str, str]) -> str:
+def row(driver: neo4j.Driver, name: str, job: Path, env: dict[str, str]) -> list[object]:
     features = fill(driver, name, *CASES[name])
     job.write_text(f'label = "{name}"\nseed = "seed"\nfeature = {json.dumps(features)}\n')
     said = measure(graphkin("estimate", "--job", str(job)), env).output
     run = measure(graphkin("run", "--job", str(job)), env)
     scoring = f"MATCH (n:{name}) RETURN avg(toInteger(n.community = n.id % 2))"
     right = driver.execute_query(scoring).records[0][0]
-    return (
-        f"| {name} | {run.seconds:.0f} s | {said['seconds']:.0f} s | {size(run.peak_bytes or 0)} "
-        f"| {size(said['memory_bytes'])} | {right:.0%} |"
-    )
+    memory = size(run.peak_bytes or 0), size(said["memory_bytes"])
+    return [name, round(run.seconds), round(said["seconds"]), *memory, f"{right:.0%}"]
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from benchmarks.speed.graph import INSIDE, Graph
 from benchmarks.speed.process import Measurement, graphkin, measure
 from benchmarks.speed.routes import ROUTES, take
 from benchmarks.speed.store import SELECTION, Store, imported
+from benchmarks.tables import print_table
 
 NEW, CALLS = 100, 300
 _KEYED = "run", *SELECTION, "--key", "key"
@@ -64,7 +65,7 @@ def predict(options: Namespace) -> None:
             own, bare = _predict(store, list(arrive()))
         title = f"One new node among {graph.nodes:,}, median of {CALLS} warm calls"
         row = ["milliseconds", f"{own:.2f}", f"{bare:.2f}", rounds.ratio(own, bare)]
-        rounds.print_table(title, ["", "predict", "bare read", "ratio"], [row])
+        print_table(title, ["", "predict", "bare read", "ratio"], [row])
 
 
 @contextmanager

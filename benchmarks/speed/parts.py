@@ -16,6 +16,7 @@ from benchmarks.speed.process import Measurement, graphkin, measure
 from benchmarks.speed.property_graph import PropertyGraph
 from benchmarks.speed.routes import PROPERTY_ROUTES, take
 from benchmarks.speed.store import SELECTION, Store, blank, imported
+from benchmarks.tables import print_table
 from graphkin import classify
 from graphkin._db.read.rows import chunks as chunks_of
 from graphkin._db.session.database import Database
@@ -97,9 +98,7 @@ def routes(options: Namespace) -> None:
         own = rounds.seconds(runs["auto"])
         others = [name for name in runs if name != "auto"]
         cells = [rounds.ratio(rounds.seconds(runs[name]), own) for name in others]
-        rounds.print_table(
-            "Each route's time over that of auto", ["", *others], [["ratio", *cells]]
-        )
+        print_table("Each route's time over that of auto", ["", *others], [["ratio", *cells]])
 
 
 def estimate(options: Namespace) -> None:
@@ -126,7 +125,7 @@ def estimate(options: Namespace) -> None:
                     rounds.ratio(predicted, measured),
                 ]
     headers = ["", "estimated MB", "peak MB", "ratio", "estimated seconds", "seconds", "ratio"]
-    rounds.print_table(f"The estimate at {options.nodes:,} nodes", headers, rows)
+    print_table(f"The estimate at {options.nodes:,} nodes", headers, rows)
 
 
 def scaling(options: Namespace) -> None:

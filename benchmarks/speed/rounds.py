@@ -1,10 +1,11 @@
 """Take turns among the things compared, and print their medians."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from statistics import median
 
 from benchmarks.speed.process import Measurement
 from benchmarks.speed.store import note
+from benchmarks.tables import print_table
 
 Runs = Sequence[Measurement]
 
@@ -69,8 +70,3 @@ def print_runs(title: str, runs: Mapping[str, Runs], reference: str) -> None:
 
 def _median(values: list[float | None], form: str) -> str:
     return "-" if None in values else format(median(values), form)
-
-
-def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    lines = [headers, ["---", *["---:"] * (len(headers) - 1)], *rows]
-    print(f"\n### {title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)
