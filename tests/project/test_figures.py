@@ -97,6 +97,14 @@ def test_a_remark_on_two_outputs_holds():
     assert full < few / 2
 
 
+def test_the_fraud_guide_owns_up_to_its_estimate():
+    text = section("guides/fraud")
+    claimed = int(re.search(r"about (\d+)% of the \d+ nodes newly named", text)[1])
+    real, honest = (int(re.search(rf"^{x}, (\d+)$", text, re.M)[1]) for x in ("fraud", "honest"))
+    assert_says("guides/fraud", "far fewer than graphkin expected")
+    assert 100 * real / (real + honest) < claimed - 15
+
+
 def megabytes(number):
     return f"{number / 1e6:g} MB"
 
