@@ -7,7 +7,7 @@ import pytest
 
 import graphkin
 from graphkin._tasks.starter import names
-from tests.support import accounts, shops
+from tests.support import accounts, interests, shops
 from tests.support.accounts import cypher, state
 from tests.support.rings import ring_among
 from tests.support.shops import everything
@@ -168,6 +168,37 @@ def test_sibling_labels_under_a_label_that_all_nodes_have(driver, init, run):
     assert job["seed_label"] == ["Blue", "Green", "Red"]
     run()
     assert members_right(driver) > 0.9
+
+
+def test_several_relationships_a_node_are_a_list_of_classes(driver, init, run):
+    _, truth, seeds = interests.create(driver)
+    cypher(
+        driver,
+        "MATCH (n:Account) WITH n, n.likes AS likes REMOVE n.truth, n.likes WITH n, likes "
+        "UNWIND likes AS name MERGE (t:Tag {name: name}) CREATE (n)-[:TAGGED]->(t)",
+    )
+    assert init()[0] == {
+        "label": "Account",
+        "seed_relationship": "TAGGED",
+        "class_property": "name",
+        "multi": True,
+        "type": "PAYS",
+        "key": "id",
+        "write": "community",
+    }
+    run()
+    found = {key: node.get("community") for key, node in state(driver).items()}
+    assert interests.micro_f1(found, truth, seeds) > 0.8
+
+    cypher(driver, "MATCH (n:Account) WHERE n.id % 2 = 0 SET n.team = n.community[0]")
+    job, text = init()
+    assert (job["seed"], "multi" in job) == ("team", False)
+    assert '# seed_relationship = "TAGGED"' in text
+
+
+def test_the_only_links_are_not_taken_for_lists_of_classes(driver, init):
+    create_members(driver)
+    assert "seed_relationship" not in init()[1]
 
 
 def test_a_database_with_no_class_says_so(driver, cli, tmp_path):

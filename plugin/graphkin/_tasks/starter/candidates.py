@@ -19,6 +19,9 @@ from graphkin._tasks.starter import names
 PROSE = 3
 """Strings of so many words on average are free text, if they also differ."""
 
+LISTED = 0.5
+"""How usual a list of classes is: tags are as often evidence. Its first item is what is tried."""
+
 _NO = {"true": "false", "1": "0", "yes": "no", "y": "n", "t": "f"}
 _OTHER = "other"
 
@@ -98,12 +101,11 @@ def _of_property(label: Label, name: str) -> Candidate | None:
 
 
 def _of_list(label: Label, name: str) -> Candidate | None:
-    """Tags are as often a feature. The links are tried on each list's first item."""
     seeds, classes = label.lists[name]
     if classes < 2 or names.is_id(name) or names.is_name(name):
         return None
     options = {"seed": name, "multi": True}
-    return Candidate(label, options, seeds, classes, 0.5, cypher.OF_LIST, {"name": name})
+    return Candidate(label, options, seeds, classes, LISTED, cypher.OF_LIST, {"name": name})
 
 
 def _plain(value: Any) -> str:
@@ -123,7 +125,9 @@ def _of_relationship(db: Database, label: Label, way: Way) -> Candidate | None:
     alone = sum(other.type == way.type for other in label.ways) == 1
     if way.label in (None, label.name) or way.type.startswith(PREDICTED_TYPE):
         return None
-    if not (alone and way.is_single and _is_a_class(way.near, way.far, label)):
+    # Several relationships a node can be a list, unless nothing else would be left to link it.
+    listed = way.far > 1 and len(label.ways) > 1
+    if not (alone and (way.is_single or listed) and _is_a_class(way.near, way.far, label)):
         return None
     naming = [
         own
@@ -133,10 +137,13 @@ def _of_relationship(db: Database, label: Label, way: Way) -> Candidate | None:
     if not naming:
         return None
     best = min(naming, key=lambda p: (names.naming_rank(p.name), p.words is None, p.words))
-    options = {"seed_relationship": way.type, "class_property": best.name}
+    options: dict[str, Any] = {"seed_relationship": way.type, "class_property": best.name}
     if way.far == 1:
         options["rest"] = _OTHER if best.words else "-1"
-    return Candidate(label, options, way.near, way.far, 1, cypher.of_relationship(way.type), {})
+    if not way.is_single:
+        options["multi"] = True
+    usual, expression = 1 if way.is_single else LISTED, cypher.of_relationship(way.type)
+    return Candidate(label, options, way.near, way.far, usual, expression, {})
 
 
 def _of_labels(label: Label) -> Iterator[Candidate]:
