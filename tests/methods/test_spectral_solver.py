@@ -2,9 +2,11 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import pytest
+import scipy.linalg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -93,6 +95,22 @@ def test_a_basis_that_is_computed_again_gives_the_same_solution(monkeypatch):
     kept = relax(adjacency, s, "normalized", 0.1, 1).x
     monkeypatch.setattr(lanczos, "KEPT_BYTES", (0, 5 * s.itemsize))
     np.testing.assert_array_equal(relax(adjacency, s, "normalized", 0.1, 1).x, kept)
+
+
+def test_a_spectrum_is_found_where_rounding_repeats_its_eigenvalues(monkeypatch):
+    """With the driver that older SciPy picks, which gives up on some of these."""
+    older = partial(scipy.linalg.eigh_tridiagonal, lapack_driver="stemr")
+    monkeypatch.setattr(scipy.linalg, "eigh_tridiagonal", older)
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        scales = np.r_[rng.uniform(-1, 1, 200), 30, 1000]
+        space = lanczos.Lanczos(partial(np.multiply, scales), rng.standard_normal(len(scales)))
+        for _ in space.grow(150):
+            values, vectors = space.spectrum()
+            diagonal, beside = space.tridiagonal()
+            dense = np.diag(diagonal) + np.diag(beside, 1) + np.diag(beside, -1)
+            assert (np.diff(values) >= 0).all()
+            assert np.abs(vectors * values @ vectors.T - dense).max() < 1e-8
 
 
 def test_the_relaxation_bounds_the_map_cost_and_its_signs_mostly_attain_it():

@@ -114,7 +114,13 @@ class Lanczos:
         from scipy.linalg import eigh_tridiagonal  # `auto` on a large graph never needs it
 
         select = "i" if lowest_only else "a"
-        return eigh_tridiagonal(*self.tridiagonal(), select=select, select_range=(0, 0))
+        try:
+            return eigh_tridiagonal(*self.tridiagonal(), select=select, select_range=(0, 0))
+        except np.linalg.LinAlgError:
+            # `stemr`, the default of older SciPy, can give up on repeated eigenvalues. The QR
+            # method is slower, and does not mind them.
+            values, vectors = eigh_tridiagonal(*self.tridiagonal(), lapack_driver="stev")
+            return (values[:1], vectors[:, :1]) if lowest_only else (values, vectors)
 
     def residual(self, h: Floats) -> float:
         """`‖CVh − VTh‖`: what the space lacks for the vector with the coordinates `h`."""
