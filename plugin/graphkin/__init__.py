@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from graphkin._tasks.newcomers.predicting import predict
     from graphkin._tasks.run import run
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Estimate",

@@ -1,4 +1,4 @@
-"""Runs, additions, kills, clears and a user's actions in any order: no value of theirs is lost.
+"""Runs, loads, additions, kills, clears and a user's actions in any order: nothing is lost.
 
 $GRAPHKIN_TEST_STORIES sets the number of stories.
 """
@@ -20,7 +20,7 @@ from hypothesis.stateful import (
 import graphkin
 from graphkin.errors import DataError, GuardError
 from tests.support import accounts
-from tests.support.accounts import SWEEP, cypher
+from tests.support.accounts import SWEEP, cypher, value
 from tests.support.accounts import WRITTEN as NAMES
 from tests.support.pausing import paused
 
@@ -43,7 +43,7 @@ JOBS = st.fixed_dictionaries(
         "transaction_size": st.sampled_from([8, 1000]),
         "store_model": st.sampled_from([True, True, True, False]),
     },
-    optional={"keep_others": st.just(True)},
+    optional={"keep_others": st.just(True), "max_change": st.just(1)},
 )
 EDITS = st.one_of(
     st.tuples(st.just("edit"), PICKS, st.sampled_from(NAMES), st.booleans()),
@@ -62,7 +62,11 @@ ACTIONS = st.one_of(
 )
 LINKS = st.lists(PICKS, min_size=1, max_size=3)
 ARRIVALS = st.lists(LINKS, max_size=3)
+CELLS = st.sampled_from(["", "safe", "fraud"])
 THIS = "MATCH (n {id: $id})"
+MODELS = "MATCH (m:GraphkinModel) RETURN count(m)"
+OF_A_GOOD_RESULT = ("--max-change 1", "cannot fit one", "another --where")
+"""The refusals that `keep_others` does not lift."""
 
 
 class Story(RuleBasedStateMachine):
@@ -72,8 +76,9 @@ class Story(RuleBasedStateMachine):
     wrote: a user who sets a value to just that has changed nothing.
     """
 
-    def __init__(self, driver, server):
+    def __init__(self, driver, server, cli, file):
         super().__init__()
+        self.cli, self.file = cli, file
         self.server, self.job, self.killed = server, {}, False
         self.driver, self.own, self.written, self.next_id = driver, {}, {}, 100
         cypher(driver, "MATCH (n) DETACH DELETE n")
@@ -148,11 +153,11 @@ class Story(RuleBasedStateMachine):
         if not self.own.get(node := self.pick(number)):
             self.put(node, {name: None})
 
-    def write_all(self, step, value):
+    def write_all(self, step, result):
         """Another tool's result, on all nodes or on every third."""
         chosen = sorted(self.nodes())[::step]
         statement = "MATCH (n) WHERE n.id IN $ids SET n.community = $value"
-        cypher(self.driver, statement, ids=chosen, value=value)
+        cypher(self.driver, statement, ids=chosen, value=result)
         self.settle(*chosen)
 
     def clone(self, number, linked):
@@ -211,6 +216,41 @@ class Story(RuleBasedStateMachine):
         self.job = job
         self.command(graphkin.run, job, list(meanwhile))
 
+    @rule()
+    def narrower_run(self):
+        """With no way through, it either is refused or removes nothing."""
+        before, last = self.nodes(), graphkin.runs(self.driver, self.job, top=1000)
+        job = self.job | {"where": f"n.id % 2 = 0 AND {len(last)} >= 0", "max_change": None}
+        self.command(graphkin.run, job, [])
+        assert all(self.nodes()[node] for node, held in before.items() if held)
+
+    @rule()
+    def plain_run(self):
+        """Beside the model that an earlier run may have stored."""
+        self.command(graphkin.run, self.job | {"store_model": False}, [])
+
+    @rule(
+        rows=st.lists(st.tuples(PICKS, CELLS, CELLS), min_size=1, max_size=3),
+        flags=st.sampled_from([[], [], ["--keep-others"], ["--dry-run", "--overwrite"]]),
+    )
+    def load(self, rows, flags):
+        """A file with seeds and classes for some nodes, which fills in at most what they lack."""
+        cells = {self.pick(number): f"{risk},{own}" for number, risk, own in rows}
+        self.file.write_text(
+            "id,risk,community\n" + "".join(f"{i},{x}\n" for i, x in cells.items())
+        )
+        labelled = accounts.state(self.driver)
+        if not cells.keys() <= labelled.keys():
+            return  # it would create a second node with that id
+        status = self.cli("load", self.file, "--label", "Account", *flags).code
+        after = accounts.state(self.driver)
+        assert status in (0, 5)
+        assert all(held.items() <= after[node].items() for node, held in labelled.items())
+        assert after == labelled or (status == 0 and "--dry-run" not in flags)
+        self.settle(
+            *(n for n in cells if after[n].get("community") != labelled[n].get("community"))
+        )
+
     @rule(job=JOBS, meanwhile=st.lists(ACTIONS, max_size=2))
     def run_with_lists(self, job, meanwhile):
         lists = {"multi": True, "method": "auto", "store_model": False}
@@ -233,7 +273,10 @@ class Story(RuleBasedStateMachine):
             return
         self.killed = True
         self.give_up_own_values()
-        self.run(self.job | {"store_model": True, "keep_others": True, "where": None}, [])
+        self.run(
+            self.job | {"store_model": True, "keep_others": True, "where": None, "max_change": 1},
+            [],
+        )
         self.create(self.job["label"][0], {}, links)
         job = self.job | {"only_new": True}
         try:
@@ -258,15 +301,18 @@ class Story(RuleBasedStateMachine):
                 self.act(meanwhile.pop())
                 before.update(self.nodes())
 
-        before, refusal = self.nodes(), ""
+        before, refusal, models = self.nodes(), "", value(self.driver, MODELS)
         try:
             with suppress(DataError):
                 function(self.driver, job, progress=meddle)
         except GuardError as error:
             refusal = str(error)
         assert "ledger of" not in refusal, "nothing here may cost a job its ledger"
-        no_model = job.get("only_new") and "--store-model" in refusal
-        assert no_model or not (refusal and (job.get("keep_others") or job.get("only_new")))
+        assert function is graphkin.clear or not models or value(self.driver, MODELS)
+        expected = ["--store-model"] if job.get("only_new") else OF_A_GOOD_RESULT
+        assert any(words in refusal for words in expected) or not (
+            refusal and (job.get("keep_others") or job.get("only_new"))
+        )
         for node, values in self.nodes().items():
             if values != before.get(node) and not self.own.get(node):
                 self.written[self.elements[node]] = values
@@ -279,11 +325,13 @@ class Story(RuleBasedStateMachine):
 
 
 @pytest.mark.parametrize("half", range(2))
-def test_no_value_of_the_users_is_ever_lost(driver, server, half):
+def test_no_value_of_the_users_is_ever_lost(driver, server, cli, tmp_path, half):
     """A half for each test process. Hypothesis begins each with the simplest story, as an extra."""
     chosen = settings(
         max_examples=-(-STORIES // 2) + 1,
         stateful_step_count=25,
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(seed(half)(lambda: Story(driver, server)), settings=chosen)
+    run_state_machine_as_test(
+        seed(half)(lambda: Story(driver, server, cli, tmp_path / "n.csv")), settings=chosen
+    )

@@ -169,9 +169,12 @@ def test_a_model_stays_with_its_predictions(stored):
     with pytest.raises(DataError):
         graphkin.run(stored, JOB | {"store_model": True, "transaction_size": 10}, progress=stop)
     assert value(stored, model) == []
-    run = store_model(stored, transaction_size=10).run
+    with pytest.raises(GuardError, match="full run is unfinished"):
+        only_new(stored)
+    run = graphkin.run(stored, JOB | {"transaction_size": 10}).run
     assert value(stored, model) == [run]
-    assert "removes the stored model" in graphkin.run(stored, JOB).warnings[0]
+    graphkin.clear(stored, JOB)
+    graphkin.run(stored, JOB)
     with pytest.raises(GuardError, match=r"No model is stored.*--store-model"):
         only_new(stored)
 

@@ -27,6 +27,11 @@ CREATE (c:Account) SET c = properties(n), c.id = 900, c.risk = null
 FOREACH (m IN others | CREATE (c)-[:PAYS]->(m))"""
 
 
+def written(answer):
+    """The nodes that a run or a clear has changed."""
+    return answer["changed" if "run" in answer else "removed"]
+
+
 @pytest.fixture
 def do(driver, cli, job):
     """Runs a command of the job, on a database that it has classified."""
@@ -70,7 +75,7 @@ def test_an_edited_node_is_kept_counted_and_named_every_time(driver, do, job, co
     )
 
     first = do(command)
-    assert (first.code, first.json["changed"], first.json["kept"]) == (0, 182, 18)
+    assert (first.code, written(first.json), first.json["kept"]) == (0, 182, 18)
     assert all(repr(name) in first.err for name in names)
     for later in ("run", "clear", "clear", "run"):
         done = do(later)
@@ -96,7 +101,7 @@ def test_another_tools_write_stops_the_job(driver, do, command):
         assert "--keep-others" in refused.err
 
     done = do(command, "--keep-others").json
-    assert (done["changed"], done["kept"]) == (179, 21)
+    assert (written(done), done["kept"]) == (179, 21)
     assert do(command).json["kept"] == 21
     assert only(holding(driver), range(21)) == only(before, range(21))
     done = do("run", "--overwrite").json

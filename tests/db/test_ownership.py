@@ -196,7 +196,7 @@ def test_the_ledger_grows_with_the_changes_and_stays_bounded(driver):
     first = value(driver, pages)
     graphkin.run(driver, JOB)
     assert value(driver, pages) == first
-    graphkin.run(driver, JOB | {"where": "n.id <> 50"})
+    graphkin.run(driver, JOB | {"where": "n.id <> 50", "max_change": 1})
     assert set(value(driver, pages)) > set(first)
     accounts.swap_seeds(driver)
     graphkin.run(driver, JOB | {"transaction_size": 20})

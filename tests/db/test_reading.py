@@ -294,7 +294,7 @@ def test_a_uuid_is_a_key(driver, cli, tmp_path, monkeypatch):
     assert cli("explain", *options, "--node", key, "--json").json["key"] == key
     cypher(driver, "MATCH (n {id: 3}) SET n.community = 'mine'")
     assert f"Kept 1 node ('{key}')" in cli("run", *options).err
-    assert cli("clear", *options, "--json").json["changed"] == 199
+    assert cli("clear", *options, "--json").json["removed"] == 199
 
 
 def test_a_job_goes_on_when_the_server_loses_numeric_ids(driver, monkeypatch):

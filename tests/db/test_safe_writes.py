@@ -53,7 +53,7 @@ def test_nodes_that_left_or_are_cut_off_lose_their_prediction(classified, transa
     a, b, c = [i for i, node in state(classified).items() if "risk" not in node][:3]
     cypher(classified, "MATCH (n {id: $a}) REMOVE n:Account SET n:Closed", a=a)
     cypher(classified, "MATCH ({id: $b})-[r]-() DELETE r", b=b)
-    job = JOB | {"where": f"n.id <> {c}", "transaction_size": transaction_size}
+    job = JOB | {"where": f"n.id <> {c}", "transaction_size": transaction_size, "max_change": 1}
     assert graphkin.run(classified, job).removed == 3
     everyone = state(classified) | state(classified, "Closed")
     assert {i for i, node in everyone.items() if node.keys() == {"id", "truth"}} == {a, b, c}
@@ -61,15 +61,13 @@ def test_nodes_that_left_or_are_cut_off_lose_their_prediction(classified, transa
 
 def test_a_narrower_selection_says_what_it_removes(classified, cli):
     narrow = (*OPTIONS, "--where", "n.id >= $least", "--param")
-    warning = (
-        "differs from the last run's, in --where, --param, and the prediction is removed from 9"
-    )
+    warning = "in --where, --param, and the prediction would be removed from 9"
     tried = cli("run", *narrow, "least=9", "--dry-run")
     assert "It would remove the prediction from 9 nodes." in tried.out
     assert warning in tried.err
-    done = cli("run", *narrow, "least=9")
+    assert warning in cli("run", *narrow, "least=9").err
+    done = cli("run", *narrow, "least=9", "--max-change", 0.1)
     assert "Removed the prediction from 9 nodes." in done.out
-    assert warning in done.err
     assert accounts.records(classified)[-1]["removed"] == 9
 
     cypher(classified, "MATCH (n:Account {id: 20}) REMOVE n:Account")
@@ -135,7 +133,7 @@ def test_a_database_that_was_copied_goes_on(classified):
         classified,
         "MATCH (l:GraphkinLedger) CREATE (c:GraphkinLedger) SET c = properties(l) DETACH DELETE l",
     )
-    graphkin.run(classified, JOB | {"where": "n.id > 0"})
+    graphkin.run(classified, JOB | {"where": "n.id > 0", "max_change": 1})
     assert predicted(classified) == set(range(1, 200))
 
 
@@ -178,8 +176,8 @@ def test_clear_removes_just_what_graphkin_wrote(driver, cli):
     cli("run", *OPTIONS, "--index")
     assert value(driver, indexes) == 2
 
-    assert cli("clear", *OPTIONS, "--dry-run", "--json").json["pending"] == 200
-    assert cli("clear", "--label", "Account", "--json").json["changed"] == 200
+    assert cli("clear", *OPTIONS, "--dry-run", "--json").json["removed"] == 200
+    assert cli("clear", "--label", "Account", "--json").json["removed"] == 200
     assert [record["status"] for record in accounts.records(driver)] == ["written", "cleared"]
     assert cli("clear", "--label", "Account", "--history").code == 0
     assert value(driver, everything) == before
@@ -192,9 +190,9 @@ def test_the_record_tells_the_run_and_holds_no_secret(driver, cli, server):
     (record,) = accounts.records(driver)
     for name in ("status", "nodes", "relationships", "seeds", "changed", "noise", "warnings"):
         assert record[name] == result[name]
-    assert (record["format"], record["id"], record["unfinished"]) == (3, result["run"], False)
+    assert (record["format"], record["id"], record["unfinished"]) == (4, result["run"], False)
     assert record["started"] < record["finished"]
-    assert json.loads(record["job"])["seed"] == "risk"
+    assert json.loads(record["job"])["seed"] == ["risk"]
     assert json.loads(record["parameters"]) == result["parameters"]
     assert server.password not in str(value(driver, "MATCH (n) RETURN collect(properties(n))"))
 

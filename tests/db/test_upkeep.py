@@ -24,7 +24,7 @@ LOSSES = {
 def test_a_sweep_of_nodes_with_no_relationship_takes_nothing(driver, job):
     accounts.create(driver)
     graphkin.run(driver, job | {"transaction_size": 50})
-    graphkin.run(driver, job | {"where": "n.id > 0"})
+    graphkin.run(driver, job | {"where": "n.id > 0", "max_change": 1})
     before = value(driver, f"{OWN} RETURN count(n)")
     cypher(driver, SWEEP)
     assert value(driver, f"{OWN} RETURN count(n)") == before
@@ -54,7 +54,8 @@ def test_times_that_an_export_has_turned_into_text_keep_their_order(driver, job)
     runs = graphkin.runs(driver)
     assert list(runs["id"]) == [second, first]
     assert runs["started"][0] > runs["finished"][1]
-    assert "in --where" in graphkin.run(driver, job | {"where": "n.id > 0"}).warnings[0]
+    with pytest.raises(GuardError, match="in --where"):
+        graphkin.run(driver, job | {"where": "n.id > 0"})
 
 
 @pytest.mark.parametrize("options", [{}, {"key": "id"}, {"where": "n.id % 1000 >= 0"}])

@@ -12,6 +12,7 @@ from graphkin import Job
 from graphkin._job.connection import resolve, uri_of
 from graphkin._job.files import as_job
 from graphkin._job.option import flag
+from graphkin._tasks.allowance import Allowance
 from graphkin._tasks.worker import job_from
 from graphkin.errors import AccessError, InputError
 from graphkin_cli.app import app
@@ -91,7 +92,7 @@ def test_each_field_is_an_option_of_run():
 )
 def test_a_job_from_cypher_names_no_file_and_no_server(key):
     with pytest.raises(InputError, match="worker's rights"):
-        job_from({key: "x.csv"}, Job(), allow_cypher=True)
+        job_from({key: "x.csv"}, Job(), Allowance(cypher=True))
 
 
 def test_options_come_before_the_env_file_and_that_before_the_environment(tmp_path, monkeypatch):

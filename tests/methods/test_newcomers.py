@@ -26,7 +26,7 @@ def case():
     seen = new_nodes.Memory(graph, written.community, written.confidence).surroundings(sample.rows)
     values = {
         "price": [f"{row},5" for row in sample.rows],
-        "note": [f"common w{row // 2}" for row in sample.rows],
+        "note": [f"common w{row // 8}" for row in sample.rows],
         "vector": [[row] * 300 for row in sample.rows],
     }
     return run, sample, replace(seen, near=replace(seen.near, values=values))
@@ -117,13 +117,21 @@ VALUES = st.one_of(
 
 @given(st.lists(VALUES, max_size=6), st.lists(VALUES, max_size=6))
 def test_any_new_value_gives_finite_inputs_of_its_own(old, new):
-    column = Column.of("x", old * 2)
+    column = Column.of("x", old * 10)
     table = column.encode(new).table.toarray()
     assert np.isfinite(table).all()
     for row, value in zip(table, new, strict=True):
         np.testing.assert_array_equal(row, column.encode([value]).table.toarray()[0])
 
 
-def test_a_word_that_only_one_node_has_is_not_stored():
-    column = Column.of("note", ["Paid by Zelda", "paid late"], "words")
+def test_a_word_that_few_nodes_have_is_not_stored():
+    column = Column.of("note", ["Paid by Zelda"] * 4 + ["paid late"], "words")
     assert column.known == ["paid"]
+
+
+@given(
+    st.lists(st.integers(10**9, 10**10), min_size=1, max_size=60, unique=True), st.integers(1, 4)
+)
+def test_no_number_that_few_nodes_have_is_stored(numbers, times):
+    numbers = [1000 * number + 0.123 for number in numbers]
+    assert not np.isin(Column.of("account", numbers * times).scale, numbers).any()

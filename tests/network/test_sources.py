@@ -23,10 +23,10 @@ def classes_of(columns, size=100, **options):
     return number_classes(size, sources, seeding, "node-{}".format)
 
 
-def test_one_seed_is_a_string_and_several_are_a_tuple():
-    jobs = [Job(seed=seed) for seed in ("a", ["a"], ["a", "a"], ["a", "b"], [])]
-    assert [job.seed for job in jobs] == ["a", "a", "a", ("a", "b"), None]
-    assert recorded(jobs[1])["seed"] == "a"
+def test_the_seed_properties_are_always_a_tuple():
+    jobs = [Job(seed=seed) for seed in ("a", ["a"], ["a", "a"], ["a", "b"], [], None)]
+    assert [job.seed for job in jobs] == [("a",)] * 3 + [("a", "b"), (), ()]
+    assert recorded(jobs[1])["seed"] == ("a",)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.manual import ROOT
 
-COMMITS = {"0.1.0": "9429deb", "0.2.0": "20fff3d"}
+COMMITS = {"0.1.0": "9429deb", "0.2.0": "20fff3d", "0.3.0": "e380573"}
 
 
 def checkout(version, folder):

@@ -179,3 +179,37 @@ def test_predictions_become_labels_and_relationships_and_are_undone(shop):
     for name in ("remove_labels", "remove_relationships"):
         cypher(shop, queries[name])
     assert everything(shop) == before
+
+
+@pytest.mark.parametrize(
+    "seeds",
+    [
+        BY_RELATIONSHIP,
+        {"seed_query": MEMBERS + "RETURN p AS node, c AS class", "class_property": "categoryName"},
+    ],
+)
+def test_two_class_nodes_with_one_name_are_not_taken_for_one_class(shop, seeds):
+    cypher(shop, "MATCH (c:Category) WHERE c.categoryID < 2 SET c.categoryName = 'Shoes'")
+    with pytest.raises(DataError, match=r"'categoryName' 'Shoes'.*--class-property.*--seed-query"):
+        tried(shop, **seeds)
+    assert len(tried(shop, **seeds | {"class_property": "categoryID"}).communities) == 4
+    assert len(tried(shop, seed_query=QUERY).communities) == 3
+
+
+def test_linking_nodes_that_share_the_selected_label_only_link(shop):
+    plain = tried(shop, **BY_RELATIONSHIP)
+    cypher(shop, "MATCH (n:Product|Order) SET n:Base")
+    assert tried(shop, **BY_RELATIONSHIP, through="Base").communities == plain.communities
+    job = JOB | BY_RELATIONSHIP | {"label": "Base"}
+    result = graphkin.run(shop, job | {"store_model": True})
+    assert (result.nodes, result.through, result.communities) == (240, 400, plain.communities)
+    assert graphkin.estimate(shop, job).nodes == 240
+    cypher(
+        shop,
+        """CREATE (o:Order:Base)-[:CONTAINS]->(:Product:Base {productID: 900}) WITH o
+        MATCH (p:Product) WHERE p.productID IN [3, 7, 11, 15] CREATE (o)-[:CONTAINS]->(p)""",
+    )
+    assert graphkin.run(shop, job | {"only_new": True}).to_dataframe()["community"].tolist() == [
+        "Wine"
+    ]
+    assert cypher(shop, "MATCH (o:Order) WHERE o.community IS NOT NULL RETURN o") == []

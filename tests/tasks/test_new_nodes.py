@@ -237,7 +237,7 @@ def test_a_ranking_is_not_called_a_probability(driver):
     arrive(driver, 800, SAFE)
     result = only_new(driver, job)
     assert (result.basis, result.expected_accuracy, result.changed) == ("ranking", None, 1)
-    assert "only a ranking" in result.warnings[0]
+    assert "only a ranking" in result.warnings[-1]
 
 
 def test_what_cannot_work_says_what_to_do(stored):

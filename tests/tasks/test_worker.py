@@ -2,11 +2,15 @@
 
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
+from graphkin._db.cypher import server as statements
 from graphkin._db.queue import claim_next
 from graphkin._db.session.database import Database
+from graphkin._tasks import worker
+from graphkin.errors import GraphkinError
 from tests.support import accounts
 from tests.support.accounts import JOB, cypher, value
 from tests.support.pausing import paused, wait_until
@@ -90,3 +94,51 @@ def test_a_job_that_outlives_three_workers_is_given_up(driver, cli):
     submit(driver, status="running", attempts=3)
     cli("worker", "--once")
     assert "3 workers died" in job(driver)["message"]
+
+
+ALLOWED = [f"--allow={name}" for name in ("Account", "PAYS", "risk", "community")]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "200 nodes of 200 written"),
+        ({"feature": ["truth"]}, "does not allow 'truth'"),
+        ({"write": "admin", "key": "id"}, "does not allow 'id', 'admin'"),
+        ({"seed_relationship": "PAYS"}, "does not allow 'name'"),
+        ({"label": []}, "Give the job a 'label'"),
+        ({"type": []}, "Give the job a 'type'"),
+    ],
+)
+def test_a_job_may_use_only_the_allowed_names(driver, cli, options, words):
+    accounts.create(driver)
+    cypher(driver, "MATCH (a {id: 1}), (b {id: 2}) CREATE (a)-[:DATES {name: 'x'}]->(b)")
+    submit(driver, **options)
+    assert cli("worker", "--once", *ALLOWED).code == 0
+    assert words in job(driver)["message"]
+    assert bool(accounts.records(driver)) == (not options)
+
+
+def test_a_server_with_roles_needs_the_allowed_names(driver, cli, monkeypatch):
+    """Community has none, so the statement that asks for the edition names another."""
+    monkeypatch.setattr(
+        statements, "VERSION", "RETURN '5.26.0' AS version, 'enterprise' AS edition"
+    )
+    accounts.create(driver)
+    submit(driver)
+    refused = cli("worker", "--once")
+    assert (refused.code, "--allow" in refused.err, "status" in job(driver)) == (2, True, False)
+    assert (cli("worker", "--once", *ALLOWED).code, job(driver)["status"]) == (0, "done")
+
+
+def test_an_idle_worker_looks_ever_more_seldom(driver, cli, monkeypatch):
+    pauses = []
+
+    def sleep(seconds):
+        pauses.append(seconds)
+        if sum(pauses) > 600:
+            raise GraphkinError("enough")
+
+    monkeypatch.setattr(worker, "time", SimpleNamespace(monotonic=lambda: sum(pauses), sleep=sleep))
+    cli("worker")
+    assert (pauses[0], pauses[-1], pauses == sorted(pauses)) == (0.5, 5, True)

@@ -47,15 +47,28 @@ def queries(job: Job) -> None:
 @takes_job("timeout", "max_memory", Server, Printing)
 def worker(
     job: Job,
+    allow: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="A label, type or property that jobs may use. Repeat it."
+        ),
+    ] = None,
     allow_cypher: Annotated[
         bool, typer.Option("--allow-cypher", help="Accept where, param and the queries.")
     ] = False,
     once: Annotated[bool, typer.Option("--once", help="End when no job is waiting.")] = False,
     interval: Annotated[
-        float, typer.Option(min=0.05, max=3600, metavar="SECONDS", help="The pause between looks.")
-    ] = 0.5,
+        float | None,
+        typer.Option(
+            min=0.05,
+            max=3600,
+            metavar="SECONDS",
+            help="The pause between looks. Default: 0.5 to 5.",
+        ),
+    ] = None,
 ) -> None:
     """Run the jobs that are created in Cypher, as GraphkinJob nodes."""
+    from graphkin._tasks.allowance import Allowance
     from graphkin._tasks.worker import serve
 
     def settled(ending: Mapping[str, Any]) -> None:
@@ -65,4 +78,5 @@ def worker(
             emit_json(ending)
 
     with opened(job) as (driver, own):
-        serve(driver, own, allow_cypher=allow_cypher, once=once, interval=interval, settled=settled)
+        allowance = Allowance(allow or (), allow_cypher)
+        serve(driver, own, allowance=allowance, once=once, interval=interval, settled=settled)

@@ -74,7 +74,7 @@ def clear(
     job: Job,
     history: Annotated[bool, typer.Option("--history", help="Remove the run records too.")] = False,
 ) -> None:
-    """Remove what graphkin wrote to --write on --label, whatever else narrows the selection."""
+    """Remove what graphkin wrote to --write on all nodes with --label."""
     from graphkin._tasks.clear import clear_counting
 
     with opened(job) as (driver, job), progress_bars() as progress:
@@ -82,8 +82,7 @@ def clear(
     removed = cleared.removed
     if job.json:
         status = "dry-run" if job.dry_run else "cleared" if removed else "unchanged"
-        changed, pending = (0, removed) if job.dry_run else (removed, 0)
-        emit_json({"status": status, "changed": changed, "pending": pending, **asdict(cleared)})
+        emit_json({"status": status, **asdict(cleared)})
     else:
         verb, left = ("Would remove", "leave") if job.dry_run else ("Removed", "left")
         kept = f", and {left} it on {count(cleared.kept, 'node')}" * bool(cleared.kept)

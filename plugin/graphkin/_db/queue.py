@@ -8,6 +8,7 @@ from typing import Any
 import neo4j
 
 from graphkin._db.cypher import queue as cypher
+from graphkin._db.redaction import redacted
 from graphkin._db.scope import FORMAT
 from graphkin._db.session import heartbeat
 from graphkin._db.session.database import Database, rows
@@ -28,7 +29,8 @@ class Claim:
 
     def settle(self, db: Database, run: str | None, fields: Mapping[str, Any]) -> None:
         """Set the job's status and link it to its run, unless another worker has taken it."""
-        _transact(db, cypher.SETTLE, self.job, self.token, {"run": run, "fields": dict(fields)})
+        stored = db.transact(lambda tx: redacted(tx, fields, self.properties), write=False)
+        _transact(db, cypher.SETTLE, self.job, self.token, {"run": run, "fields": stored})
 
 
 def claim_next(db: Database) -> Claim | None:

@@ -5,7 +5,7 @@ from typing import Any
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Target
 
-FORMAT = 3
+FORMAT = 4
 """The version of the layout of every node that graphkin stores."""
 
 

@@ -8,6 +8,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, TypeVar
 
+from graphkin._base.privacy import digests
 from graphkin._job import multi, rules, sources
 from graphkin._job.option import declared, flag, key
 from graphkin._job.parts import (
@@ -41,9 +42,8 @@ class Job(Printing, Server, Limits, Outputs, Writing, Model, Seeding, Selection)
     """What to read, how to classify it and where to write it.
 
     Each field is the option of `graphkin run` with the same name (`lambda_` is `--lambda`). A
-    repeated option takes one string or several, and is held as a tuple, but a single `seed` as a
-    string. The fields from `uri` on are for the command line; a function that is given a driver
-    connects through that.
+    repeated option takes one string or several, and is held as a tuple. The fields from `uri` on
+    are for the command line; a function that is given a driver connects through that.
 
     >>> Job(label="Paper", type="CITES", seed="topic").label
     ('Paper',)
@@ -52,6 +52,8 @@ class Job(Printing, Server, Limits, Outputs, Writing, Model, Seeding, Selection)
     def __post_init__(self) -> None:
         for spec in fields(self):
             value = getattr(self, spec.name)
+            if value is None and spec.default == ():
+                value = ()
             if value is not None or spec.default is not None:
                 object.__setattr__(self, spec.name, OPTIONS[spec.name].checked(spec.name, value))
         _check_together(self)
@@ -73,7 +75,7 @@ def target(job: Job) -> Target:
 def recorded(job: Job) -> dict[str, Any]:
     """The options that are set, as the run's record keeps them."""
     values = {key(name): getattr(job, name) for name, option in OPTIONS.items() if option.recorded}
-    values["multi"] = job.multi or None
+    values |= {"multi": job.multi or None, "param": digests(job.param)}
     return {
         name: "inf" if value == math.inf else value  # JSON has no infinity
         for name, value in values.items()
@@ -118,13 +120,13 @@ def _check_together(job: Job) -> None:
 def _check_multi(job: Job) -> None:
     multi.check_options(vars(job))
     ways = job.seed_label, job.seed_relationship, job.seed_query
-    if len(sources.seed_properties(job)) + sum(map(bool, ways)) > 1:
+    if len(job.seed) + sum(map(bool, ways)) > 1:
         raise multi.refusal(multi.SOURCES)
 
 
 def _check_sources(job: Job) -> None:
     sources.check_number(len({*sources.given_by_name(job), *job.trusted}))
-    for name in set(sources.seed_properties(job)).intersection(job.seed_relationship):
+    for name in set(job.seed).intersection(job.seed_relationship):
         raise InputError(
             f"{name!r} is both a --seed and a --seed-relationship, and each source needs a name of "
             "its own. Choose one, or read one of them with --seed-query."

@@ -67,15 +67,21 @@ class Selection:
         NAMES, "PROPERTY", "A node property to print beside the key. Repeat it.", default=()
     )
 
+    @property
+    def linking_only(self) -> list[str]:
+        """The labels that keep a node from being selected, whatever others it has."""
+        return [label for label in self.through if label not in self.label]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Seeding:
     """Where the known classes are."""
 
-    seed: str | Sequence[str] | None = _open(
-        rules.ONE_OR_MORE,
+    seed: Sequence[str] = _open(
+        NAMES,
         "PROPERTY",
         "A node property that holds known classes. Repeat it for several sources.",
+        default=(),
     )
     trusted: Sequence[str] = _open(
         NAMES, "PROPERTY", "As --seed, for a source that is right. Repeat for more.", default=()

@@ -51,11 +51,6 @@ def _names(value: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(_name, values)))
 
 
-def _one_or_more(value: Any) -> str | tuple[str, ...] | None:
-    names = _names(value)
-    return names if len(names) > 1 else next(iter(names), None)
-
-
 def _flag(value: Any) -> bool:
     if not isinstance(value, bool):
         raise Expected("true or false")
@@ -197,7 +192,6 @@ def choice(choices: Sequence[str]) -> Rule:
 TEXT = Rule(_text)
 NAME = Rule(_name)
 NAMES = Rule(_names, list[str])
-ONE_OR_MORE = Rule(_one_or_more, list[str])
 FLAG = Rule(_flag, bool)
 PATH = Rule(_path, Path)
 COUNT = Rule(_count, int)

@@ -10,15 +10,10 @@ PREDICTED_LABEL, PREDICTED_TYPE = "Predicted_", "PREDICTED_"
 """What stands before a label or a type that holds a prediction."""
 
 
-def seed_properties(seeding: Seeding) -> tuple[str, ...]:
-    """Those of `seed`, which is a string where there is one."""
-    return (seeding.seed,) if isinstance(seeding.seed, str) else tuple(seeding.seed or ())
-
-
 def properties(seeding: Seeding) -> tuple[str, ...]:
     """The node properties that hold classes. A trusted one may turn out a source of the query."""
     trusted = (name for name in seeding.trusted if name not in seeding.seed_relationship)
-    return tuple(dict.fromkeys([*seed_properties(seeding), *trusted]))
+    return tuple(dict.fromkeys([*seeding.seed, *trusted]))
 
 
 def of_labels(seeding: Seeding) -> str:
@@ -29,7 +24,7 @@ def of_labels(seeding: Seeding) -> str:
 def given_by_name(seeding: Seeding) -> list[str]:
     """The sources that an option other than `trusted` names."""
     labels = [of_labels(seeding)] * bool(seeding.seed_label)
-    return [*seed_properties(seeding), *labels, *seeding.seed_relationship]
+    return [*seeding.seed, *labels, *seeding.seed_relationship]
 
 
 def class_types(seeding: Seeding) -> list[str]:

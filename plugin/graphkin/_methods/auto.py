@@ -23,16 +23,12 @@ from graphkin._methods.experts.expert import Samples
 from graphkin._methods.features.blocks import Block, make_blocks
 from graphkin._methods.features.leaks import usable
 from graphkin._methods.features.scales import unranked
-from graphkin._methods.prediction import Solution
+from graphkin._methods.prediction import UNPREDICTED, Solution
 from graphkin._methods.reference.spectral.parameters import paper_parameters, top_two
 
 Answer = tuple[Fitted, Mask, Support]
 """The fit, the nodes that it knows of, and what spoke for their classes."""
 
-UNPREDICTED = (
-    "The graph predicts the seeds' classes little or no better than chance, so the communities "
-    "are not to be relied on. Check the seeds, add more, or choose other relationships or features."
-)
 _UNWEIGHTED = (
     "The weights are very uneven, and the links predict the seeds better without them, so they "
     "were ignored. If they matter, try their logarithm."
@@ -180,7 +176,6 @@ def _parameters(case: Case, fitted: Fitted) -> dict[str, float | None]:
         "lambda": paper[1],
         "folds": fitted.folds.count,
         **{name: fitted.parameters.get(name) for name in diffusion.PARAMETERS},
-        "damping": 0.0,  # no walk is damped, but programs may read the field
         "noise_deviation": fitted.noise.deviation,
         "trust": fitted.trust,
     }

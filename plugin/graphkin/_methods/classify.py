@@ -16,7 +16,7 @@ from graphkin._methods.combine.ratings import Ratings
 from graphkin._methods.core.odds import NEGLIGIBLE, one_hot
 from graphkin._methods.core.problem import Seeds, Settings, pose, restrict, seeded
 from graphkin._methods.multi.choice import choose
-from graphkin._methods.prediction import Inference, Method, Solution
+from graphkin._methods.prediction import COLLAPSED, Inference, Method, Solution
 from graphkin.errors import DataError
 
 if TYPE_CHECKING:
@@ -179,7 +179,7 @@ def _collapse(columns: Integers, seeded: Mask) -> tuple[str, ...]:
     if share < 1 - NEGLIGIBLE:
         return ()
     return (
-        f"The result has collapsed into one community, which holds {share:.1%} of the reached "
-        f"nodes{which}. Unless the other classes are that rare, add seeds for them, "
+        f"{COLLAPSED}, which holds {share:.1%} of the reached nodes{which}. "
+        "Unless the other classes are that rare, add seeds for them, "
         "or check that these relationships tell the classes apart.",
     )

@@ -21,6 +21,12 @@ if TYPE_CHECKING:
 Parameters = Mapping[str, float | int | str | bool | None]
 Basis = Literal["checked", "seeds", "ranking"]
 
+UNPREDICTED = (
+    "The graph predicts the seeds' classes little or no better than chance, so the communities "
+    "are not to be relied on. Check the seeds, add more, or choose other relationships or features."
+)
+COLLAPSED = "The result has collapsed into one community"
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -115,6 +121,11 @@ class Inference(Prediction):
     ratings: "Ratings"
     graph: Graph
     chosen: Mask | None = None
+
+    @property
+    def unreliable(self) -> list[str]:
+        """The warnings that say that the result is not to be used."""
+        return [text for text in self.warnings if text.startswith((UNPREDICTED, COLLAPSED))]
 
     @cached_property
     def everyones(self) -> Integers:

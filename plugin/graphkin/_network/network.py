@@ -10,6 +10,7 @@ import numpy as np
 from graphkin._base.arrays import Integers
 from graphkin._base.said import Said
 from graphkin._db.ledger import neighbours
+from graphkin._db.ledger.outputs import Output
 from graphkin._db.read.nodes import Nodes
 from graphkin._db.read.rows import RowIndex
 from graphkin._graph.graph import Graph
@@ -34,6 +35,8 @@ class Network:
     """Reads some properties of some selected nodes, for people to see."""
     show: Sequence[str]
     """The properties that stand beside a node's key."""
+    outputs: Sequence[Output] = ()
+    """The sources and the features that are graphkin's own predictions."""
 
     @cached_property
     def said(self) -> Said:

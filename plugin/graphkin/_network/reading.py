@@ -94,6 +94,7 @@ def read_network(
             summary_columns=summaries.columns if summaries else {},
             properties=partial(read_values, db, selected.nodes.index),
             show=selection.show,
+            outputs=selected.outputs,
         )
 
     progress("Reading relationships", 0, None)

@@ -8,12 +8,14 @@ import numpy as np
 from graphkin._base.limits import CLASSES
 from graphkin._base.progress import Progress
 from graphkin._base.wording import count, shown, some
+from graphkin._db.ledger.outputs import Output, among_inputs
 from graphkin._db.read import nodes as reading
-from graphkin._db.read import schema, seeds
+from graphkin._db.read import schema
 from graphkin._db.read.census import Census, take_census
 from graphkin._db.read.nodes import Nodes
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.rows import Extended, RowIndex
+from graphkin._db.read.selection import of_evidence
 from graphkin._db.session.database import Database
 from graphkin._job import sources
 from graphkin._job.parts import Limits, Seeding, Selection, Target
@@ -35,6 +37,8 @@ class Selected:
     """The relationship types that give the classes."""
     warnings: tuple[str, ...] = ()
     """About the names in the selection."""
+    outputs: Sequence[Output] = ()
+    """The sources and the features that are graphkin's own predictions."""
 
 
 def read_selection(
@@ -51,15 +55,17 @@ def read_selection(
     """`before_scan` is called when the short queries are done, and the server gets a long one."""
     progress("Reading nodes", 0, None)
     schema.check_names(db, selection, seeding)
-    warnings = _of_names(db, selection, seeding)
-    selection = seeds.without_classes(db, selection, seeding)
+    outputs = among_inputs(db, selection, seeding)
+    warnings = (*_of_names(db, selection, seeding), *map(_of_output, outputs))
+    selection = of_evidence(db, selection, seeding)
     census = take_census(db, selection)
     # With `where`, the relationships are a guess so far, and no ground for a refusal.
     memory.require_room(selection, limits, census, 2, cluster=cluster or bool(selection.where))
     ids = census.ids
     before_scan()
     nodes = reading.read_nodes(db, selection, seeding, target, ids, census.nodes, progress)
-    given = nodes.seeds
+    predicted = {output.name for output in outputs}
+    given = [replace(own, trusted=False) if own.name in predicted else own for own in nodes.seeds]
     if seeding.multi:
         given = [replace(source, said=seed_lists.parsed(source.said)) for source in given]
     classes = number_classes(len(nodes.index), given, seeding, nodes.name)
@@ -77,7 +83,7 @@ def read_selection(
     number = len(classes.values)
     memory.require_room(selection, limits, census, number, cluster=cluster, multi=seeding.multi)
     barred = sources.class_types(seeding)
-    return Selected(nodes, classes, census, index, selection, barred, warnings)
+    return Selected(nodes, classes, census, index, selection, barred, warnings, outputs)
 
 
 def recount(db: Database, selection: Selection, index: RowIndex, census: Census) -> Census:
@@ -99,6 +105,18 @@ def _of_names(db: Database, selection: Selection, seeding: Seeding) -> tuple[str
         lookup = schema.lookup(db, selection.label)
         warnings += lookup.of_absent(features)
     return tuple(warnings)
+
+
+def _of_output(output: Output) -> str:
+    if output.gives_seeds:
+        return (
+            f"{output}, so they are no known classes. They count as seeds that may be wrong, and "
+            "never as trusted. The result repeats their mistakes, and its confidence is too high."
+        )
+    return (
+        f"{output}. If they rest on this job's seeds, they give those away, and the confidence is "
+        "too high: leave it out."
+    )
 
 
 def _of_empty_sources(

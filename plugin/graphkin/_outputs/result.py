@@ -83,7 +83,7 @@ def after_write(result: Result, run: str, changed: int, warnings: list[str]) -> 
     return replace(result, status=status, run=run, changed=changed, pending=0, warnings=warnings)
 
 
-def recorded_facts(result: Result) -> dict[str, Any]:
+def recorded_facts(result: Result, *, reliable: bool) -> dict[str, Any]:
     """What the run's record keeps of a result; the writer adds the status and the changes."""
     apart = (
         "status",
@@ -100,6 +100,7 @@ def recorded_facts(result: Result) -> dict[str, Any]:
     facts = {name: value for name, value in result.to_dict().items() if name not in apart}
     most = max(RECORDED_CONFUSIONS // max(len(result.sources), 1), 1)
     facts["sources"] = [own | {"confusions": own["confusions"][:most]} for own in result.sources]
+    facts["reliable"] = reliable
     return facts | {f"seconds_{stage}": value for stage, value in result.seconds.items()}
 
 

@@ -36,6 +36,12 @@ class Comparison:
     previous: Integers | Mask
 
 
+def compare(stored: Stored, ours: Mask, classes: Sequence[Any], values: Values) -> Comparison:
+    if values.lists is None or values.confidences is None:
+        return of_classes(stored, ours, classes, values)
+    return of_lists(stored, ours, Listed(classes, values.lists, values.confidences))
+
+
 def of_classes(stored: Stored, ours: Mask, classes: Sequence[Any], values: Values) -> Comparison:
     before = stored.among(classes)
     same = ours & (before == values.community)

@@ -8,6 +8,7 @@ import neo4j
 from graphkin._db.read import census as counting
 from graphkin._db.read import schema, seeds
 from graphkin._db.read.census import Census
+from graphkin._db.read.selection import of_evidence
 from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part
@@ -71,7 +72,7 @@ def estimate(driver: neo4j.Driver, job: JobLike) -> Estimate:
     def work(db: Database) -> Estimate:
         selection, seeding = part(job, Selection), part(job, Seeding)
         schema.check_names(db, selection, seeding)
-        selection = seeds.without_classes(db, selection, seeding)
+        selection = of_evidence(db, selection, seeding)
         census = counting.take_census(db, selection)
         # What does not fit is this task's answer, and no ground for a refusal.
         unlimited = replace(job, max_memory=2**62)

@@ -10,12 +10,12 @@ import numpy as np
 
 from graphkin._base.control import Background
 from graphkin._base.progress import Progress, silent
-from graphkin._db.ledger.reading import Ledger
-from graphkin._db.ledger.refusals import Verdict
+from graphkin._db.ledger.ownership import Standing
+from graphkin._db.ledger.refusals import Verdict, check_run, refuse
 from graphkin._db.models import find_model
 from graphkin._db.session.database import Database
 from graphkin._db.write.indexes import create_indexes
-from graphkin._db.write.writer import Learned, Outcome, Writer
+from graphkin._db.write.writer import Outcome, Writer
 from graphkin._graph.communities import links_between
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part, recorded, target
@@ -36,9 +36,11 @@ from graphkin._outputs.result import (
 )
 from graphkin._outputs.values import Values, values_of
 from graphkin._tasks import stages
-from graphkin._tasks.plan import Plan, check_change, check_selection, make_plan
+from graphkin._tasks.guards import check_replacement
+from graphkin._tasks.plan import Plan, confirmed, make_plan
 from graphkin._tasks.preflight import preflight
 from graphkin._tasks.supervision import open_database, supervise
+from graphkin.errors import GuardError
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -107,12 +109,12 @@ class _Attempt:
     def __call__(self) -> Result:
         db, job, seconds = self.db, self.job, dict[str, float]()
         lap = stages.stopwatch(db, seconds)
-        result, plan, ledger, report, model = self._prepare(lap, seconds)
+        result, plan, standing, outcome, report = self._prepare(lap, seconds)
         if self.writer:
             if job.index:
                 create_indexes(db, target(job))
-            outcome = Outcome(plan.entries, recorded_facts(result), result.communities, model=model)
-            done = self.writer.write(plan.changes, ledger, outcome, self.progress)
+            aim, ledger = standing.target, standing.ledger
+            done = self.writer.write(aim, plan.changes, ledger, outcome, self.progress)
             result = after_write(result, db.tag, done.changed, done.warnings)
         lap("write")
         outputs.save(part(job, Outputs), result, report)
@@ -120,10 +122,11 @@ class _Attempt:
 
     def _prepare(
         self, lap: Callable[[str], None], seconds: dict[str, float]
-    ) -> tuple[Result, Plan, Ledger, str | None, Background[Learned] | None]:
+    ) -> tuple[Result, Plan, Standing, Outcome, str | None]:
         """All that needs the graph, whose memory is then free for the write."""
         db, job = self.db, self.job
         aim, writing = target(job), part(job, Writing)
+        learns, of_model = self._learns()
         loading = Background(partial(stages.load_mathematics, job.method), start=False)
         selected = stages.select(db, job, self.client, self.progress, loading.start)
         index, hold_ids = selected.nodes.index, self.writer.hold_ids if self.writer else None
@@ -142,39 +145,49 @@ class _Attempt:
 
             standing, verdict = checking.result(db.control)
             self.progress("Comparing", 0, None)
-            plan = make_plan(writing, aim.key, network, values, standing)
+            if standing.selected.unconfirmed.any() or standing.departed.unconfirmed.any():
+                standing = confirmed(standing, network, values)
+                verdict = check_run(writing, standing)
+            plan = make_plan(writing, network, values, standing)
             communities = communities_of(network, values, links)
             result = _result(aim, network, prediction, values, plan, communities, verdict, seconds)
-            result.warnings.extend(check_selection(recorded(job), standing.ledger.last_job, plan))
-            if self.writer and job.max_change is not None:
-                self.writer.note(
-                    recorded_facts(result)
-                )  # so that a refusal's record has the counts
-            result.warnings.extend(check_change(writing, plan))
-            model = self._learn(network, prediction, values, result.warnings)
+            facts = recorded_facts(result, reliable=not prediction.unreliable)
+            try:
+                refusals = check_replacement(db, job, standing, plan, prediction.unreliable)
+            except GuardError:
+                if self.writer:
+                    self.writer.note(facts)  # so that a refusal's record has the counts
+                raise
+            result.warnings.extend([*of_model, *refusals])
+            model = None
+            if learns and self.writer:
+                from graphkin._tasks.newcomers.learning import learn
+
+                model = learn(
+                    db, job, network, prediction, values, plan.unassigned, standing.target
+                )
+            outcome = Outcome(plan.entries, facts, communities, model=model)
             report, previous = None, plan.previous if plan.classified else None
             if job.report:
                 shown = network, prediction, values, previous, plan.departed, links, result
                 report = outputs.prepare_report(writing, *shown)
-        return result, plan, standing.ledger, report, model
+        return result, plan, standing, outcome, report
 
-    def _learn(
-        self, network: Network, prediction: Inference, values: Values, warnings: list[str]
-    ) -> Background[Learned] | None:
-        """Begin to fit a model, if one is to be stored."""
+    def _learns(self) -> tuple[bool, list[str]]:
+        """Whether to store a model, with any warning. A job that has one keeps having one."""
         db, job = self.db, self.job
-        if not job.store_model:
-            if db.transact(lambda tx: find_model(tx, db, target(job)), write=False):
-                warnings.append(
-                    "A run without --store-model removes the stored model, which --only-new and "
-                    "`predict` need."
-                )
-            return None
-        if not self.writer:
-            return None
-        from graphkin._tasks.newcomers.learning import learn
-
-        return learn(db, job, network, prediction, values)
+        if job.store_model or not db.transact(
+            lambda tx: find_model(tx, db, target(job)), write=False
+        ):
+            return job.store_model, []
+        if not (job.multi or job.relationship_query):
+            return True, []
+        refusal = (
+            f"This job has a stored model, which --only-new and `predict` need, and a run with "
+            f"{'--multi' if job.multi else '--relationship-query'} cannot fit one. Choose another "
+            "--write, or remove the predictions and their model with `graphkin clear`."
+        )
+        return False, [refuse(part(job, Writing), refusal)]
 
 
 def _result(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from graphkin._base.progress import Progress, silent
 from graphkin._db.ledger.ownership import HoldIds, Standing, read_standing
 from graphkin._db.ledger.refusals import Verdict, check_run
+from graphkin._db.read import schema
 from graphkin._db.session.database import Database, log
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Limits, Model, Seeding, Selection, Server, Writing
@@ -63,7 +64,7 @@ def check_stored(
     db: Database, job: Job, selected: Selected, hold_ids: HoldIds | None = None
 ) -> tuple[Standing, Verdict]:
     """Find whose values the nodes hold, and refuse to replace a user's."""
-    standing = read_standing(db, target(job), selected.nodes, hold_ids)
+    standing = read_standing(db, schema.with_key(db, target(job)), selected.nodes, hold_ids)
     return standing, check_run(part(job, Writing), standing)
 
 

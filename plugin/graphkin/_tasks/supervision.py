@@ -56,6 +56,8 @@ def _attempts(db: Database, writer: Writer | None, attempt: Callable[[], T]) -> 
     schema.connect(db)
     if writer:
         writer.begin()
+    else:
+        db.catch_up_if_routed()
     for _ in range(ATTEMPTS):
         try:
             if writer:

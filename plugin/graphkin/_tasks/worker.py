@@ -15,12 +15,13 @@ from graphkin._db.read import schema
 from graphkin._db.session.database import Database, log
 from graphkin._db.session.heartbeat import Heartbeat
 from graphkin._db.write.lease import Lease
-from graphkin._job.files import field_name, options_from
-from graphkin._job.job import OPTIONS, Job
+from graphkin._job.files import options_from
+from graphkin._job.job import Job
 from graphkin._outputs.result import Result
+from graphkin._tasks.allowance import Allowance
 from graphkin._tasks.run import execute
 from graphkin._tasks.supervision import GRACE, describe_failure, open_database
-from graphkin.errors import BusyError, GraphkinError, InputError
+from graphkin.errors import BusyError, GraphkinError
 
 NOTES = ("id", "name", "note", "created")
 """Properties for the user's own use."""
@@ -28,50 +29,49 @@ DEATHS = 3
 """Workers that a job may outlive, in case it is the job that kills them."""
 BUSY_SECONDS = 600
 """How long a job waits for another run on the same property."""
+PAUSES = 0.5, 5.0
+"""The seconds between two looks for jobs: after a job, and at most."""
 
 
 def serve(
     driver: neo4j.Driver,
     own: Job,
     *,
-    allow_cypher: bool,
+    allowance: Allowance,
     once: bool,
-    interval: float,
+    interval: float | None,
     settled: Callable[[Mapping[str, Any]], None],
 ) -> None:
     """Take jobs one at a time. `own` has the worker's database and limits."""
     queue = Database(driver, own.database)
     schema.connect(queue)
+    allowance.check_server(queue)
     log.info("Waiting for GraphkinJob nodes in %r.", queue.name, extra={"event": "waiting"})
+    busy_at = time.monotonic()
     while True:
         if claim := claim_next(queue):
-            settled({"job": claim.job, **_take(queue, claim, own, allow_cypher)})
+            settled({"job": claim.job, **_take(queue, claim, own, allowance)})
+            busy_at = time.monotonic()
         elif once:
             return
         else:
-            time.sleep(interval)
+            time.sleep(interval or pause_after(time.monotonic() - busy_at))
 
 
-def job_from(properties: Mapping[str, Any], own: Job, allow_cypher: bool) -> Job:
+def pause_after(idle: float) -> float:
+    """It grows with the seconds since the last job, as a server may log every look."""
+    return min(max(idle / 100, PAUSES[0]), PAUSES[1])
+
+
+def job_from(properties: Mapping[str, Any], own: Job, allowance: Allowance) -> Job:
     given = {k: v for k, v in properties.items() if k not in (*BOOKKEEPING, *NOTES)}
-    for key in given:
-        queued = OPTIONS[field_name(key)].queued
-        if queued == "cypher" and not allow_cypher:
-            raise InputError(
-                f"{key!r} is free Cypher, which this worker does not accept. "
-                "Leave it out, or start the worker with --allow-cypher."
-            )
-        if queued == "refused":
-            raise InputError(
-                f"{key!r} is not accepted in a GraphkinJob, which runs with the worker's rights. "
-                "Leave it out, or use `graphkin run`."
-            )
+    allowance.check_keys(given)
     job = Job(**options_from(given))
     timeout = min(filter(None, (job.timeout, own.timeout)), default=None)
     return replace(job, database=own.database, max_memory=own.max_memory, timeout=timeout)
 
 
-def _take(queue: Database, claim: Claim, own: Job, allow_cypher: bool) -> dict[str, Any]:
+def _take(queue: Database, claim: Claim, own: Job, allowance: Allowance) -> dict[str, Any]:
     runs: list[Database] = []
     beat = Heartbeat(lambda: claim.renew(queue.aside(10)), lambda: _give_up(runs))
 
@@ -86,7 +86,9 @@ def _take(queue: Database, claim: Claim, own: Job, allow_cypher: bool) -> dict[s
                 f"{DEATHS} workers died while running this job. Check their memory and logs, "
                 "then set its status to 'queued'."
             )
-        result = _run_when_free(queue, job_from(claim.properties, own, allow_cypher), runs)
+        job = job_from(claim.properties, own, allowance)
+        allowance.check_names(queue, job)
+        result = _run_when_free(queue, job, runs)
     except Exception as error:
         failure = describe_failure(error)
         ending = {"status": "failed", "message": failure["error"]}

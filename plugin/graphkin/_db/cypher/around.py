@@ -6,7 +6,14 @@ from typing import Literal
 from graphkin._db.cypher.features import LOOKED_UP
 from graphkin._db.cypher.names import quote
 from graphkin._db.cypher.nodes import value
-from graphkin._db.cypher.patterns import Ids, any_of, labels, predicate, short_labels
+from graphkin._db.cypher.patterns import (
+    NO_PREDICTION,
+    Ids,
+    any_of,
+    predicate,
+    selected_labels,
+    short_labels,
+)
 from graphkin._job.parts import Seeding, Selection, Target
 
 By = Literal["id", "element id", "key", "key as text"]
@@ -15,7 +22,7 @@ By = Literal["id", "element id", "key", "key as text"]
 def unclassified(selection: Selection, target: Target, ids: Ids) -> str:
     """No index holds what is absent, so the server passes over the labels' nodes once."""
     return f"""
-MATCH (n{labels(selection.label)}) WHERE {_is_empty(target)} AND {predicate(selection)}
+MATCH (n{selected_labels(selection)}) WHERE {_is_empty(target)} AND {predicate(selection)}
 RETURN collect({ids.of("n")})"""
 
 
@@ -42,7 +49,7 @@ def selected(selection: Selection, seeding: Seeding, ids: Ids, by: By, empty: Ta
     return f"""
 MATCH (n{any_of(selection.label) if "key" in by else ""}) WHERE {sought} IN $graphkin_wanted
 WITH n SKIP 0
-WHERE n{labels(selection.label)} AND {predicate(selection)}{test}
+WHERE n{selected_labels(selection)} AND {predicate(selection)}{test}
 RETURN collect([{", ".join([ids.of("n"), name, _PROPERTIES, seed_labels, *linked])}])"""
 
 
@@ -64,9 +71,13 @@ def links(selection: Selection, ids: Ids, held: Target | None, *, far: bool) -> 
     of each of the features, where NaN is missing. From a linking node, which is `far`, only the
     selected nodes count. Its newest neighbours may all be new, so it also gives some with a class.
     """
-    ends = [*selection.label, *(() if far else selection.through)]
+    ends = (
+        selected_labels(selection) if far else short_labels([*selection.label, *selection.through])
+    )
     found = f"""MATCH (n)-[r{any_of(selection.type)}]-(m)
-    WHERE m <> n AND m{short_labels(ends)} AND NOT type(r) IN $barred"""
+    WHERE m <> n AND m{ends} AND NOT type(r) IN $barred"""
+    if not selection.type:
+        found += f" AND {NO_PREDICTION}"
     parts, columns = [found], list[str]()
     if held:
         columns += [f"m.{quote(name)}" for name in held.properties[:2]]
@@ -75,7 +86,7 @@ def links(selection: Selection, ids: Ids, held: Target | None, *, far: bool) -> 
     columns += [f"r.{quote(name)}" for name in names]
     lists = [ids.of("n"), ids.of("m"), *(f"coalesce({column}, NaN)" for column in columns)]
     collected = ", ".join(f"collect({own}) AS v{i}" for i, own in enumerate(lists))
-    linking = f"NOT m{any_of(selection.label)}" if selection.through and not far else "false"
+    linking = f"NOT m{selected_labels(selection)}" if selection.through and not far else "false"
     return f"""
 MATCH (n) WHERE {ids.of("n")} IN $ids
 CALL (n) {{

@@ -23,6 +23,16 @@ def for_job(target: Target, seeding: Seeding) -> list[Query]:
     return found
 
 
+def _not_another_jobs(target: Target) -> tuple[str, str]:
+    """A clause, and after it a predicate on `n`: it is this job's, or has lost all jobs' labels."""
+    labels = f"[{', '.join(map(literal, target.label))}]"
+    return (
+        f"WITH COLLECT {{ MATCH (r:GraphkinRun {{write: {literal(target.write)}}})\n"
+        f"    UNWIND r.label AS name WITH name WHERE NOT name IN {labels} RETURN name }} AS others",
+        f"(n{short_labels(target.label)} OR none(name IN labels(n) WHERE name IN others))",
+    )
+
+
 def _confident(target: Target, seeding: Seeding) -> str:
     """A predicate on `n`. The rest is no finding, and is left out."""
     community, confidence, _ = map(quote, target.properties)
@@ -51,8 +61,9 @@ def _each_confident(target: Target) -> str:
 def _as_labels(target: Target, seeding: Seeding) -> list[Query]:
     label, mark = short_labels(target.label), f"n.{quote(target.label_mark)}"
     start = sources.PREDICTED_LABEL + ("" if target.write == Writing.write else f"{target.write}_")
+    others, is_ours = _not_another_jobs(target)
     undo = (
-        f"MATCH (n{label}) WHERE {mark} IS NOT NULL\n"
+        f"{others}\nMATCH (n) WHERE {mark} IS NOT NULL\n    AND {is_ours}\n"
         f"WITH n, {mark} AS label REMOVE n:$(label), {mark}"
     )
     if seeding.multi:
@@ -84,7 +95,8 @@ def _as_relationships(target: Target, seeding: Seeding, kind: str) -> list[Query
     """Where several nodes have a class's name, the one with most members stands for it."""
     label, predicted = short_labels(target.label), quote(sources.PREDICTED_TYPE + kind)
     mark = f"graphkin_write: {literal(target.write)}"
-    undo = f"MATCH ({label})-[p:{predicted} {{{mark}}}]->() DELETE p"
+    others, is_ours = _not_another_jobs(target)
+    undo = f"{others}\nMATCH (n)-[p:{predicted} {{{mark}}}]->()\nWHERE {is_ours} DELETE p"
     naming = quote(seeding.class_property)
     if seeding.multi:
         community, confidence = "community", "confidence"

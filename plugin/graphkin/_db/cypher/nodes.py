@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from graphkin._db.cypher.names import literal, quote
-from graphkin._db.cypher.patterns import Ids, any_of, labels, predicate
+from graphkin._db.cypher.patterns import Ids, any_of, labels, predicate, selected_labels
 from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Selection
 
@@ -11,8 +11,8 @@ HAS_A_SEED = "CASE WHEN any(name IN keys(n) WHERE name IN $graphkin_seeds) THEN 
 
 
 def count(selection: Selection) -> str:
-    if selection.where:
-        return f"MATCH (n{labels(selection.label)}) WHERE {predicate(selection)} RETURN count(n)"
+    if selection.where or selection.linking_only:
+        return f"MATCH (n{selected_labels(selection)}) WHERE {predicate(selection)} RETURN count(n)"
     # The server knows the first number without counting, for one label or none.
     names = ", ".join(map(literal, selection.label))
     labelled = f" WHERE any(name IN labels(n) WHERE name IN [{names}])" if names else ""
@@ -31,7 +31,7 @@ def select(selection: Selection, ids: Ids, split: bool, marks: Sequence[str]) ->
     run = """CASE WHEN found[-1] - found[0] + 1 = size(found) AND found = range(found[0], found[-1])
             THEN {first: found[0], last: found[-1]} ELSE found END"""
     return f"""
-MATCH (n{labels(selection.label)}) WHERE {part}{predicate(selection)}
+MATCH (n{selected_labels(selection)}) WHERE {part}{predicate(selection)}
 WITH collect({ids.of("n")}) AS found, collect(CASE WHEN {marked} THEN {ids.of("n")} END) AS marked
 RETURN {run if ids.numeric else "found"}, marked"""
 
@@ -40,7 +40,7 @@ def still_selected(selection: Selection, ids: Ids) -> str:
     return f"""
 MATCH (n) WHERE {ids.of("n")} IN $graphkin_ids
 WITH n SKIP 0
-WHERE n{labels(selection.label)} AND {predicate(selection)}
+WHERE n{selected_labels(selection)} AND {predicate(selection)}
 RETURN collect({ids.of("n")})"""
 
 
@@ -78,7 +78,7 @@ RETURN {lists}"""
 
 def lacking(selection: Selection, ids: Ids, name: str) -> str:
     return f"""
-MATCH (n) WHERE {ids.of("n")} IN $ids AND n{labels(selection.label)} AND {value(name)} IS NULL
+MATCH (n) WHERE {ids.of("n")} IN $ids AND n{selected_labels(selection)} AND {value(name)} IS NULL
 RETURN elementId(n) LIMIT 1"""
 
 
@@ -99,7 +99,7 @@ RETURN name, collect(node), collect(value)"""
 def seed_census(selection: Selection) -> str:
     """The number of distinct values in `$graphkin_seeds`, counted up to `$graphkin_most`."""
     return f"""
-MATCH (n{labels(selection.label)}) WHERE {predicate(selection)}
+MATCH (n{selected_labels(selection)}) WHERE {predicate(selection)}
 UNWIND [name IN keys(n) WHERE name IN $graphkin_seeds] AS name
 {distinct_classes("n[name]")}"""
 

@@ -83,14 +83,18 @@ DROP_PAGE = f"{_THIS_PAGE} DETACH DELETE l"
 
 _MODELS = f"MATCH (m:GraphkinModel) WHERE {_overlaps('m')}"
 MODELS = f"""{_MODELS}
-RETURN elementId(m), m.run, {_number("m.nodes")}, {_number("m.added")}, m.format > $format
+RETURN elementId(m), m.run, {_number("m.nodes")}, {_number("m.added")}, {_number("m.format")}
 ORDER BY m.label = $label DESC LIMIT 1"""
-MODEL_DATA = """
-MATCH (m:GraphkinModel) WHERE elementId(m) = $element
-RETURN CASE WHEN m.data IS :: STRING THEN left(m.data, $most) END"""
+_THIS_MODEL = "MATCH (m:GraphkinModel) WHERE elementId(m) = $element"
+MODEL_DATA = f"""{_THIS_MODEL}
+RETURN CASE WHEN m.data IS :: STRING THEN left(m.data, $most) END, {_number("m.format")}"""
+WITHHELD = f"""{_THIS_MODEL} AND m.ids IS NOT NULL
+RETURN m {{.format, .numeric, .ids, .entries, .classes, .key}}, m.home = elementId(m)"""
+UPGRADE_MODEL = f"{_THIS_MODEL} SET m.data = $data, m.format = $format"
 SAVE_MODEL = """
 CREATE (m:GraphkinModel {format: $format, label: $label, write: $write})-[:GRAPHKIN_ANCHOR]->(m)
-SET m.run = $run, m.data = $data, m.nodes = $nodes, m.added = 0"""
+SET m += $fields, m.run = $run, m.nodes = $nodes, m.added = 0, m.home = elementId(m)"""
+EMPTY_MODELS = f"{_MODELS} REMOVE m.run, m.data, m.ids, m.entries"
 COUNT_ADDED = f"{_MODELS} SET m.added = {_number('m.added')} + $added"
 DROP_MODELS = f"{_MODELS} DETACH DELETE m"
 
@@ -140,14 +144,32 @@ ORDER BY started DESC LIMIT $top"""
 LAST_RUNS = f"""
 MATCH (r:GraphkinRun {{write: $write, exit_status: 0}})
 WITH r, {_time("r.finished")} AS time ORDER BY time DESC
-WITH {_texts("r.label")} AS label, collect(r)[0] AS r, max(time) AS time
-RETURN label, r.job, {_texts("r.pages")},
+WITH {_texts("r.label")} AS label, collect(r) AS runs, max(time) AS time
+WITH label, time, runs[0] AS r, coalesce([r IN runs WHERE r.only_new IS NULL][0], runs[0]) AS full
+RETURN label, full {{.format, .job, .reliable, .warnings}}, {_texts("r.pages")},
     (r.only_new IS NOT NULL OR coalesce(r.nodes > r.unassigned, false))
         AND coalesce(r.pages <> [], true),
     {_overlaps("r")}
 ORDER BY time DESC"""
+RECORD = "MATCH (r:GraphkinRun {id: $run}) RETURN properties(r)"
+# An earlier release may still be at work on a record that is open.
+_EARLIER = f"r:GraphkinRun|GraphkinJob AND r.format < $format AND NOT coalesce({_OPEN}, false)"
+EARLIER_RECORDS = f"""
+MATCH (r:GraphkinRun|GraphkinJob) WHERE {_EARLIER}
+RETURN elementId(r), properties(r), r:GraphkinRun"""
+UPGRADE_RECORDS = f"""
+UNWIND $changes AS change
+MATCH (r) WHERE elementId(r) = change.element AND {_EARLIER}
+SET r += change.fields"""
 
+SIZES = f"""
+MATCH (c:GraphkinCommunity {{write: $write, label: $label}})
+RETURN c.community, {_number("c.size")}"""
 DROP_COMMUNITIES = f"MATCH (c:GraphkinCommunity) WHERE {_overlaps('c')} DETACH DELETE c"
+MAKE_ROOM = f"""
+MATCH (c:GraphkinCommunity) WHERE {_overlaps("c")}
+    AND NOT EXISTS {{ MATCH (l:GraphkinLease) WHERE {_overlaps("l")} AND l.expires >= datetime() }}
+DETACH DELETE c"""
 SAVE_COMMUNITIES = """
 MATCH (r:GraphkinRun {id: $run})
 UNWIND $communities AS fields

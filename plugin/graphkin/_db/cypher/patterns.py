@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from graphkin._db.cypher.names import quote
 from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Selection
+from graphkin._job.sources import PREDICTED_TYPE
 
 SHORT_IDS = 2**31 - 1
 """A short id is the number of a node modulo this."""
+NO_PREDICTION = f"NOT type(r) STARTS WITH '{PREDICTED_TYPE}'"
+"""True unless `r` is of the kind that graphkin's printed queries add."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,11 @@ def labels(names: Sequence[str]) -> str:
     """
     wanted = [f"({any_of(names)[1:]})"] if names else []
     return ":" + "&".join([*wanted, *(f"!{label}" for label in OWN_LABELS)])
+
+
+def selected_labels(selection: Selection) -> str:
+    """The same without the nodes that only link."""
+    return labels(selection.label) + "".join(f"&!{quote(name)}" for name in selection.linking_only)
 
 
 def short_labels(names: Sequence[str]) -> str:

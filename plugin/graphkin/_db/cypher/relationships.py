@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from graphkin._base.choices import UNTYPED
 from graphkin._db.cypher.names import quote
-from graphkin._db.cypher.patterns import Ids, any_of, derived, labels
+from graphkin._db.cypher.patterns import NO_PREDICTION, Ids, any_of, derived, labels
 from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Selection
 
@@ -148,6 +148,7 @@ def labels_around(names: Sequence[str]) -> str:
     return f"""
 MATCH (n{labels(names)}) WITH n LIMIT $sample
 MATCH (n)-[r]-(m:!({any_of([*names, *OWN_LABELS])[1:]})) WHERE NOT type(r) IN $barred
+    AND {NO_PREDICTION}
 WITH n, m LIMIT $sample
 WITH m, count(DISTINCT n) AS members WHERE members > 1
 UNWIND labels(m) AS label

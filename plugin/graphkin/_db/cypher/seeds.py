@@ -19,7 +19,8 @@ WHERE (startNode(r) = n OR NOT c{any_of(names)})"""
 def by_relationship(names: Sequence[str], kind: str, naming: str, ids: Ids) -> str:
     return f"""
 {to_class(names, kind)} AND {ids.in_part("n")}
-RETURN c.{quote(naming)}, collect({ids.of("n")})"""
+WITH c, collect({ids.of("n")}) AS members
+RETURN c.{quote(naming)}, members, elementId(c)"""
 
 
 def class_keys(names: Sequence[str], kind: str) -> str:

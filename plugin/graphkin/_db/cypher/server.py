@@ -36,6 +36,11 @@ WHERE toLower(name) = toLower($name)
 RETURN collect(access)
 """
 INDEXES = "SHOW INDEXES YIELD name RETURN collect(name)"
+UNIQUE = """
+SHOW CONSTRAINTS YIELD entityType, labelsOrTypes, properties, ownedIndex
+WHERE entityType = 'NODE' AND ownedIndex IS NOT NULL AND size(properties) = 1
+RETURN properties[0], collect(labelsOrTypes[0])
+"""
 PRIVILEGES = "SHOW USER PRIVILEGES YIELD access, action, graph, resource, segment"
 
 

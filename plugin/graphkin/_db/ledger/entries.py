@@ -15,6 +15,9 @@ from graphkin._db.read.stored import united
 
 REMOVED, EDITED = -1, -2
 """In place of a class: the node has no prediction, or one whose class someone has changed."""
+UNCONFIRMED = 2
+"""In place of `kept`: the entry was made from the node's own values, whose class may be someone's
+correction. It is graphkin's if a new result has that class too."""
 
 FIELDS = np.dtype(
     [

@@ -27,7 +27,10 @@ def read_holdings(db: Database, target: Target, selected: Nodes, ledger: Ledger)
         stored = _expected_or_read(db, target, selected, ledger)
     else:
         stored = nodes.read_stored(db, target, selected, selected.occupied)
-    return Seen(handles, stored, selected.keys, np.ones(len(handles), bool))
+    keys = selected.keys
+    if keys is None and target.key:
+        keys = nodes.read_keys(db, selected.index, target.key)
+    return Seen(handles, stored, keys, np.ones(len(handles), bool))
 
 
 def _expected_or_read(db: Database, target: Target, selected: Nodes, ledger: Ledger) -> Stored:

@@ -1,10 +1,10 @@
 """Each job's latest run that ended well, whose record says what the ledger should be."""
 
-import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from graphkin._db import upgrade
 from graphkin._db.cypher import own
 from graphkin._db.scope import scope
 from graphkin._db.session.database import Database
@@ -17,12 +17,14 @@ class LastRun:
 
     Attributes:
         job: Its options; none if they cannot be read.
+        reliable: False if the last full run said that its result is not to be relied on.
         pages: The ids of the pages that it left its job with. Earlier formats do not say.
         predicted: Whether it left predictions, and no later run or clear has taken them over.
         mine: Whether it shares a label with the job that asks.
     """
 
     job: Mapping[str, Any]
+    reliable: bool
     pages: frozenset[str]
     predicted: bool
     mine: bool
@@ -35,15 +37,9 @@ class LastRun:
 def read_last_runs(db: Database, target: Target) -> list[LastRun]:
     """Newest first."""
     found, later = [], list[Sequence[str]]()
-    for label, job, pages, predicted, mine in db.read(own.LAST_RUNS, scope(db, target)):
+    for label, record, pages, predicted, mine in db.read(own.LAST_RUNS, scope(db, target)):
         replaced = any(not label or not other or set(label) & set(other) for other in later)
-        found.append(LastRun(_options(job), frozenset(pages), predicted and not replaced, mine))
+        about = upgrade.options_of(record), upgrade.is_reliable(record), frozenset(pages)
+        found.append(LastRun(*about, predicted and not replaced, mine))
         later.append(label)
     return found
-
-
-def _options(text: Any) -> Mapping[str, Any]:
-    try:
-        return dict(json.loads(text))
-    except (TypeError, ValueError):
-        return {}

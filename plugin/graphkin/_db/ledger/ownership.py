@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
-from graphkin._db.ledger.entries import EDITED, Entries, checksums
+from graphkin._db.ledger.entries import EDITED, UNCONFIRMED, Entries, checksums
 from graphkin._db.ledger.holdings import read_holdings
 from graphkin._db.ledger.marks import class_marks, confidence_marks, is_signed
 from graphkin._db.ledger.neighbours import still_linked
@@ -44,21 +44,48 @@ class Ownership:
 
     @property
     def newly_edited(self) -> Mask:
-        return self.edited & (self.entries.rows["kept"] == 0)
+        return self.edited & (self.entries.rows["kept"] != 1)
 
     @property
     def kept_entries(self) -> Entries:
         """An edited node's entry stays as it was written, so that its values go on differing."""
         return self.entries[self.edited].but(kept=1)
 
+    @property
+    def possibly_edited(self) -> Mask:
+        """Those of the edited nodes of which the ledger no longer knows the class."""
+        return self.edited & (self.entries.rows["community"] == EDITED)
+
+    @property
+    def unconfirmed(self) -> Mask:
+        """It passes for graphkin's, but its class may be someone's correction."""
+        return self.ours & (self.entries.rows["kept"] == UNCONFIRMED)
+
+    def confirmed_by(self, agreeing: Mask) -> "Ownership":
+        """An unconfirmed node counts as edited, unless a new result gives it the same class."""
+        left = self.unconfirmed & ~agreeing
+        entries = self.entries.but()
+        entries.rows["community"][left], entries.rows["kept"][left] = EDITED, 1
+        return Ownership(self.seen, entries, self.ours & ~left, self.edited | left)
+
 
 @dataclass(frozen=True)
 class Standing:
     """The selected nodes, and those that the job has written to and no longer selects."""
 
+    target: Target
+    """With the key by which the nodes were known."""
     ledger: Ledger
     selected: Ownership
     departed: Ownership
+
+    @property
+    def of_other_jobs(self) -> Mask:
+        """The selected nodes that hold what a job on other labels wrote."""
+        ledger, selected = self.ledger, self.selected
+        if ledger.mine.all():
+            return np.zeros_like(selected.ours)
+        return selected.ours & ~ledger.mine[ledger.entries.find(selected.seen.handles)]
 
 
 def read_standing(
@@ -73,9 +100,8 @@ def read_standing(
         again = recognise(db, target, ledger, found.seen)
         found = replace(again, ours=again.ours | found.ours, edited=again.edited & ~found.ours)
     listed = ledger.entries.handles[ledger.mine & ledger.entries.live]
-    return Standing(
-        ledger, found, read_listed(db, target, ledger, listed[index.rows(listed) < 0], hold_ids)
-    )
+    departed = read_listed(db, target, ledger, listed[index.rows(listed) < 0], hold_ids)
+    return Standing(target, ledger, found, departed)
 
 
 def read_listed(

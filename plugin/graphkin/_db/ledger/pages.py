@@ -14,7 +14,8 @@ from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger.entries import EDITED, FIELDS, Entries
 from graphkin._db.read.rows import Handles, handles
 
-_COLUMNS = {1: (), 2: (FIELDS.names or ())[:-1], 3: FIELDS.names or ()}
+_ALL = FIELDS.names or ()
+_COLUMNS = {1: (), 2: _ALL[:-1], 3: _ALL, 4: _ALL}
 """What each format stores of an entry."""
 
 
@@ -48,7 +49,7 @@ def pack(entries: Entries, ids: Ids) -> dict[str, Any]:
         nodes = np.diff(entries.handles, prepend=0).astype("<i8").tobytes()
     else:
         nodes = json.dumps(entries.handles.tolist()).encode()
-    columns = b"".join(entries.rows[name].tobytes() for name in FIELDS.names or ())
+    columns = b"".join(entries.rows[name].tobytes() for name in _ALL)
     return {
         "numeric": ids.numeric,
         "ids": _deflated(nodes),

@@ -5,7 +5,7 @@ A node's entry is that of the latest page that lists it, whichever job wrote tha
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -40,7 +40,8 @@ class Ledger:
         sequence: The number of the next page.
         sizes: The entries in each of this job's pages, by id; `None` if they must be rewritten.
         loss: What has become of this job's pages, if they cannot be read.
-        last_job: The options of the last run or clear on these labels that ended well.
+        last: The last run or clear on these labels that ended well.
+        other_labels: The labels of the jobs on other labels.
     """
 
     ids: Ids
@@ -54,7 +55,8 @@ class Ledger:
     sequence: int
     sizes: Mapping[str, int] | None
     loss: Loss | None
-    last_job: Mapping[str, Any]
+    last: LastRun | None
+    other_labels: list[str]
 
     @property
     def own(self) -> Entries:
@@ -95,7 +97,8 @@ def read_ledger(db: Database, target: Target, ids: Ids) -> Ledger:
         sequence=max((page.sequence for page in pages), default=0) + 1,
         sizes={page.id: len(page.entries) for page in mine} if current and not loss else None,
         loss=loss,
-        last_job=next((run.job for run in runs if run.mine), {}),
+        last=next((run for run in runs if run.mine), None),
+        other_labels=sorted({label for page in pages if not page.mine for label in page.label}),
     )
 
 

@@ -48,7 +48,7 @@ def check_run(writing: Writing, standing: Standing) -> Verdict:
         warnings.append(say.replaced_ledger())
     if writing.keep_others and not lost:
         warnings += say.kept_foreign(foreign)
-    warnings += [*say.kept(groups), *say.doubts(departed), *say.shared(selected)]
+    warnings += [*say.kept(groups), *say.doubts(departed), *say.shared(standing)]
     return Verdict(_edited(groups) + len(foreign), warnings)
 
 
@@ -169,11 +169,24 @@ class _Sentences:
         ] * bool(len(unlisted))
 
     def kept(self, groups: Sequence[Ownership]) -> list[str]:
-        return [
-            f"Kept {self._nodes(*(group.seen[group.edited] for group in groups))} on which "
-            f"someone has changed {self.writing.write!r}, its confidence or its flag. To hand a "
-            "node back to graphkin, remove the changed values."
-        ] * bool(_edited(groups))
+        def nodes(*, sure: bool) -> list[Seen]:
+            parts = (g.seen[g.edited & (g.possibly_edited != sure)] for g in groups)
+            return [part for part in parts if len(part)]
+
+        found, write = [], self.writing.write
+        if edited := nodes(sure=True):
+            found.append(
+                f"Kept {self._nodes(*edited)} on which someone has changed {write!r}, its "
+                "confidence or its flag. To hand a node back to graphkin, remove the changed "
+                "values."
+            )
+        if doubtful := nodes(sure=False):
+            found.append(
+                f"Kept {self._nodes(*doubtful)} whose {write!r} may be someone's correction: after "
+                "a copy or an upgrade, graphkin cannot tell that it wrote that class there. To "
+                "hand a node back, remove its class and its confidence, or run with --overwrite."
+            )
+        return found
 
     def kept_foreign(self, foreign: Seen) -> list[str]:
         return [
@@ -189,13 +202,8 @@ class _Sentences:
             "they are old predictions, remove them yourself."
         ] * bool(len(doubtful))
 
-    def shared(self, selected: Ownership) -> list[str]:
-        ledger = self.ledger
-        if ledger.mine.all():
-            return []
-        shared = int(
-            np.sum(~ledger.mine[ledger.entries.find(selected.seen.handles[selected.ours])])
-        )
+    def shared(self, standing: Standing) -> list[str]:
+        shared = int(standing.of_other_jobs.sum())
         return [
             f"A job on other labels has also written {self.writing.write!r} on "
             f"{count(shared, 'selected node')}. If both jobs go on, give each a --write of its own."

@@ -55,6 +55,7 @@ class Nodes:
     index: RowIndex
     seeds: Sequence[Source]
     keys: NDArray[np.object_] | None
+    """Those that name the nodes, where the job has a key."""
     occupied: Handles | None
     """Those that may have a value in the written properties; `None` if a run has written them."""
     warnings: Sequence[str] = ()
@@ -212,6 +213,14 @@ def passing(
 def read_property(db: Database, index: RowIndex, name: str) -> Column:
     parts = [columns[0] for _, columns in read_columns(db, index, [cypher.value(name)])]
     return np.concatenate([rows for rows, _ in parts]), [v for _, values in parts for v in values]
+
+
+def read_keys(db: Database, index: RowIndex, name: str) -> NDArray[np.object_]:
+    """A property of each node as it is, or `None`."""
+    keys = np.full(len(index), None)
+    for _, ((rows, values),) in read_columns(db, index, [cypher.value(name)]):
+        keys[rows] = np.fromiter(values, object, len(values))
+    return keys
 
 
 def read_columns(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import neo4j
 
@@ -13,8 +14,8 @@ from graphkin._db.read.misnamed import LABEL, PROPERTY, TYPE, Lookup
 from graphkin._db.session.database import Database, Values
 from graphkin._job import sources
 from graphkin._job.job import OWN_LABELS, OWN_TYPES
-from graphkin._job.parts import Seeding, Selection
-from graphkin.errors import DataError, GraphkinError, InputError
+from graphkin._job.parts import Seeding, Selection, Target
+from graphkin.errors import AccessError, DataError, GraphkinError, InputError
 
 
 def connect(db: Database) -> str:
@@ -41,6 +42,24 @@ def labels(db: Database) -> list[str]:
 
 def types(db: Database) -> list[str]:
     return [name for name in db.read(server.TYPES)[0][0] if name not in OWN_TYPES]
+
+
+def with_key(db: Database, target: Target) -> Target:
+    """With no key of its own, the target gets a property that is unique on each of its labels.
+
+    Such a key only tells a node from a later one with the same id. A node may lack it.
+    """
+    if target.key or not target.label:
+        return target
+    try:
+        constraints = db.read(server.UNIQUE)
+    except AccessError:  # a role need not let its users see the constraints
+        db.control.check()
+        return target
+    unique = {name for name, on in constraints if set(target.label) <= set(on)}
+    names = sorted(unique.difference(target.properties))
+    # An id is the least likely to be edited.
+    return replace(target, key=min(names, key=lambda n: not n.lower().endswith("id"), default=None))
 
 
 def transaction_memory(db: Database) -> int | None:
@@ -95,7 +114,7 @@ def check_names(db: Database, selection: Selection, seeding: Seeding) -> None:
     if kinds := kinds + [("--type", name) for name in selection.type if stored]:
         _require(db, label, TYPE, kinds, types(db))
     wanted = [("--key", selection.key), ("--weight", selection.weight if stored else None)]
-    wanted += [("--seed", name) for name in sources.seed_properties(seeding)]
+    wanted += [("--seed", name) for name in seeding.seed]
     if not seeding.seed_query:  # whose sources are not known yet
         wanted += [("--trusted", name) for name in sources.properties(seeding)]
     wanted += [*node_features(selection), *(("--show", name) for name in selection.show)]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import neo4j
@@ -19,7 +19,6 @@ from graphkin._db.read import schema
 from graphkin._db.read.rows import Handles, RowIndex, chunks
 from graphkin._db.session.database import Database
 from graphkin._job import sources
-from graphkin._job.job import OWN_TYPES
 from graphkin._job.parts import Seeding, Selection
 from graphkin.errors import DataError, InputError
 
@@ -29,16 +28,6 @@ VALUES_AT_ONCE = 250_000
 
 Groups = list[tuple[Any, list[Any]]]
 """Values, each with the ids of the nodes that have it."""
-
-
-def without_classes(db: Database, selection: Selection, seeding: Seeding) -> Selection:
-    """The selection with no type that gives the classes, or their predictions."""
-    if not seeding.seed_relationship or selection.relationship_query:
-        return selection
-    barred = sources.class_types(seeding)
-    kept = [kind for kind in selection.type or schema.types(db) if kind not in barred]
-    # No type would mean all. Those of graphkin's own records link no selected nodes.
-    return replace(selection, type=tuple(kept) or OWN_TYPES[:1])
 
 
 @dataclass(frozen=True)
@@ -75,8 +64,15 @@ class SeedReader:
         """With a warning of the class nodes that have no name."""
         label, naming = self.selection.label, self.seeding.class_property
         groups: Groups = []
-        statement = cypher.by_relationship(label, kind, naming, self.index.ids)
-        self._read(statement, lambda record: groups.append((record[0], record[1])))
+        namesakes = _Namesakes(naming, f"nodes at the other end of {shown(kind)}")
+
+        def take(record: neo4j.Record) -> None:
+            name, members, element = record
+            groups.append((name, members))
+            if (self.index.rows(members) >= 0).any():
+                namesakes.note(name, element)
+
+        self._read(cypher.by_relationship(label, kind, naming, self.index.ids), take)
         said, warnings = self._coded(groups), []
         nameless = np.array([value is None for value in said.values], bool)[said.codes]
         if len(nameless) and nameless.all():
@@ -98,8 +94,13 @@ class SeedReader:
         sourced = _check_query(self.db, self.selection, query)
         found: dict[str, Groups] = defaultdict(list)
 
+        of_sources, of_classes = (
+            _Namesakes(seeding.class_property, f"nodes that {_QUERY} returns as {what}")
+            for what in ("sources", "classes")
+        )
+
         def take(record: neo4j.Record) -> None:
-            source, value = (self._named(value) for value in record[:2])
+            source, value = self._named(record[0], of_sources), self._named(record[1], of_classes)
             if type(source) not in (str, int, bool) and source is not None:
                 raise DataError(
                     f"{_QUERY} returns the source {shown(source)}. Name each source by a string."
@@ -118,10 +119,10 @@ class SeedReader:
             for name in sorted(found) or [sources.QUERY]
         ]
 
-    def _named(self, value: Any) -> Any:
+    def _named(self, value: Any, namesakes: "_Namesakes") -> Any:
         """A node stands for its name."""
         if type(value) is list:
-            return list(map(self._named, value))
+            return [self._named(item, namesakes) for item in value]
         if not isinstance(value, Node):
             return value
         if (naming := self.seeding.class_property) not in value:
@@ -129,6 +130,7 @@ class SeedReader:
                 f"{_QUERY} returns, as a class or a source, a node with no {shown(naming)}. "
                 f"Give --class-property the property that names it. {near(naming, value.keys())}"
             )
+        namesakes.note(value[naming], value.element_id)
         return value[naming]
 
     def _read(
@@ -149,6 +151,24 @@ class SeedReader:
         codes = np.repeat(np.arange(len(groups)), [len(ids) for _, ids in groups])
         used, codes = np.unique(codes[rows >= 0], return_inverse=True)
         return Coded(rows[rows >= 0], codes, [groups[code][0] for code in used.tolist()])
+
+
+@dataclass(frozen=True)
+class _Namesakes:
+    """Refuses two nodes with one name, such as Shoes under Men and Shoes under Women."""
+
+    naming: str
+    nodes: str
+    _first: dict[str, str] = field(default_factory=dict)
+
+    def note(self, name: Any, element: str) -> None:
+        if name is not None and (first := self._first.setdefault(repr(name), element)) != element:
+            raise DataError(
+                f"Two {self.nodes} have the {shown(self.naming)} {shown(name)}: those with the "
+                f"element ids {first} and {element}. If they differ, give --class-property a "
+                "property that tells them apart. If they mean the same, give a --seed-query that "
+                "returns the name and not the node."
+            )
 
 
 def count_classes(db: Database, selection: Selection, seeding: Seeding, most: int) -> int:

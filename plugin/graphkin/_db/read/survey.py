@@ -24,6 +24,10 @@ def release(db: Database) -> tuple[str, str]:
     return version, edition
 
 
+def has_roles(db: Database) -> bool:
+    return release(db)[1] != "community"
+
+
 def is_read_only(db: Database) -> bool:
     return "read-write" not in db.read(server.ACCESS, {"name": db.name})[0][0]
 

@@ -77,6 +77,11 @@ class Database:
         """
         self.write(server.TOUCH)
 
+    def catch_up_if_routed(self) -> None:
+        """For work that only reads. A driver with no routing may have no leader to ask."""
+        if isinstance(self.driver, neo4j.Neo4jDriver):
+            self.catch_up()
+
     def session(self, *, write: bool) -> neo4j.Session:
         return self.driver.session(
             # With no name, the driver's own default stands.

@@ -21,6 +21,10 @@ class Terminated(AccessError):
     """Someone ended a transaction on purpose, so it is not tried again."""
 
 
+class Full(AccessError):
+    """The database has all the nodes or relationships that its tier of Aura allows."""
+
+
 class _OutOfTime(driver.DriverError):
     def is_retryable(self) -> bool:
         return True
@@ -109,6 +113,11 @@ def translate(error: Fault, option: str | None = None, *, write: bool = True) ->
             remedy = f"Take any aggregation, DISTINCT or ORDER BY out of {option}"
         return AccessError(
             f"Neo4j ran out of memory: {said} {remedy}, or give the server more heap."
+        )
+    if kind(error) == "TransactionHookFailed" and "size limit" in said:
+        return Full(
+            "The database has reached its limit of nodes or relationships, and graphkin needs a "
+            "few of its own. Delete some, or choose a larger tier; --dry-run needs none."
         )
     if kind(error) == "ConstraintValidationFailed":
         return GuardError(f"A constraint refused the write: {said} Choose another --write.")

@@ -7,6 +7,7 @@ from typing import Any
 import neo4j
 
 from graphkin._db.cypher import own
+from graphkin._db.redaction import redacted
 from graphkin._db.scope import FORMAT, scope
 from graphkin._db.session.database import Database, rows
 from graphkin._job.parts import Target
@@ -31,22 +32,35 @@ class Record:
     def _run(self, tx: neo4j.Transaction, statement: str, **values: Any) -> list[neo4j.Record]:
         return rows(tx, statement, {**self._scope, **values})
 
+    def _storable(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> dict[str, Any]:
+        """A property cannot hold a map, so those that have one are stored as JSON."""
+        return {
+            name: json.dumps(value, default=str, ensure_ascii=False) if name in _JSON else value
+            for name, value in redacted(tx, facts, self._options).items()
+        }
+
     def open(self, tx: neo4j.Transaction) -> None:
         start = {"format": FORMAT, "job": self._options, "status": "running", "unfinished": False}
         start["only_new"] = self._only_new or None
-        self._run(tx, own.OPEN_RUN, fields=_storable({**start, "changed": 0, "warnings": []}))
+        self._run(
+            tx, own.OPEN_RUN, fields=self._storable(tx, {**start, "changed": 0, "warnings": []})
+        )
+
+    def make_room(self, tx: neo4j.Transaction) -> None:
+        """Give up the communities' nodes, which the next run makes anew, unless one is at work."""
+        self._run(tx, own.MAKE_ROOM)
 
     def close_orphans(self, tx: neo4j.Transaction) -> None:
         self._run(tx, own.LOCK_ORPHANS)
         self._run(tx, own.CLOSE_ORPHANS, fields=_ORPHANED)
 
     def note(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
-        self._run(tx, own.UPDATE_RUN, fields=_storable(facts))
+        self._run(tx, own.UPDATE_RUN, fields=self._storable(tx, facts))
 
     def begin_batches(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
         self.note(tx, {**facts, "status": "writing", "unfinished": True})
         self._run(tx, own.DROP_COMMUNITIES)  # they no longer describe the nodes
-        self._run(tx, own.DROP_MODELS)
+        self._run(tx, own.EMPTY_MODELS)  # the node tells the next run to fit one, if this is killed
 
     def count(self, tx: neo4j.Transaction, changed: int) -> None:
         self._run(tx, own.COUNT_CHANGES, changed=changed)
@@ -59,12 +73,12 @@ class Record:
         tx: neo4j.Transaction,
         facts: Mapping[str, Any],
         communities: Sequence[Mapping[str, Any]],
-        model: str | None,
+        model: Mapping[str, Any] | None,
     ) -> None:
-        """An earlier model goes with the predictions that it belonged to."""
+        """An earlier model goes with its predictions. `model` has the properties of the next."""
         self._run(tx, own.DROP_MODELS)
-        if model:
-            self._run(tx, own.SAVE_MODEL, data=model, nodes=facts["nodes"] - facts["unassigned"])
+        if model is not None:
+            self._run(tx, own.SAVE_MODEL, fields=model, nodes=facts["nodes"] - facts["unassigned"])
         self._end_well(tx, facts)
         self._run(tx, own.COMPLETE_EARLIER)
         self._run(tx, own.ANCHOR_RUNS)
@@ -78,7 +92,7 @@ class Record:
 
     def _end_well(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
         ending = {**facts, "unfinished": False, "exit_status": 0}
-        self._run(tx, own.FINISH_RUN, fields=_storable(ending))
+        self._run(tx, own.FINISH_RUN, fields=self._storable(tx, ending))
         self._run(tx, own.ANCHOR_PAGES)
 
     def is_finished(self, tx: neo4j.Transaction) -> bool:
@@ -88,7 +102,7 @@ class Record:
     def fail(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> None:
         """Record a failure, unless the run's last transaction was committed after all."""
         self._run(tx, own.LOCK_RUN)
-        self._run(tx, own.FAIL_RUN, fields=_storable(facts))
+        self._run(tx, own.FAIL_RUN, fields=self._storable(tx, facts))
 
     def prune(self, tx: neo4j.Transaction) -> None:
         keep = HISTORY_OF_NEW if self._only_new else HISTORY
@@ -96,14 +110,6 @@ class Record:
 
     def drop_history(self, tx: neo4j.Transaction) -> None:
         self._run(tx, own.DROP_RUNS)
-
-
-def _storable(facts: Mapping[str, Any]) -> dict[str, Any]:
-    """A property cannot hold a map, so those that have one are stored as JSON."""
-    return {
-        name: json.dumps(value, default=str, ensure_ascii=False) if name in _JSON else value
-        for name, value in facts.items()
-    }
 
 
 def history(

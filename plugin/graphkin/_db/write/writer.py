@@ -19,6 +19,8 @@ from graphkin._db.ledger.reading import Ledger
 from graphkin._db.ledger.updates import Updates
 from graphkin._db.read.rows import Handles, chunks
 from graphkin._db.session.database import Database, WrongGuess
+from graphkin._db.session.faults import Full
+from graphkin._db.upgrade import upgrade_records
 from graphkin._db.write.changes import Changes, send
 from graphkin._db.write.id_guard import IdGuard
 from graphkin._db.write.lease import Lease
@@ -26,8 +28,8 @@ from graphkin._db.write.records import Record
 from graphkin._job.parts import Selection, Target, Writing
 
 T = TypeVar("T")
-Learned = tuple[str | None, list[str]]
-"""A packed model, if there is one to store, and warnings."""
+Learned = tuple[Mapping[str, Any] | None, list[str]]
+"""The properties of a model's node, if there is one to store, and warnings."""
 
 BATCH = 32_000
 """Nodes in one statement, and in one transaction of a write that is too large for just one."""
@@ -71,14 +73,17 @@ class Writer:
         writing: Writing,
         options: Mapping[str, Any],
         *,
+        clears: bool = False,
         forget: bool = False,
     ) -> None:
-        """`options` go in the record. With `forget`, a run that ends well erases all records."""
-        self._db, self._selection, self._forget = db, selection, forget
-        self._target = Target(selection.label, writing.write, selection.key)
+        """`options` go in the record. With `forget`, a run that ends well erases all records.
+
+        One that `clears` can begin on a database that has no room for another node.
+        """
+        self._db, self._selection, self._clears, self._forget = db, selection, clears, forget
         self._at_once = writing.transaction_size
         self.lease = Lease(db, selection.label, writing.write, brief=writing.only_new)
-        self._record = Record(db, self._target, options)
+        self._record = Record(db, Target(selection.label, writing.write), options)
         self._id_guard: IdGuard | None = None
         self._begun = False
         self._earlier = 0
@@ -87,8 +92,15 @@ class Writer:
     def begin(self) -> None:
         """Open the record and take the lease."""
         self._begun = True
-        self.lease.acquire(self._record.open, self._keep_alive)
+        try:
+            self.lease.acquire(self._record.open, self._keep_alive)
+        except Full:
+            if not self._clears:
+                raise
+            self._db.transact(self._record.make_room)
+            self.lease.acquire(self._record.open, self._keep_alive)
         self._db.transact(self._record.close_orphans, timeout=self.lease.lifetime)
+        self._db.transact(upgrade_records, timeout=self.lease.lifetime)
 
     def _keep_alive(self) -> None:
         if guard := self._id_guard:
@@ -98,7 +110,7 @@ class Writer:
         """Make sure that the ids about to be read still mean the same nodes at the write."""
         self._close_id_guard()
         self._id_guard = None
-        if self._target.key:
+        if self._selection.key:
             self._catch_up()
         else:
             self.hold_ids()
@@ -125,13 +137,14 @@ class Writer:
 
     def write(
         self,
+        target: Target,
         changes: Sequence[Changes],
         ledger: Ledger,
         outcome: Outcome,
         progress: Progress = silent,
     ) -> Written:
         """Apply the changes and finish the record."""
-        db, target, started = self._db, self._target, time.monotonic()
+        db, started = self._db, time.monotonic()
         pages = Updates(db, target, ledger, outcome.owner or target)
         size = min(BATCH, self._at_once)
         pieces = [(part, chunk) for part in changes for chunk in chunks(len(part), size)]
@@ -194,6 +207,7 @@ class Writer:
 
     def add(
         self,
+        target: Target,
         changes: Changes,
         ids: Ids,
         additions: Additions,
@@ -207,7 +221,7 @@ class Writer:
             passed = np.zeros(len(changes), bool)
             for chunk in chunks(len(changes), BATCH):
                 batch = changes[chunk]
-                passed[chunk] = send(tx, db, self._selection, self._target, ids, batch, quick=False)
+                passed[chunk] = send(tx, db, self._selection, target, ids, batch, quick=False)
                 progress("Writing", chunk.stop, len(changes))
             self._check(tx)  # first, so that no other run is at the ledger
             pages, changed = additions.add(tx, changes.after[passed]), int(passed.sum())

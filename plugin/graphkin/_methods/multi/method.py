@@ -19,7 +19,7 @@ from graphkin._methods.features.leaks import usable
 from graphkin._methods.multi import terms
 from graphkin._methods.multi.calibration import Calibration
 from graphkin._methods.multi.terms import Term
-from graphkin._methods.prediction import Solution
+from graphkin._methods.prediction import UNPREDICTED, Solution
 
 
 def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
@@ -61,7 +61,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
             "omitted": found.mistakes.omitted,
             "trust": trusted,
         },
-        (*warnings, *[auto.UNPREDICTED] * (not convincing)),
+        (*warnings, *[UNPREDICTED] * (not convincing)),
         known,
         attribution=attribution,
         graph=fair,

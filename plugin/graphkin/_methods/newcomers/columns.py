@@ -5,17 +5,19 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 from typing import Any, Literal
 
 import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.privacy import digest
 from graphkin._base.spelling import as_code
 from graphkin._graph.features import seconds
 from graphkin._graph.forms import Form, find_form, is_gap
 from graphkin._graph.words import words
+from graphkin._methods.newcomers import anonymity
 
 Kind = Literal["numbers", "codes", "words"]
 
@@ -52,6 +54,7 @@ class Column:
         known: Its words or codes, the commonest first.
         scale: The weight of each of those; or a row for each number of a value, with its quantiles,
             or in an embedding its mean and its deviation.
+        digested: Whether `known` has only their digests.
     """
 
     name: str
@@ -59,46 +62,67 @@ class Column:
     form: Form | None
     known: Sequence[str]
     scale: Floats
+    digested: bool = False
 
     @classmethod
-    def of(cls, name: str, values: Sequence[Any], kind: Kind | None = None) -> "Column":
-        """With no `kind`, the values show it."""
+    def of(
+        cls,
+        name: str,
+        values: Sequence[Any],
+        kind: Kind | None = None,
+        ends: Integers | None = None,
+    ) -> "Column":
+        """With no `kind`, the values show it. Those of relationships come with their two `ends`."""
         texts = {value for value in values if type(value) is str}
         form = None if kind or not texts else find_form(sorted(texts)).form
         blank = cls(name, kind or "numbers", form, (), np.zeros(0))
-        given = [value for value in blank._typed(values) if _first(value) is not None]
+        typed = blank._typed(values)
+        rows = np.flatnonzero([_first(value) is not None for value in typed])
+        given, ends = (
+            [typed[row] for row in rows.tolist()],
+            np.stack([rows] * 2) if ends is None else ends[:, rows],
+        )
         if not kind:
             named = sum(type(first := _first(v)) is str and not is_gap(first) for v in given)
             blank = replace(blank, kind="codes" if 2 * named > len(given) else "numbers")
-        return blank._of_numbers(given) if blank.kind == "numbers" else blank._of_tokens(given)
+        found = (blank._of_numbers if blank.kind == "numbers" else blank._of_tokens)(given, ends)
+        return found if found.width else replace(found, form=None)  # which may hold a value's unit
 
-    def _of_numbers(self, given: list[Any]) -> "Column":
+    def _of_numbers(self, given: list[Any], ends: Integers) -> "Column":
         lengths = Counter(len(value) if isinstance(value, _LISTS) else 1 for value in given)
         table = _table(given, max(lengths, key=lengths.__getitem__, default=1))
-        if not len(table := table[~np.isnan(table[:, 0])]):
-            return replace(self, scale=np.zeros((0, len(LEVELS))))
+        rows = ~np.isnan(table[:, 0])
+        table, ends = table[rows], ends[:, rows]
         if table.shape[1] <= RANKED:
-            return replace(self, scale=np.quantile(table, LEVELS, axis=0).T)
-        return replace(self, scale=np.c_[table.mean(axis=0), table.std(axis=0)])
+            found = [anonymity.quantiles(numbers, ends, LEVELS) for numbers in table.T]
+            if all(own is not None for own in found):
+                return replace(self, scale=np.array(found))
+        elif len(table) >= anonymity.SEVERAL:
+            return replace(self, scale=np.c_[table.mean(axis=0), table.std(axis=0)])
+        return replace(self, scale=np.zeros((0, len(LEVELS))))
 
-    def _of_tokens(self, given: list[Any]) -> "Column":
-        """What only one node has teaches nothing, and may be as private as its name."""
-        counts = Counter(chain.from_iterable(map(self._tokens, given)))
-        shared = (token for token, times in counts.items() if times > 1 and len(token) <= LONGEST)
+    def _of_tokens(self, given: list[Any], ends: Integers) -> "Column":
+        """What few nodes have teaches little, and may be as private as their names."""
+        tokens = list(map(self._tokens, given))
+        counts = Counter(chain.from_iterable(tokens))
+        places = {token: place for place, token in enumerate(counts)}
+        codes = np.fromiter(map(places.__getitem__, chain.from_iterable(tokens)), np.int64)
+        common = anonymity.is_shared(codes, ends.repeat(list(map(len, tokens)), axis=1))
+        shared = (token for token in compress(counts, common) if len(token) <= LONGEST)
         known = sorted(shared, key=lambda token: (-counts[token], token))
         times = np.array([counts[token] for token in known])
         return replace(self, known=known, scale=1 + np.log(max(len(given), 1) / times))
 
     @property
     def width(self) -> int:
-        return len(self.scale) * (KNOTS if self._is_ranked else 1)
+        return len(self.scale) * (KNOTS if self.is_ranked else 1)
 
     @property
     def sides(self) -> int:
         return 2 if self.kind == "numbers" else SIDES
 
     @property
-    def _is_ranked(self) -> bool:
+    def is_ranked(self) -> bool:
         return self.kind == "numbers" and len(self.scale) <= RANKED
 
     def within(self, room: int) -> "Column":
@@ -135,7 +159,8 @@ class Column:
 
     def _marks(self, typed: Sequence[Any]) -> Encoded:
         places, size = self._places, len(typed)
-        found = [sorted(places[t] for t in self._tokens(value) if t in places) for value in typed]
+        tokens = (map(digest, own) if self.digested else own for own in map(self._tokens, typed))
+        found = [sorted(places[t] for t in own if t in places) for own in tokens]
         rows = np.repeat(np.arange(size), list(map(len, found)))
         columns = np.fromiter(chain.from_iterable(found), np.intp, len(rows))
         weights = self.scale[columns]
@@ -149,7 +174,7 @@ class Column:
         odd, side = np.isnan(table[:, 0]), np.full(len(table), -1)
         rows, missing = np.flatnonzero(~odd), np.flatnonzero(odd).tolist()
         odd[missing] = [not _is_missing(values[row]) for row in missing]
-        if self._is_ranked:
+        if self.is_ranked:
             ranks = np.column_stack([*map(_ranks, table[rows].T, self.scale)]) * (KNOTS - 1)
             below = np.minimum(ranks.astype(np.intp), KNOTS - 2)
             first = below + KNOTS * np.arange(len(self.scale))

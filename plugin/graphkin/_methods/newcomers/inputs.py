@@ -58,7 +58,12 @@ class Layout:
         """At most `room` inputs, and half of them for the channels, the commonest first."""
         near = seen.near
         given = near.values, near.link_values, seen.far.values if seen.far else {}
-        groups = [[Column.of(n, own, kinds.get(n)) for n, own in part.items()] for part in given]
+        ids = np.r_[near.nodes[near.own], near.other] if near.link_values else near.own[:0]
+        ends = None, np.unique(ids, return_inverse=True)[1].reshape(2, -1), None
+        groups = [
+            [Column.of(name, own, kinds.get(name), pairs) for name, own in part.items()]
+            for part, pairs in zip(given, ends, strict=True)
+        ]
         unit = 1.0 if near.weight is None or not len(near.weight) else float(near.weight.mean())
         whole = cls(count, plain, unit, (), groups[0], groups[1], groups[2])
         sides = [column.encode(near.link_values[column.name]).side for column in whole.of_links]

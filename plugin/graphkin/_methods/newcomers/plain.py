@@ -3,13 +3,16 @@
 import base64
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypeVar, get_args
 
 import numpy as np
 
 from graphkin._base.around import Way
 from graphkin._base.arrays import Floats
+from graphkin._base.privacy import digest
 from graphkin._graph.forms import plain as forms
+from graphkin._methods.newcomers.anonymity import coarsened
 from graphkin._methods.newcomers.columns import LEVELS, RANKED, Column, Kind
 from graphkin._methods.newcomers.inputs import Layout
 from graphkin._methods.newcomers.model import Model, Testimony
@@ -50,6 +53,22 @@ def from_plain(plain: Mapping[str, Any], count: int) -> Model:
     return Model(layout, _array(plain["weights"], "<f4", layout.width + 1, count), testimony)
 
 
+def from_format_3(plain: Mapping[str, Any]) -> dict[str, Any]:
+    """Nothing says how many nodes had each of its words and codes, so all become digests."""
+
+    def hidden(stored: Mapping[str, Any]) -> dict[str, Any]:
+        column = _column({**stored, "digested": False})
+        column = replace(column, known=list(map(digest, column.known)), digested=True)
+        if column.kind == "numbers" and column.width:
+            scale = coarsened(column.scale) if column.is_ranked else column.scale.copy()
+            # What does not vary tells nothing, and may be the value of one node.
+            scale[np.ptp(scale, axis=1) == 0 if column.is_ranked else scale[:, 1] == 0] = 0
+            column = replace(column, scale=scale)
+        return _plain_column(column)
+
+    return {**plain, **{group: list(map(hidden, plain[group])) for group in _GROUPS}}
+
+
 def typed(value: Any, kind: type[T]) -> T:
     require(type(value) is kind)
     return value
@@ -66,6 +85,7 @@ def _plain_column(column: Column) -> dict[str, Any]:
         "kind": column.kind,
         "form": column.form and forms.as_plain(column.form),
         "known": list(column.known),
+        "digested": column.digested,
         "length": len(column.scale),
         "scale": _text(column.scale, "<f8"),
     }
@@ -81,7 +101,9 @@ def _column(plain: Mapping[str, Any]) -> Column:
         scale = _array(plain["scale"], "<f8", len(known))
         require((scale > 0).all())
     form = None if plain["form"] is None else forms.from_plain(plain["form"])
-    return Column(typed(plain["name"], str), kind, form, known, scale)
+    return Column(
+        typed(plain["name"], str), kind, form, known, scale, typed(plain["digested"], bool)
+    )
 
 
 def _text(array: Floats, dtype: str) -> str:

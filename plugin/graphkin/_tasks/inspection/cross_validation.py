@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphkin._base.progress import Progress
+from graphkin._job.parts import Seeding
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.assess.holding_out import folds_of, hold_out, judges, median_rank
-from graphkin._methods.assess.validation import Reference, precision_and_recall
+from graphkin._methods.assess.validation import Reference, Validation, precision_and_recall
 from graphkin._methods.core.problem import Settings
 from graphkin._network.network import Network
 from graphkin._tasks.inspection.assessment import Assessment, Contender
@@ -66,6 +67,32 @@ def cross_validate(
         None if reference.reason else reference.sizes,
         {"seed_precision": precision, "seed_recall": recall},
     )
+
+
+def circularity(network: Network, seeding: Seeding) -> str | None:
+    """Why hiding seeds would check nothing, where graphkin's own predictions are inputs."""
+    for output in network.outputs:
+        if output.gives_seeds and not network.said.checked.any():
+            return f"{output}, and to agree with those is no check. Leave it out."
+        if output.may_have_seen(seeding):
+            return f"{output}, which may give a hidden seed away. Leave it out."
+    return None
+
+
+def unchecked(network: Network, contenders: Sequence[Contender], reason: str) -> Assessment:
+    """In place of a cross-validation: only the contenders' classes."""
+    labels = {each.name: each.predict(network.graph, network.said).labels for each in contenders}
+    assert contenders[0].found
+    facts = dict.fromkeys(("majority_baseline", "median_rank")) | {
+        "measured_on": "seeds",
+        "checks": 0,
+        "noise": float(contenders[0].found.noise),
+        "reason": reason,
+        "caveat": _AUDIT,
+    }
+    unknown = np.full(len(network.classes.values), np.nan)
+    columns = {"seed_precision": unknown, "seed_recall": unknown}
+    return Assessment(labels, dict.fromkeys(labels, Validation(None, reason)), facts, None, columns)
 
 
 def _caveat(network: Network) -> str | None:

@@ -14,6 +14,7 @@ from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count, some
 from graphkin._db.read import schema, survey
 from graphkin._db.read.census import take_census
+from graphkin._db.read.selection import resolved
 from graphkin._db.session.database import Database
 from graphkin._db.write import records
 from graphkin._db.write.lease import Lease
@@ -75,7 +76,9 @@ def doctor(
             with findings.checking("selection"):
                 selection = part(checked, Selection)
                 schema.check_names(db, selection, part(checked, Seeding))
-                findings.add("selection", f"{count(take_census(db, selection).nodes, 'node')}.")
+                findings.add(
+                    "selection", f"{count(take_census(db, resolved(db, selection)).nodes, 'node')}."
+                )
                 findings.add("seeds", "The job names no seeds: give --seed.", ok=False)
 
     with findings.checking("connection"):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from graphkin._base.arrays import Integers
 from graphkin._base.progress import Progress, silent
+from graphkin._db.ledger.outputs import among_properties
 from graphkin._db.read import schema
 from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
@@ -22,10 +23,11 @@ from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
 from graphkin._tasks.inspection import auditing
 from graphkin._tasks.inspection.assessment import Assessment, contenders
-from graphkin._tasks.inspection.cross_validation import cross_validate
+from graphkin._tasks.inspection.cross_validation import circularity, cross_validate, unchecked
 from graphkin._tasks.inspection.known import check_truth, read_known
 from graphkin._tasks.inspection.list_evaluation import evaluate_lists
 from graphkin._tasks.inspection.study import study
+from graphkin.errors import InputError
 
 _SOURCES = ["source", "checks", "accuracy", "interval"]
 
@@ -86,15 +88,26 @@ def evaluate(
         auditing.check_apart(checked, audit)
 
     def answer(db: Database, network: Network, prediction: Inference) -> Evaluation:
-        schema.check_properties(db, [("--truth", truth), ("--audit", audit)], checked.label)
+        named = [("--truth", truth), ("--audit", audit)]
+        schema.check_properties(db, named, checked.label)
+        for output in among_properties(db, checked.label, named):
+            raise InputError(
+                f"{output}, and to agree with those is no check. Name the property in which a "
+                "person recorded the true classes."
+            )
+        circular = circularity(network, checked)
         tried = list(contenders(part(checked, Model), network, prediction, compare=compare))
         if checked.multi:
+            if circular:
+                raise InputError(circular)
             summary, classes, methods, bands = evaluate_lists(
                 db, network, tried, truth, checked.min_confidence, progress, compare=compare
             )
             return Evaluation(summary, classes, methods, pd.DataFrame(columns=_SOURCES), bands)
         known = _read_truth(db, network, truth) if truth else None
-        if audit is None:
+        if audit is None and circular:
+            found = unchecked(network, tried, circular)
+        elif audit is None:
             found = cross_validate(network, tried, progress)
         else:
             checks = read_known(db, network, audit)

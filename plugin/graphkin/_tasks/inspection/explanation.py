@@ -11,10 +11,11 @@ from graphkin._base.arrays import Floats
 from graphkin._base.progress import Progress, silent
 from graphkin._base.said import Said
 from graphkin._base.wording import shown, some
-from graphkin._db.session.database import Database
+from graphkin._db.read.nodes import read_stored
+from graphkin._db.session.database import Database, log
 from graphkin._graph.paths import shortest_paths
 from graphkin._job.files import JobLike, as_job
-from graphkin._job.job import part
+from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Selection
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.classify import as_record
@@ -37,8 +38,8 @@ class Explanation:
 
     Attributes:
         summary: `key`, `community`, `confidence`, its `basis`, and for a seed its `given` class and
-            that one's `suspicion`. With the job's `show`, that too, as a mapping from a property
-            to its value.
+            that one's `suspicion`; and the class that is `stored` on the node, which may differ.
+            With the job's `show`, that too, as a mapping from a property to its value.
         probabilities: `community` and `probability`, likeliest first; empty if no seed reaches it.
         neighbours: For each `community` among its neighbours, their `count` and `share` of weight.
             Linking nodes have no community, and count under their label, in `through`.
@@ -79,6 +80,14 @@ def explain(
             "key": network.nodes.names(np.array([row]))[0],
             **(_of_lists if checked.multi else _of_one_class)(network, prediction, row),
         }
+        summary["stored"] = _stored(db, checked, network, row)
+        if _differs(summary["stored"], summary["community"]):
+            log.warning(
+                "The node holds %s in %s, which differs from this result. The graph, the seeds or "
+                "the options have changed since that was written, or --only-new or someone else "
+                "wrote it. This explains the result of a full run now.",
+                *map(shown, (summary["stored"], checked.write)),
+            )
         if network.show:
             summary["show"] = {k: v[0] for k, v in network.shown(np.array([row])).items()}
         probabilities = {
@@ -128,6 +137,18 @@ def _of_lists(network: Network, prediction: Inference, row: int) -> dict[str, An
         "suspicion": float(prediction.suspicion[row]) if given else None,
         "lacking": lacking if given else None,
     }
+
+
+def _stored(db: Database, job: Job, network: Network, row: int) -> Any:
+    stored = read_stored(db, target(job), network.nodes, network.nodes.index.handles[[row]])
+    value = stored.values[stored.community[row]] if stored.community[row] >= 0 else None
+    return str(value) if type(value) is float and not np.isfinite(value) else value
+
+
+def _differs(stored: Any, inferred: Any) -> bool:
+    """The order of a list does not count."""
+    one, other = (sorted(map(repr, x if type(x) is list else [x])) for x in (stored, inferred))
+    return stored is not None and one != other
 
 
 def _find(network: Network, key: str | None, node: Any) -> int:

@@ -18,21 +18,24 @@ from graphkin._db.ledger import neighbours
 from graphkin._db.ledger.additions import Additions
 from graphkin._db.ledger.entries import Entries, checksums, in_steps
 from graphkin._db.ledger.refusals import refuse
-from graphkin._db.models import Head
+from graphkin._db.models import Head, replace_model
 from graphkin._db.read import nodes, schema
 from graphkin._db.read.around import Found, read_unclassified
 from graphkin._db.read.rows import Handles, RowIndex, chunks, handles
+from graphkin._db.read.selection import resolved
 from graphkin._db.read.stored import StoredBuilder
+from graphkin._db.scope import FORMAT
 from graphkin._db.session.database import Database
 from graphkin._db.write.changes import Changes
 from graphkin._db.write.writer import Writer
 from graphkin._job.job import Job, part, target
-from graphkin._job.parts import Outputs, Selection, Writing
+from graphkin._job.parts import Outputs, Selection, Target, Writing
 from graphkin._outputs import files as outputs
 from graphkin._outputs.result import Result, after_write, describe_communities, recorded_facts
 from graphkin._outputs.table import node_table
 from graphkin._tasks.newcomers.answering import Answered, Answerer
 from graphkin._tasks.newcomers.stored import StoredModel, open_model, require_model
+from graphkin._tasks.newcomers.withheld import are_withheld
 from graphkin._tasks.stages import stopwatch
 
 BATCH = 20_000
@@ -52,15 +55,18 @@ class _New:
 
 
 def add_new(db: Database, job: Job, writer: Writer | None, progress: Progress) -> Result:
-    aim, ids, seconds = target(job), schema.find_ids(db), dict[str, float]()
+    aim, ids = schema.with_key(db, target(job)), schema.find_ids(db)
+    seconds = dict[str, float]()
     lap = stopwatch(db, seconds)
     progress("Reading nodes", 0, None)
     head = db.transact(lambda tx: require_model(tx, db, job), write=False)
-    finding = Background(lambda: read_unclassified(db, part(job, Selection), aim, ids))
+    selection = resolved(db, part(job, Selection))
+    finding = Background(lambda: read_unclassified(db, selection, aim, ids))
     stored = db.transact(lambda tx: open_model(tx, head, job), write=False)
     additions = Additions(db, aim, ids, head.stamp[1])
     refused = [refuse(part(job, Writing), text) for text in filter(None, [additions.refusal()])]
     wanted = finding.result(db.control)
+    wanted = wanted[~are_withheld(db, head, RowIndex(ids, wanted))]
     lap("read")
     answerer = Answerer(db, job, ids, stored)
     new = _classify(db, answerer, wanted, progress)
@@ -70,10 +76,13 @@ def add_new(db: Database, job: Job, writer: Writer | None, progress: Progress) -
     assigned = np.flatnonzero(new.answered.values.community >= 0)
     rows = assigned[: job.transaction_size]
     warnings = [*refused, *answerer.warnings(), *_of_size(head, len(assigned), len(rows))]
-    changes = _changes(db, job, ids, stored.classes, new, rows)
+    changes = _changes(db, job, aim, ids, stored.classes, new, rows)
     result = _result(job, stored, new, len(rows), seconds, warnings)
     if writer:
-        done = writer.add(changes, ids, additions, recorded_facts(result), progress)
+        if head.format < FORMAT:
+            replace_model(db, head, stored.packed())
+        facts = recorded_facts(result, reliable=not stored.unreliable)
+        done = writer.add(aim, changes, ids, additions, facts, progress)
         result = after_write(result, db.tag, done.changed, done.warnings)
     lap("write")
     outputs.save(part(job, Outputs), result, None)
@@ -101,12 +110,14 @@ def _classify(db: Database, answerer: Answerer, wanted: Handles, progress: Progr
 
 
 def _changes(
-    db: Database, job: Job, ids: Ids, classes: Sequence[Any], new: _New, rows: Integers
+    db: Database, job: Job, aim: Target, ids: Ids, classes: Sequence[Any], new: _New, rows: Integers
 ) -> Changes:
     index, values = RowIndex(ids, new.handles[rows]), new.answered.values
     keys = None
     if job.key:
         keys = nodes.sound_keys(db, part(job, Selection), index, [new.names[row] for row in rows])
+    elif aim.key:
+        keys = nodes.read_keys(db, index, aim.key)
     first, last = neighbours.from_database(db, index)
     entries = Entries.removals(index.handles).but(
         classes,

@@ -17,6 +17,7 @@ from graphkin._db.ledger.entries import distinctive
 from graphkin._db.read.around import AroundReader, Found
 from graphkin._db.read.rows import RowIndex
 from graphkin._db.read.seeds import SeedReader
+from graphkin._db.read.selection import resolved
 from graphkin._db.session.database import Database
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Seeding, Selection
@@ -50,7 +51,7 @@ class Answerer:
 
     def __init__(self, db: Database, job: Job, ids: Ids, stored: StoredModel) -> None:
         self._db, self._job, self._stored = db, job, stored
-        parts = part(job, Selection), part(job, Seeding), target(job)
+        parts = resolved(db, part(job, Selection)), part(job, Seeding), target(job)
         self.reader = AroundReader(*parts, ids, stored.classes)
         self._odd, self._types, self._classes = Counter[str](), set[str](), list[Any]()
         self._strange = 0
@@ -97,7 +98,7 @@ class Answerer:
         return said[~unknown[said.nodes]], unknown
 
     def warnings(self) -> list[str]:
-        stored, found = self._stored, []
+        stored, found = self._stored, list(self._stored.unreliable)
         if self._classes:
             found.append(
                 f"The model knows no class {some(self._classes)}, so the nodes with such a seed "

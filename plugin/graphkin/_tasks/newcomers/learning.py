@@ -8,27 +8,45 @@ from graphkin._base.around import Around, Surroundings
 from graphkin._base.control import Background
 from graphkin._base.limits import MODEL_BYTES
 from graphkin._base.wording import size, some
+from graphkin._db.ledger.entries import Entries
 from graphkin._db.read import schema
 from graphkin._db.read.around import AroundReader
 from graphkin._db.read.rows import RowIndex
+from graphkin._db.read.selection import resolved
 from graphkin._db.session.database import Database
 from graphkin._db.write.writer import Learned
 from graphkin._job.job import Job, part, target
-from graphkin._job.parts import Seeding, Selection
+from graphkin._job.parts import Seeding, Selection, Target
 from graphkin._methods.newcomers.columns import Kind
 from graphkin._methods.newcomers.fit import Sample, draw_sample, fit
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.values import Values
+from graphkin._tasks.newcomers import withheld
 from graphkin._tasks.newcomers.stored import StoredModel, options_of
 
 
 def learn(
-    db: Database, job: Job, network: Network, prediction: Inference, values: Values
+    db: Database,
+    job: Job,
+    network: Network,
+    prediction: Inference,
+    values: Values,
+    unassigned: Entries,
+    aim: Target,
 ) -> Background[Learned]:
     """It goes on beside the write, which needs the model only for its last step."""
-    about = network.nodes.index, network.classes.values, draw_sample(prediction)
-    return Background(lambda: _learn(db, job, prediction, values, *about))
+    index = network.nodes.index
+    about = index, network.classes.values, draw_sample(prediction)
+    unsure = unassigned[prediction.reached[index.rows(unassigned.handles)]]
+
+    def learned() -> Learned:
+        data, warnings = _learn(db, job, prediction, values, *about)
+        if data is None:
+            return None, warnings
+        return {"data": data, **withheld.as_stored(unsure, index.ids, aim.key)}, warnings
+
+    return Background(learned)
 
 
 def _learn(
@@ -39,9 +57,12 @@ def _learn(
     index: RowIndex,
     classes: Sequence[Any],
     sample: Sample,
-) -> Learned:
-    """The sample's surroundings are read from the database just as a new node's will be."""
-    selection = part(job, Selection)
+) -> tuple[str | None, list[str]]:
+    """The packed model, and warnings.
+
+    The sample's surroundings are read from the database just as a new node's will be.
+    """
+    selection = resolved(db, part(job, Selection))
     if job.method != "auto":  # which alone uses features
         none: dict[str, Any] = {name: () for name in vars(selection) if name.endswith("feature")}
         selection = replace(selection, **none)
@@ -61,7 +82,7 @@ def _learn(
         f"The stored model has no room for {some(model.layout.left_out)}, so new nodes are "
         "classified without that."
     ] * bool(model.layout.left_out)
-    if not (packed := StoredModel(model, classes, *about).packed()):
+    if not (packed := StoredModel(model, classes, *about, prediction.unreliable).packed()):
         warnings = [
             f"No model was stored: it would take more than the limit of {size(MODEL_BYTES)}. "
             "Give fewer features."

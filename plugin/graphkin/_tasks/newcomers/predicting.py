@@ -71,6 +71,7 @@ def predict(driver: neo4j.Driver, job: JobLike, nodes: Any) -> pd.DataFrame:
     # Only a time limit needs a second thread, which would cost more than the rest.
     if job.timeout:
         return supervise(db, None, lambda: answer_for(db, job, wanted))
+    db.catch_up_if_routed()
     return answer_for(db, job, wanted)
 
 

@@ -8,7 +8,8 @@ from typing import Any, get_args
 import neo4j
 
 from graphkin._base.limits import CLASSES
-from graphkin._db import models
+from graphkin._base.privacy import digests
+from graphkin._db import models, upgrade
 from graphkin._db.read.features import own_features
 from graphkin._db.session.database import Database
 from graphkin._job.job import OPTIONS, Job, target
@@ -29,6 +30,7 @@ class StoredModel:
     Attributes:
         options: Those that decide a run's result, as `options_of` gives them.
         types: The relationship types that the database had.
+        unreliable: The run's warnings that its result is not to be used.
     """
 
     model: model.Model
@@ -37,6 +39,7 @@ class StoredModel:
     types: Sequence[str]
     basis: Basis
     noise: float
+    unreliable: Sequence[str]
 
     def packed(self) -> str | None:
         return models.pack({**vars(self), "model": plain.as_plain(self.model)})
@@ -44,12 +47,12 @@ class StoredModel:
 
 def options_of(job: Job) -> dict[str, str]:
     """Each that is set, as text in which the order of a repeated option does not show."""
-    values = {name: getattr(job, name) for name in _OPTIONS}
-    return {
-        name: json.dumps(sorted(own) if type(own) is tuple else own, sort_keys=True, default=str)
-        for name, own in values.items()
-        if own != getattr(_DEFAULT, name)
-    }
+    values = {name: getattr(job, name) for name in _OPTIONS} | {"param": digests(job.param)}
+    return {name: _text(own) for name, own in values.items() if own != getattr(_DEFAULT, name)}
+
+
+def _text(value: Any) -> str:
+    return json.dumps(sorted(value) if type(value) is tuple else value, sort_keys=True, default=str)
 
 
 _DEFAULT = Job()
@@ -59,14 +62,16 @@ def require_model(tx: neo4j.Transaction, db: Database, job: Job) -> models.Head:
     if head := models.find_model(tx, db, target(job)):
         return head
     raise GuardError(
-        f"No model is stored for {job.write!r} on these nodes: no run has stored one, or a later "
-        f"run or clear has removed it. {_REMEDY}"
+        f"No model is stored for {job.write!r} on these nodes: no run has stored one, or clear has "
+        f"removed it. {_REMEDY}"
     )
 
 
 def open_model(tx: neo4j.Transaction, head: models.Head, job: Job) -> StoredModel:
-    document = models.read_model(tx, head)
+    document, stored_as = models.read_model(tx, head)
     try:
+        if stored_as == 3:
+            document = _from_format_3(document, models.read_record(tx, head))
         stored = _checked(document)
         require_same_options(stored, job)
         layout, named = stored.model.layout, (job.relationship_feature, job.through_feature)
@@ -74,7 +79,10 @@ def open_model(tx: neo4j.Transaction, head: models.Head, job: Job) -> StoredMode
         for columns, names in zip(groups, (own_features(job), *named), strict=True):
             plain.require({column.name for column in columns} <= set(names))
     except plain.FAULTS:
-        raise GuardError(f"The stored model of {job.write!r} is damaged. {_REMEDY}") from None
+        raise GuardError(
+            f"The stored model of {job.write!r} is damaged, or the last full run is unfinished. "
+            f"{_REMEDY}"
+        ) from None
     return stored
 
 
@@ -88,6 +96,19 @@ def require_same_options(stored: StoredModel, job: Job) -> None:
         )
 
 
+def _from_format_3(document: Any, record: Mapping[str, Any]) -> dict[str, Any]:
+    """That format has the parameters' values, and values of single nodes."""
+    options = {
+        name: json.loads(text) for name, text in plain.typed(document["options"], dict).items()
+    }
+    return {
+        **document,
+        "model": plain.from_format_3(document["model"]),
+        "options": {name: _text(own) for name, own in upgrade.upgraded_options(options).items()},
+        "unreliable": upgrade.unreliable_of(record),
+    }
+
+
 def _checked(document: Any) -> StoredModel:
     classes, basis = plain.typed(document["classes"], list), document["basis"]
     plain.require(all(type(value) in (str, int, bool, float) for value in classes))
@@ -99,4 +120,5 @@ def _checked(document: Any) -> StoredModel:
         [plain.typed(name, str) for name in document["types"]],
         basis,
         plain.typed(document["noise"], float),
+        [plain.typed(text, str) for text in document["unreliable"]],
     )

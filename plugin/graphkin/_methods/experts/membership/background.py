@@ -71,8 +71,6 @@ def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None
     parameters = {
         "steps": steps,
         "weights_ignored": any(found.graph is not graph for found in members.values()),
-        "mu": homophily,
-        "delta": 1 / steps,
         "homophily": homophily,
         "rounds": EDGE_ROUNDS,
     }
