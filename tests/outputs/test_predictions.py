@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from graphkin._outputs.earlier import is_predictions
 from graphkin._outputs.predictions import save_table
 from graphkin._outputs.table import node_table
 
@@ -21,10 +22,10 @@ def table(keys, classes):
     ],
 )
 def test_a_csv(tmp_path, keys, classes, rows):
-    save_table(table(keys, classes), tmp_path / "out.csv")
+    save_table(table(keys, classes), tmp_path / "out.csv", is_predictions)
     assert (tmp_path / "out.csv").read_text().splitlines()[1:] == rows
 
 
 def test_a_parquet_column_of_mixed_types(tmp_path):
-    save_table(table([1, 2], [True, "maybe"]), tmp_path / "out.parquet")
+    save_table(table([1, 2], [True, "maybe"]), tmp_path / "out.parquet", is_predictions)
     assert pd.read_parquet(tmp_path / "out.parquet")["community"].tolist() == ["true", "maybe"]

@@ -53,7 +53,8 @@ def evaluate(
 @takes_job(*STUDY)
 def suspects(job: Job, top: Top = 20, output: Output = None) -> None:
     """List the seeds that are most likely to be wrong."""
-    _shortlist(graphkin.suspects, job, top, output, "Every seed is trusted.", {"others": sayings})
+    if_empty = "Every seed is trusted."
+    _shortlist("suspects", graphkin.suspects, job, top, output, if_empty, {"others": sayings})
 
 
 @takes_job(*STUDY)
@@ -69,7 +70,8 @@ def candidates(
     """List the nodes with no seed that are likeliest to be in a class, with reasons."""
     find = partial(graphkin.candidates, class_=wanted)
     if_empty = "Every node that a seed reaches is a seed itself."
-    found = _shortlist(find, job, top, output, if_empty, {"reasons": "; ".join}, ["basis"])
+    as_text = {"reasons": "; ".join}
+    found = _shortlist("candidates", find, job, top, output, if_empty, as_text, ["basis"])
     if len(found) and job.method == "auto" and not job.json:
         say(BASES[found.attrs["basis"]])
 
@@ -86,7 +88,8 @@ def suggest(
 ) -> None:
     """List the nodes whose class would help most if someone checked it."""
     find = partial(graphkin.suggest, audit=audit)
-    found = _shortlist(find, job, top, output, "Every selected node has a trusted seed already.")
+    if_empty = "Every selected node has a trusted seed already."
+    found = _shortlist("suggest", find, job, top, output, if_empty)
     if audit and len(found):
         note(
             f"Record the true class of each of these {count(len(found), 'node')} in a new "
@@ -95,6 +98,7 @@ def suggest(
 
 
 def _shortlist(
+    command: str,
     find: "Callable[..., pd.DataFrame]",
     job: Job,
     top: int,
@@ -107,19 +111,23 @@ def _shortlist(
 
     `as_text` has the columns that hold lists, each with what makes one a line for people.
     """
+    from graphkin._db.read import schema
+    from graphkin._outputs.earlier import is_list_of
     from graphkin._outputs.predictions import check_table, save_table
+    from graphkin._tasks.supervision import supervised
 
-    if output:
-        check_table(output)
     with opened(job) as (driver, job), progress_bars() as progress:
+        is_own = partial(is_list_of, command, lambda: supervised(driver, job, schema.properties))
+        if output:
+            check_table(output, is_own)
         found = find(driver, job, top=top, progress=progress)
-    flat = found.copy()
-    for column, text in (as_text or {}).items():
-        # A shown property may have the name of a column that is absent. It holds no list.
-        if column in found:
-            flat[column] = [text(x) if type(x) is list else x for x in found[column]]
-    if output:
-        save_table(flat, output)
+        flat = found.copy()
+        for column, text in (as_text or {}).items():
+            # A shown property may have the name of a column that is absent. It holds no list.
+            if column in found:
+                flat[column] = [text(x) if type(x) is list else x for x in found[column]]
+        if output:
+            save_table(flat, output, is_own)
     answer(found if job.json else flat.drop(columns=list(unprinted)), job.json, if_empty)
     if output and not job.json:
         say(f"Saved {output}.")

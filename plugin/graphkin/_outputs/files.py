@@ -12,7 +12,8 @@ from graphkin._job.parts import Outputs, Writing
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
-from graphkin._outputs.atomic import check_writable, replacing
+from graphkin._outputs.atomic import check_writable, is_filled, replacing
+from graphkin._outputs.earlier import count_rows, is_predictions, is_report
 from graphkin._outputs.phrases import wrong_seeds
 from graphkin._outputs.predictions import check_table, save_table
 from graphkin._outputs.result import Result
@@ -23,11 +24,23 @@ from graphkin.errors import InputError
 def check_targets(outputs: Outputs) -> None:
     """Find out before the work, not after it, that a file cannot be saved."""
     if outputs.output:
-        check_table(outputs.output)
+        check_table(outputs.output, is_predictions)
     elif outputs.probabilities:
         logging.getLogger("graphkin").warning("--probabilities has no effect without --output.")
     if outputs.report:
-        check_writable(outputs.report, "--report")
+        check_writable(outputs.report, "--report", is_report)
+
+
+def spare_full_table(outputs: Outputs, classified: int) -> None:
+    """Keep `--only-new` off the table of a full run, which has `classified` so many nodes.
+
+    The two have the same columns, so only the number of rows tells them apart.
+    """
+    if (path := outputs.output) and is_filled(path) and count_rows(path) >= classified:
+        raise InputError(
+            f"--output: {path} holds a full run's table, and --only-new saves only the new nodes. "
+            "Give another name, or remove the file."
+        )
 
 
 def prepare_report(
@@ -114,11 +127,9 @@ def _names(network: Network, rows: Integers) -> list[str]:
 def save(outputs: Outputs, result: Result, report: str | None) -> None:
     try:
         if outputs.output:
-            # Scripts compare this file's `suspect` with "True", and would find none in silence.
-            table = result.to_dataframe(outputs.probabilities)
-            save_table(table, outputs.output, verbatim="suspect")
+            save_table(result.to_dataframe(outputs.probabilities), outputs.output, is_predictions)
         if outputs.report and report:
-            with replacing(outputs.report, "--report") as path:
+            with replacing(outputs.report, "--report", is_report) as path:
                 path.write_text(report, encoding="utf-8")
     except InputError as error:
         if result.status == "dry-run":

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from graphkin._base.spelling import spelled
 from graphkin._job.job import check_table_name
-from graphkin._outputs.atomic import check_writable, replacing
+from graphkin._outputs.atomic import IsOwn, check_writable, replacing
+from graphkin._outputs.earlier import is_parquet
 from graphkin.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,27 +17,26 @@ if TYPE_CHECKING:
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def check_table(path: Path) -> None:
+def check_table(path: Path, is_own: IsOwn) -> None:
     """Find out before the work, not after it, that a table cannot be saved."""
     check_table_name(path)
-    if path.suffix.lower() == ".parquet" and not find_spec("pyarrow"):
+    if is_parquet(path) and not find_spec("pyarrow"):
         raise InputError(
             "--output needs pyarrow for Parquet. Install graphkin with its `parquet` extra, "
             "or save as .csv."
         )
-    check_writable(path, "--output")
+    check_writable(path, "--output", is_own)
 
 
-def save_table(table: "pd.DataFrame", path: Path, verbatim: str | None = None) -> None:
-    """In a CSV, the column `verbatim` keeps Python's spelling."""
-    with replacing(path, "--output") as scratch:
-        if path.suffix.lower() == ".parquet":
+def save_table(table: "pd.DataFrame", path: Path, is_own: IsOwn) -> None:
+    with replacing(path, "--output", is_own) as scratch:
+        if is_parquet(path):
             text = [name for name in table if table[name].dtype.kind == "O"]
             table.assign(**{str(n): _one_type(table[n]) for n in text}).to_parquet(
                 scratch, index=False
             )
         else:
-            stored = [n for n in table if table[n].dtype.kind in "Ob" and n != verbatim]
+            stored = [n for n in table if table[n].dtype.kind in "Ob"]
             safe = table.assign(**{str(n): _each(table[n], _cell) for n in stored})
             # With CRLF as the line end, a cell with either character in it is quoted.
             safe.to_csv(scratch, index=False, lineterminator="\r\n")

@@ -43,6 +43,10 @@ def types(db: Database) -> list[str]:
     return [name for name in db.read(server.TYPES)[0][0] if name not in OWN_TYPES]
 
 
+def properties(db: Database) -> list[str]:
+    return db.read(server.PROPERTIES)[0][0]
+
+
 def transaction_memory(db: Database) -> int | None:
     """The bytes that the server allows a transaction, if it tells this user."""
     try:
@@ -119,7 +123,7 @@ def check_properties(
     db: Database, wanted: Iterable[tuple[str, str | None]], selected: Sequence[str] = ()
 ) -> None:
     """Each comes with its option. `selected` are the labels on which it is expected."""
-    _require(db, selected, PROPERTY, wanted, db.read(server.PROPERTIES)[0][0])
+    _require(db, selected, PROPERTY, wanted, properties(db))
 
 
 def _require(

@@ -56,6 +56,7 @@ def add_new(db: Database, job: Job, writer: Writer | None, progress: Progress) -
     lap = stopwatch(db, seconds)
     progress("Reading nodes", 0, None)
     head = db.transact(lambda tx: require_model(tx, db, job), write=False)
+    outputs.spare_full_table(part(job, Outputs), head.nodes)
     finding = Background(lambda: read_unclassified(db, part(job, Selection), aim, ids))
     stored = db.transact(lambda tx: open_model(tx, head, job), write=False)
     additions = Additions(db, aim, ids, head.stamp[1])
