@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from graphkin._job.job import Job, check_files_differ, files_of, part, target
+from graphkin._job.job import Job, check_files_differ, files_of, part
 from graphkin._job.option import declared, flag
 from graphkin._job.parts import (
     Limits,
@@ -21,7 +21,7 @@ from graphkin._job.parts import (
     Server,
     Writing,
 )
-from graphkin._outputs.metrics import is_metrics_or_absent, measured
+from graphkin._outputs.metrics import measured
 from graphkin.errors import InputError
 from graphkin_cli import connection, terminal
 
@@ -41,6 +41,7 @@ _PANELS = {
     Server: "Connection",
     Printing: "Options",
 }
+_OF_FULL_RUNS = ("output", "probabilities", "report")
 
 
 def _declare(name: str, parsed: Any, metavar: str, text: str, panel: str) -> Any:
@@ -102,11 +103,11 @@ def takes_job(
                 saved = given.get("output") or given.get("file")
                 check_files_differ({"The file to save": saved, **files})
             except InputError:
-                if not measures:
-                    raise
-                job = _for_metrics(flags)
-                with measured(job.metrics_file, target(job), job.database):
-                    raise
+                if measures:
+                    # The job's own fault is the one to tell, even if its metrics file is refused.
+                    with suppress(InputError), measured(_for_metrics(flags)):
+                        raise
+                raise
             command(job, **given, **({"named": set(options)} if wants_named else {}))
 
         keyword = inspect.Parameter.KEYWORD_ONLY
@@ -134,8 +135,8 @@ def _merge(flags: dict[str, Any]) -> dict[str, Any]:
     if "seed" in flags or "seed_label" in flags:
         options = {k: v for k, v in options.items() if k not in ("seed", "seed_label")}
     if flags.get("only_new") and not options.get("only_new"):
-        # The job's files tell of its full runs, and a few new nodes must not replace them.
-        options = {k: v for k, v in options.items() if k not in declared(Outputs)}
+        # The job's table and report tell of its full runs, and are not for a few new nodes.
+        options = {k: v for k, v in options.items() if k not in _OF_FULL_RUNS}
     if "param" in flags:
         flags["param"] = {**options.get("param", {}), **Job(param=flags["param"]).param}
     _print_as(options | flags)
@@ -146,18 +147,11 @@ def _for_metrics(flags: dict[str, Any]) -> Job:
     """As much of a faulty job as it takes to report its failure to the monitoring."""
     from graphkin._job.files import read_options
 
-    wanted = ("metrics_file", "label", "write", "database")
+    wanted = ("metrics_file", "label", "write", "database", "only_new", "dry_run")
     options: dict[str, Any] = {}
     with suppress(InputError):
         options |= read_options(flags["job"], only=wanted) if "job" in flags else {}
-    if flags.get("only_new"):
-        options.pop("metrics_file", None)
-    with suppress(InputError):
-        job = Job(**options | {name: flags[name] for name in wanted if name in flags})
-        # The fault may be that it names one of the user's other files.
-        if job.metrics_file and is_metrics_or_absent(job.metrics_file):
-            return job
-    return Job()
+    return Job(**options | {name: flags[name] for name in wanted if name in flags})
 
 
 def _print_as(options: dict[str, Any]) -> None:

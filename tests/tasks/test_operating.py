@@ -77,7 +77,7 @@ def test_metrics_keep_the_last_success_through_failures(driver, cli, tmp_path):
         bad = metrics(path)
         assert (bad["success"], bad["exit_status"]) == (0, status)
         assert bad["last_success_timestamp_seconds"] == good["last_success_timestamp_seconds"]
-    assert list(path.parent.iterdir()) == [path]
+    assert set(path.parent.iterdir()) - {path.with_name(".job.prom.lock")} == {path}
 
 
 def test_metrics_name_their_database_on_failure_too(driver, cli, tmp_path, monkeypatch):

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from graphkin._job.job import Job, part, require_seeds, target
+from graphkin._job.job import Job, part, require_seeds
 from graphkin._job.parts import Model, Seeding
 from graphkin._outputs.metrics import measured
 from graphkin_cli import frames, terminal
@@ -17,7 +17,7 @@ from graphkin_cli.summary import print_summary
 def run(job: Job) -> None:
     """Infer every node's community, and write it to the database."""
     # Measured from here, so that a missing server or password shows in the metrics too.
-    with measured(job.metrics_file, target(job), job.database) as measurement:
+    with measured(job) as measurement:
         import_lean_driver()
         from graphkin._tasks.run import run_measured
 

@@ -3,20 +3,21 @@
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from graphkin._job.parts import Target
-from graphkin._outputs.atomic import check_writable, replacing
+from graphkin._job.job import Job
+from graphkin._outputs.atomic import check_writable, is_filled, replacing
 from graphkin.errors import InputError
 
 if TYPE_CHECKING:
     from graphkin._outputs.result import Result
 
 _LAST_SUCCESS = "last_success_timestamp_seconds"
-_OPENING = b"# HELP graphkin_"
+_LABELS = ("database", "label", "mode", "write")
+_LOCK_SECONDS = 10
 _COUNTS = (
     *("nodes", "relationships", "seeds", "suspects", "unassigned"),
     *("changed", "moved", "kept", "removed", "noise"),
@@ -39,7 +40,9 @@ _HELP = {
     "noise": "The share of wrong seeds.",
     "communities": "Communities with at least one node.",
     "warnings": "Warnings of the last run.",
+    "expected_accuracy": "The share of the inferred classes that should be right.",
 }
+"""Never reword one: the collector drops a series whose text differs from that in another file."""
 
 
 @dataclass
@@ -50,14 +53,26 @@ class Measurement:
     result: "Result | None" = None
 
 
+@dataclass
+class _Series:
+    """The gauges of one mode."""
+
+    labels: dict[str, str] = field(default_factory=dict)
+    figures: dict[str, float] = field(default_factory=dict)
+
+
 @contextmanager
-def measured(path: Path | None, target: Target, database: str | None) -> Iterator[Measurement]:
-    """Write the metrics file when the block ends, from what the block has filled in."""
-    measurement = Measurement(database)
-    if not path:
+def measured(job: Job) -> Iterator[Measurement]:
+    """Update the job's metrics file when the block ends, from what the block has filled in.
+
+    A dry run leaves the file alone, since its success would hide a real run's failure.
+    """
+    measurement, path = Measurement(job.database), job.metrics_file
+    if path:
+        check_writable(path, "--metrics-file", _is_metrics)
+    if not path or job.dry_run:
         yield measurement
         return
-    check_writable(path, "--metrics-file")
     started, status = time.monotonic(), 0
     try:
         yield measurement
@@ -65,65 +80,83 @@ def measured(path: Path | None, target: Target, database: str | None) -> Iterato
         status = 130 if isinstance(error, KeyboardInterrupt) else getattr(error, "exit_status", 1)
         raise
     finally:
-        last_success, last_database = _earlier(path)
-        figures = _figures(measurement.result, status, time.monotonic() - started, last_success)
         labels = {
-            "label": ",".join(sorted(target.label)),
-            "write": target.write,
-            # A run that never reached its home database goes on with the same series.
-            "database": (measurement.database or last_database).lower(),
+            "database": (measurement.database or "").lower(),
+            "label": ",".join(sorted(job.label)),
+            "mode": "only_new" if job.only_new else "full",
+            "write": job.write,
         }
+        figures = _figures(measurement.result, status, time.monotonic() - started)
         try:
-            _save(path, labels, figures)
-        except InputError as error:  # must not hide how the run itself ended
-            logging.getLogger("graphkin").warning("%s", error)
+            _update(path, _Series(labels, figures))
+        except (InputError, OSError) as error:  # must not hide how the run itself ended
+            logging.getLogger("graphkin").warning("The metrics were not saved. %s", error)
 
 
-def _figures(
-    result: "Result | None", status: int, seconds: float, last_success: float
-) -> dict[str, float]:
+def _figures(result: "Result | None", status: int, seconds: float) -> dict[str, float]:
     now = time.time()
     figures = {
         "success": status == 0,
         "exit_status": status,
         "last_run_timestamp_seconds": now,
-        _LAST_SUCCESS: last_success,
         "duration_seconds": round(seconds, 3),
     }
     if result:
         figures |= {name: getattr(result, name) for name in _COUNTS}
         figures["communities"] = sum(entry["size"] > 0 for entry in result.communities)
         figures["warnings"] = len(result.warnings)
-        if result.status != "dry-run":
-            figures[_LAST_SUCCESS] = now
+        figures[_LAST_SUCCESS] = now
+        if result.expected_accuracy is not None:
+            figures["expected_accuracy"] = result.expected_accuracy
     return figures
 
 
-def is_metrics_or_absent(path: Path) -> bool:
+def _update(path: Path, own: _Series) -> None:
+    """Replace the series of one mode. The lock keeps those of a run that ends at the same time."""
+    from filelock import FileLock
+
+    real, mode = path.resolve(), own.labels["mode"]
+    lock = FileLock(real.with_name(f".{real.name}.lock"), _LOCK_SECONDS, mode=0o666)
+    with lock, replacing(path, "--metrics-file", _is_metrics) as scratch:
+        modes = _read(path) if is_filled(path) else {}
+        unmarked = modes.get("", _Series())
+        earlier = modes.get(mode, unmarked)
+        # Series with no mode may be a full run's, unless they have no seeds. Then they wait for it.
+        if mode == "full" or unmarked.figures.get("seeds") == 0:
+            modes.pop("", None)
+        own.figures.setdefault(_LAST_SUCCESS, earlier.figures.get(_LAST_SUCCESS, 0))
+        # A run that never reached its home database goes on with the same series.
+        own.labels["database"] = own.labels["database"] or earlier.labels.get("database", "")
+        scratch.write_bytes(_text(modes | {mode: own}))
+
+
+def _is_metrics(path: Path) -> bool:
+    return bool(_read(path))
+
+
+def _read(path: Path) -> dict[str, _Series]:
+    """The series of each mode; none at all if the file holds anything but graphkin's gauges."""
+    from prometheus_client.parser import text_fd_to_metric_families
+
+    names, modes = {f"graphkin_{name}": name for name in _HELP}, dict[str, _Series]()
     try:
-        with path.open("rb") as file:
-            return file.read(len(_OPENING)) in (b"", _OPENING)
-    except OSError:
-        return True
+        with path.open(encoding="utf-8") as file:
+            for family in text_fd_to_metric_families(file):
+                for sample in family.samples:
+                    own = modes.setdefault(sample.labels.get("mode", ""), _Series(sample.labels))
+                    own.figures[names[sample.name]] = sample.value
+    except (ValueError, LookupError):
+        return {}
+    return modes
 
 
-def _earlier(path: Path) -> tuple[float, str]:
-    """The time of the last success in the file as it is, and its database."""
-    from prometheus_client.parser import text_string_to_metric_families
-
-    with suppress(OSError, ValueError):
-        for family in text_string_to_metric_families(path.read_text(encoding="utf-8")):
-            if family.name == f"graphkin_{_LAST_SUCCESS}" and family.samples:
-                return family.samples[0].value, family.samples[0].labels.get("database", "")
-    return 0, ""
-
-
-def _save(path: Path, labels: dict[str, str], figures: dict[str, float]) -> None:
+def _text(modes: dict[str, _Series]) -> bytes:
     from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
     registry = CollectorRegistry()
-    for name, value in figures.items():
-        gauge = Gauge(f"graphkin_{name}", _HELP[name], list(labels), registry=registry)
-        gauge.labels(**labels).set(value)
-    with replacing(path, "--metrics-file") as scratch:
-        scratch.write_bytes(generate_latest(registry))
+    for name, text in _HELP.items():
+        if having := [modes[mode] for mode in sorted(modes) if name in modes[mode].figures]:
+            gauge = Gauge(f"graphkin_{name}", text, _LABELS, registry=registry)
+            for own in having:
+                gauge.labels(*(own.labels.get(x, "") for x in _LABELS)).set(own.figures[name])
+    return generate_latest(registry)

@@ -63,7 +63,7 @@ def run(
         graphkin.errors.GraphkinError: With the cause and the remedy.
     """
     job = as_job(job)
-    with measured(job.metrics_file, target(job), job.database) as measurement:
+    with measured(job) as measurement:
         return run_measured(driver, job, measurement, client, progress)
 
 
