@@ -25,7 +25,7 @@ class Coded:
         keys = list(zip(map(type, values), values, strict=True)) if mixed else values
         try:
             distinct = dict(zip(keys, values, strict=True))
-        except TypeError:  # such as a list
+        except (TypeError, ValueError):  # such as a list, or a time in the year 0
             return cls(rows, np.arange(len(values)), list(values))
         code = dict(zip(distinct, range(len(distinct)), strict=True))
         codes = np.fromiter(map(code.__getitem__, keys), np.int32, len(keys))

@@ -22,6 +22,10 @@ class _Brief(reprlib.Repr):
     def repr_bool(self, x: bool, level: int) -> str:
         return spelled(x)
 
+    def repr_BrokenHydrationObject(self, x: object, level: int) -> str:
+        """What Neo4j's driver makes of a date that it cannot hold."""
+        return "a date or time"
+
     def repr_int(self, x: int, level: int) -> str:
         # Python refuses to print an integer of some thousand digits.
         return repr(x) if x.bit_length() < 2000 else f"an integer of {x.bit_length():,} bits"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from graphkin._db.cypher.names import quote
+from graphkin._db.cypher.queries import statement_of, subquery
 from graphkin._job.job import OWN_LABELS
 from graphkin._job.parts import Selection
 
@@ -72,17 +73,9 @@ def predicate(selection: Selection) -> str:
 
 
 def derived(selection: Selection) -> str:
-    """The user's relationship query, as a subquery."""
+    """The user's relationship query, as a subquery that opens a statement."""
     return subquery(bare(selection))
 
 
 def bare(selection: Selection) -> str:
     return statement_of(selection.relationship_query or "")
-
-
-def subquery(query: str) -> str:
-    return f"CALL () {{\n{statement_of(query)}\n}}"
-
-
-def statement_of(query: str) -> str:
-    return query.strip().rstrip("; \t\r\n")

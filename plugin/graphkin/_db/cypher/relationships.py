@@ -161,11 +161,11 @@ def _weight(selection: Selection) -> str | None:
 
 def _feature(value: str, dated: bool) -> str:
     """NaN stands for a missing value, because collect() drops null."""
-    if dated:
+    if dated:  # `epochSeconds` would overflow in the furthest years
         value = f"""CASE
     WHEN {value} IS :: DATE NOT NULL THEN duration.inDays(date('1970-01-01'), {value}).days * 86400
     WHEN {value} IS :: LOCAL DATETIME NOT NULL | ZONED DATETIME NOT NULL
-    THEN datetime({{datetime: {value}}}).epochSeconds ELSE {value} END"""
+    THEN duration.inSeconds(datetime('1970-01-01T00:00Z'), {value}).seconds ELSE {value} END"""
     return f"coalesce({value}, NaN)"
 
 

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 from graphkin._db.cypher.names import quote
 from graphkin._db.cypher.nodes import distinct_classes
-from graphkin._db.cypher.patterns import Ids, any_of, labels, subquery
+from graphkin._db.cypher.patterns import Ids, any_of, labels
+from graphkin._db.cypher.queries import subquery
 
 
 def to_class(names: Sequence[str], kind: str) -> str:

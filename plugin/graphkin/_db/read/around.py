@@ -14,9 +14,10 @@ from graphkin._base.limits import FAR_LINKS, NEAR_LINKS
 from graphkin._base.source import Coded, Source
 from graphkin._db.cypher import around as cypher
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.read.features import native, own_features
+from graphkin._db.read.features import own_features
 from graphkin._db.read.rows import Handles, chunks, handles
 from graphkin._db.read.stored import exact, numbers
+from graphkin._db.read.values import native
 from graphkin._db.session.database import Database, rows
 from graphkin._job import sources
 from graphkin._job.job import OWN_TYPES

@@ -1,6 +1,5 @@
 """Reading a feature's values, in chunks whose size follows the size of a value."""
 
-import datetime as dt
 import math
 import struct
 from array import array
@@ -10,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from neo4j.spatial import Point
-from neo4j.time import Date, DateTime, Duration, Time
 from neo4j.vector import Vector
 
 from graphkin._base.arrays import Floats, Integers
@@ -19,6 +17,7 @@ from graphkin._db.cypher import features as statements
 from graphkin._db.cypher import nodes as cypher
 from graphkin._db.read.nodes import read_columns
 from graphkin._db.read.rows import CHUNK, RowIndex, chunks
+from graphkin._db.read.values import as_text, native
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Selection
 
@@ -146,7 +145,7 @@ def read_values(
 
 def _simple(value: Any) -> Any:
     plain = type(value) in (str, int, bool) or (type(value) is float and math.isfinite(value))
-    return value if plain else str(value)
+    return value if plain else as_text(value)
 
 
 def _compact(rows: Integers, values: list[Any]) -> Part:
@@ -166,15 +165,3 @@ def _compact(rows: Integers, values: list[Any]) -> Part:
     table = np.frombuffer(packed).reshape(len(values), -1)
     single = table.shape[1] > 1 and np.abs(table).max() < 1e6
     return rows, table.astype(np.float32) if single else table
-
-
-def native(value: Any) -> Any:
-    """The driver's own types as Python's. A point is the list of its coordinates as it is."""
-    if isinstance(value, Vector):
-        return value.to_native()
-    if isinstance(value, Duration):
-        seconds = value.seconds + value.nanoseconds / 1e9
-        return dt.timedelta(days=30.436875 * value.months + value.days, seconds=seconds)
-    if isinstance(value, Time):
-        return dt.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
-    return value.to_native() if isinstance(value, Date | DateTime) else value

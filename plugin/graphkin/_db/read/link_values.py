@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from neo4j.time import Date, DateTime
 
 from graphkin._base.arrays import Values, as_floats
 from graphkin._base.limits import SAMPLED_LINKS
 from graphkin._db.cypher import relationships as cypher
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.read.features import native
+from graphkin._db.read.values import DATES, native
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Selection
 
@@ -56,9 +55,8 @@ def read_samples(
 def _sample(by_type: Mapping[str, list[Any]]) -> Sample:
     values = [value for own in by_type.values() for value in own]
     kinds = Counter(map(type, values))
-    return Sample(
-        as_values(values), sorted(by_type), 2 * (kinds[Date] + kinds[DateTime]) > len(values)
-    )
+    dates = sum(kinds[kind] for kind in DATES)
+    return Sample(as_values(values), sorted(by_type), 2 * dates > len(values))
 
 
 def as_values(values: list[Any]) -> Values:

@@ -14,9 +14,10 @@ from graphkin._base.spelling import spelled
 from graphkin._base.wording import count, near, shown, some
 from graphkin._db.cypher import nodes
 from graphkin._db.cypher import seeds as cypher
-from graphkin._db.cypher.patterns import statement_of
+from graphkin._db.cypher.queries import statement_of
 from graphkin._db.read import schema
 from graphkin._db.read.rows import Handles, RowIndex, chunks
+from graphkin._db.read.values import fields
 from graphkin._db.session.database import Database
 from graphkin._job import sources
 from graphkin._job.job import OWN_TYPES
@@ -98,7 +99,7 @@ class SeedReader:
         sourced = _check_query(self.db, self.selection, query)
         found: dict[str, Groups] = defaultdict(list)
 
-        def take(record: neo4j.Record) -> None:
+        def take(record: list[Any]) -> None:
             source, value = (self._named(value) for value in record[:2])
             if type(source) not in (str, int, bool) and source is not None:
                 raise DataError(
@@ -132,7 +133,7 @@ class SeedReader:
         return value[naming]
 
     def _read(
-        self, statement: str, take: Callable[[neo4j.Record], None], option: str | None = None
+        self, statement: str, take: Callable[[list[Any]], None], option: str | None = None
     ) -> None:
         """A retry may give `take` a record again, which changes no node's class."""
         values = {**self.selection.param, "graphkin_parts": self.parts}
@@ -140,7 +141,7 @@ class SeedReader:
         def work(tx: neo4j.Transaction) -> None:
             for part in range(self.parts):
                 for record in tx.run(statement, values, graphkin_part=part):
-                    take(record)
+                    take(fields(record))
 
         self.db.transact(work, write=False, option=option)
 

@@ -31,6 +31,7 @@ SIDES = 3
 """The commonest codes of a relationship's feature, each of which gives the link its own meaning."""
 
 _LISTS = list, tuple, np.ndarray
+_TIMES = dt.date, dt.timedelta, np.datetime64, np.timedelta64
 
 
 @dataclass(frozen=True)
@@ -187,7 +188,7 @@ def _table(values: Sequence[Any], width: int) -> Floats:
         table = np.full((len(values), width), np.nan)
         for row, value in enumerate(values):
             own = value if isinstance(value, _LISTS) else [value]
-            if len(own) == width and isinstance(own[0], dt.date | dt.timedelta):
+            if len(own) == width and isinstance(own[0], _TIMES):
                 table[row] = list(map(seconds, own))
             elif len(own) == width and isinstance(own[0], int | float | np.number):
                 table[row] = own
