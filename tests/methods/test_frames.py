@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
+from neo4j.spatial import WGS84Point
+from neo4j.time import Date, DateTime, Duration, Time
+from neo4j.vector import Vector
 
 import graphkin
 from graphkin.errors import InputError
@@ -51,6 +54,34 @@ def test_a_category_of_the_edges_holds_codes():
         relationship_features="code",
     )
     assert any("(code = 7)" in part["source"] for part in result.evidence)
+
+
+OF_THE_DRIVER = {
+    "date": lambda k: Date(2000 + k, 1, 1),
+    "date and time": lambda k: DateTime(1 + 9998 * k, 1, 1, 12, 0, 0),
+    "time": lambda k: Time(8 + k, 30),
+    "duration": lambda k: Duration(months=1) if k else Duration(days=10**9),
+    "vector": lambda k: Vector([k / 2, 0.5], "f32"),
+    "point": lambda k: WGS84Point((k, 50)),
+}
+
+
+@pytest.mark.parametrize("kind", OF_THE_DRIVER)
+def test_the_drivers_values_are_features(kind):
+    column = pd.Series([None, *map(OF_THE_DRIVER[kind], TRUTH[1:].tolist())], dtype=object)
+    frame = column.to_frame("x")
+    for features in (column, frame):
+        found = graphkin.classify(LINKS, GIVEN["seeds"], features=features)
+        assert found.labels[1:].tolist() == TRUTH[1:].tolist()
+    assert type(frame["x"][1]) is type(column[1]) is type(OF_THE_DRIVER[kind](1))
+
+
+@pytest.mark.parametrize("kind", list(OF_THE_DRIVER)[:4])
+def test_the_drivers_times_are_features_of_the_edges(kind):
+    values = pd.Series(map(OF_THE_DRIVER[kind], TRUTH.tolist()), dtype=object)
+    edges = pd.DataFrame({"source": range(60), "target": range(60, 120), "x": values})
+    found = graphkin.classify(edges, dict(enumerate(TRUTH[:20])), relationship_features="x")
+    assert found.labels[:60].tolist() == TRUTH.tolist()
 
 
 def test_another_librarys_table_is_told_to_be_converted():

@@ -78,6 +78,7 @@ def name_nodes(
     """`wanted` are the names of the edges' features."""
     for what, given in (("adjacency", adjacency), ("features", features)):
         check_pandas(what, given)
+    features = _native_features(features)
     networkx = sys.modules.get("networkx")  # whoever has one of its graphs has imported it
     if networkx and isinstance(adjacency, networkx.Graph):
         keys, edges, directed = list(adjacency), _edges_of(adjacency), adjacency.is_directed()
@@ -112,6 +113,27 @@ def name_nodes(
     return Named(matrices, features, targets, keys, summaries)
 
 
+def _native_features(features: Any) -> Any:
+    if not is_table(features):
+        return _native(features) if hasattr(features, "iloc") else features
+    features = features.copy(deep=False)
+    for place in np.flatnonzero(features.dtypes == np.dtype(object)).tolist():
+        features.isetitem(place, _native(features.iloc[:, place]))
+    return features
+
+
+def _native(column: Any) -> Any:
+    """A Series with Python's values for those of Neo4j's driver, which `to_df()` leaves in it."""
+    if column.dtype != object or not any(
+        cls.__module__.startswith("neo4j.") for cls in set(map(type, column))
+    ):
+        return column
+    from graphkin._db.read.values import native  # and with it the driver, which is slow to load
+
+    values = np.fromiter(map(native, column), object, len(column))
+    return type(column)(values, index=column.index, name=column.name, dtype=object)
+
+
 def _edges_of(graph: Any) -> Any:
     import pandas as pd
 
@@ -141,7 +163,7 @@ def _columns(edges: Any, wanted: Sequence[str]) -> dict[str, Values]:
         if column.dtype.kind in "iuf":
             columns[name] = column.to_numpy(np.float64, na_value=np.nan)
         else:
-            columns[name] = np.where(column.notna(), column.astype(object), np.nan)
+            columns[name] = np.where(column.notna(), _native(column.astype(object)), np.nan)
     return columns
 
 
