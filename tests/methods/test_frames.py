@@ -76,6 +76,13 @@ def test_the_drivers_values_are_features(kind):
     assert type(frame["x"][1]) is type(column[1]) is type(OF_THE_DRIVER[kind](1))
 
 
+def test_a_duration_of_the_driver_counts_by_its_length_in_any_unit():
+    days = (1 + 9 * TRUTH).tolist()
+    spans = [Duration(days=n) for n in days[:20]] + [Duration(hours=24 * n) for n in days[20:]]
+    found = graphkin.classify(LINKS, GIVEN["seeds"], features=pd.Series(spans, dtype=object))
+    assert found.labels.tolist() == TRUTH.tolist()
+
+
 @pytest.mark.parametrize("kind", list(OF_THE_DRIVER)[:4])
 def test_the_drivers_times_are_features_of_the_edges(kind):
     values = pd.Series(map(OF_THE_DRIVER[kind], TRUTH.tolist()), dtype=object)

@@ -64,7 +64,7 @@ def test_a_flag_that_is_false_on_all_other_nodes(groups, cli, tmp_path):
     files = ("--report", tmp_path / "report.html", "--output", tmp_path / "all.csv")
     assert cli("run", *KEYED, *ONLY_FLAGS, *files).code == 0
     saved = pd.read_csv(tmp_path / "all.csv", dtype=str).set_index("key")
-    assert saved.loc["1020", ["community", "seed", "suspect"]].tolist() == ["true", "true", "False"]
+    assert saved.loc["1020", ["community", "seed", "suspect"]].tolist() == ["true", "true", "false"]
     assert repr(communities(groups)) == repr([False] * 12 + [True] * 12)
 
     listed = cli("suspects", *KEYED, *ONLY_FLAGS, "--output", tmp_path / "suspects.csv").out
