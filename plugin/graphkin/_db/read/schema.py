@@ -44,6 +44,10 @@ def types(db: Database) -> list[str]:
     return [name for name in db.read(server.TYPES)[0][0] if name not in OWN_TYPES]
 
 
+def properties(db: Database) -> list[str]:
+    return db.read(server.PROPERTIES)[0][0]
+
+
 def with_key(db: Database, target: Target) -> Target:
     """With no key of its own, the target gets a property that is unique on each of its labels.
 
@@ -138,7 +142,7 @@ def check_properties(
     db: Database, wanted: Iterable[tuple[str, str | None]], selected: Sequence[str] = ()
 ) -> None:
     """Each comes with its option. `selected` are the labels on which it is expected."""
-    _require(db, selected, PROPERTY, wanted, db.read(server.PROPERTIES)[0][0])
+    _require(db, selected, PROPERTY, wanted, properties(db))
 
 
 def _require(
