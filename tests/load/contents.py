@@ -13,6 +13,11 @@ def pairs(contents):
     return sorted(found)
 
 
+def counted(said, name):
+    """A count of `load --json`: over all labels, and over all types."""
+    return tuple(sum(one[name] for one in said[kind]) for kind in ("labels", "types"))
+
+
 EXPORT = """"_id","_labels","name","tags","year","_start","_end","_type","name","stars"
 "0",":Film","Up","[""a"",""b""]","2009",,,,,
 "1",":Critic:Person","1,250","","",,,,,

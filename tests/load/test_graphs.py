@@ -8,7 +8,7 @@ import pytest
 from graphkin._db.cypher import load as cypher
 from graphkin._db.session.database import Database
 from graphkin._db.write.lease import LOADING, Lease
-from tests.load.contents import EXPORT
+from tests.load.contents import EXPORT, counted
 
 
 @pytest.fixture
@@ -47,19 +47,26 @@ def test_a_short_list_of_seeds_and_an_edge_list(load, driver):
     assert "line 2: the source '1' is not a key" in refused.err
     assert "--create-ends" in refused.err
     said = load("{} {} --label L --type T --create-ends", seeds, edges).json
-    assert (said["nodes"], said["nodes_created"], said["relationships_created"]) == (3, 3, 2)
+    assert (said["labels"][0]["nodes"], *counted(said, "created")) == (3, 3, 2)
     said = load("--edges {} --label L --type T", "1 2\n2 4\n", again=False).json
-    assert (said["nodes_created"], said["relationships_created"]) == (1, 1)
+    assert counted(said, "created") == (1, 1)
     assert load("{} {} --label L --type T", seeds, "4 1\n", again=False).code == 0
     nodes, links = graph(driver)
     assert (len(nodes), len(links)) == (4, 4)
     assert """L[('class', 'a "b", c'), ('id', 2)]""" in nodes
 
     # The index's statistics still say that it is empty, and a scan for each row is quadratic.
-    statement = cypher.stored_relationships(("L", "id"), "T", ("L", "id"))
-    values = {"sources": [1], "targets": [2], "names": []}
-    plan = driver.execute_query(f"EXPLAIN {statement}", values).summary.plan
-    assert "Scan" not in str(plan)
+    values = {"sources": [1], "targets": [2], "keys": [1], "names": []}
+    for statement in (
+        cypher.stored_relationships(("L", "id"), "T", ("L", "id")),
+        cypher.set_on_relationships(("L", "id"), "T", ("L", "id")),
+        cypher.relationships_by_ids("T"),
+        cypher.stored_keys("L", "id", indexed=True),
+        cypher.STORED_NODES,
+        cypher.SET_ON_NODES,
+    ):
+        plan = driver.execute_query(f"EXPLAIN {statement}", values).summary.plan
+        assert "Scan" not in str(plan)
 
 
 def test_two_labels_in_several_calls(load, driver):
@@ -108,15 +115,16 @@ def test_the_files_of_neo4j_admin(load, driver):
             "2020-01-02T03:04:05.123456789+00:00",
             "P1MT-1.5S",
         ]
-    assert load("{}", nodes.replace("1;NaN", "2;NaN"), again=False).json["nodes_updated"] == 1
+    said = load("{} --overwrite", nodes.replace("1;NaN", "2;NaN"), again=False).json
+    assert counted(said, "updated") == (1, 0)
 
     # Ids in no group are found under the one label that has them all.
     said = load("--edges {}", ":START_ID,:END_ID,:TYPE\nb2,b2,T\n", again=False).json
-    assert (said["nodes_created"], said["relationships_created"]) == (0, 1)
+    assert counted(said, "created") == (0, 1)
     unknown = load("--edges {}", ":START_ID(B),:END_ID(B),:TYPE\nb2,b1,T\n")
     assert (unknown.code, "the nodes of 'Bank'" in unknown.err) == (2, True)
     assert load("{}", "k:ID,:LABEL\nb1,Bank;River\n").code == 5
-    assert load("{}", "k:ID,:LABEL\nb2,Bank;Shut\n").json["nodes_updated"] == 1
+    assert counted(load("{}", "k:ID,:LABEL\nb2,Bank;Shut\n").json, "updated") == (1, 0)
 
 
 def test_the_export_of_apoc(load, driver):

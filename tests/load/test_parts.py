@@ -6,7 +6,7 @@ import pytest
 from graphkin._load.files import read_files
 from graphkin._load.options import Options
 from graphkin.errors import InputError
-from tests.load.contents import pairs
+from tests.load.contents import counted, pairs
 from tests.support.accounts import value
 
 BULK = {
@@ -119,7 +119,7 @@ def test_another_format_is_named(read, text, name):
 def test_an_export_in_several_files_is_loaded_once(driver, cli, saved):
     files = sorted(saved(BULK))
     loaded = cli("load", *files, "--json").json
-    assert (loaded["nodes_created"], loaded["relationships_created"]) == (3, 3)
+    assert counted(loaded, "created") == (3, 3)
     assert value(driver, "MATCH (:Critic)-[:KNOWS]->()-[r]->(:Film) RETURN collect(r.stars)") == [
         4,
         4,

@@ -4,6 +4,7 @@ import pytest
 
 from graphkin._db.cypher import load as cypher
 from graphkin._db.cypher.names import quote
+from tests.load.contents import counted
 
 NODES = "id,seed,name\n1,0,a\n2,,b\n3,1,\n"
 EDGES = "source,target,weight\n1,2,0.5\n2,3,\n1,2,0.5\n2,1,0.5\n1,2,2.5\n3,3,1.5\n"
@@ -37,8 +38,8 @@ def test_parallel_rows_stay_parallel_and_a_second_load_changes_nothing(
     monkeypatch.setattr(cypher, "BATCH", batch)
     for status, created in (("written", (3, 6)), ("unchanged", (0, 0))):
         said = load().json
-        assert (said["status"], said["nodes_updated"], said["warnings"]) == (status, 0, [])
-        assert (said["nodes_created"], said["relationships_created"]) == created
+        assert (said["status"], counted(said, "updated"), said["warnings"]) == (status, (0, 0), [])
+        assert counted(said, "created") == created
         assert nodes(driver) == [
             {"id": 1, "seed": 0, "name": "a"},
             {"id": 2, "name": "b"},
@@ -54,16 +55,16 @@ def test_loading_again_completes_a_load_that_was_cut_short(load, driver):
     load()
     whole = links(driver)
     driver.execute_query("MATCH ({id: 1})-[r {weight: 0.5}]->() WITH r LIMIT 1 DELETE r")
-    assert load().json["relationships_created"] == 1
+    assert load().json["types"][0]["created"] == 1
     assert links(driver) == whole
 
 
 def test_an_edited_file_updates_nodes_and_destroys_no_relationship(load, driver):
     load()
     driver.execute_query("MATCH (n {id: 1}) SET n.other = true")
-    said = load("id,seed\n1,\n2,1\n3,1\n", "source,target,weight\n2,1,9.5\n").json
-    assert (said["nodes_updated"], said["relationships_created"]) == (2, 1)
-    assert "already linked" in said["warnings"][0]
+    edited = "id,seed\n1,\n2,1\n3,1\n", "source,target,weight\n2,1,9.5\n"
+    said = load(*edited, "--overwrite", "--parallel").json
+    assert (counted(said, "updated"), counted(said, "created")) == ((2, 0), (0, 1))
     assert nodes(driver)[:2] == [
         {"id": 1, "name": "a", "other": True},
         {"id": 2, "name": "b", "seed": 1},
@@ -77,7 +78,7 @@ def test_an_edited_file_updates_nodes_and_destroys_no_relationship(load, driver)
 )
 def test_keys_keep_their_type_from_one_load_to_the_next(load, driver, first, second, keys):
     assert load(f"id\n{first}\n", None).code == 0
-    assert load(f"id\n{second}\n", "source,target\n2,3\n").json["relationships_created"] == 1
+    assert load(f"id\n{second}\n", "source,target\n2,3\n").json["types"][0]["created"] == 1
     assert [node["id"] for node in nodes(driver)] == keys
 
 
@@ -105,7 +106,7 @@ def test_a_key_that_two_nodes_share_is_refused(load, driver):
 def test_constraints_are_used_and_kept(load, driver):
     for name in ("id", "name"):
         driver.execute_query(f"CREATE CONSTRAINT FOR (n:L) REQUIRE n.{name} IS UNIQUE")
-    assert load().json["relationships_created"] == 6
+    assert load().json["types"][0]["created"] == 6
     done = load("id,name\n4,a\n", None)
     assert done.code == 5
     assert "constraint" in done.err

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from graphkin._base.wording import count
-from graphkin._job.job import Job
-from graphkin._job.parts import Server
+from graphkin._job.job import Job, part
+from graphkin._job.parts import Server, Writing
 from graphkin_cli import terminal
 from graphkin_cli.options import opened, takes_job
 
 if TYPE_CHECKING:
-    from graphkin._load.writer import Loaded
+    from graphkin._load.writer import Loaded, LoadedLabel, LoadedType
 
 _LISTED = 30
 
@@ -24,6 +24,10 @@ def _format(text: str, *names: str) -> Any:
 
 def _graph(text: str, *names: str) -> Any:
     return typer.Option(*names, help=text, rich_help_panel="The graph")
+
+
+def _stored(text: str, name: str) -> Any:
+    return typer.Option(name, help=text, rich_help_panel="Stored values")
 
 
 @takes_job(Server, "json")
@@ -75,19 +79,37 @@ def load(
     multiline: Annotated[
         bool, _format("Quoted cells may have lines that look like rows.", "--multiline")
     ] = False,
+    overwrite: Annotated[
+        bool, _stored("Replace those that differ. An empty cell removes one.", "--overwrite")
+    ] = False,
+    keep_others: Annotated[
+        bool, _stored("Keep those that differ, and only fill in what is absent.", "--keep-others")
+    ] = False,
+    parallel: Annotated[
+        bool,
+        _stored("A row with other values is a further relationship of its nodes.", "--parallel"),
+    ] = False,
+    dry_run: Annotated[
+        bool, _stored("Write nothing, and count what would change.", "--dry-run")
+    ] = False,
 ) -> None:
-    """Load nodes and relationships from CSV files or edge lists. Loading again changes nothing."""
+    """Load nodes and relationships from CSV files or edge lists.
+
+    A load that would change or remove a stored value is refused, and writes nothing.
+    """
     from graphkin._load.files import read_files
     from graphkin._load.options import Options
     from graphkin._load.writer import write
     from graphkin._tasks.supervision import supervised
 
     job = replace(job, label=() if label is None else label, type=() if type_ is None else type_)
+    job = replace(job, overwrite=overwrite, keep_others=keep_others, dry_run=dry_run)
     options = Options(
         label=label,
         target_label=target_label,
         type=type_,
         create_ends=create_ends,
+        parallel=parallel,
         key=key,
         target_key=target_key,
         source=source,
@@ -106,7 +128,9 @@ def load(
         files = [path for path in (nodes, edges, *(more or ())) if path]
         contents = read_files(files, [edges_option] if edges_option else [], options)
     with opened(job) as (driver, job), terminal.progress_bars() as progress:
-        loaded = supervised(driver, job, lambda db: write(db, contents, progress))
+        loaded = supervised(
+            driver, job, lambda db: write(db, contents, progress, part(job, Writing))
+        )
     for warning in loaded.warnings:
         terminal.warn(warning)
     if job.json:
@@ -120,17 +144,25 @@ def _print_summary(loaded: "Loaded") -> None:
         more = [f"and {len(names) - _LISTED:,} more"] if names[_LISTED:] else []
         return ", ".join([*map(terminal.visible, names[:_LISTED]), *more]) or "none"
 
+    def counts(one: "LoadedLabel | LoadedType") -> str:
+        tense = "to be " if loaded.status == "dry-run" else ""
+        differing = f", {one.differing:,} with other values stored" if one.differing else ""
+        return f"{one.created:,} {tense}created, {one.updated:,} {tense}updated{differing}"
+
     for nodes in loaded.labels:
         terminal.say(
             f"{count(nodes.nodes, 'node')} with the label {terminal.visible(nodes.label)}: "
-            f"{nodes.created:,} created, {nodes.updated:,} updated.\n"
+            f"{counts(nodes)}.\n"
             f"  Properties: {listed([f'{nodes.key} (the key)', *nodes.properties])}."
         )
     for links in loaded.types:
         terminal.say(
             f"{count(links.relationships, 'relationship')} of the type "
-            f"{terminal.visible(links.type)}: {links.created:,} created.\n"
+            f"{terminal.visible(links.type)}: {counts(links)}.\n"
             f"  Properties: {listed(links.properties)}."
         )
-    if loaded.status == "unchanged":
-        terminal.say("Unchanged: the database already had all of it.")
+    if loaded.status == "dry-run":
+        terminal.say("Dry run: nothing was written.")
+    elif loaded.status == "unchanged":
+        kept = any(one.differing for ones in (loaded.labels, loaded.types) for one in ones)
+        terminal.say(f"Unchanged: the database already had {'the rest' if kept else 'all of it'}.")

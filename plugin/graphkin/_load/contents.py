@@ -13,6 +13,17 @@ Positions = NDArray[np.intp]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Cells:
+    """A column as the file spells it, which is what a stored value is compared with."""
+
+    texts: NDArray[np.object_]
+    guessed: bool
+    """Whether the type of its values is a guess, as no header or option gives one."""
+    settings: dict[str, str]
+    """What is known of its `decimal` mark, the `separator` of its lists, and its `timezone`."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Ends:
     """Where an edges file first names each node that has no row of its own."""
 
@@ -39,6 +50,8 @@ class Nodes:
     integer_keys: bool
     """Whether the keys are stored as integers, unless the database already has another kind."""
     properties: dict[str, list[Value]] = field(default_factory=dict)
+    cells: dict[str, Cells] = field(default_factory=dict)
+    """The text of the `properties`, if they come from a file."""
     labels: list[tuple[str, ...]] = field(default_factory=list)
     """All labels of each row, if the file gives any."""
     ends: Ends | None = None
@@ -60,6 +73,8 @@ class Relationships:
     sources: Positions
     targets: Positions
     properties: dict[str, list[Value]] = field(default_factory=dict)
+    cells: dict[str, Cells] = field(default_factory=dict)
+    """The text of the `properties`, if they come from a file."""
 
 
 @dataclass(frozen=True)
@@ -67,3 +82,5 @@ class Contents:
     nodes: list[Nodes]
     relationships: list[Relationships]
     warnings: tuple[str, ...] = ()
+    parallel: bool = False
+    """Whether a row that spells no stored relationship is a further one, and no correction."""

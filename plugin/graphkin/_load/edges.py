@@ -95,6 +95,7 @@ def _relationships(
     for rows in parts:
         part = table if len(parts) == 1 else table.take(rows)
         columns = header.properties if len(parts) == 1 else filled(part, header.properties)
+        properties, cells = typed_columns(part, columns, options, warnings)
         relationships.append(
             Relationships(
                 type=types[type_codes[rows[0]]],
@@ -102,7 +103,8 @@ def _relationships(
                 end=int(ends_[rows[0]]),
                 sources=sources[rows],
                 targets=targets[rows],
-                properties=typed_columns(part, columns, options, warnings),
+                properties=properties,
+                cells=cells,
             )
         )
     return relationships

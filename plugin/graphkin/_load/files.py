@@ -48,7 +48,7 @@ def _read(paths: Sequence[Path], edge_paths: Sequence[Path], options: Options) -
         raise InputError(f"{path} has only graphkin's own nodes. Give a file with yours.")
     check_apart(listed)
     found, relationships = read_edges(edges, listed, options, warnings)
-    return Contents(found, relationships, tuple(dict.fromkeys(warnings)))
+    return Contents(found, relationships, tuple(dict.fromkeys(warnings)), options.parallel)
 
 
 def _check_used(options: Options, *, has_nodes: bool, has_edges: bool) -> None:

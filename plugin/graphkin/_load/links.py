@@ -1,114 +1,185 @@
 """The relationships of a load: parallel rows stay parallel, and none is created twice."""
 
-import math
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import neo4j
 import numpy as np
-from neo4j.time import Date, DateTime, Time
-from numpy.typing import NDArray
 
+from graphkin._base.wording import shown
 from graphkin._db.cypher import load as cypher
 from graphkin._db.session.database import Database, rows
 from graphkin._db.write.lease import Lease
-from graphkin._load.contents import Relationships, Value
+from graphkin._job.parts import Writing
+from graphkin._load.contents import Positions, Relationships
+from graphkin._load.guard import Tally, check_again, to_set
 from graphkin._load.lookup import Stored
+from graphkin._load.matching import Link, Row, matched
 from graphkin._load.names import respelled
+from graphkin._load.properties import Properties, Values, forms
+
+_Pairs = dict[tuple[int, int], list[int]]
+"""The rows for each pair of nodes, which are positions among the keys of the two ends."""
+
+
+@dataclass
+class _Work:
+    new: list[int] = field(default_factory=list)
+    """The rows that have no relationship."""
+    changes: dict[str, Values] = field(default_factory=dict)
+    """What to set on each relationship, by its id."""
+    pending: list[int] = field(default_factory=list)
+    """All rows of the pairs that have either."""
 
 
 class Links:
-    """Gives each pair of nodes as many relationships with a row's values as there are such rows."""
+    """Gives each row a relationship of its own. The `parts` have one type and the same ends."""
 
     def __init__(
-        self, database: Database, lease: Lease, part: Relationships, start: Stored, end: Stored
+        self,
+        database: Database,
+        parts: list[Relationships],
+        ends: tuple[Stored, Stored],
+        writing: Writing,
+        *,
+        parallel: bool,
     ) -> None:
-        self._database, self._lease, self._part = database, lease, part
-        self._start, self._end = start, end
-        self._schema = ((start.nodes.label, start.key), part.type, (end.nodes.label, end.key))
-        self.names = list(part.properties)
-        self.total = len(part.sources)
-        self.created = self.beside = 0
+        self._database, self._writing, self._parallel = database, writing, parallel
+        self._start, self._end = start, end = ends
+        self.type = parts[0].type
+        self._schema = ((start.nodes.label, start.key), self.type, (end.nodes.label, end.key))
+        self._sources = np.concatenate([part.sources for part in parts])
+        self._targets = np.concatenate([part.targets for part in parts])
+        sizes = [len(part.sources) for part in parts]
+        self.total = sum(sizes)
+        self._parts = np.repeat(np.arange(len(parts), dtype=np.int32), sizes)
+        self._firsts = np.cumsum([0, *sizes]).tolist()
+        self._pending = np.arange(self.total)
         self._may_exist = False
 
-    def write(self, advance: Callable[[int], None]) -> None:
-        if not self.total:
+        pattern = cypher.relationships(self.type)
+        has_columns = any(part.properties for part in parts)
+        found = database.read(cypher.property_names(pattern)) if has_columns else []
+        in_use = [row[0] for row in found]
+        self._properties = []
+        for part in parts:
+            properties = Properties(part, respelled(list(part.properties), in_use))
+            properties.follow_stored_types(database, pattern, in_use)
+            self._properties.append(properties)
+            in_use = list(dict.fromkeys(in_use + properties.names))
+        self.names = list(dict.fromkeys(name for one in self._properties for name in one.names))
+
+    def compare(self, tally: Tally, advance: Callable[[int], None]) -> None:
+        """Add to the tally, and write nothing."""
+        if not self._any_stored():
+            tally.created += self.total
+            advance(self.total)
             return
-        database, type_ = self._database, self._part.type
-        had_some = bool(database.read(cypher.any_relationship(type_)))
-        if had_some and self.names:
-            in_use = [row[0] for row in database.read(cypher.relationship_property_names(type_))]
-            self.names = respelled(self.names, in_use)
+        pending = []
+        for batch in self._batches():
+            pairs = self._pairs(batch)
+            values = self._ends(pairs, self._start.ids, self._end.ids)
+            found = self._database.read(cypher.relationships_by_ids(self.type), values)[0][0]
+            work = self._work(pairs, found, tally)
+            tally.created += len(work.new)
+            tally.updated += len(work.changes)
+            pending.append(np.array(work.pending, np.intp))
+            advance(len(batch))
+        self._pending = np.concatenate(pending)
+
+    def write(self, lease: Lease, advance: Callable[[int], None]) -> None:
+        had_some = self._any_stored()
         for batch in self._batches():
             self._may_exist = had_some
-            created, beside = self._lease.transact(partial(self._write_batch, batch))
-            self.created += created
-            self.beside += beside
+            lease.transact(partial(self._write_batch, batch))
             advance(len(batch))
+        advance(self.total - len(self._pending))
 
-    def _batches(self) -> Iterator[NDArray[np.intp]]:
-        """Row numbers, with all rows of a pair in one batch."""
-        pairs = self._part.sources.astype(np.int64) * len(self._end.keys) + self._part.targets
+    def _any_stored(self) -> bool:
+        return bool(self.total and self._database.read(cypher.any_relationship(self.type)))
+
+    def _batches(self) -> Iterator[Positions]:
+        """The pending rows, with all rows of a pair in one batch."""
+        pending = self._pending
+        pairs = self._sources[pending].astype(np.int64) * len(self._end.keys)
+        pairs += self._targets[pending]
         order = np.argsort(pairs, kind="stable")
         pairs = pairs[order]
         cuts = np.unique(np.searchsorted(pairs, pairs[:: cypher.batch_size(len(self.names))]))
-        yield from np.split(order, cuts[1:])
+        yield from np.split(pending[order], cuts[1:]) if len(pending) else ()
 
-    def _write_batch(self, batch: NDArray[np.intp], tx: neo4j.Transaction) -> tuple[int, int]:
-        part = self._part
-        columns = [
-            [self._start.keys[i] for i in part.sources[batch]],
-            [self._end.keys[i] for i in part.targets[batch]],
-            *([column[i] for i in batch] for column in part.properties.values()),
-        ]
-        wanted: list[tuple[Value, ...]] = list(zip(*columns, strict=True))
-        beside = 0
+    def _write_batch(self, batch: Positions, tx: neo4j.Transaction) -> None:
+        starts, ends = self._start.keys, self._end.keys
         if self._may_exist:
-            wanted, beside = self._missing(wanted, tx)
+            # Another client may have set a value since they were compared.
+            pairs, tally = self._pairs(batch), new_tally(self.type)
+            asked = self._ends(pairs, starts, ends)
+            locked = set(rows(tx, cypher.lock_relationships(*self._schema), asked)[0][0])
+            found = rows(tx, cypher.stored_relationships(*self._schema), asked)[0][0]
+            work = self._work(pairs, [one for one in found if one[1] in locked], tally)
+            check_again(self._writing, tally)
+            if work.changes:
+                statement = cypher.set_on_relationships(*self._schema)
+                rows(tx, statement, asked | {"changes": work.changes})
+            batch = np.array(work.new, np.intp)
         # If this try ends in an error, its commit may have gone through all the same.
         self._may_exist = True
-        if not wanted:
-            return 0, 0
+        new = self._rows(batch.tolist()) if self.names else []
         values = {
-            "sources": [row[0] for row in wanted],
-            "targets": [row[1] for row in wanted],
-            "rows": cypher.maps(self.names, (row[2:] for row in wanted)) if self.names else [],
+            "sources": [starts[i] for i in self._sources[batch].tolist()],
+            "targets": [ends[i] for i in self._targets[batch].tolist()],
+            "rows": [properties.row(number) for properties, number in new],
         }
-        statement = cypher.create_relationships(*self._schema, bool(self.names))
-        return rows(tx, statement, values)[0][0], beside
+        rows(tx, cypher.create_relationships(*self._schema, bool(self.names)), values)
 
-    def _missing(
-        self, wanted: list[tuple[Value, ...]], tx: neo4j.Transaction
-    ) -> tuple[list[tuple[Value, ...]], int]:
-        """The rows with no relationship yet, and how many have an unlike one between their ends."""
-        pairs = list(dict.fromkeys(row[:2] for row in wanted))
-        sources, targets = map(list, zip(*pairs, strict=True))
-        statement = cypher.stored_relationships(*self._schema)
-        asked = {"sources": sources, "targets": targets, "names": self.names}
-        found = rows(tx, statement, asked)[0][0]
-        stored = Counter((pairs[i], _comparable(values)) for i, *values in found)
-        missing = []
-        for row in wanted:
-            if stored[like := (row[:2], _comparable(row[2:]))]:
-                stored[like] -= 1
-            else:
-                missing.append(row)
-        unmatched = {pair for pair, _ in +stored}
-        return missing, sum(row[:2] in unmatched for row in missing)
+    def _work(self, pairs: _Pairs, found: list[Any], tally: Tally) -> _Work:
+        """What it takes to give these rows their relationships, beside those that were `found`."""
+        stored: dict[int, list[Link]] = defaultdict(list)
+        for i, id_, had in found:
+            stored[i].append(Link(id_, forms(self.names, had)))
+        work = _Work()
+        for i, ((source, target), numbers) in enumerate(pairs.items()):
+            given, before = self._rows(numbers), len(work.new) + len(work.changes)
+            links = matched(given, stored[i], self.names, parallel=self._parallel)
+            for number, row, link in zip(numbers, given, links, strict=True):
+                if link is None:
+                    work.new.append(number)
+                    continue
+                difference = row.properties.difference(row.number, link.forms)
+                if difference.other:
+                    example = f"{self._start.shown(source)} to {self._end.shown(target)}"
+                    tally.differs(example, difference.other)
+                if values := to_set(self._writing, difference):
+                    work.changes[link.id] = values
+            if len(work.new) + len(work.changes) > before:
+                work.pending += numbers
+        return work
+
+    def _rows(self, numbers: list[int]) -> list[Row]:
+        parts = (self._parts.item(number) for number in numbers)
+        return [
+            Row(self._properties[part], number - self._firsts[part])
+            for number, part in zip(numbers, parts, strict=True)
+        ]
+
+    def _pairs(self, batch: Positions) -> _Pairs:
+        pairs: _Pairs = defaultdict(list)
+        columns = self._sources[batch].tolist(), self._targets[batch].tolist(), batch.tolist()
+        for source, target, number in zip(*columns, strict=True):
+            pairs[source, target].append(number)
+        return pairs
+
+    def _ends(self, pairs: _Pairs, starts: list[Any], ends: list[Any]) -> Values:
+        """The parameters of a statement that finds the pairs' relationships."""
+        return {
+            "sources": [starts[source] for source, _ in pairs],
+            "targets": [ends[target] for _, target in pairs],
+            "names": self.names,
+        }
 
 
-def _comparable(values: Iterable[Any]) -> Hashable:
-    """Equal where Cypher finds the values equal: 1 is 1.0, but neither true nor "1"."""
-    return tuple(map(_comparable_value, values))
-
-
-def _comparable_value(value: Any) -> Hashable:
-    if type(value) in (str, int) or (type(value) is float and not math.isnan(value)):
-        return value
-    if type(value) is list:
-        return ("list", _comparable(value))
-    if isinstance(value, Date | DateTime | Time):
-        return (value.iso_format(),)
-    return (repr(value),)
+def new_tally(type_: str) -> Tally:
+    return Tally("relationship", f"of the type {shown(type_)}")

@@ -1,9 +1,10 @@
 """The nodes of a load as the database has them: under which label and key, and in which form."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from graphkin._base.spelling import spelled
 from graphkin._base.wording import count, shown, some
 from graphkin._db.cypher import load as cypher
 from graphkin._db.read import schema
@@ -11,6 +12,8 @@ from graphkin._db.session.database import Database
 from graphkin._load.contents import Ends, Nodes, Value
 from graphkin._load.names import respelled, spelling
 from graphkin._load.numbers import integer
+from graphkin._load.properties import Properties
+from graphkin._load.spellings import key_form, key_values
 from graphkin._load.table import fault
 from graphkin.errors import GuardError, InputError
 
@@ -21,13 +24,22 @@ class Stored:
 
     nodes: Nodes
     key: str
-    names: list[str]
+    properties: Properties
     keys: list[Value]
     """Each key as the database has it or will have it."""
-    old: list[bool]
-    """Whether it has it."""
+    ids: list[str | None]
+    """The id of each node that it has."""
     indexed: bool
-    """Whether the key's index is ready. The search needs it, if any node has the key."""
+    """Whether the key's index is ready."""
+
+    def shown(self, position: int) -> str:
+        """A node's key, for a message."""
+        key = self.keys[position]
+        return shown(key if type(key) in (str, int, float, bool) else spelled(key))
+
+
+_Holders = list[tuple[Value, str]]
+"""The key and the id of each node that a cell names."""
 
 
 def labelled(database: Database, all_nodes: list[Nodes]) -> list[Nodes]:
@@ -51,7 +63,7 @@ def _labelled(
     holders = [
         (label, key)
         for label, key in _indexed(database)
-        if not (nodes.label and label in taken) and _has_all(database, label, key, nodes.keys)
+        if not (nodes.label and label in taken) and all(_holders(database, label, key, nodes.keys))
     ]
     if nodes.label and not holders:
         return nodes
@@ -69,8 +81,8 @@ def _labelled(
 
 def look_up(database: Database, nodes: Nodes, warnings: list[str]) -> Stored:
     """Find which of the nodes exist, and refuse what could not be written as it is meant."""
-    label = nodes.label
-    in_use = [row[0] for row in database.read(cypher.node_property_names(label))]
+    label, pattern = nodes.label, cypher.nodes(nodes.label)
+    in_use = [row[0] for row in database.read(cypher.property_names(pattern))]
     key, *names = respelled([nodes.key, *nodes.properties], in_use)
     if nodes.ends and not nodes.rows and in_use:
         if nodes.key_is_guess:
@@ -80,20 +92,17 @@ def look_up(database: Database, nodes: Nodes, warnings: list[str]) -> Stored:
                 f"No node with the label {shown(label)} had the key {shown(key)}, so no end of "
                 f"{nodes.ends.path} is a node that was there before."
             )
-    stored: Counter[Value] = Counter()
-    as_integers = nodes.integer_keys
+    as_integers, indexed = nodes.integer_keys, False
+    holders: list[_Holders] = [[]] * len(nodes.keys)
     if example := database.read(cypher.any_key(label, key)):
-        as_integers = not isinstance(example[0][0], str)
-        ensure_index(database, label, key)
-        for found in _holders(database, label, key, nodes.keys):
-            stored.update(found)
-    keys = _stored_form(nodes, key, stored, as_integers=as_integers)
-    old = [form in stored for form in keys]
+        as_integers, indexed = not example[0][0], (label, key) in _indexed(database)
+        holders = list(_holders(database, label, key, nodes.keys, indexed=indexed))
+    keys, ids = _stored_form(nodes, key, holders, as_integers=as_integers)
     if nodes.ends and not nodes.ends.create:
-        _check_ends(nodes, nodes.ends, old)
-    if nodes.label_is_guess and nodes.labels:
-        _check_labels(database, nodes, key, keys, old)
-    return Stored(nodes, key, names, keys, old, indexed=bool(example))
+        _check_ends(nodes, nodes.ends, ids)
+    properties = Properties(nodes, names)
+    properties.follow_stored_types(database, pattern, in_use)
+    return Stored(nodes, key, properties, keys, ids, indexed)
 
 
 def ensure_index(database: Database, label: str, key: str) -> None:
@@ -110,21 +119,26 @@ def _indexed(database: Database) -> list[tuple[str, str]]:
 
 
 def _holders(
-    database: Database, label: str, key: str, texts: list[str]
-) -> Iterator[Counter[Value]]:
-    """For each batch of texts: how many nodes have each, as text or as an integer."""
-    for start in range(0, len(texts), cypher.BATCH):
-        part = texts[start : start + cypher.BATCH]
-        forms = [*part, *(number for number in map(integer, part) if number is not None)]
-        yield Counter(database.read(cypher.stored_keys(label, key), {"keys": forms})[0][0])
+    database: Database, label: str, key: str, texts: list[str], *, indexed: bool = True
+) -> Iterator[_Holders]:
+    """For each text, the nodes whose key it spells.
 
-
-def _has_all(database: Database, label: str, key: str, texts: list[str]) -> bool:
-    starts = range(0, len(texts), cypher.BATCH)
-    return all(
-        set(map(str, found)) >= set(texts[start : start + cypher.BATCH])
-        for start, found in zip(starts, _holders(database, label, key, texts), strict=True)
-    )
+    The cell `7` names the node with 7 or with "7". Otherwise one more row with a key like `x`
+    would turn a file's keys to text, and the next load would double every node. But `1.10` names
+    the number 1.1 only where no node has that very text.
+    """
+    step = cypher.BATCH if indexed else cypher.SCANNED_KEYS
+    statement = cypher.stored_keys(label, key, indexed)
+    for start in range(0, len(texts), step):
+        part = list(map(key_values, texts[start : start + step]))
+        asked = {key_form(value): value for values in part for value in values}
+        found: dict[object, _Holders] = defaultdict(list)
+        for stored, id_ in database.read(statement, {"keys": list(asked.values())})[0][0]:
+            found[key_form(stored)].append((stored, id_))
+        for text, *others in part:
+            if text in found and integer(text) is None:
+                others = []
+            yield [one for value in (text, *others) for one in found.get(key_form(value), ())]
 
 
 def _key_in_use(database: Database, nodes: Nodes, ends: Ends, usual: str, in_use: list[str]) -> str:
@@ -144,29 +158,31 @@ def _key_in_use(database: Database, nodes: Nodes, ends: Ends, usual: str, in_use
 
 
 def _stored_form(
-    nodes: Nodes, key: str, stored: Counter[Value], *, as_integers: bool
-) -> list[Value]:
-    """The cell `7` names the node with 7 or with "7".
-
-    Otherwise one more row with a key like `x` would turn a file's keys to text, and the next load
-    would double every node.
-    """
+    nodes: Nodes, key: str, holders: list[_Holders], *, as_integers: bool
+) -> tuple[list[Value], list[str | None]]:
+    """Each key as it is or will be stored, and the id of its node if that exists."""
     keys: list[Value] = []
-    for text in nodes.keys:
-        number = integer(text)
-        if (holders := stored[text] + stored[number]) > 1:
+    named: dict[str, str] = {}
+    for text, found in zip(nodes.keys, holders, strict=True):
+        if len(found) > 1:
             raise GuardError(
-                f"{holders} nodes with the label {shown(nodes.label)} have {shown(text)} as their "
-                f"{shown(key)}, so the file's row cannot name one. Make the key unique, or choose "
-                "another with --key."
+                f"{len(found)} nodes with the label {shown(nodes.label)} have {shown(text)} as "
+                f"their {shown(key)}, so the file's row cannot name one. Make the key unique, or "
+                "choose another with --key."
             )
-        numeric = number is not None and not stored[text] and (stored[number] or as_integers)
-        keys.append(number if numeric else text)
-    return keys
+        if found and (first := named.setdefault(found[0][1], text)) != text:
+            raise GuardError(
+                f"The keys {shown(first)} and {shown(text)} both spell the {shown(key)} of one "
+                f"node with the label {shown(nodes.label)}. If they are that node, spell them "
+                "alike. If not, store its key as text."
+            )
+        number = integer(text) if as_integers else None
+        keys.append(found[0][0] if found else text if number is None else number)
+    return keys, [found[0][1] if found else None for found in holders]
 
 
-def _check_ends(nodes: Nodes, ends: Ends, old: list[bool]) -> None:
-    missing = [i for i, is_old in enumerate(old[nodes.rows :]) if not is_old]
+def _check_ends(nodes: Nodes, ends: Ends, ids: list[str | None]) -> None:
+    missing = [i for i, id_ in enumerate(ids[nodes.rows :]) if id_ is None]
     if not missing:
         return
     first = min(missing, key=ends.lines.__getitem__)
@@ -178,21 +194,3 @@ def _check_ends(nodes: Nodes, ends: Ends, old: list[bool]) -> None:
         f"{shown(nodes.label)} in the nodes file or the database{more}. Add the node, correct the "
         "row, or give --create-ends.",
     )
-
-
-def _check_labels(
-    database: Database, nodes: Nodes, key: str, keys: list[Value], old: list[bool]
-) -> None:
-    """Refuse to take `Item;Book` 1 for `Item;Film` 1 only because both are items."""
-    rows = [row for row, labels in enumerate(nodes.labels) if old[row] and labels[1:]]
-    for start in range(0, len(rows), cypher.BATCH):
-        part = rows[start : start + cypher.BATCH]
-        values = {"keys": [keys[row] for row in part]}
-        for i, labels in database.read(cypher.stored_labels(nodes.label, key), values)[0][0]:
-            given, had = set(nodes.labels[part[i]]), set(labels)
-            if given - had and had - given:
-                raise GuardError(
-                    f"The node with the key {shown(keys[part[i]])} has the labels "
-                    f"{some(sorted(had))}, and the file's has {some(sorted(given))}. They may be "
-                    "two nodes. Give the label within which the keys are unique with --label."
-                )

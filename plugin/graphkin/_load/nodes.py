@@ -62,13 +62,15 @@ def read_nodes(table: Table, header: NodeHeader, options: Options, warnings: lis
             _check_unique(table.take(holders), header.key)
         keys = part.cells[:, header.key.position]
         columns = header.properties if len(labels) == 1 else filled(part, header.properties)
+        properties, cells = typed_columns(part, columns, options, warnings)
         nodes.append(
             Nodes(
                 label=label,
                 key=header.key.name,
                 keys=keys.tolist(),
                 integer_keys=are_integers(part, header.key, keys, options, warnings),
-                properties=typed_columns(part, columns, options, warnings),
+                properties=properties,
+                cells=cells,
                 labels=[sets[code] for code in codes[rows]] if len(sets) > 1 or sets[0][1:] else [],
                 label_is_guess=spelling(label, [name for name in stated if name]) is None,
             )
@@ -127,9 +129,9 @@ def warn_of_floats(table: Table, column: Column, keys: Texts, warnings: list[str
     """pandas saves integers as 1.0 where their column had a gap."""
     if all(re.fullmatch(r"-?[0-9]+\.0", key) for key in keys):
         warnings.append(
-            f"Column {shown(column.name)} of {table.path} has keys like {shown(keys[0])}. They "
-            f"stay text, and do not name the node {keys[0][:-2][:20]}. If they should, save them "
-            "as integers."
+            f"Column {shown(column.name)} of {table.path} has keys like {shown(keys[0])}. Those "
+            f"that are new stay text, and do not name the node {keys[0][:-2][:20]}. If they "
+            "should, save them as integers."
         )
 
 

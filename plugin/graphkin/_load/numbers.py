@@ -42,9 +42,9 @@ def readings_of(texts: list[str], gaps: bool, decimal: str | None) -> dict[str, 
     for mark in decimal or ".,":
         numbers = []
         for text in texts:
-            if (number := _number(text, mark)) is None:
+            if (value := read_number(text, mark)) is None:
                 break
-            numbers.append(number)
+            numbers.append(value)
         else:
             if (values := _alike(numbers, gaps)) is not None:
                 readings[mark] = values
@@ -55,7 +55,7 @@ def readings_of(texts: list[str], gaps: bool, decimal: str | None) -> dict[str, 
     return readings
 
 
-def _number(text: str, mark: str) -> int | float | None:
+def read_number(text: str, mark: str) -> int | float | None:
     found = _NUMBER[mark].fullmatch(text.replace("−", "-"))
     if not found or not (found["whole"] or found["fraction"]):
         return None
@@ -70,7 +70,7 @@ def _number(text: str, mark: str) -> int | float | None:
 
 
 def is_number(text: str) -> bool:
-    return any(_number(text, mark) is not None for mark in ".,")
+    return any(read_number(text, mark) is not None for mark in ".,")
 
 
 def _alike(numbers: list[int | float], gaps: bool) -> Sequence[Value] | None:
@@ -90,7 +90,8 @@ def exported(texts: list[str]) -> Sequence[Value]:
     if all(text in ("true", "false") for text in texts):
         return [text == "true" for text in texts]
     values = [
-        _number(text, ".") if _PRINTED_FLOAT.fullmatch(text) else integer(text) for text in texts
+        read_number(text, ".") if _PRINTED_FLOAT.fullmatch(text) else integer(text)
+        for text in texts
     ]
     if None not in values:
         return values

@@ -20,6 +20,7 @@ class Options:
     target_label: str | None = None
     type: str | None = None
     create_ends: bool = False
+    parallel: bool = False
     key: str | None = None
     target_key: str | None = None
     source: str | None = None

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from graphkin._base.wording import shown
 from graphkin._load.columns import Column
-from graphkin._load.contents import Value
+from graphkin._load.contents import Cells, Value
 from graphkin._load.declared import EXPORTED, Declaration
 from graphkin._load.names import spelling
 from graphkin._load.numbers import exported, is_number, readings_of
@@ -24,12 +24,12 @@ _ADVICE = {
 
 def typed_columns(
     table: Table, columns: Sequence[Column], options: Options, warnings: list[str]
-) -> dict[str, list[Value]]:
-    """The values of some columns, with None for an empty cell."""
-    read = [_Cells.of(table, column, options) for column in columns]
+) -> tuple[dict[str, list[Value]], dict[str, Cells]]:
+    """The values of some columns, with None for an empty cell, and their text."""
+    read = [_Distinct.of(table, column, options) for column in columns]
     # A column that can be read in one way only shows the file's decimal mark.
     marks = {mark for cells in read if len(cells.readings) == 1 for mark in cells.readings} - {""}
-    typed = {}
+    typed, spelled = {}, {}
     for column, cells in zip(columns, read, strict=True):
         mark = next(iter(cells.readings), "")
         if len(cells.readings) > 1:
@@ -43,7 +43,14 @@ def typed_columns(
             )
         distinct = np.fromiter([*cells.readings.get(mark, cells.texts), None], object)
         typed[column.name] = distinct[cells.codes].tolist()
-    return typed
+        declared = column.declared or EXPORTED
+        settings = {"decimal": mark or options.decimal or "", "separator": options.array_separator}
+        spelled[column.name] = Cells(
+            texts=table.cells[:, column.position],
+            guessed=declared is EXPORTED and not is_text(column.name, options),
+            settings=declared.settings | settings,
+        )
+    return typed, spelled
 
 
 def is_text(name: str, options: Options) -> bool:
@@ -67,7 +74,7 @@ def nearly(table: Table, name: str, cells: Texts, is_number: Callable[[str], boo
 
 
 @dataclass(frozen=True)
-class _Cells:
+class _Distinct:
     """A column's distinct texts, and their values under each decimal mark that fits them all."""
 
     codes: NDArray[np.intp]
@@ -75,18 +82,18 @@ class _Cells:
     readings: dict[str, Sequence[Value]]
 
     @staticmethod
-    def of(table: Table, column: Column, options: Options) -> "_Cells":
+    def of(table: Table, column: Column, options: Options) -> "_Distinct":
         cells = table.cells[:, column.position].copy()
         cells[cells == ""] = None
         codes, distinct = pd.factorize(cells)
         texts = distinct.tolist()
         if is_text(column.name, options):
-            return _Cells(codes, texts, {"": texts})
+            return _Distinct(codes, texts, {"": texts})
         if column.declared is None:
-            return _Cells(
+            return _Distinct(
                 codes, texts, readings_of(texts, bool((codes < 0).any()), options.decimal)
             )
-        return _Cells(codes, texts, {"": _declared(table, column, column.declared, texts)})
+        return _Distinct(codes, texts, {"": _declared(table, column, column.declared, texts)})
 
 
 def _declared(table: Table, column: Column, kind: Declaration, texts: list[str]) -> Sequence[Value]:

@@ -3,19 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 
 from neo4j.exceptions import ConstraintError
 
 from graphkin._base.progress import Progress, silent
-from graphkin._base.wording import count, cut
-from graphkin._db.cypher import load as cypher
-from graphkin._db.session.database import Database, rows
+from graphkin._base.wording import cut
+from graphkin._db.session.database import Database
 from graphkin._db.write.lease import LOADING, Lease
-from graphkin._load.contents import Contents, Nodes
-from graphkin._load.links import Links
-from graphkin._load.lookup import Stored, ensure_index, labelled, look_up
+from graphkin._job.parts import Writing
+from graphkin._load.contents import Contents, Nodes, Relationships
+from graphkin._load.guard import Tally, check
+from graphkin._load.links import Links, new_tally
+from graphkin._load.lookup import ensure_index, labelled, look_up
+from graphkin._load.node_writer import NodeWriter
 from graphkin.errors import GuardError
+
+_SAFELY = Writing()
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class LoadedLabel:
     nodes: int
     created: int
     updated: int
+    differing: int
     properties: list[str]
 
 
@@ -33,37 +37,43 @@ class LoadedType:
     type: str
     relationships: int
     created: int
+    updated: int
+    differing: int
     properties: list[str]
 
 
 @dataclass(frozen=True)
 class Loaded:
-    """What the files held, and what of it was new to the database. `key` is the first label's."""
+    """What the files held, and what of it was new to the database, or in a dry run would be.
+
+    `differing` counts the nodes or relationships on which a stored value was not the file's.
+    """
 
     status: str
-    nodes: int
-    relationships: int
-    nodes_created: int
-    nodes_updated: int
-    relationships_created: int
-    key: str
-    node_properties: list[str]
-    relationship_properties: list[str]
     warnings: list[str]
     labels: list[LoadedLabel]
     types: list[LoadedType]
 
 
-def write(database: Database, contents: Contents, progress: Progress = silent) -> Loaded:
-    """Each batch is a transaction of its own, and loading again completes an interrupted load."""
+def write(
+    database: Database, contents: Contents, progress: Progress = silent, writing: Writing = _SAFELY
+) -> Loaded:
+    """Compare all of the contents with the database, and only then write what it lacks.
+
+    Each batch is a transaction of its own, and loading again completes an interrupted load.
+    """
     all_nodes = labelled(database, contents.nodes)
+    if writing.dry_run:
+        return _Load(database, contents, all_nodes, writing, progress).outcome()
     labels = {nodes.label for nodes in all_nodes}
     labels.update(*{names for nodes in all_nodes for names in nodes.labels})
     lease = Lease(database, list(labels), LOADING)
     try:
         with lease.guarding():
             lease.acquire()
-            return _write(database, lease, contents, all_nodes, progress)
+            load = _Load(database, contents, all_nodes, writing, progress)
+            load.write(lease)
+            return load.outcome()
     except GuardError as error:
         if not isinstance(cause := error.__cause__, ConstraintError):
             raise
@@ -76,56 +86,77 @@ def write(database: Database, contents: Contents, progress: Progress = silent) -
             lease.release()
 
 
-def _write(
-    database: Database, lease: Lease, contents: Contents, all_nodes: list[Nodes], progress: Progress
-) -> Loaded:
-    warnings = list(contents.warnings)
-    found = [look_up(database, nodes, warnings) for nodes in all_nodes]
-    # Only now, so that a load that is refused leaves no index for a key that no node has.
-    for stored in found:
-        if not stored.indexed:
-            ensure_index(database, stored.nodes.label, stored.key)
+class _Load:
+    """Contents that have been compared with the database, and have not been refused."""
 
-    advance = _Bar(progress, "Loading nodes", sum(len(stored.keys) for stored in found))
-    labels = [_write_nodes(lease, stored, advance) for stored in found]
+    def __init__(
+        self,
+        database: Database,
+        contents: Contents,
+        all_nodes: list[Nodes],
+        writing: Writing,
+        progress: Progress,
+    ) -> None:
+        self._database, self._writing, self._progress = database, writing, progress
+        self._warnings = list(contents.warnings)
+        found = [look_up(database, nodes, self._warnings) for nodes in all_nodes]
+        self._nodes = [NodeWriter(stored, writing) for stored in found]
+        groups: dict[tuple[str, int, int], list[Relationships]] = defaultdict(list)
+        for part in contents.relationships:
+            groups[part.type, part.start, part.end].append(part)
+        self._links = [
+            Links(database, parts, (found[start], found[end]), writing, parallel=contents.parallel)
+            for (_, start, end), parts in groups.items()
+        ]
+        self._types: dict[str, Tally] = {links.type: new_tally(links.type) for links in self._links}
+        self._tallies = [*(nodes.tally for nodes in self._nodes), *self._types.values()]
+        self._node_count = sum(len(stored.keys) for stored in found)
+        self._link_count = sum(links.total for links in self._links)
 
-    total = sum(len(part.sources) for part in contents.relationships)
-    advance = _Bar(progress, "Loading relationships", total)
-    by_type: dict[str, list[Links]] = defaultdict(list)
-    for part in contents.relationships:
-        links = Links(database, lease, part, found[part.start], found[part.end])
-        links.write(advance)
-        by_type[part.type].append(links)
-    types = [
-        LoadedType(
-            type=name,
-            relationships=sum(links.total for links in parts),
-            created=sum(links.created for links in parts),
-            properties=_distinct(links.names for links in parts),
-        )
-        for name, parts in by_type.items()
-    ]
-    if beside := sum(links.beside for parts in by_type.values() for links in parts):
-        warnings.append(
-            f"{count(beside, 'new relationship')} joined nodes that were already linked with "
-            "other property values. Both are kept: delete the old ones if the file replaces them."
-        )
-    created, updated = sum(one.created for one in labels), sum(one.updated for one in labels)
-    linked = sum(one.created for one in types)
-    return Loaded(
-        status="written" if created or updated or linked else "unchanged",
-        nodes=sum(one.nodes for one in labels),
-        relationships=total,
-        nodes_created=created,
-        nodes_updated=updated,
-        relationships_created=linked,
-        key=labels[0].key,
-        node_properties=_distinct(one.properties for one in labels),
-        relationship_properties=_distinct(one.properties for one in types),
-        warnings=warnings,
-        labels=labels,
-        types=types,
-    )
+        advance = _Bar(progress, "Comparing", self._node_count + self._link_count)
+        for nodes in self._nodes:
+            nodes.compare(database, advance)
+        for links in self._links:
+            links.compare(self._types[links.type], advance)
+        self._warnings += check(writing, self._tallies)
+
+    def write(self, lease: Lease) -> None:
+        for stored in (nodes.stored for nodes in self._nodes if not nodes.stored.indexed):
+            ensure_index(self._database, stored.nodes.label, stored.key)
+        advance = _Bar(self._progress, "Loading nodes", self._node_count)
+        for nodes in self._nodes:
+            nodes.write(lease, advance)
+        advance = _Bar(self._progress, "Loading relationships", self._link_count)
+        for links in self._links:
+            links.write(lease, advance)
+
+    def outcome(self) -> Loaded:
+        labels = [
+            LoadedLabel(
+                label=stored.nodes.label,
+                key=stored.key,
+                nodes=len(stored.keys),
+                created=tally.created,
+                updated=tally.updated,
+                differing=tally.differing,
+                properties=stored.properties.names,
+            )
+            for stored, tally in ((nodes.stored, nodes.tally) for nodes in self._nodes)
+        ]
+        types = [
+            LoadedType(
+                type=name,
+                relationships=sum(links.total for links in self._links if links.type == name),
+                created=tally.created,
+                updated=tally.updated,
+                differing=tally.differing,
+                properties=_distinct(links.names for links in self._links if links.type == name),
+            )
+            for name, tally in self._types.items()
+        ]
+        changes = any(tally.created or tally.updated for tally in self._tallies)
+        status = "dry-run" if self._writing.dry_run else "written" if changes else "unchanged"
+        return Loaded(status, self._warnings, labels, types)
 
 
 @dataclass
@@ -142,34 +173,3 @@ class _Bar:
 
 def _distinct(lists: Iterable[list[str]]) -> list[str]:
     return list(dict.fromkeys(name for names in lists for name in names))
-
-
-def _write_nodes(lease: Lease, stored: Stored, advance: _Bar) -> LoadedLabel:
-    nodes, updated = stored.nodes, 0
-    step = cypher.batch_size(len(stored.names))
-    for start in range(0, nodes.rows, step):
-        part = slice(start, min(start + step, nodes.rows))
-        columns = [column[part] for column in nodes.properties.values()]
-        labels = nodes.labels[part]
-        others = sorted(set().union(*labels) - {nodes.label})
-        statement = cypher.merge_nodes(nodes.label, stored.key, bool(columns), others)
-        batch = {
-            "keys": stored.keys[part],
-            "old": stored.old[part],
-            "rows": cypher.maps(stored.names, zip(*columns, strict=True)),
-            "labels": list(map(list, labels)),
-            "others": others,
-        }
-        updated += lease.transact(partial(rows, statement=statement, values=batch))[0][0]
-        advance(part.stop - start)
-
-    # A mere end keeps whatever properties it has.
-    new = [stored.keys[i] for i in range(nodes.rows, len(stored.keys)) if not stored.old[i]]
-    statement = cypher.merge_nodes(nodes.label, stored.key, False, [])
-    advance(len(stored.keys) - nodes.rows - len(new))
-    for start in range(0, len(new), cypher.BATCH):
-        keys = new[start : start + cypher.BATCH]
-        lease.transact(partial(rows, statement=statement, values={"keys": keys}))
-        advance(len(keys))
-    created = stored.old.count(False)
-    return LoadedLabel(nodes.label, stored.key, len(stored.keys), created, updated, stored.names)
