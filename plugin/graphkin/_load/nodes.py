@@ -176,10 +176,12 @@ def _one_row_an_id(table: Table, header: NodeHeader, warnings: list[str]) -> Tab
             raise _twice(table, header.id, row, firsts[codes[row]])
         warnings.append(f"{table.path} repeats {count(repeated, 'row')}. Each node is loaded once.")
         table = table.take(firsts)
-    if (last := table.cells[-1, header.id.position]).casefold().rstrip(":") in _TOTALS:
-        warnings.append(
-            f"Line {table.lines[-1]} of {table.file(-1)} looks like a row of totals, but is "
-            f"loaded as the node {shown(last)}. If it is none, remove the row and delete that node."
+    last = table.cells[-1, header.id.position]
+    if len(table.cells) > 1 and last.casefold().rstrip(":") in _TOTALS:
+        raise table.fault(
+            -1,
+            f"the last row has the key {shown(last)}, and looks like a row of totals. Remove it, "
+            "or move it up if it is a node.",
         )
     return table
 
