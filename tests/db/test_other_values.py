@@ -151,7 +151,7 @@ def test_a_value_where_graphkin_never_wrote_is_left(driver, do, command):
 def test_a_load_into_the_property_stops_the_job(driver, do, cli, tmp_path):
     rows = [f"{i},{'safe' if i % 2 else 'fraud'}" for i in range(200)]
     (tmp_path / "nodes.csv").write_text("\n".join(["id,community", *rows]))
-    assert cli("load", tmp_path / "nodes.csv", "--label", "Account").code == 0
+    assert cli("load", tmp_path / "nodes.csv", "--label", "Account", "--overwrite").code == 0
     before = holding(driver)
     assert (do("run").code, do("clear").code, holding(driver)) == (5, 5, before)
 

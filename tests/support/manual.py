@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 def page(name):
-    return ROOT / ("README.md" if name == "README" else f"docs/{name}.md")
+    return ROOT / (f"{name}.md" if name.isupper() else f"docs/{name}.md")
 
 
 def blocks(path, *languages):

@@ -98,7 +98,7 @@ def _check_together(job: Job) -> None:
     if job.overwrite and job.keep_others:
         raise InputError(
             "--overwrite replaces other people's values, and --keep-others leaves them. Give one "
-            "of them; --no-keep-others or --no-overwrite turns a job file's key off."
+            "of them. If a job file has one, --no-keep-others or --no-overwrite turns it off."
         )
     if job.multi:
         _check_multi(job)
