@@ -305,7 +305,7 @@ def test_a_job_goes_on_when_the_server_loses_numeric_ids(driver, monkeypatch):
     assert graphkin.estimate(driver, JOB).memory_bytes > needed + 200 * 1000
     assert graphkin.run(driver, JOB).status == "unchanged"
     accounts.swap_seeds(driver)
-    assert graphkin.run(driver, JOB | {"where": "n.id < 190"}).changed == 200
+    assert graphkin.run(driver, JOB | {"where": "n.id < 190", "max_change": 1}).changed == 200
     assert accounts.predicted(driver) == set(range(190))
 
 

@@ -145,7 +145,8 @@ def test_its_records_lose_their_values_and_keep_the_rest(driver, release, earlie
     after = graphkin.runs(driver)[1:].reset_index(drop=True)
     assert after[before.columns].equals(before)
     assert "'mine'" in after["error"][0]
-    assert after["job"][1] == graphkin.runs(driver)["job"][0] | after["job"][1]
+    assert after["job"][1]["param"] == graphkin.runs(driver)["job"][0]["param"]
+    assert after["job"][1].items() <= graphkin.runs(driver)["job"][0].items()
 
 
 @pytest.mark.parametrize("release", ["0.3.0"], indirect=True)

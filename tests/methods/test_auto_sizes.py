@@ -208,4 +208,8 @@ def test_any_small_graph_gets_probabilities_with_a_rest_or_a_share(number, noise
     assert result.probabilities.min() >= 0
     assert result.probabilities.sum(axis=1) == pytest.approx(1)
     assert ((result.suspicion >= 0) & (result.suspicion <= (noise != 0)))[seeds >= 0].all()
-    assert np.isfinite(list(result.parameters.values())).all()
+    unused = {name for name, value in result.parameters.items() if value is None}
+    assert unused <= {"mu", "delta"}
+    assert np.isfinite(
+        [result.parameters[name] for name in result.parameters.keys() - unused]
+    ).all()

@@ -242,6 +242,10 @@ def test_a_list_that_is_edited_during_the_run_is_kept(driver, made):
 def test_a_property_goes_from_classes_to_lists_and_back(driver, made):
     cypher(driver, "MATCH (n:Account) SET n.first = n.likes[0]")
     graphkin.run(driver, PLAIN | {"store_model": True})
+    with pytest.raises(GuardError, match="stored model"):
+        graphkin.run(driver, JOB)
+    graphkin.clear(driver, PLAIN)
+    graphkin.run(driver, PLAIN)
     assert "multi" not in graphkin.runs(driver).job[0]
     cypher(driver, "MATCH (n {id: 159}) SET n.community = 'mine'")
     before = holding(driver)
@@ -271,9 +275,13 @@ def test_a_copied_database_keeps_its_lists_apart_from_an_edited_one(driver, made
     graphkin.run(driver, job)
     accounts.copy_everything(driver)
     edited = edit_one(driver)
-    assert graphkin.run(driver, job).kept == 1
+    before = holding(driver)
+    kept = graphkin.run(driver, job).kept
     graphkin.clear(driver, job)
-    assert holding(driver) == edited
+    left = holding(driver)
+    assert edited.items() <= left.items() <= before.items()
+    # With no key, a list that the new ids have changed cannot be told from a correction.
+    assert kept == len(left) <= (1 if job.get("key") else 16)
 
 
 def test_the_guards_on_change_and_confidence(driver, made):

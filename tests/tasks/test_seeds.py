@@ -120,7 +120,7 @@ def test_sources_repeat_in_every_form_of_a_job(groups, cli, tmp_path):
     cli("worker", "--once")
     assert cli("run", *OPTIONS).code == 0
     jobs = [json.loads(record["job"]) for record in accounts.records(groups)]
-    expected = [(["risk", "rule"], ["checked"])] * 3 + [("risk", None)]
+    expected = [(["risk", "rule"], ["checked"])] * 3 + [(["risk"], None)]
     assert [(job["seed"], job.get("trusted")) for job in jobs] == expected
     assert cli("run", "--label", "Account", "--trusted", "checked", "--json").json["seeds"] == 4
     assert communities(groups) == ["a"] * 12 + ["b"] * 12
