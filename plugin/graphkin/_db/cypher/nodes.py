@@ -62,12 +62,16 @@ def seed_labels(names: Sequence[str]) -> str:
 
 
 def columns(ids: Ids, expressions: Sequence[str]) -> str:
-    """For each expression, two lists: the nodes at which it is not null, and its values there."""
+    """For each expression, two lists: the nodes at which it is not null, and its values there.
+
+    The first is null where it would repeat `$ids`.
+    """
     named = ", ".join(f"{expression} AS v{i}" for i, expression in enumerate(expressions))
     numbers = range(len(expressions))
     present = ", ".join(f"v{i}" for i in numbers)
     lists = ", ".join(
-        f"collect(CASE WHEN v{i} IS NOT NULL THEN node END), collect(v{i})" for i in numbers
+        f"nullIf(collect(CASE WHEN v{i} IS NOT NULL THEN node END), $ids), collect(v{i})"
+        for i in numbers
     )
     return f"""
 MATCH (n) WHERE {ids.of("n")} IN $ids

@@ -1,7 +1,7 @@
 """A table of what was written on some nodes."""
 
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -56,9 +56,14 @@ def in_steps(confidence: Floats) -> Integers:
     return np.where(steps / STEPS == confidence, steps, -1).astype(np.int32)
 
 
-def checksums(keys: Iterable[Any]) -> NDArray[np.uint32]:
-    sums = (0 if key is None else zlib.crc32(ascii(key).encode()) or 1 for key in keys)
-    return np.fromiter(sums, np.uint32)
+def checksums(keys: NDArray[np.object_]) -> NDArray[np.uint32]:
+    """0 stands for no key."""
+    listed = keys.tolist()
+    sums = np.fromiter(map(zlib.crc32, map(str.encode, map(ascii, listed))), np.uint32, len(keys))
+    sums[sums == 0] = 1
+    if None in listed:
+        sums[[key is None for key in listed]] = 0
+    return sums
 
 
 @dataclass(frozen=True)

@@ -238,7 +238,8 @@ def read_columns(
     def read(chunk: slice) -> tuple[int, list[Column]]:
         values = {"ids": wanted[chunk].tolist(), **(given or {})}
         lists = list(db.read(statement, values)[0])
-        return chunk.stop, list(zip(map(index.rows, lists[::2]), lists[1::2], strict=True))
+        rows = (index.rows(wanted[chunk] if own is None else own) for own in lists[::2])
+        return chunk.stop, list(zip(rows, lists[1::2], strict=True))
 
     return db.map(read, chunks(len(wanted), size))
 

@@ -40,7 +40,9 @@ def are_withheld(db: Database, head: models.Head, index: RowIndex) -> Mask:
         withheld = pages.unpack(stored)
     except (zlib.error, KeyError, TypeError, ValueError):
         raise GuardError(_UNKNOWN) from None
-    keys = checksums(read_keys(db, index, stored["key"]) if stored["key"] else [None] * len(index))
+    keys = checksums(
+        read_keys(db, index, stored["key"]) if stored["key"] else np.full(len(index), None)
+    )
     if at_home and stored["numeric"] == index.ids.numeric:
         return _are_the_same(db, index.ids, withheld, index.handles, keys)
     if not withheld.rows["key"].all():
