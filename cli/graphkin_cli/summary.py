@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 _SHOWN, _RARE = 20, 3
 
+_VAGUE = 0.15
+"""A noise interval that is wider than this is told."""
+
 
 def print_summary(result: "Result", *, verbose: bool = False) -> None:
     if result.only_new:
@@ -150,6 +153,8 @@ def _doubtful(result: "Result") -> str:
     if len(result.sources) > 1:
         found = f"a doubtful seed on {count(result.suspects, 'node')}"
     listing = "; `graphkin suspects` lists them" * bool(result.suspects)
+    if result.noise_interval and result.noise < 0.005 and not result.suspects:
+        return "no seed is shown to be wrong; `graphkin suspects` ranks them all."
     whose = "seeds' classes" if result.multi else "seeds"
     return f"{wrong_seeds(result)} of the {whose} {verb} wrong, with {found}{listing}."
 
@@ -167,6 +172,12 @@ def _print_assessment(result: "Result") -> None:
         shares = (f"{visible(part['source'])} {part['share']:.0%}" for part in result.evidence[:6])
         say(f"Evidence:  {', '.join(shares)}.")
     say(f"Doubtful:  {_doubtful(result)}")
+    least, most = result.noise_interval or (0, 0)
+    if most - least > _VAGUE and result.basis != "ranking":
+        say(
+            f"           Anything from {least:.0%} to {most:.0%} may be wrong. Give --noise if you "
+            "know, or check a sample: `graphkin suggest --audit 100`."
+        )
     if result.unreached:
         say(f"           No seed reaches {count(result.unreached, 'node')}, left unassigned.")
     if unsure := result.unassigned - result.unreached:

@@ -3,6 +3,7 @@
 docs/method.md gives the account.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from graphkin._graph.graph import Graph
 from graphkin._methods.combine import sizes
 from graphkin._methods.combine.answer import pooled
 from graphkin._methods.combine.attribution import Attribution, Support, support
+from graphkin._methods.combine.noise_bounds import PLAUSIBLE, with_proven_noise
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import sample_links
 from graphkin._methods.core.fitted import Fitted
@@ -62,6 +64,8 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         case = replace(case, noise=fitted.noise)
         del fitted, supports
         fitted, known, supports = answer(case, types)
+    if settings.noise is None:
+        fitted = with_proven_noise(case, fitted)
 
     probabilities = fitted.probabilities
     if (apart := fitted.unseeded) is not None:
@@ -171,11 +175,12 @@ def _parameters(case: Case, fitted: Fitted) -> dict[str, float | None]:
         sigmas = top_two(links, 1e-3, 32) if case.effort.cheap else sigmas
         size = int(case.reached.sum())
         paper = paper_parameters(*sigmas, size, len(seeds), fitted.noise.rate, seeds.count)
+    least, most = fitted.noise.interval or (0, 0)
     return {
         "tau": paper[0],
         "lambda": paper[1],
         "folds": fitted.folds.count,
         **{name: fitted.parameters.get(name) for name in diffusion.PARAMETERS},
-        "noise_deviation": fitted.noise.deviation,
+        "noise_deviation": (most - least) / (2 * math.sqrt(2 * PLAUSIBLE)),
         "trust": fitted.trust,
     }

@@ -113,6 +113,7 @@ def predict(
         [as_record(p) for p in counted.overall if p.share or p.source in named] if counted else [],
         basis=solution.basis,
         sources=ratings.records(classes.tolist()),
+        noise_interval=solution.fitted.noise.interval if solution.fitted else None,
         ratings=ratings,
         graph=solution.graph or graph,
         reached=reached,

@@ -67,7 +67,7 @@ class Prediction:
         classes: The class of each column: the distinct seed values and `rest`, in rising order.
         suspicion: For a seed, the probability that its given class is wrong; NaN elsewhere. Of a
             node with several seeds, that of the most doubtful.
-        noise: The share of wrong seeds, as given, estimated or assumed.
+        noise: The share of wrong seeds that was acted on: given, assumed, or proven by the data.
         method: The method's name.
         parameters: What the method chose or was given.
         warnings: Sentences for the user.
@@ -77,6 +77,7 @@ class Prediction:
             order holds, but a class's size cannot be known, so neither can a probability.
         sources: For each source of seeds: `source`, `seeds`, `trusted`, `accuracy`, `useless`, and
             `confusions`, each the `share` of a `true` class that it `said` was another.
+        noise_interval: The least and the most noise that the data allow, where `auto` estimates it.
     """
 
     labels: Integers
@@ -91,6 +92,7 @@ class Prediction:
     _table: Callable[[bool], "pd.DataFrame"] | None = field(default=None, repr=False)
     basis: Basis = "seeds"
     sources: list[dict[str, Any]] = field(default_factory=list)
+    noise_interval: tuple[float, float] | None = None
 
     def to_dataframe(self, probabilities: bool = False) -> "pd.DataFrame":
         """A row a node: `key`, `community`, `confidence`, `seed` and `suspect`.

@@ -41,7 +41,7 @@ def wrong_seeds(result: "Result") -> str:
         return "an unknown share"
     # Where the rest has no seeds, a member that nothing sets apart looks like a wrong seed.
     if not all(entry["seeds"] for entry in result.communities):
-        return f"up to {result.noise:.0%}"
+        return f"up to {max(result.noise_interval or [result.noise]):.0%}"
     bound = "about" if has_trusted(result) or result.method != "auto" else "at least"
     return f"{bound} {result.noise:.0%}"
 

@@ -63,6 +63,7 @@ class Result:
     only_new: bool = False
     multi: bool = False
     expected_micro_f1: float | None = None
+    noise_interval: list[float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object of the run."""

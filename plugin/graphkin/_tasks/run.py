@@ -222,6 +222,7 @@ def _result(
         communities=communities,
         method=prediction.method,
         noise=float(prediction.noise),
+        noise_interval=list(prediction.noise_interval or ()) or None,
         parameters=dict(prediction.parameters),
         seconds=seconds,
         warnings=[*network.warnings, *prediction.warnings, *verdict.warnings],

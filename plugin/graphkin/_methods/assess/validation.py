@@ -97,13 +97,13 @@ class Reference:
         sizes = np.bincount(given[seeds], minlength=self._count)
         self._seeds = seeds[sizes[given[seeds]] > 1]
         self.noise = prediction.noise
-        self._deviation = prediction.fitted.noise.deviation if prediction.fitted else 0.0
+        self._noise_interval = prediction.noise_interval or (self.noise, self.noise)
         self._truth = prediction.probabilities.astype(np.float64)
         assigned = self._nodes[prediction.labels[self._nodes] >= 0]
         self._shares = self._truth[assigned if len(assigned) else self._nodes].mean(axis=0)
         self._truth[prediction.labels < 0] = self._shares
         if prediction.ratings.said.checked.any():
-            self.noise = self._deviation = 0.0
+            self.noise, self._noise_interval = 0.0, (0.0, 0.0)
             self._truth[seeds] = np.eye(self._count)[given[seeds]]
         ranking = prediction.basis == "ranking"
         self.reason = _RANKING if ranking else self._doubt(prediction.labels, held_out)
@@ -164,9 +164,9 @@ class Reference:
     def _interval(self, accuracy: float, agreement: float, seeds: float) -> tuple[float, float]:
         """The doubts from sampling and about the noise are independent, and add in squares."""
         middle, ends = without_noise(agreement, self.noise, self._count), []
-        for sign, bound in zip((-1, 1), wilson(agreement, seeds), strict=True):
+        bounds = wilson(agreement, seeds)
+        for sign, bound, rate in zip((-1, 1), bounds, self._noise_interval, strict=True):
             by_sampling = without_noise(bound, self.noise, self._count) - middle
-            rate = max(self.noise + sign * Z * self._deviation, 0)
             by_noise = without_noise(agreement, rate, self._count) - middle
             ends.append(min(max(accuracy + sign * math.hypot(by_sampling, by_noise), 0.0), 1.0))
         return ends[0], ends[1]

@@ -28,11 +28,9 @@ def fit_noise(judges: Validation, prior: Prior) -> tuple[NoiseModel, Floats]:
     """The model that the experts of this `prior` find, and each seed's likelihoods in it."""
     seeds = judges.seeds
     usual = np.asarray(sum(weight * judges.held_out[name] for name, (weight, _) in prior.items()))
-    above = sum((column[:, None] > usual for column in usual.T), np.zeros(usual.shape))
-    ranks = -np.log(np.maximum(above, 1))
     # Between two classes, a free bias would explain away mistakes that all go one way.
     bias = FREE_BIAS if seeds.count > 2 else judges.bias
-    free = Validation({**judges.held_out, "rank": ranks}, seeds, judges.rate, bias)
+    free = Validation({**judges.held_out, "rank": odds.log_ranks(usual)}, seeds, judges.rate, bias)
     prior = {**prior, "rank": RANK}
     uniform = fit_pool(free, prior)
     rows = NoiseModel.uniform(seeds, max(uniform.noise.rate, LEAST_NOISE)).likelihoods(seeds)
@@ -51,4 +49,7 @@ def fit_noise(judges: Validation, prior: Prior) -> tuple[NoiseModel, Floats]:
         posterior, start = pool.posterior, pool.deviates
         if gain * left < max(needed - reached, 1):
             break
-    return pattern if reached > needed and pattern[0].confusions else (uniform.noise, rows)
+    # A class that is mostly given wrongly cannot be told from one that the experts mistake.
+    mostly_right = (pattern[0].matrices.diagonal(axis1=1, axis2=2) > 1 / 2).all()
+    proven = reached > needed and mostly_right and pattern[0].confusions
+    return pattern if proven else (uniform.noise, rows)

@@ -6,7 +6,6 @@ two differ in that noise strikes sure and unsure nodes alike. A few seeds cannot
 weight has a log-normal prior. Laplace's approximation gives the evidence by which pools compare.
 """
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -110,9 +109,8 @@ def fit_pool(judges: Validation, prior: Prior, start: Floats | None = None) -> P
         likelihood, np.zeros(experts + 1 + count) if start is None else start
     )
     curvature = np.eye(experts + 1) + slopes[: experts + 1] @ slopes[: experts + 1].T
-    (weights, (rate, slope), bias), (beliefs, rows) = unpack(best), explain(best)
-    deviation = slope * math.sqrt(np.linalg.inv(curvature)[-1, -1])
-    uniform = NoiseModel.uniform(seeds, rate if judges.rate is None else judges.rate, deviation)
+    (weights, (rate, _), bias), (beliefs, rows) = unpack(best), explain(best)
+    uniform = NoiseModel.uniform(seeds, rate if judges.rate is None else judges.rate)
     return Pool(
         dict(zip(prior, weights.tolist(), strict=True)),
         bias,

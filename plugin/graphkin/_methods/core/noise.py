@@ -49,20 +49,38 @@ class NoiseModel:
     Attributes:
         matrices: For each source, the chance of each given class (a column) for each true one.
         rate: The share of wrong seeds.
-        deviation: The standard deviation of that estimate.
         confusions: The pattern in the mistakes, commonest first; empty if they have none.
+        interval: The least and the most noise that the seeds allow, once that is known.
     """
 
     matrices: Floats
     rate: float
-    deviation: float = 0.0
     confusions: tuple[Confusion, ...] = ()
+    interval: tuple[float, float] | None = None
 
     @classmethod
-    def uniform(cls, seeds: Seeds, rate: float, deviation: float = 0.0) -> "NoiseModel":
+    def uniform(cls, seeds: Seeds, rate: float) -> "NoiseModel":
         matrix = uniform_chance(np.eye(seeds.count), rate, seeds.count)
         sources = int(seeds.sources.max(initial=0)) + 1
-        return cls(np.broadcast_to(matrix, (sources, *matrix.shape)), rate, deviation)
+        return cls(np.broadcast_to(matrix, (sources, *matrix.shape)), rate)
+
+    @property
+    def most(self) -> float:
+        """The highest rate at which mistakes of this kind leave the seeds something to say."""
+        limit = MOST_NOISE * (1 - 1 / self.matrices.shape[1])
+        worst = 1 - self.matrices.diagonal(axis1=1, axis2=2).min()
+        return float(limit * self.rate / worst) if self.confusions else limit
+
+    def at(self, rate: float) -> "NoiseModel":
+        """Mistakes of the same kind, made rarer or commoner. No seed is certain."""
+        count, rate = self.matrices.shape[1], max(float(rate), LEAST_NOISE)
+        if not self.confusions:
+            matrix = uniform_chance(np.eye(count), rate, count)
+            return NoiseModel(np.broadcast_to(matrix, self.matrices.shape), rate)
+        factor = rate / self.rate
+        scaled = (one._replace(share=one.share * factor) for one in self.confusions)
+        matrices = np.eye(count) + factor * (self.matrices - np.eye(count))
+        return NoiseModel(matrices, rate, tuple(one for one in scaled if one.share > OFTEN))
 
     def likelihoods(self, seeds: Seeds) -> Floats:
         """The chance of each seed's given class, for each true one."""
@@ -132,8 +150,7 @@ def count_confusions(
     np.add.at(counts.transpose(0, 2, 1), (seeds.sources, seeds.classes), posterior)
     cells, totals = prior + counts, PRIOR_SEEDS + counts.sum(axis=2)
     others = cells[seeds.sources, :, seeds.classes] - posterior
-    deviation = (rate * (1 - rate) / len(seeds)) ** 0.5 if given is None else 0.0
-    model = NoiseModel(cells / totals[..., None], rate, deviation, _common(counts.sum(axis=0)))
+    model = NoiseModel(cells / totals[..., None], rate, _common(counts.sum(axis=0)))
     return model, others / (totals[seeds.sources] - posterior)
 
 

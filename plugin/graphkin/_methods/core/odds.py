@@ -18,6 +18,9 @@ NEGLIGIBLE = 0.01
 STRONG, DECISIVE = math.log(100), math.log(10_000)
 """The log odds that make a strong case, and one that overturns what the seeds plainly mean."""
 
+LOW_MARGIN = 0.3
+"""A node is undecided when its margin is under this share of the median one."""
+
 TINY = 1e-30
 """A probability that stands for 0, and has a logarithm in single precision."""
 
@@ -31,6 +34,12 @@ def across(operation: np.ufunc, table: Floats) -> Floats:
 
 def spans(table: Floats) -> Floats:
     return across(np.maximum, table) - across(np.minimum, table)
+
+
+def margins(table: Floats) -> Floats:
+    """By how much each row's largest value leads the next."""
+    second, first = np.partition(table, -2, axis=1)[:, -2:].T
+    return first - second
 
 
 def softmax(logits: Floats) -> Floats:
@@ -54,6 +63,12 @@ def centred(logits: Floats) -> Floats:
 
 def log(probabilities: Floats) -> Floats:
     return np.log(np.maximum(probabilities, TINY))
+
+
+def log_ranks(logits: Floats) -> Floats:
+    """Minus the logarithm of the number of likelier classes; 0 for the first two."""
+    above = sum((column[:, None] > logits for column in logits.T), np.zeros(logits.shape))
+    return -np.log(np.maximum(above, 1))
 
 
 def shrinkage(logits: Floats, knee: float = KNEE) -> Floats:

@@ -17,7 +17,7 @@ _COLUMNS = (
     *("write", "nodes", "relationships", "seeds", "suspects", "unassigned", "changed", "moved"),
     *("method", "noise", "parameters", "warnings", "job"),
     *("through", "expected_accuracy", "evidence", "kept", "removed"),
-    *("basis", "rare", "sources", "only_new", "expected_micro_f1"),
+    *("basis", "rare", "sources", "only_new", "expected_micro_f1", "noise_interval"),
 )
 
 

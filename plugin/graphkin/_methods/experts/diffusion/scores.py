@@ -12,9 +12,6 @@ Scores span orders of magnitude, and one a hundred times larger is not that much
 FAINT = 1e-4
 """Scores under this share of the mean span are the error of the filter's polynomial."""
 
-LOW_MARGIN = 0.3
-"""A node is undecided when its margin is under this share of the median one in its class."""
-
 
 def to_classes(scores: Floats) -> Floats:
     """From the coordinates of `contrasts` to a column a class."""
@@ -47,13 +44,12 @@ def undecided_share(scores: Floats, seeded: Integers) -> float:
     Over all nodes at once, cutting off one dangling chain would pass for a clean split.
     """
     count, found = scores.shape[1], scores.argmax(axis=1)
-    second, first = np.partition(scores, -2, axis=1)[:, -2:].T
-    margins = first - second
+    margins = odds.margins(scores)
     sizes = np.bincount(found, minlength=count)
     middles = np.minimum(np.cumsum(sizes) - sizes + sizes // 2, len(found) - 1)
     medians = margins[np.lexsort((margins, found))][middles]
-    undecided = np.bincount(found, margins <= LOW_MARGIN * medians[found], count)
+    undecided = np.bincount(found, margins <= odds.LOW_MARGIN * medians[found], count)
     # Margins that are spread evenly from 0 put LOW_MARGIN / 2 under it. A class of a few nodes
     # shows nothing, and counts as twice that.
-    shares = np.where(sizes > 4, undecided / np.maximum(sizes, 1), LOW_MARGIN)
+    shares = np.where(sizes > 4, undecided / np.maximum(sizes, 1), odds.LOW_MARGIN)
     return float(np.average(shares, weights=seeded + 1))

@@ -1,6 +1,5 @@
 """Classes that stand against a background: the rare ones, or all that are not the rest."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -74,9 +73,6 @@ def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None
         "homophily": homophily,
         "rounds": EDGE_ROUNDS,
     }
-    deviations = [one.deviation * np.mean(seeds.classes == own) for own, one in members.items()]
-    if others is not None:
-        deviations.append(others.noise.deviation * background.mean())
     rate = float(1 - right.mean()) if noise is None else noise
     assumed = sized and any(found.assumed for found in members.values())
     hinted = float(np.mean([found.hinted for found in members.values()]))
@@ -84,7 +80,7 @@ def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None
         probabilities,
         held_out,
         case.folds,
-        NoiseModel.uniform(seeds, rate, math.hypot(*deviations)),
+        NoiseModel.uniform(seeds, rate),
         convincing,
         trusted,
         {DIFFUSION: 1 - hinted} | ({REGRESSION: hinted} if hinted else {}),

@@ -42,7 +42,6 @@ class Membership:
         walk: The weight of each length of the walk.
         logits: Each node's log odds of being a member; for a seed, without its own class.
         inside: Each seed's chance of being a member, given its class.
-        deviation: That of the share of wrong seeds among those given this class.
         evidence: The log odds of the held-out seeds' ranks against random ones.
         tested: The number of the class's seeds that this rests on.
         hinted: The share of the ranking that is the hint's.
@@ -54,7 +53,6 @@ class Membership:
     walk: Floats
     logits: Floats
     inside: Floats
-    deviation: float
     evidence: float
     tested: int
     homophily: float
@@ -82,7 +80,7 @@ def _find(ranker: Ranker, hint: Floats | None) -> Membership:
     tested = int((ranker.tested & ranker.own).sum())
     if not (edge := extent.edge_of(ranker.model, rankings, tested)):
         rankings = [extent.fading(ranker.model, one) for one in rankings]
-    inside, deviation = ranker.inside(rankings)
+    inside = ranker.inside(rankings)
     mixes = [(one.degree_weight, one.hinted) for one in rankings]
     tilt, hinted = (posterior_of(rankings).sum(axis=(1, 2)) @ mixes).tolist()
     logits, homophily = _settle_edge(ranker, ranker.logits(rankings), inside, tilt, 1 - hinted)
@@ -92,7 +90,7 @@ def _find(ranker: Ranker, hint: Floats | None) -> Membership:
         right, clear = inside[ranker.own].sum(), evidence > odds.STRONG
         logits = extent.ranked(logits, ranker.others, right, name=clear)
     assumed = edge == "cut" and not ranker.sized
-    found = deviation, evidence, tested, homophily, hinted
+    found = evidence, tested, homophily, hinted
     return Membership(graph, walk, logits, inside, *found, sized, assumed)
 
 
@@ -114,7 +112,7 @@ def _weigh_walks(ranker: Ranker) -> tuple[Floats, Floats]:
         within = rankings[index].cells <= posterior[index].sum(axis=0).argmax()
         score = scores[index]
         weights[index] /= score.min(where=within & (score > 0), initial=score.max()) or 1
-    return weights / weights.max(), ranker.inside(rankings)[0]
+    return weights / weights.max(), ranker.inside(rankings)
 
 
 def _refinements(

@@ -135,20 +135,18 @@ class Ranker:
         chances[self.nodes] = np.where(self.tested, at_seeds, 0.5)
         return logit(np.clip(chances, odds.TINY, 1 - 1e-9)).astype(self.graph.dtype)
 
-    def inside(self, rankings: list[Ranking]) -> tuple[Floats, float]:
-        """Each seed's chance of being a member, and the deviation of the class's noise."""
-        rates, wrong = self.model.rates, np.zeros(len(self.nodes))
-        chances = np.zeros(len(rates))
+    def inside(self, rankings: list[Ranking]) -> Floats:
+        """Each seed's chance of being a member."""
+        wrong, total = np.zeros(len(self.nodes)), 0.0
         for ranking, weights in zip(rankings, posterior_of(rankings), strict=True):
             for members in (True, False) if weights.sum() > 1e-4 else ():
                 chosen = self.own == members
                 logs = self._likelihood(ranking.spans, members=members)
                 joint = np.exp(logs - odds.log_sum(logs, 0)) * weights
                 wrong[chosen] += self.model.wrong(ranking.spans[chosen], joint, members=members)
-                chances += members * joint.sum(axis=(1, 2))
-        wrong, chances = np.minimum(wrong / chances.sum(), 1), chances / chances.sum()
-        deviation = float(np.sqrt(chances @ (rates - chances @ rates) ** 2))
-        return np.where(self.own, 1 - wrong, wrong), deviation
+                total += members * joint.sum()
+        wrong = np.minimum(wrong / total, 1)
+        return np.where(self.own, 1 - wrong, wrong)
 
     def _likelihood(self, spans: Integers, *, members: bool) -> Floats:
         return self.model.likelihood(spans[self.tested & (self.own == members)], members=members)
