@@ -102,3 +102,65 @@ def test_the_methods_own_mistakes_on_cora_are_no_pattern_in_the_seeds(noise):
     adjacency, truth = shared.graph("cora")
     for draw in range(3):
         assert graphkin.classify(adjacency, noisy_seeds(truth, 400, noise, rng=draw)).warnings == ()
+
+
+def after_and_before(found, seeds, truth):
+    return (np.mean((x == truth)[seeds >= 0]) for x in (found.labels, seeds))
+
+
+@pytest.mark.parametrize(("count", "noise"), [(100, 0), (100, 0.2), (1200, 0), (1200, 0.2)])
+def test_where_the_graph_says_little_the_seeds_are_left_no_worse(count, noise):
+    for draw in range(3):
+        adjacency, truth = block_model([500] * 3, 0.0065, 0.003, rng=draw)
+        seeds = noisy_seeds(truth, count, noise, rng=draw)
+        found = graphkin.classify(adjacency, seeds)
+        after, before = after_and_before(found, seeds, truth)
+        assert after >= before - 0.01
+        least, most = found.noise_interval
+        assert least <= found.noise <= min(most, noise + 0.05)
+        assert least - 0.005 <= noise <= most
+        claimed = found.probabilities.max(axis=1) - (found.labels == truth)
+        assert claimed[seeds < 0].mean() < 0.1
+
+
+def test_seeds_that_are_not_shown_to_be_wrong_are_still_ranked():
+    adjacency, truth = block_model([500] * 3, 0.008, 0.003, rng=0)
+    seeds = noisy_seeds(truth, 300, 0.2, rng=0)
+    found = graphkin.classify(adjacency, seeds)
+    assert np.nanmax(found.suspicion) < 0.5
+    first = np.argsort(-np.nan_to_num(found.suspicion))[:40]
+    assert np.mean(seeds[first] != truth[first]) > 0.3
+
+
+@pytest.mark.parametrize(("count", "noise"), [(10, 0.3), (20, 0.4), (200, 0.1)])
+def test_a_clear_graph_proves_the_noise_with_few_seeds(count, noise):
+    adjacency, truth = block_model([500, 500], 0.06, 0.005, rng=0)
+    seeds = noisy_seeds(truth, count, noise, rng=0)
+    found = graphkin.classify(adjacency, seeds)
+    assert (found.labels == truth).all()
+    assert found.noise == pytest.approx(noise, abs=0.05)
+    assert found.noise_interval[1] - found.noise_interval[0] < 10 / count
+
+
+def test_a_noise_that_is_given_or_assumed_has_no_interval():
+    adjacency, truth = block_model([100, 100], 0.1, 0.01, rng=0)
+    seeds = noisy_seeds(truth, 20, 0.1, rng=0)
+    assert graphkin.classify(adjacency, seeds, noise=0.1).noise_interval is None
+    assert graphkin.classify(adjacency, seeds, method="spectral").noise_interval is None
+
+
+def test_a_pattern_in_which_a_class_is_mostly_wrong_is_not_believed():
+    matrix = np.array([[0.35, 0.65, 0], [0, 1, 0], [0, 0, 1]])
+    assert (
+        fit_noise(judged(matrix[None], 4000, np.random.default_rng(0)), PRIOR)[0].confusions == ()
+    )
+
+
+@pytest.mark.parametrize(("sizes", "inside", "between"), [(1000, 0.04, 0.02), (250, 0.08, 0.03)])
+def test_in_the_papers_own_case_auto_is_as_good_as_spectral_told_the_noise(sizes, inside, between):
+    for draw in range(3):
+        adjacency, truth = block_model([sizes] * 2, inside, between, rng=draw)
+        seeds = noisy_seeds(truth, 20, 0.4, rng=draw)
+        told = graphkin.classify(adjacency, seeds, method="spectral", noise=0.4)
+        right = np.mean(graphkin.classify(adjacency, seeds).labels == truth)
+        assert right > np.mean(told.labels == truth) - 0.03

@@ -10,7 +10,7 @@ from graphkin._base.arrays import Floats
 from graphkin._graph.threads import by_rows, in_pieces, is_large, side_by_side
 from graphkin._methods.core import odds
 
-DIFFUSION, REGRESSION, BLOCK_MODEL, TREES = "diffusion", "regression", "block model", "trees"
+DIFFUSION, REGRESSION, BLOCK_MODEL = "diffusion", "regression", "block model"
 """The names of the experts that other code refers to."""
 
 Kind = Literal["relationship", "feature"]

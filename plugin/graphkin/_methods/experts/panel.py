@@ -1,23 +1,38 @@
 """The list of experts, and the asking of them."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from graphkin._methods.combine.pool import HELPING, Prior, Validation, fit_pool
 from graphkin._methods.core.case import Case
-from graphkin._methods.core.opinion import BLOCK_MODEL, DIFFUSION, REGRESSION, TREES, Opinion
+from graphkin._methods.core.opinion import BLOCK_MODEL, DIFFUSION, REGRESSION, Opinion
 from graphkin._methods.experts import block_model, discriminant, regression, trees
 from graphkin._methods.experts.expert import Expert, Question, Samples
 from graphkin._methods.features.blocks import Block
 from graphkin._methods.features.describe import describe
 
-EXPERTS: dict[str, tuple[Expert, tuple[float, float]]] = {
-    REGRESSION: (regression.opinion, (0.4, 0.5)),
-    "discriminant": (discriminant.opinion, (0.3, 0.7)),
-    BLOCK_MODEL: (block_model.opinion, (0.05, 3.0)),
-    TREES: (trees.opinion, (0.3, 0.7)),
+
+class Entry(NamedTuple):
+    """An expert, and how it is used.
+
+    Attributes:
+        weight: Its usual weight, and the deviation of that weight's logarithm.
+        self_training: It learns from its own classes on all nodes, so it needs seeds of each class.
+    """
+
+    expert: Expert
+    weight: tuple[float, float] = 0.3, 0.7
+    self_training: bool = False
+
+
+EXPERTS = {
+    REGRESSION: Entry(regression.opinion, (0.4, 0.5)),
+    "discriminant": Entry(discriminant.opinion, self_training=True),
+    BLOCK_MODEL: Entry(block_model.opinion, (0.05, 3.0), self_training=True),
+    "trees": Entry(trees.opinion),
 }
-"""In the order of asking, each with its usual weight and the deviation of that weight's logarithm.
-The block model's is wide, because it is just as sure on a dense graph where it is wrong."""
+"""In the order of asking. The block model's weight is vague, because it is just as sure on a dense
+graph where it is wrong."""
 
 SHARPNESS = 2.0, 0.7
 """The same for the factor that turns a first guess into log odds."""
@@ -28,8 +43,8 @@ def consult(case: Case, types: Samples, blocks: list[Block]) -> dict[str, Opinio
     seeds, given = case.seeds, case.settings.noise
     features = [part for block in blocks for part in describe(block, case)]
     question, opinions = Question(case, types, features), {}
-    for name, (expert, _) in EXPERTS.items():
-        if (opinion := expert(question)) is None:
+    for name, entry in EXPERTS.items():
+        if (opinion := entry.expert(question)) is None:
             continue
         if opinion.runs:
             judges = Validation({name: opinion.held_out}, seeds, given)[case.judges]
@@ -43,4 +58,4 @@ def consult(case: Case, types: Samples, blocks: list[Block]) -> dict[str, Opinio
 
 def usual_weights(opinions: dict[str, Opinion]) -> Prior:
     """The diffusion, which is asked apart, only helps as a rule."""
-    return {name: HELPING if name == DIFFUSION else EXPERTS[name][1] for name in opinions}
+    return {name: HELPING if name == DIFFUSION else EXPERTS[name].weight for name in opinions}

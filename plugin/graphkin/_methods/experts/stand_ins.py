@@ -12,10 +12,10 @@ from graphkin._methods.combine.pool import Validation, fit_pool
 from graphkin._methods.core.case import Case
 from graphkin._methods.core.chance import scrambled
 from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel
-from graphkin._methods.core.opinion import REGRESSION, TREES, Opinion, add_part
+from graphkin._methods.core.opinion import Opinion, add_part
 from graphkin._methods.core.problem import Seeds
-from graphkin._methods.experts import regression, trees
 from graphkin._methods.experts.expert import Question, Samples
+from graphkin._methods.experts.panel import EXPERTS
 from graphkin._methods.features.blocks import Block
 from graphkin._methods.features.describe import describe
 
@@ -27,7 +27,7 @@ FLAT = 1e-4
 
 
 def ranking(case: Case, types: Samples, blocks: list[Block]) -> Opinion | None:
-    """The regression's and the trees' scores, pooled, for each run of the folds.
+    """The experts' scores, pooled, for each run of the folds.
 
     `None` if no node could stand in.
     """
@@ -43,24 +43,29 @@ def ranking(case: Case, types: Samples, blocks: list[Block]) -> Opinion | None:
     dealt = replace(folds, of=np.r_[folds.of, lots.astype(np.intp)])
     case = replace(case, seeds=both, folds=dealt, noise=NoiseModel.uniform(both, LEAST_NOISE))
     question = Question(case, types, [part for block in blocks for part in describe(block, case)])
-    found = regression.opinion(question)
-    # A stand-in is ranked like any other node, so no run may have seen it.
-    for table in (found.logits, *found.runs):
-        table[nodes] = found.held_out[len(seeds) :]
-    forest = trees.opinion(question)
-    return _joined(found, forest, case) if forest else found
+    asked = ((name, one.expert(question)) for name, one in EXPERTS.items() if not one.self_training)
+    opinions = {name: opinion for name, opinion in asked if opinion}
+    for opinion in opinions.values():
+        # A stand-in is ranked like any other node, so no run may have seen it.
+        for table in (opinion.logits, *opinion.runs):
+            table[nodes] = opinion.held_out[len(seeds) :]
+    return _pooled(opinions, case)
 
 
-def _joined(found: Opinion, forest: Opinion, case: Case) -> Opinion:
-    """The forest's scores are held out for every seed at once, so they serve in every run."""
-    opinions = {REGRESSION: found, TREES: forest}
+def _pooled(opinions: dict[str, Opinion], case: Case) -> Opinion:
+    """The first has runs. The log odds of one that has none serve in every run."""
+    first, *others = opinions.values()
+    if not others:
+        return first
     centred = {name: one.held_out - one.held_out.mean(axis=0) for name, one in opinions.items()}
     prior = {name: (WEIGHT[0] / max(x.std(), FLAT), WEIGHT[1]) for name, x in centred.items()}
     pool = fit_pool(Validation(centred, case.seeds, LEAST_NOISE, BIAS)[case.judges], prior)
     for name, opinion in opinions.items():
         opinion.scale(pool.weights[name])
-    for table in (found.logits, *found.runs):
-        table += forest.logits
-    for credit, logits in forest.parts.items():
-        add_part(found.parts, credit, logits)
-    return replace(found, held_out=found.held_out + forest.held_out)
+    for opinion in others:
+        first.logits[:] += opinion.logits
+        for number, table in enumerate(first.runs):
+            table += opinion.runs[number] if opinion.runs else opinion.logits
+        for credit, logits in opinion.parts.items():
+            add_part(first.parts, credit, logits)
+    return replace(first, held_out=sum((one.held_out for one in others), first.held_out))
