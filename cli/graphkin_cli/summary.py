@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 _SHOWN, _RARE = 20, 3
 
-_VAGUE = 0.15
-"""A noise interval that is wider than this is told."""
+_VAGUE = 0.1
+"""The noise interval is told if it reaches so far above the noise that was acted on."""
 
 
 def print_summary(result: "Result", *, verbose: bool = False) -> None:
@@ -173,7 +173,7 @@ def _print_assessment(result: "Result") -> None:
         say(f"Evidence:  {', '.join(shares)}.")
     say(f"Doubtful:  {_doubtful(result)}")
     least, most = result.noise_interval or (0, 0)
-    if most - least > _VAGUE and result.basis != "ranking":
+    if most - result.noise > _VAGUE and result.basis != "ranking":
         say(
             f"           Anything from {least:.0%} to {most:.0%} may be wrong. Give --noise if you "
             "know, or check a sample: `graphkin suggest --audit 100`."

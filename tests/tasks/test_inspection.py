@@ -122,6 +122,21 @@ def test_communities_and_runs_can_be_queried(driver, cli):
     assert len(cli("runs").out.splitlines()) == 4
 
 
+def test_noise_that_is_possible_but_not_proven_is_told_and_recorded(driver, cli):
+    adjacency, truth = block_model([200] * 3, 0.014, 0.007, rng=0)
+    seeds = np.where(np.arange(600) % 8 == 0, truth, -1)
+    accounts.store(driver, adjacency, truth, seeds, ["a", "b", "c"])
+    found = cli("run", *OPTIONS, "--json").json
+    least, most = found["noise_interval"]
+    assert least <= found["noise"] < 0.01
+    assert (most > 0.2, found["suspects"]) == (True, 0)
+    assert graphkin.runs(driver)["noise_interval"][0] == [least, most]
+    summary = cli("run", *OPTIONS).out
+    for words in ("no seed is shown to be wrong", f"to {most:.0%} may be", "--noise", "--audit"):
+        assert words in summary
+    assert "may be wrong" not in cli("run", *OPTIONS, "--noise", 0.1, "--dry-run").out
+
+
 def test_each_printed_query_runs_and_finds_something(driver, cli):
     accounts.create(driver)
     cli("run", *KEYED)

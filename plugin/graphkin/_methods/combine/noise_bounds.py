@@ -70,7 +70,8 @@ def with_proven_noise(case: Case, fitted: Fitted) -> Fitted:
     chosen = at(wrong(earned))
     fine = np.linspace(0, assumed.most, RATES**2)
     least, most = fine[np.interp(fine, rates, profile) >= profile.max() - PLAUSIBLE][[0, -1]]
-    interval = min(wrong(least, -1), chosen.noise.rate), max(wrong(most, 1), chosen.noise.rate)
+    rate = chosen.noise.rate
+    interval = min(wrong(least, -1), rate), max(wrong(most, 1), rate, assumed.rate)
 
     power = min(model.temperature(chosen) / model.temperature(at(assumed.rate)), 1)
     flattened = partial(_flattened, power=power)
