@@ -162,13 +162,13 @@ class Reference:
         return Validation(agreement, None, accuracy, interval, precision, recall)
 
     def _interval(self, accuracy: float, agreement: float, seeds: float) -> tuple[float, float]:
-        """The doubts from sampling and about the noise are independent, and add in squares."""
+        """The noise may lie anywhere in its interval, so that doubt adds to the other in full."""
         middle, ends = without_noise(agreement, self.noise, self._count), []
         bounds = wilson(agreement, seeds)
         for sign, bound, rate in zip((-1, 1), bounds, self._noise_interval, strict=True):
             by_sampling = without_noise(bound, self.noise, self._count) - middle
             by_noise = without_noise(agreement, rate, self._count) - middle
-            ends.append(min(max(accuracy + sign * math.hypot(by_sampling, by_noise), 0.0), 1.0))
+            ends.append(min(max(accuracy + sign * (abs(by_sampling) + abs(by_noise)), 0.0), 1.0))
         return ends[0], ends[1]
 
 

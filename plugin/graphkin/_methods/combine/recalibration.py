@@ -22,8 +22,9 @@ surer they are, the greater the misjudgement that it takes to explain a stray se
 BY_CLASS, BIAS = 0.5, 0.5
 """The prior deviations of the logarithm of `tₖ`, and of `b`."""
 
-RANK = 0.6, 0.7
-"""The usual `r`, and the deviation of its logarithm."""
+RANK = 0.8, 0.55
+"""The usual `r`, and the deviation of its logarithm. The experts' own mistakes fall on their second
+and third choices, whereas a wrong seed may name their last."""
 
 
 @dataclass(frozen=True)
