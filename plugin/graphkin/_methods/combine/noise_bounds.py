@@ -63,6 +63,7 @@ def with_proven_noise(case: Case, fitted: Fitted) -> Fitted:
         spread = math.sqrt(abs(doubt @ (1 - doubt))) / len(seeds)
         return float(np.clip(doubt.mean() + deviations * spread, 0, assumed.most))
 
+    probabilities[seeds.nodes] = held_out  # or the given classes would make any graph seem clear
     sample = case.sample[case.reached[case.sample]]
     price = PRICE * min(_undecided(_log_odds(probabilities[sample])) / CLEAR, 1) ** 2
     earned = assumed.most * (_peak(profile - price * rates) / (RATES - 1)) ** 2
