@@ -21,7 +21,7 @@ from graphkin import classify
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin.generators import block_model, noisy_seeds
 
 Row = dict[str, object]

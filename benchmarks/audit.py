@@ -16,7 +16,7 @@ from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess import sampling
 from graphkin._methods.assess.audit import Audit, Measured
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin.generators import block_model, noisy_seeds
 
 

@@ -16,7 +16,7 @@ from graphkin._methods.assess.holding_out import held_out_by
 from graphkin._methods.assess.suggest import suggest
 from graphkin._methods.assess.validation import Reference
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin._methods.prediction import Prediction
 from graphkin.generators import noisy_seeds
 

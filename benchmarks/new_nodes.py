@@ -14,11 +14,11 @@ import scipy.sparse as sp
 from benchmarks.property_graphs import GENERATED, NOISES, SEEDS_A_CLASS, PropertyGraph, asked_for
 from graphkin._base.around import Around, Surroundings, Way
 from graphkin._base.limits import FAR_LINKS, NEAR_LINKS
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
+from graphkin._methods.inductive.fit import draw_sample, fit
 from graphkin._methods.inputs import as_graph
-from graphkin._methods.newcomers.fit import draw_sample, fit
 from graphkin._outputs.values import values_of
 from graphkin.generators import noisy_seeds
 
@@ -89,7 +89,7 @@ def only_new(graph: PropertyGraph, seeds: np.ndarray, new: np.ndarray, first=Non
     community, confidence = np.full(len(seeds), -1), np.zeros(len(seeds))
     community[kept], confidence[kept] = written.community, written.confidence
     seen = Memory(graph, community, confidence).surroundings(new)
-    return model.answer(seen, Said.of(seeds[new]))
+    return model.answer(seen, SeedTable.of(seeds[new]))
 
 
 def draw(graph: PropertyGraph, number: int) -> tuple[np.ndarray, np.ndarray]:

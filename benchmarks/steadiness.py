@@ -14,7 +14,7 @@ import scipy.sparse as sp
 
 from benchmarks.property_graphs import SEEDS_A_CLASS, PropertyGraph, folders_asked_for, load
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin._methods.inputs import as_graph
 from graphkin._tasks.comparison import TOLERANCE
 from graphkin.generators import noisy_seeds

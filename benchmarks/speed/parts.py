@@ -25,7 +25,7 @@ from graphkin._graph.tiles import assemble
 from graphkin._load.contents import Contents, Nodes, Relationships
 from graphkin._load.writer import write
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 
 SMALL = 5_000
 

@@ -64,7 +64,7 @@ def test_a_time_has_its_own_zone_or_the_headers_or_utc(read, kind, cell, moment)
     assert value.to_native().isoformat() == moment
 
 
-def test_options_change_the_marks_of_declared_columns(read):
+def test_options_change_the_hashes_of_declared_columns(read):
     contents = read(":ID;x:float[]\n1;0,5|2\n", decimal="comma", array_separator="|")
     assert contents.nodes[0].properties == {"x": [[0.5, 2.0]]}
 

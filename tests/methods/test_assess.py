@@ -12,9 +12,9 @@ from graphkin._methods.assess.influence import influence
 from graphkin._methods.assess.suggest import suggest
 from graphkin._methods.assess.validation import Reference, wilson
 from graphkin._methods.classify import predict
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.noise import without_noise
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.seeds import Settings
 from graphkin.generators import block_model, noisy_seeds
 from tests.methods.small_graphs import (
     apart,
@@ -131,7 +131,7 @@ def test_classes_of_one_seed_and_seeds_that_nothing_reaches(method):
 def test_auto_is_evaluated_and_explained_without_another_solve(blocks, monkeypatch):
     graph, truth, given = blocks
     found = predict(Graph(graph), given, "auto", Settings())
-    monkeypatch.setattr(Case, "of", lambda *_: pytest.fail("auto was solved again"))
+    monkeypatch.setattr(Problem, "of", lambda *_: pytest.fail("auto was solved again"))
     assert np.mean((held_out_by(Graph(graph), given, found) == truth)[given >= 0]) > 0.85
     node = int(np.where(given < 0, found.probabilities[:, 0], 0).argmax())
     weights = influence(graph, given, found, node)

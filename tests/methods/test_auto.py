@@ -14,7 +14,7 @@ import graphkin
 from graphkin._graph import matrix
 from graphkin._graph.graph import Graph
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin.generators import block_model, noisy_seeds
 from tests.methods.small_graphs import Rounded, apart, barbell, clique, connected, path, seeds_at
 from tests.support import shared

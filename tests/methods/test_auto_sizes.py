@@ -11,7 +11,7 @@ from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin.generators import block_model, noisy_seeds
 from tests.methods.small_graphs import apart, clique, connected, seeds_at
 

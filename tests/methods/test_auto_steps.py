@@ -7,11 +7,11 @@ from graphkin._graph import matrix
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.core import lanczos, odds
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.homophily import Homophily, leaders
 from graphkin._methods.core.noise import NoiseModel
-from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.propagation import propagate
+from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.experts.diffusion import spreading, walk
 from graphkin._methods.experts.diffusion.partition import naming
 from graphkin._methods.experts.diffusion.scores import undecided_share
@@ -56,7 +56,7 @@ def test_the_scores_without_a_fold_do_not_hear_its_seeds():
     seeds = Seeds.of_one_source(
         np.array([0, 1, 2, 5, 6, 7, 10]), np.array([0, 0, 0, 1, 1, 1, 1]), 2
     )
-    case = Case.of(Graph(graph), seeds, Settings())
+    case = Problem.of(Graph(graph), seeds, Settings())
     dealt, without = case.folds, spreading.fit(case)[1]
     assert dealt.testable.tolist() == [True] * 6 + [False]
     assert [scores[10:].any() for scores in without] == [
@@ -67,7 +67,7 @@ def test_the_scores_without_a_fold_do_not_hear_its_seeds():
 def test_folds_share_out_each_class_evenly():
     classes = np.repeat([0, 1, 2], [23, 7, 2])
     graph = Graph(MatrixOperator(connected(32, 0.2, np.random.default_rng(0))))
-    fold = Case.of(graph, Seeds.of_one_source(np.arange(32), classes, 3), Settings()).folds.of
+    fold = Problem.of(graph, Seeds.of_one_source(np.arange(32), classes, 3), Settings()).folds.of
     table = np.bincount(classes * 5 + fold, minlength=15).reshape(3, 5)
     assert np.ptp(table, axis=1).max() == np.ptp(table.sum(axis=0)) == 1
 
@@ -80,7 +80,7 @@ def test_among_many_seeds_a_few_new_ones_leave_the_folds_as_they_were(count):
 
     def dealt(nodes):
         seeds = Seeds.of_one_source(np.sort(nodes), truth[np.sort(nodes)], 2)
-        found = Case.of(Graph(graph), seeds, Settings()).folds
+        found = Problem.of(Graph(graph), seeds, Settings()).folds
         table = np.bincount(seeds.classes * found.count + found.of).reshape(2, found.count)
         assert np.ptp(table, axis=1).max() <= 1
         return set(zip(seeds.nodes, found.of, strict=True)), set(seeds.nodes[found.validation])

@@ -14,10 +14,10 @@ from graphkin import classify
 from graphkin._graph.relation import MatrixRelation
 from graphkin._methods.auto import solve
 from graphkin._methods.classify import predict
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import channels
 from graphkin._methods.core.effort import plan
-from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.experts import panel
 from graphkin._methods.experts.regression import process
 from graphkin._methods.inputs import as_graph
@@ -68,7 +68,7 @@ def right(solution, rows=slice(SIZE), truth=TRUTH):
 def few_weigh(monkeypatch, count):
     """More seeds than weigh the views are solved for by conjugate gradients."""
     fewer = lambda *given: replace(plan(*given), weighing=count)  # noqa: E731
-    monkeypatch.setattr("graphkin._methods.core.case.plan", fewer)
+    monkeypatch.setattr("graphkin._methods.core.problem.plan", fewer)
 
 
 def shares(contributions):
@@ -371,7 +371,7 @@ def test_the_folds_follow_the_graph_and_not_the_order_of_its_nodes(count):
     def folds(rows):
         graph, seeds = as_graph({"T": links[rows][:, rows]}, SIZE), seeds_of(given[rows])
         found = np.full(SIZE, -1)
-        found[rows[seeds.nodes]] = Case.of(graph, seeds, Settings()).folds.of
+        found[rows[seeds.nodes]] = Problem.of(graph, seeds, Settings()).folds.of
         return found
 
     first = folds(np.arange(SIZE))
@@ -396,7 +396,7 @@ def test_a_large_graph_is_spared_only_the_numbers_that_add_nothing(monkeypatch, 
     rng, halves = np.random.default_rng(0), np.arange(3000) % 2
     truth = np.where(telling & (rng.random(3000) < 0.1), 1, halves)
     dear = lambda *given: replace(plan(*given), cheap=False)  # noqa: E731
-    monkeypatch.setattr("graphkin._methods.core.case.plan", dear)
+    monkeypatch.setattr("graphkin._methods.core.problem.plan", dear)
     given, features = noisy_seeds(truth, 900, 0.1, rng=0), 6.0 * (truth != halves)
     found = run(blocks.links(halves, 8, 0.9, rng), features + rng.normal(size=3000), given=given)
     assert ("regression" in found.fitted.weights) == telling

@@ -12,8 +12,8 @@ from benchmarks import new_nodes
 from benchmarks.property_graphs import generate
 from graphkin._graph.forms import find_form
 from graphkin._graph.forms import plain as forms
-from graphkin._methods.newcomers import fit, plain
-from graphkin._methods.newcomers.columns import Column
+from graphkin._methods.inductive import fit, plain
+from graphkin._methods.inductive.columns import Column
 from graphkin._outputs.values import values_of
 
 

@@ -11,7 +11,7 @@ from graphkin._methods.combine.mistakes import fit_noise
 from graphkin._methods.combine.pool import Validation, fit_pool
 from graphkin._methods.core import odds
 from graphkin._methods.core.noise import NoiseModel, count_confusions, rate_at
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 from graphkin.generators import block_model, noisy_seeds
 from tests.support import shared
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphkin import classify
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from tests.support.blocks import drawn, links, source
 
 RNG = np.random.default_rng(0)
@@ -123,7 +123,7 @@ def test_the_other_methods_take_the_majority_and_say_so():
 
 def test_the_majority_gives_way_to_a_trusted_seed_and_ties_to_the_first_source():
     nodes, classes, sources = np.array([[0, 0, 0, 1, 1], [1, 1, 2, 3, 0], [0, 1, 2, 0, 1]])
-    said = Said(3, nodes, classes, sources, ("a", "b", "c"), np.array([False, False, True]))
+    said = SeedTable(3, nodes, classes, sources, ("a", "b", "c"), np.array([False, False, True]))
     assert said.majority().tolist() == [2, 3, -1]
 
 

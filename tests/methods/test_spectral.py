@@ -11,7 +11,7 @@ from graphkin._base.choices import RELAXATIONS
 from graphkin._graph import matrix
 from graphkin._graph.graph import Graph
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin._methods.reference.spectral import sphere
 from graphkin.generators import block_model, noisy_seeds
 from tests.methods.small_graphs import Rounded, apart, barbell, clique, path, seeds_at, star

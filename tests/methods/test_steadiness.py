@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphkin import classify
-from graphkin._methods.core.chance import at_most, signs
+from graphkin._methods.core.sampling import signs, subsample
 from graphkin.generators import block_model, noisy_seeds
 from tests.support.blocks import drawn, links
 
@@ -18,7 +18,7 @@ from tests.support.blocks import drawn, links
 def test_one_more_item_changes_at_most_one_of_a_sample(items, count):
     items = np.array(sorted(items))
     places = np.arange(len(items))
-    before, after = at_most(count, places[1:], items), at_most(count, places, items)
+    before, after = subsample(count, places[1:], items), subsample(count, places, items)
     assert len(after) == min(count, len(items))
     assert len(set(before) - set(after)) <= 1
     assert (signs(items, 70)[1:] == signs(items[1:], 70)).all()

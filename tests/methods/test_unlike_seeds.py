@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from graphkin import classify
 from graphkin._graph.without import without
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.features.leaks import usable
 from graphkin._methods.inputs import as_graph
 from tests.support.blocks import drawn, links

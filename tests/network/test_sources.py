@@ -88,7 +88,7 @@ def test_the_options_apply_to_every_source():
     columns = {"rule": [True, False, False], "list": [None, 1, 1]}
     classes = classes_of(columns, merge="1=true", unknown=False, rest=False, share={True: 0.1})
     assert (repr(classes.values), classes.rest, classes.share) == ("[False, True]", 0, {1: 0.1})
-    assert (classes.said.nodes.tolist(), classes.warnings) == ([0, 1, 2], ())
+    assert (classes.seed_table.nodes.tolist(), classes.warnings) == ([0, 1, 2], ())
 
 
 VALUES = st.sampled_from([None, "", "a", "1", 1, 1.0, True, 0, False, float("nan")])
@@ -97,8 +97,8 @@ VALUES = st.sampled_from([None, "", "a", "1", 1, 1.0, True, 0, False, float("nan
 @given(st.lists(st.lists(VALUES, max_size=6), min_size=1, max_size=4))
 def test_each_value_comes_back_as_its_own_sources_seed(columns):
     classes = classes_of({str(i): column for i, column in enumerate(columns)}, 6)
-    said = classes.said
-    found = zip(said.sources, said.nodes, said.classes, strict=True)
+    seed_table = classes.seed_table
+    found = zip(seed_table.sources, seed_table.nodes, seed_table.classes, strict=True)
     assert {(source, node, identity(classes.values[k])) for source, node, k in found} == {
         (source, node, identity(value))
         for source, column in enumerate(columns)

@@ -18,7 +18,7 @@ from graphkin._load import sniffing
 from graphkin._local import DEFAULT_VERSION
 from graphkin._methods.core import effort, lanczos
 from graphkin._methods.features import blocks as wide
-from graphkin._methods.newcomers import fit, model
+from graphkin._methods.inductive import fit, model
 from graphkin._methods.reference import baselines
 from graphkin._methods.reference.spectral import method as spectral
 from graphkin._methods.sources import copies

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin import classify
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._methods.combine.ratings import Ratings
 from graphkin._outputs.doubts import most_doubtful
 from graphkin._outputs.report import ReportData, tables
@@ -39,8 +39,8 @@ def report_data(adjacency, seeds, classes, method="spectral", noise=0.2, **chang
         "neighbours": neighbours,
     }
     fields |= changes
-    said = Said.of(fields["given"])
-    ratings = Ratings(said, fields["suspicion"][said.nodes], np.empty(0))
+    seed_table = SeedTable.of(fields["given"])
+    ratings = Ratings(seed_table, fields["suspicion"][seed_table.nodes], np.empty(0))
     doubts = most_doubtful(ratings, classes, tables.SUSPECTS)
     return ReportData(**fields, judged=fields["given"] < 0, doubts=doubts)
 

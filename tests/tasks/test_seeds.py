@@ -134,5 +134,5 @@ def test_hundreds_of_sources_are_read(groups):
     votes = [{f"v{j}": "ab"[i // 12] for j in range(i, 200, 24)} for i in range(24)]
     cypher(groups, "MATCH (n) SET n += $votes[n.id - 1000]", votes=votes)
     job = graphkin.Job(label="Account", seed=[f"v{j}" for j in range(200)])
-    said = stages.select(Database(groups), job).classes.said
-    assert (said.sources.tolist(), len(set(said.nodes))) == (list(range(200)), 24)
+    seed_table = stages.select(Database(groups), job).classes.seed_table
+    assert (seed_table.sources.tolist(), len(set(seed_table.nodes))) == (list(range(200)), 24)

@@ -52,7 +52,7 @@ class Coded:
 @dataclass(frozen=True)
 class Source:
     name: str
-    said: Coded
+    given: Coded
     trusted: bool = False
     origin: str = "The property"
     """What stands before its name in a message."""

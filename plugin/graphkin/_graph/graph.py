@@ -64,7 +64,7 @@ class Graph:
     ids: Integers | None = None
 
     @property
-    def marks(self) -> Integers:
+    def node_hashes(self) -> Integers:
         """`ids`, or else the rows' numbers."""
         return np.arange(self.links.size) if self.ids is None else self.ids
 
@@ -79,7 +79,7 @@ class Graph:
         return warnings_of(self.readings)
 
 
-def marks_of(names: Iterable[object]) -> Integers:
+def hashes_of(names: Iterable[object]) -> Integers:
     """`Graph.ids` for nodes with these names. A whole number stands for itself."""
     found = (
         name % 2**63 if type(name) is int else zlib.crc32(str(name).encode(errors="replace"))

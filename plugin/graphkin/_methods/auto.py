@@ -14,11 +14,11 @@ from graphkin._methods.combine import sizes
 from graphkin._methods.combine.answer import pooled
 from graphkin._methods.combine.attribution import Attribution, Support, support
 from graphkin._methods.combine.noise_bounds import PLAUSIBLE, with_proven_noise
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import sample_links
 from graphkin._methods.core.fitted import Fitted
-from graphkin._methods.core.opinion import DIFFUSION, REGRESSION, credit_to_type
-from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.core.logits import DIFFUSION, REGRESSION, credit_to_type
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.experts import panel, screening, shortcuts, stand_ins
 from graphkin._methods.experts.diffusion import method as diffusion
 from graphkin._methods.experts.expert import Samples
@@ -55,23 +55,23 @@ _UNSEEDED = (
 def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """`settings.rest` and the keys of `settings.share` are classes as `seeds` numbers them."""
     fair, warnings = usable(graph, seeds)
-    case = Case.of(fair, seeds, settings)
+    problem = Problem.of(fair, seeds, settings)
     types = types_of(fair)
-    answer = _rank if case.members_only else weigh
-    fitted, known, supports = answer(case, types)
+    answer = _rank if problem.members_only else weigh
+    fitted, known, supports = answer(problem, types)
     if fitted.noise.confusions:
         # The experts have learned some of those mistakes, so they are asked again.
-        case = replace(case, noise=fitted.noise)
+        problem = replace(problem, noise=fitted.noise)
         del fitted, supports
-        fitted, known, supports = answer(case, types)
+        fitted, known, supports = answer(problem, types)
     if settings.noise is None:
-        fitted = with_proven_noise(case, fitted)
+        fitted = with_proven_noise(problem, fitted)
 
     probabilities = fitted.probabilities
     if (apart := fitted.unseeded) is not None:
         apart[seeds.nodes] = False
         probabilities[apart] = (probabilities[apart] + 1 / seeds.count) / 2
-        warnings.append(_UNSEEDED.format(apart.sum(), apart.sum() / case.targets.sum()))
+        warnings.append(_UNSEEDED.format(apart.sum(), apart.sum() / problem.targets.sum()))
     if settings.share:
         share = sizes.completed(settings.share, seeds.count)
         fewer = sizes.impose(probabilities, fitted.held_out, share, fair, known, seeds.nodes)
@@ -84,7 +84,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         probabilities,
         1 - probabilities[seeds.nodes, seeds.classes].astype(np.float64),
         fitted.noise.rate,
-        _parameters(case, fitted),
+        _parameters(problem, fitted),
         (*warnings, *fitted.warnings),
         known,
         fitted,
@@ -98,82 +98,82 @@ def types_of(graph: Graph) -> Samples:
     return {name: sample_links(r) for name, r in graph.relations.items() if r.counts[0].any()}
 
 
-def weigh(case: Case, types: Samples) -> Answer:
+def weigh(problem: Problem, types: Samples) -> Answer:
     """The experts' answer, where any rest has seeds."""
-    put_off = bool(case.graph.features) and shortcuts.merged_links_silent(case)
-    spread = None if put_off else diffusion.fit(case)
-    signs = screening.screen(case, spread)
-    settled = spread and not signs.promising and shortcuts.features_needless(case, spread)
-    blocks = [] if settled else blocks_of(case)
+    put_off = bool(problem.graph.features) and shortcuts.merged_links_silent(problem)
+    spread = None if put_off else diffusion.fit(problem)
+    signs = screening.screen(problem, spread)
+    settled = spread and not signs.promising and shortcuts.features_needless(problem, spread)
+    blocks = [] if settled else blocks_of(problem)
     if spread and not (blocks or signs.promising):
-        return alone(case, spread)
-    types = {name: types[name] for name in sorted(signs.types[: case.effort.types])}
-    opinions = shortcuts.consult(case, types, blocks)
-    if put_off and not shortcuts.decisive(case, opinions):
-        spread = diffusion.fit(case)
-    known, allied = _known(case, blocks, roles=signs.roles), False
+        return alone(problem, spread)
+    types = {name: types[name] for name in sorted(signs.types[: problem.effort.types])}
+    opinions = shortcuts.consult(problem, types, blocks)
+    if put_off and not shortcuts.decisive(problem, opinions):
+        spread = diffusion.fit(problem)
+    known, allied = _known(problem, blocks, roles=signs.roles), False
     if spread:
-        opinions[DIFFUSION] = diffusion.opinion(case, spread)
-        allied = screening.allied(case, spread, types, blocks)
+        opinions[DIFFUSION] = diffusion.opinion(problem, spread)
+        allied = screening.allied(problem, spread, types, blocks)
     del blocks
     usual = panel.usual_weights(opinions)
-    fitted, shares = pooled(case, spread, opinions, usual, known, allied=allied)
+    fitted, shares = pooled(problem, spread, opinions, usual, known, allied=allied)
     if fitted is spread:
-        return alone(case, spread)
-    fitted.probabilities[~known] = 1 / case.seeds.count
+        return alone(problem, spread)
+    fitted.probabilities[~known] = 1 / problem.seeds.count
     return fitted, known, support(opinions, fitted, shares)
 
 
-def _rank(case: Case, types: Samples) -> Answer:
+def _rank(problem: Problem, types: Samples) -> Answer:
     """The same where the rest has no seeds. The experts can then only rank the nodes."""
-    blocks = blocks_of(case)
-    types = dict(sorted(types.items())[: case.effort.types])
+    blocks = blocks_of(problem)
+    types = dict(sorted(types.items())[: problem.effort.types])
     if types or not blocks:
-        fitted = diffusion.fit(case)
+        fitted = diffusion.fit(problem)
         # Within a community, types and direction only tell the seeds from its other members.
         if fitted.sized and fitted.parameters["homophily"] > 1 / 2:
             types = {}
         if not (types or blocks):
-            return alone(case, fitted)
+            return alone(problem, fitted)
         del fitted
-    hint = stand_ins.ranking(case, types, blocks)
-    fitted = diffusion.fit(case, hint)
+    hint = stand_ins.ranking(problem, types, blocks)
+    fitted = diffusion.fit(problem, hint)
     if hint is None:
-        return alone(case, fitted)
-    known = case.reached if fitted.influence else _known(case, blocks, roles=True)
-    fitted.probabilities[~known] = 1 / case.seeds.count
-    opinions = {DIFFUSION: diffusion.opinion(case, fitted), REGRESSION: hint}
+        return alone(problem, fitted)
+    known = problem.reached if fitted.influence else _known(problem, blocks, roles=True)
+    fitted.probabilities[~known] = 1 / problem.seeds.count
+    opinions = {DIFFUSION: diffusion.opinion(problem, fitted), REGRESSION: hint}
     return fitted, known, support(opinions, fitted, np.zeros(len(known)))
 
 
-def blocks_of(case: Case) -> list[Block]:
-    graph, rank = case.graph, case.effort.feature_rank
-    return make_blocks(graph.features, case.targets, rank, graph.marks) + unranked(case)
+def blocks_of(problem: Problem) -> list[Block]:
+    graph, rank = problem.graph, problem.effort.feature_rank
+    return make_blocks(graph.features, problem.targets, rank, graph.node_hashes) + unranked(problem)
 
 
-def alone(case: Case, spread: Fitted) -> Answer:
-    return spread, case.reached, {credit_to_type(None): case.reached.astype(np.float16)}
+def alone(problem: Problem, spread: Fitted) -> Answer:
+    return spread, problem.reached, {credit_to_type(None): problem.reached.astype(np.float16)}
 
 
-def _known(case: Case, blocks: list[Block], *, roles: bool) -> Mask:
+def _known(problem: Problem, blocks: list[Block], *, roles: bool) -> Mask:
     """The nodes of which something is known, even if no link leads to a seed."""
-    links = case.graph.links
+    links = problem.graph.links
     has_value = np.zeros(links.components.max() + 1, bool)
     for block in blocks:
         has_value[links.components[block.present]] = True
-    return case.reached | has_value[links.components] | (roles & (links.neighbours > 0))
+    return problem.reached | has_value[links.components] | (roles & (links.neighbours > 0))
 
 
-def _parameters(case: Case, fitted: Fitted) -> dict[str, float | None]:
+def _parameters(problem: Problem, fitted: Fitted) -> dict[str, float | None]:
     """The diffusion's are `None` where it was not run."""
-    links, seeds = case.graph.links, case.seeds
+    links, seeds = problem.graph.links, problem.seeds
     paper: tuple[float | None, float | None] = None, None
     if fitted.parameters:
         # τ and λ are only reported, so on a large graph a block model's eigenvalues will do.
         largest = float(links.degrees @ links.degrees / (links.degrees.sum() or 1))
         sigmas = largest, largest * fitted.parameters["homophily"]
-        sigmas = top_two(links, 1e-3, 32) if case.effort.cheap else sigmas
-        size = int(case.reached.sum())
+        sigmas = top_two(links, 1e-3, 32) if problem.effort.cheap else sigmas
+        size = int(problem.reached.sum())
         paper = paper_parameters(*sigmas, size, len(seeds), fitted.noise.rate, seeds.count)
     least, most = fitted.noise.interval or (0, 0)
     return {

@@ -8,9 +8,9 @@ from typing import Any
 from graphkin._base import limits
 from graphkin._base.arrays import Integers
 from graphkin._base.choices import METHODS, RELAXATIONS
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.wording import near, shown
-from graphkin._methods.core.problem import Settings, classes_of
+from graphkin._methods.core.seeds import Settings, classes_of
 from graphkin.errors import DataError, InputError
 
 ROUNDING = 1e-6
@@ -92,9 +92,9 @@ def check_seeds(given: Integers, settings: Settings) -> None:
         )
 
 
-def check_lists(said: Said, noise: float | None) -> None:
+def check_lists(seed_table: SeedTable, noise: float | None) -> None:
     """The same for seeds that have lists of classes."""
-    if said.alike:
+    if seed_table.alike:
         raise DataError(
             "All the seeds have the same classes, so there is nothing to tell apart. "
             "Give seeds that lack some of those classes, or have others."

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.wording import count, shown
 from graphkin._graph.graph import Graph
 from graphkin._methods.checks import check_lists, check_seeds, check_settings
 from graphkin._methods.combine.ratings import Ratings
 from graphkin._methods.core.odds import NEGLIGIBLE, one_hot
-from graphkin._methods.core.problem import Seeds, Settings, pose, restrict, seeded
+from graphkin._methods.core.seeds import Seeds, Settings, pose, restrict, seeded
 from graphkin._methods.multi.choice import choose
 from graphkin._methods.prediction import COLLAPSED, Inference, Method, Solution
 from graphkin.errors import DataError
@@ -36,37 +36,39 @@ def find_method(name: str) -> Method:
 
 def predict(
     graph: Graph,
-    said: Said | Integers,
+    seed_table: SeedTable | Integers,
     method: str,
     settings: Settings,
     min_confidence: float = 0.0,
 ) -> Inference:
     """A node about which there is no evidence, or that is no target, stays unassigned."""
     check_settings(method, settings, min_confidence)
-    said = said if isinstance(said, Said) else Said.of(said)
-    given = said.majority()
-    check_seeds(said.classes, settings)
+    seed_table = seed_table if isinstance(seed_table, SeedTable) else SeedTable.of(seed_table)
+    given = seed_table.majority()
+    check_seeds(seed_table.classes, settings)
     links, targets = graph.links, graph.targets
     if targets is not None and (strays := np.flatnonzero((given >= 0) & ~targets)).size:
         raise DataError(
             f"The node in row {strays[0]} is a seed but not a target. "
             "Make it a target, or give it no class."
         )
-    every, posed, classes = pose(said, settings)
+    every, posed, classes = pose(seed_table, settings)
     voted = np.flatnonzero(given >= 0)
     seeds = Seeds.of_one_source(voted, np.searchsorted(classes, given[voted]), every.count)
     solve = find_method(method)
-    several = np.count_nonzero(np.bincount(said.sources)) > 1
-    if said.multi:
-        solution = _of_lists(graph, replace(said, classes=every.classes), every.count, posed)
+    several = np.count_nonzero(np.bincount(seed_table.sources)) > 1
+    if seed_table.multi:
+        solution = _of_lists(graph, replace(seed_table, classes=every.classes), every.count, posed)
     elif method != "auto":
         solution = _reached(solve, graph, seeds, posed)
-        checked = every[said.checked]
+        checked = every[seed_table.checked]
         solution.probabilities[checked.nodes] = one_hot(checked.classes, every.count)
-    elif several or said.checked.any():
+    elif several or seed_table.checked.any():
         from graphkin._methods.sources import method as sources
 
-        solution = sources.solve(graph, replace(said, classes=every.classes), every.count, posed)
+        solution = sources.solve(
+            graph, replace(seed_table, classes=every.classes), every.count, posed
+        )
     else:
         solution = solve(graph, seeds, posed)
     probabilities, reached = solution.probabilities.astype(links.dtype, copy=False), solution.known
@@ -79,18 +81,20 @@ def predict(
     suspicion = np.full(links.size, np.nan)
     suspicion[given >= 0] = solution.suspicion
     others = 1 - probabilities[every.nodes, every.classes]
-    if said.multi:
-        chosen = choose(probabilities, labels >= 0, given >= 0, graph.marks)
+    if seed_table.multi:
+        chosen = choose(probabilities, labels >= 0, given >= 0, graph.node_hashes)
         chosen &= probabilities >= min_confidence
-        ratings = Ratings.of_lists(said, every, others)
+        ratings = Ratings.of_lists(seed_table, every, others)
     else:
-        doubt = np.where(said.classes == given[said.nodes], suspicion[said.nodes], others)
-        doubt[said.checked] = suspicion[said.nodes] = 0
-        np.maximum.at(suspicion, said.nodes, doubt)
-        chosen, ratings = None, Ratings.of(said, every, probabilities, doubt)
+        doubt = np.where(
+            seed_table.classes == given[seed_table.nodes], suspicion[seed_table.nodes], others
+        )
+        doubt[seed_table.checked] = suspicion[seed_table.nodes] = 0
+        np.maximum.at(suspicion, seed_table.nodes, doubt)
+        chosen, ratings = None, Ratings.of(seed_table, every, probabilities, doubt)
     warnings = solution.warnings
     # A rest, a class of known size, or one of several may well hold nearly all the nodes.
-    if settings.rest is None and not settings.share and not said.multi:
+    if settings.rest is None and not settings.share and not seed_table.multi:
         warnings += _collapse(columns[reached], given[reached] >= 0)
     if graph.features and method != "auto":
         warnings += (f"The method {method!r} ignores features. Only 'auto' uses them.",)
@@ -124,11 +128,11 @@ def predict(
     )
 
 
-def _of_lists(graph: Graph, said: Said, count: int, settings: Settings) -> Solution:
+def _of_lists(graph: Graph, seed_table: SeedTable, count: int, settings: Settings) -> Solution:
     from graphkin._methods.multi import method as multi
 
-    check_lists(said, settings.noise)
-    return multi.solve(graph, Seeds.of_lists(*said.lists(count)), settings)
+    check_lists(seed_table, settings.noise)
+    return multi.solve(graph, Seeds.of_lists(*seed_table.lists(count)), settings)
 
 
 def _reached(solve: Method, graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
@@ -150,8 +154,8 @@ def with_confusions(found: Inference, names: Sequence[Any]) -> Inference:
     if not confusions:
         return found
     told = [
-        f"seeds given as {shown(names[said])} are often {shown(names[true])} ({share:.0%} of them)"
-        for true, said, share in confusions[:3]
+        f"seeds given as {shown(names[given])} are often {shown(names[true])} ({share:.0%} of them)"
+        for true, given, share in confusions[:3]
     ]
     more = f"; and {count(len(confusions) - 3, 'more pair')}" * (len(confusions) > 3)
     warning = (

@@ -10,7 +10,7 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
 from graphkin._methods.core.fitted import Fitted
-from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.core.seeds import Seeds, Settings
 
 if TYPE_CHECKING:
     import pandas as pd

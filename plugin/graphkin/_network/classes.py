@@ -12,7 +12,7 @@ import numpy as np
 from graphkin._base.arrays import Integers
 from graphkin._base.choices import PLACEHOLDERS
 from graphkin._base.lists import Lists
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import Class, identity, readings, spelled
 from graphkin._base.wording import count, near, shown, some
@@ -28,13 +28,13 @@ class Classes:
 
     Attributes:
         values: Sorted, each in the type in which it is stored.
-        said: Each source's seeds, with an index into `values` for a class.
+        seed_table: Each source's seeds, with an index into `values` for a class.
         rest, share: The options of those names, with such indices for classes.
         meaning, unknown: By their identities, the values that were merged and those left out.
     """
 
     values: list[Class]
-    said: Said
+    seed_table: SeedTable
     warnings: tuple[str, ...] = ()
     rest: int | None = None
     share: dict[int, float] = field(default_factory=dict)
@@ -44,16 +44,16 @@ class Classes:
     @cached_property
     def given(self) -> Integers:
         """Each node's trusted or commonest class, and -1 where it has no seed."""
-        return self.said.majority().astype(np.int32)
+        return self.seed_table.majority().astype(np.int32)
 
     @cached_property
     def lists(self) -> Lists | None:
         """With several classes a node, those that each node was given."""
-        said = self.said
-        if not said.multi:
+        seed_table = self.seed_table
+        if not seed_table.multi:
             return None
-        order = np.argsort(said.classes, kind="stable")
-        return Lists.of_rows(said.size, said.nodes[order], said.classes[order])
+        order = np.argsort(seed_table.classes, kind="stable")
+        return Lists.of_rows(seed_table.size, seed_table.nodes[order], seed_table.classes[order])
 
     @property
     def seeds(self) -> Integers | Lists:
@@ -94,32 +94,32 @@ def number_classes(
     places = {key: place for place, key in enumerate(named)}
     tables = [[places.get(meaning.get(key, key), -1) for key in own] for own in keys]
     if seeding.multi:
-        said, torn = seed_lists.gather(size, sources[0], tables[0]), [0]
+        seed_table, torn = seed_lists.gather(size, sources[0], tables[0]), [0]
     else:
-        said, torn = _gather(size, sources, tables)
-    times = np.bincount(said.classes, minlength=len(named)).tolist()
+        seed_table, torn = _gather(size, sources, tables)
+    times = np.bincount(seed_table.classes, minlength=len(named)).tolist()
     found.counts = +Counter(dict(zip(named, times, strict=True)))
-    by_source = _by_source(said, [found.spelling[key] for key in named])
+    by_source = _by_source(seed_table, [found.spelling[key] for key in named])
     warnings += seed_warnings.of_sources(by_source, torn)
     if seeding.unknown is None:
         warnings += seed_warnings.of_placeholders(left_out, by_source, size, seeding.multi)
     rest = None if seeding.rest is None or not found.counts else found.add_rest(seeding.rest)
-    seeded = len(np.unique(said.nodes)) if seeding.multi else None
+    seeded = len(np.unique(seed_table.nodes)) if seeding.multi else None
     warnings += seed_warnings.of_classes(found.tally(), by_source, seeded)
 
     numbers = {key: number for number, key in enumerate(sorted(found.counts))}  # type: ignore[type-var]
     renumbered = np.array([numbers.get(key, -1) for key in named], np.int64)
-    said = replace(said, classes=renumbered[said.classes])
+    seed_table = replace(seed_table, classes=renumbered[seed_table.classes])
     share = {
         numbers[found.named(text, "--share")]: x for text, x in seeding.share.items() if numbers
     }
     classes = [found.spelling[key] for key in numbers]
     if seeding.multi:
         classes = seed_lists.of_one_type(classes)
-        warnings += seed_lists.warnings(sources[0], said, classes)
-        seed_lists.check_classes(said, classes, warnings)
-    _check_trusted(said, classes, name)
-    return Classes(classes, said, tuple(warnings), numbers.get(rest), share, meaning, unknown)
+        warnings += seed_lists.warnings(sources[0], seed_table, classes)
+        seed_lists.check_classes(seed_table, classes, warnings)
+    _check_trusted(seed_table, classes, name)
+    return Classes(classes, seed_table, tuple(warnings), numbers.get(rest), share, meaning, unknown)
 
 
 def identities(
@@ -134,10 +134,10 @@ def _keys(source: Source, name: Callable[[int], Any], multi: bool = False) -> li
     """The identity of each of a source's distinct values."""
     found: list[Hashable] = []
     try:
-        for value in source.said.values:
+        for value in source.given.values:
             found.append(identity(value))
     except TypeError:
-        row = source.said.rows[np.argmax(source.said.codes == len(found))]
+        row = source.given.rows[np.argmax(source.given.codes == len(found))]
         several = not multi and isinstance(value, list | set | np.ndarray)
         hint = " For several classes a node, give --multi (multi=True in Python)." * several
         raise DataError(
@@ -151,8 +151,8 @@ def _keys(source: Source, name: Callable[[int], Any], multi: bool = False) -> li
 def _vocabulary(sources: Sequence[Source], keys: Sequence[list[Hashable]]) -> Vocabulary:
     found = Vocabulary({}, Counter())
     for source, own in zip(sources, keys, strict=True):
-        times = np.bincount(source.said.codes, minlength=len(own)).tolist()
-        for key, value, seeds in zip(own, source.said.values, times, strict=True):
+        times = np.bincount(source.given.codes, minlength=len(own)).tolist()
+        for key, value, seeds in zip(own, source.given.values, times, strict=True):
             if key is not None and seeds:
                 found.counts[key] += seeds
                 if key not in found.spelling or type(value) is int:
@@ -162,15 +162,15 @@ def _vocabulary(sources: Sequence[Source], keys: Sequence[list[Hashable]]) -> Vo
 
 def _gather(
     size: int, sources: Sequence[Source], tables: list[list[int]]
-) -> tuple[Said, list[int]]:
+) -> tuple[SeedTable, list[int]]:
     """The seeds, by the class or -1 that `tables` has for each of a source's values.
 
     Also the number of nodes to which each source gives several classes, and so none.
     """
     nodes, classes, torn = [], [], []
     for source, table in zip(sources, tables, strict=True):
-        own = np.array(table, np.int32)[source.said.codes]
-        rows, own = source.said.rows[own >= 0], own[own >= 0]
+        own = np.array(table, np.int32)[source.given.codes]
+        rows, own = source.given.rows[own >= 0], own[own >= 0]
         given = np.full(size, -1, np.int32)
         given[rows] = own
         several = np.unique(rows[given[rows] != own])
@@ -180,28 +180,32 @@ def _gather(
         torn.append(len(several))
     places = np.repeat(np.arange(len(sources)), list(map(len, nodes)))
     names, trusted = tuple(s.name for s in sources), np.array([s.trusted for s in sources])
-    return Said(size, np.concatenate(nodes), np.concatenate(classes), places, names, trusted), torn
+    return SeedTable(
+        size, np.concatenate(nodes), np.concatenate(classes), places, names, trusted
+    ), torn
 
 
-def _by_source(said: Said, values: Sequence[Class]) -> dict[str, seed_warnings.Tally]:
-    ends = np.searchsorted(said.sources, np.arange(1, len(said.names)))
+def _by_source(seed_table: SeedTable, values: Sequence[Class]) -> dict[str, seed_warnings.Tally]:
+    ends = np.searchsorted(seed_table.sources, np.arange(1, len(seed_table.names)))
     found: dict[str, seed_warnings.Tally] = {}
-    for source, classes in zip(said.names, np.split(said.classes, ends), strict=True):
+    for source, classes in zip(seed_table.names, np.split(seed_table.classes, ends), strict=True):
         times = np.bincount(classes)
         order = np.argsort(-times, kind="stable")[: np.count_nonzero(times)]
         found[source] = [(values[k], int(times[k])) for k in order.tolist()]
     return found
 
 
-def _check_trusted(said: Said, values: Sequence[Class], name: Callable[[int], Any]) -> None:
-    if said.trusted.sum() < 2:
+def _check_trusted(
+    seed_table: SeedTable, values: Sequence[Class], name: Callable[[int], Any]
+) -> None:
+    if seed_table.trusted.sum() < 2:
         return
-    checked = said[said.checked]
+    checked = seed_table[seed_table.checked]
     disputed = np.unique(checked.nodes[checked.majority()[checked.nodes] != checked.classes])
     if len(disputed):
         first = checked[checked.nodes == disputed[0]]
         one, other = (
-            f"{shown(said.names[first.sources[i]])} says {shown(values[first.classes[i]])}"
+            f"{shown(seed_table.names[first.sources[i]])} says {shown(values[first.classes[i]])}"
             for i in (0, np.argmax(first.classes != first.classes[0]))
         )
         others = some(map(name, disputed[1:7].tolist()))

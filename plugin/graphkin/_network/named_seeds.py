@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from graphkin._base.said import UNNAMED
+from graphkin._base.seed_table import UNNAMED
 from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import identity
 from graphkin._base.wording import count, near, shown, some

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._db.ledger import neighbours
 from graphkin._db.ledger.outputs import Output
 from graphkin._db.read.nodes import Nodes
@@ -39,9 +39,9 @@ class Network:
     """The sources and the features that are graphkin's own predictions."""
 
     @cached_property
-    def said(self) -> Said:
+    def seed_table(self) -> SeedTable:
         """The seeds by their sources, among all of the graph's nodes."""
-        return replace(self.classes.said, size=self.graph.links.size)
+        return replace(self.classes.seed_table, size=self.graph.links.size)
 
     @cached_property
     def given(self) -> Integers:

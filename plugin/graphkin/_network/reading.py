@@ -18,7 +18,7 @@ from graphkin._db.read.features import own_features, read_values
 from graphkin._db.read.relationships import LinkReader
 from graphkin._db.read.survey import labels_around
 from graphkin._db.session.database import Database
-from graphkin._graph.graph import Graph, Relation, marks_of
+from graphkin._graph.graph import Graph, Relation, hashes_of
 from graphkin._graph.operator import Operator
 from graphkin._graph.readings import Reading
 from graphkin._graph.tally import Tally
@@ -134,9 +134,9 @@ def read_network(
 def _marks(selected: Selected) -> Integers:
     """Keys go before ids, since a copy of the database keeps them."""
     index, keys = selected.index, selected.nodes.keys
-    ids = index.handles if index.ids.numeric else marks_of(index.handles.tolist())
+    ids = index.handles if index.ids.numeric else hashes_of(index.handles.tolist())
     # A linking node has no key, and its id must not pass for one.
-    return ids if keys is None else np.r_[marks_of(keys.tolist()), ~ids[len(keys) :]]
+    return ids if keys is None else np.r_[hashes_of(keys.tolist()), ~ids[len(keys) :]]
 
 
 def _refuse_unlinked(

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from graphkin._base.limits import CLASSES
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import Class
 from graphkin._base.wording import shown, some
@@ -23,14 +23,14 @@ SEPARATORS = ";|,"
 _BRACKETED = re.compile(r"\s*\[.*\]\s*", re.DOTALL)
 
 
-def parsed(said: Coded) -> Coded:
+def parsed(given: Coded) -> Coded:
     """With lists for the texts that plainly are: `["a", "b"]` as a CSV file has it, or `['a']`."""
-    return replace(said, values=list(map(_parsed, said.values)))
+    return replace(given, values=list(map(_parsed, given.values)))
 
 
-def itemised(said: Coded) -> Coded:
+def itemised(given: Coded) -> Coded:
     """With a row for each class of a property's lists."""
-    return parsed(said).itemised()
+    return parsed(given).itemised()
 
 
 def _parsed(value: Any) -> Any:
@@ -48,17 +48,17 @@ def as_one(sources: Sequence[Source], seeding: Seeding) -> Source:
     """With a row for each item of each list. Several relationship types make one list."""
     if len(sources) > max(len(seeding.seed_relationship), 1):
         raise multi.refusal(multi.SOURCES)
-    said = Coded.joined([source.said.itemised() for source in sources])
-    return replace(sources[0], name="|".join(source.name for source in sources), said=said)
+    given = Coded.joined([source.given.itemised() for source in sources])
+    return replace(sources[0], name="|".join(source.name for source in sources), given=given)
 
 
-def gather(size: int, source: Source, table: list[int]) -> Said:
+def gather(size: int, source: Source, table: list[int]) -> SeedTable:
     """Each node's classes once, by the class or -1 that `table` has for each of the values."""
-    own, count = np.array(table, np.int64)[source.said.codes], max([0, *table]) + 1
-    cells = np.unique((source.said.rows.astype(np.int64) * count + own)[own >= 0])
+    own, count = np.array(table, np.int64)[source.given.codes], max([0, *table]) + 1
+    cells = np.unique((source.given.rows.astype(np.int64) * count + own)[own >= 0])
     nodes, classes = np.divmod(cells, count)
     places, trusted = np.zeros(len(nodes), np.intp), np.array([False])
-    return Said(size, nodes, classes, places, (source.name,), trusted, multi=True)
+    return SeedTable(size, nodes, classes, places, (source.name,), trusted, multi=True)
 
 
 def of_one_type(values: list[Class]) -> list[Class]:
@@ -68,15 +68,15 @@ def of_one_type(values: list[Class]) -> list[Class]:
     return [int(v) if type(v) is float and abs(v) < 2**63 else v for v in values]
 
 
-def warnings(source: Source, said: Said, values: Sequence[Class]) -> list[str]:
+def warnings(source: Source, seed_table: SeedTable, values: Sequence[Class]) -> list[str]:
     """Signs that the lists were meant otherwise."""
-    if list(values) == [0, 1] and len(source.said.rows) > len(said):
+    if list(values) == [0, 1] and len(source.given.rows) > len(seed_table):
         return [
             f"The seeds' lists hold only {some(values)}, with repeats, like the rows of a table of "
             "yes and no. They were read as two classes. Give each seed the names of its classes."
         ]
     texts = [value for value in values if type(value) is str]
-    listed = len(said) > len(np.unique(said.nodes))
+    listed = len(seed_table) > len(np.unique(seed_table.nodes))
     for text in texts:
         if _BRACKETED.fullmatch(text):
             return [_one_string(text, "")]
@@ -97,7 +97,7 @@ def _one_string(text: str, how: str) -> str:
     )
 
 
-def check_classes(said: Said, values: Sequence[Class], hints: Sequence[str]) -> None:
+def check_classes(seed_table: SeedTable, values: Sequence[Class], hints: Sequence[str]) -> None:
     more = "".join(f" {hint}" for hint in hints)
     if len(values) == 1:
         raise DataError(
@@ -105,7 +105,7 @@ def check_classes(said: Said, values: Sequence[Class], hints: Sequence[str]) -> 
             "seeds of another class; or leave out --multi, and name everyone else's class with "
             f"--rest.{more}"
         )
-    if hints and len(said) and said.alike:
+    if hints and len(seed_table) and seed_table.alike:
         raise DataError(f"All seeds have the same classes, {some(values)}.{more}")
     if len(values) > CLASSES:
         raise DataError(

@@ -67,7 +67,7 @@ def read_selection(
     predicted = {output.name for output in outputs}
     given = [replace(own, trusted=False) if own.name in predicted else own for own in nodes.seeds]
     if seeding.multi:
-        given = [replace(source, said=seed_lists.parsed(source.said)) for source in given]
+        given = [replace(source, given=seed_lists.parsed(source.given)) for source in given]
     classes = number_classes(len(nodes.index), given, seeding, nodes.name)
     empty = _of_empty_sources(db, selection, seeding, nodes)
     classes = replace(classes, warnings=(*nodes.warnings, *classes.warnings, *empty))
@@ -123,7 +123,7 @@ def _of_empty_sources(
     db: Database, selection: Selection, seeding: Seeding, nodes: Nodes
 ) -> list[str]:
     """Say what a seed property is, where no node of the labels has it."""
-    empty = {source.name for source in nodes.seeds if not source.said.values}
+    empty = {source.name for source in nodes.seeds if not source.given.values}
     wanted = [
         ("--trusted" if name in seeding.trusted else "--seed", name)
         for name in sources.properties(seeding)
@@ -136,14 +136,14 @@ def _of_empty_sources(
 
 
 def _check_classes(classes: Classes) -> None:
-    source = f"a class in {some(classes.said.names)}"
+    source = f"a class in {some(classes.seed_table.names)}"
     hints = "".join(f" {warning}" for warning in classes.warnings)
     if not classes.values:
         raise DataError(
             f"There are no seeds: none of the {count(len(classes.given), 'selected node')} has "
             f"{source}.{hints} Give a few nodes of each class their class, or check the selection."
         )
-    if len(classes.values) > CLASSES and len(classes.said.names) > 1:
+    if len(classes.values) > CLASSES and len(classes.seed_table.names) > 1:
         raise DataError(
             f"The sources have {len(classes.values):,} classes, and the limit is {CLASSES}. "
             f"Leave out a source that is an identifier, or merge rare classes.{hints}"

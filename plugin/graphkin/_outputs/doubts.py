@@ -29,17 +29,17 @@ class Doubts:
 
 def doubts_of(prediction: Inference, values: list[Class], top: int) -> Doubts:
     """The classes must be numbered as the prediction's columns."""
-    said = prediction.ratings.said
-    if not said.multi:
+    seed_table = prediction.ratings.seed_table
+    if not seed_table.multi:
         return most_doubtful(prediction.ratings, values, top)
-    nodes, listed = said.lists(len(values))
+    nodes, listed = seed_table.lists(len(values))
     chances = prediction.probabilities[nodes]
     doubt = np.where(listed, 1 - chances, chances)
     places, classes = np.divmod(np.argsort(-doubt, axis=None, kind="stable")[:top], len(values))
     return Doubts(
         nodes[places],
         classes,
-        [said.names[0]] * len(places),
+        [seed_table.names[0]] * len(places),
         doubt[places, classes].astype(float),
         [[] for _ in places],
         ~listed[places, classes],
@@ -48,14 +48,21 @@ def doubts_of(prediction: Inference, values: list[Class], top: int) -> Doubts:
 
 def most_doubtful(ratings: Ratings, values: list[Class], top: int) -> Doubts:
     """Among the seeds that are not trusted."""
-    said, open_ = ratings.said, np.flatnonzero(~ratings.said.checked)
+    seed_table, open_ = ratings.seed_table, np.flatnonzero(~ratings.seed_table.checked)
     seeds = open_[np.argsort(-ratings.doubt[open_], kind="stable")[:top]]
-    rows, sources = said.nodes[seeds], [said.names[k] for k in said.sources[seeds].tolist()]
-    near, on_node = said[np.isin(said.nodes, rows)], dict[int, list[dict[str, Any]]]()
+    rows, sources = (
+        seed_table.nodes[seeds],
+        [seed_table.names[k] for k in seed_table.sources[seeds].tolist()],
+    )
+    near, on_node = seed_table[np.isin(seed_table.nodes, rows)], dict[int, list[dict[str, Any]]]()
     for row, source, number in zip(near.nodes.tolist(), near.sources, near.classes, strict=True):
-        on_node.setdefault(row, []).append({"source": said.names[source], "said": values[number]})
+        on_node.setdefault(row, []).append(
+            {"source": seed_table.names[source], "said": values[number]}
+        )
     others = [
         [seed for seed in on_node[row] if seed["source"] != source]
         for row, source in zip(rows.tolist(), sources, strict=True)
     ]
-    return Doubts(rows, said.classes[seeds], sources, ratings.doubt[seeds].astype(float), others)
+    return Doubts(
+        rows, seed_table.classes[seeds], sources, ratings.doubt[seeds].astype(float), others
+    )

@@ -64,7 +64,7 @@ def prepare_report(
     sought = [number for number in range(len(network.classes.values)) if number != rest]
     between = links[:-1, :-1] * network.graph.links.scale
     between[np.diag_indices_from(between)] /= 2
-    sources = network.said.names
+    sources = network.seed_table.names
     facts = {
         "Date": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}",
         "Seeds from": ", ".join(sources) if len(sources) <= 3 else f"{len(sources):,} sources",
@@ -77,7 +77,7 @@ def prepare_report(
     if values.lists is not None:
         assert values.confidences is not None
         assert network.classes.lists is not None
-        nodes, listed = network.said.lists(len(network.classes.values))
+        nodes, listed = network.seed_table.lists(len(network.classes.values))
         wrong = (listed & (prediction.probabilities[nodes] < 0.5)).sum(axis=0)
         given, expected = network.classes.lists, result.expected_micro_f1
         multi = Multi(values.lists, values.confidences, given, wrong, expected)
@@ -90,7 +90,7 @@ def prepare_report(
         labels=values.community,
         confidence=values.confidence,
         given=network.classes.given,
-        judged=judged_nodes(network.classes.said, None),
+        judged=judged_nodes(network.classes.seed_table, None),
         suspicion=prediction.suspicion[: result.nodes],
         links=between,
         previous=previous,

@@ -94,10 +94,13 @@ class _Facts:
     @cached_property
     def _seeds(self) -> Mask:
         """Those of the class that the result bears out."""
-        said = self.network.said
-        if not said.multi:
+        seed_table = self.network.seed_table
+        if not seed_table.multi:
             return (self.network.given == self.wanted) & self.named
-        return np.isin(np.arange(said.size), said.nodes[said.classes == self.wanted]) & self.named
+        return (
+            np.isin(np.arange(seed_table.size), seed_table.nodes[seed_table.classes == self.wanted])
+            & self.named
+        )
 
     @cached_property
     def _members(self) -> list[tuple[Floats, str, str]]:

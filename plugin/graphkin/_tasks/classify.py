@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkin._base.arrays import Integers
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.wording import shown
 from graphkin._graph.features import FeatureError
-from graphkin._graph.graph import marks_of
+from graphkin._graph.graph import hashes_of
 from graphkin._job.job import OPTIONS
 from graphkin._job.multi import check_options
 from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.classify import predict, with_confusions
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin._methods.inputs import as_graph, as_seeds, check_order
 from graphkin._methods.prediction import Prediction
 from graphkin._network.in_memory import name_nodes
@@ -124,14 +124,14 @@ def classify(
         check_order(seeds=seeds, features=features, targets=targets)
     if by_name:
         classes = number_named(named, seeds, trusted, rest, share, unknown, multi)
-        said, values, warnings = classes.said, classes.values, classes.warnings
+        seed_table, values, warnings = classes.seed_table, classes.values, classes.warnings
         settings = replace(settings, rest=classes.rest, share=classes.share)
     else:
-        said, values, warnings = Said.of(as_seeds(seeds)), None, ()
+        seed_table, values, warnings = SeedTable.of(as_seeds(seeds)), None, ()
         settings = replace(settings, rest=rest, share={} if share is None else share)
     check_settings(method, settings, min_confidence)
-    check_seeds(said.classes, settings)
-    given = said.majority()
+    check_seeds(seed_table.classes, settings)
+    given = seed_table.majority()
     keys = named.keys or range(len(given))
     try:
         graph = as_graph(named.adjacency, len(given), named.features, named.targets)
@@ -140,10 +140,10 @@ def classify(
             error.at(f"the node {shown(keys[error.row])}") if named.keys else str(error)
         ) from None
     if named.keys:
-        graph = replace(graph, ids=marks_of(named.keys))
+        graph = replace(graph, ids=hashes_of(named.keys))
     if named.summaries:
         graph = named.summaries.added_to(graph)
-    found = predict(graph, said, method, settings, min_confidence)
+    found = predict(graph, seed_table, method, settings, min_confidence)
     found = with_confusions(found, values or found.classes.tolist())
 
     numbered = Prediction(*(getattr(found, spec.name) for spec in fields(Prediction)))

@@ -3,7 +3,7 @@
 from graphkin._job.job import Job, part, require_seeds
 from graphkin._job.parts import Outputs, Seeding
 from graphkin._methods.classify import check_settings
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin._network.cluster import require_extra
 from graphkin._outputs.files import check_targets
 from graphkin.errors import InputError

@@ -230,7 +230,7 @@ def _result(
         unreached=int(np.sum(~prediction.reached[:size])),
         expected_accuracy=expected_accuracy(prediction, values),
         expected_micro_f1=expected_micro_f1(prediction),
-        multi=network.said.multi,
+        multi=network.seed_table.multi,
         evidence=prediction.evidence,
         basis=prediction.basis,
         rare=describe_rare(network.classes, prediction),

@@ -22,7 +22,7 @@ from graphkin._methods.classify import (
     predict,
     with_confusions,
 )
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin._methods.prediction import Inference
 from graphkin._network.classes import Classes
 from graphkin._network.cluster import Cluster
@@ -49,7 +49,7 @@ def select(
     selected = read_selection(db, *parts, progress, before_scan, cluster=cluster)
     settings = settings_of(part(job, Model), selected.classes)
     check_settings(job.method, settings)
-    check_seeds(selected.classes.said.classes, settings)
+    check_seeds(selected.classes.seed_table.classes, settings)
     return selected
 
 
@@ -84,7 +84,7 @@ def link(
 
 def classify(network: Network, model: Model) -> Inference:
     settings = settings_of(model, network.classes)
-    found = predict(network.graph, network.said, model.method, settings, model.min_confidence)
+    found = predict(network.graph, network.seed_table, model.method, settings, model.min_confidence)
     return with_confusions(found, network.classes.values)
 
 

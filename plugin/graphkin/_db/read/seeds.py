@@ -74,8 +74,8 @@ class SeedReader:
                 namesakes.note(name, element)
 
         self._read(cypher.by_relationship(label, kind, naming, self.index.ids), take)
-        said, warnings = self._coded(groups), []
-        nameless = np.array([value is None for value in said.values], bool)[said.codes]
+        given, warnings = self._coded(groups), []
+        nameless = np.array([value is None for value in given.values], bool)[given.codes]
         if len(nameless) and nameless.all():
             keys = self.db.read(cypher.class_keys(label, kind))[0][0]
             raise DataError(
@@ -88,7 +88,7 @@ class SeedReader:
                 f"to a node that has no {shown(naming)} (--class-property)."
             )
         origin = f"{shown(naming)} at the end of"
-        return Source(kind, said, kind in self.seeding.trusted, origin), warnings
+        return Source(kind, given, kind in self.seeding.trusted, origin), warnings
 
     def _by_query(self) -> list[Source]:
         query, seeding = str(self.seeding.seed_query), self.seeding

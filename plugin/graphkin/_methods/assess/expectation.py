@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._methods.assess.lists import Scores
 from graphkin._methods.prediction import Inference
 
@@ -23,32 +23,32 @@ class Rare:
     recall: float | None
 
 
-def trusted_classes(said: Said) -> Integers:
+def trusted_classes(seed_table: SeedTable) -> Integers:
     """Each node's class by a trusted source, or -1."""
-    return said[said.checked].majority()
+    return seed_table[seed_table.checked].majority()
 
 
-def judged_nodes(said: Said, targets: Mask | None) -> Mask:
+def judged_nodes(seed_table: SeedTable, targets: Mask | None) -> Mask:
     """The nodes whose class is in question: those with no seed.
 
     Where most nodes have a seed that is not trusted, the point is to correct those. Then they are
     all but the trusted ones.
     """
-    open_ = np.ones(said.size, bool) if targets is None else targets.copy()
-    open_[said.nodes[said.checked]] = False
+    open_ = np.ones(seed_table.size, bool) if targets is None else targets.copy()
+    open_[seed_table.nodes[seed_table.checked]] = False
     unseeded = open_.copy()
-    unseeded[said.nodes] = False
+    unseeded[seed_table.nodes] = False
     return unseeded if 2 * unseeded.sum() >= open_.sum() else open_
 
 
 def vouched_for(prediction: Inference) -> Mask:
     """The nodes whose probabilities may be read as such. Only those of `auto` are calibrated."""
-    said = prediction.ratings.said
+    seed_table = prediction.ratings.seed_table
     if prediction.method != "auto" or prediction.basis == "ranking":
-        return np.zeros(said.size, bool)
-    nodes = judged_nodes(said, prediction.targets) & prediction.reached
+        return np.zeros(seed_table.size, bool)
+    nodes = judged_nodes(seed_table, prediction.targets) & prediction.reached
     if prediction.basis != "checked":
-        nodes[said.nodes] = False  # a seed's node is as sure as the seed seems
+        nodes[seed_table.nodes] = False  # a seed's node is as sure as the seed seems
     return nodes
 
 

@@ -5,21 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._graph.graph import Graph
 from graphkin._methods.assess.expectation import trusted_classes
 from graphkin._methods.classify import predict
-from graphkin._methods.core.chance import scrambled
 from graphkin._methods.core.folds import shared
-from graphkin._methods.core.problem import Settings, classes_of
+from graphkin._methods.core.sampling import hashed
+from graphkin._methods.core.seeds import Settings, classes_of
 from graphkin._methods.prediction import Inference
 
 FOLDS = 5
 
 
-def judges(said: Said) -> Integers:
+def judges(seed_table: SeedTable) -> Integers:
     """Each node's class to be predicted, or -1: the trusted ones, or with none the majority's."""
-    return trusted_classes(said) if said.checked.any() else said.majority()
+    return trusted_classes(seed_table) if seed_table.checked.any() else seed_table.majority()
 
 
 def folds_of(prediction: Inference) -> Integers:
@@ -27,13 +27,13 @@ def folds_of(prediction: Inference) -> Integers:
 
     With one source they are `auto`'s own. Else each class is dealt out at random.
     """
-    said = prediction.ratings.said
-    if prediction.fitted and len(said.names) == 1:
+    seed_table = prediction.ratings.seed_table
+    if prediction.fitted and len(seed_table.names) == 1:
         return prediction.fitted.folds.of
-    given = judges(said)
+    given = judges(seed_table)
     classes = given[given >= 0]
     folds = np.empty(len(classes), np.intp)
-    order = np.lexsort((scrambled(prediction.graph.marks[given >= 0], 3), classes))
+    order = np.lexsort((hashed(prediction.graph.node_hashes[given >= 0], 3), classes))
     folds[order] = np.arange(len(classes)) % FOLDS
     return folds
 
@@ -44,14 +44,14 @@ def hold_out(graph: Graph, prediction: Inference, settings: Settings, folds: Int
     A trusted node keeps the other sources' seeds, as the nodes that it stands for have theirs.
     Where none is trusted a node loses them all, or a copy of a seed would give it away.
     """
-    said = prediction.ratings.said
-    if prediction.fitted and len(said.names) == 1:
-        return held_out_by(graph, said.majority(), prediction)
-    nodes, held_out = np.flatnonzero(judges(said) >= 0), np.full(said.size, -1)
-    hidden = said.checked | ~said.checked.any()
+    seed_table = prediction.ratings.seed_table
+    if prediction.fitted and len(seed_table.names) == 1:
+        return held_out_by(graph, seed_table.majority(), prediction)
+    nodes, held_out = np.flatnonzero(judges(seed_table) >= 0), np.full(seed_table.size, -1)
+    hidden = seed_table.checked | ~seed_table.checked.any()
     for number in np.unique(folds):
         rows = nodes[folds == number]
-        kept = said[~(hidden & np.isin(said.nodes, rows))]
+        kept = seed_table[~(hidden & np.isin(seed_table.nodes, rows))]
         held_out[rows] = _labels(graph, kept, prediction.method, settings)[rows]
     return held_out
 
@@ -69,13 +69,16 @@ def held_out_by(graph: Graph, given: Integers, prediction: Inference) -> Integer
 
 
 def lists_without(
-    graph: Graph, said: Said, rows: Integers, settings: Settings, min_confidence: float
+    graph: Graph, seed_table: SeedTable, rows: Integers, settings: Settings, min_confidence: float
 ) -> tuple[Mask, Floats]:
     """With several classes a node: the classes and probabilities of some seeds, all hidden at once.
 
     A class that has no other seed gets the probability 0.
     """
-    kept, shape = said[~np.isin(said.nodes, rows)], (len(rows), int(said.classes.max()) + 1)
+    kept, shape = (
+        seed_table[~np.isin(seed_table.nodes, rows)],
+        (len(rows), int(seed_table.classes.max()) + 1),
+    )
     chosen, probabilities = np.zeros(shape, bool), np.zeros(shape, np.float32)
     present = np.unique(kept.classes)
     if kept.alike:
@@ -95,9 +98,9 @@ def median_rank(prediction: Inference) -> float | None:
 
     That needs no class's size. It is a half by chance, and known only with one source.
     """
-    fitted, given = prediction.fitted, prediction.ratings.said.majority()
+    fitted, given = prediction.fitted, prediction.ratings.seed_table.majority()
     others = prediction.probabilities[prediction.reached & (given < 0)]
-    if not fitted or len(prediction.ratings.said.names) > 1 or not len(others):
+    if not fitted or len(prediction.ratings.seed_table.names) > 1 or not len(others):
         return None
     columns, ranks = np.searchsorted(prediction.classes, given[given >= 0]), []
     for column in np.unique(columns):
@@ -107,14 +110,16 @@ def median_rank(prediction: Inference) -> float | None:
     return 1 - float(np.median(np.concatenate(ranks))) / (2 * len(others))
 
 
-def _labels(graph: Graph, said: Said, method: str, settings: Settings) -> Integers:
+def _labels(graph: Graph, seed_table: SeedTable, method: str, settings: Settings) -> Integers:
     """A prediction from seeds that may have lost classes, even all but one."""
-    present = set(classes_of(said.classes, settings).tolist())
-    if len(present) < 2 or not len(said):
+    present = set(classes_of(seed_table.classes, settings).tolist())
+    if len(present) < 2 or not len(seed_table):
         components = graph.links.components
-        return np.where(np.isin(components, components[said.nodes]), max(present, default=-1), -1)
+        return np.where(
+            np.isin(components, components[seed_table.nodes]), max(present, default=-1), -1
+        )
     if settings.noise is not None and settings.noise >= (useless := 1 - 1 / len(present)):
         settings = replace(settings, noise=0.99 * useless)
     if not present >= settings.share.keys():
         settings = replace(settings, share={})  # the others' shares were of another whole
-    return predict(graph, said, method, settings).labels
+    return predict(graph, seed_table, method, settings).labels

@@ -102,7 +102,7 @@ class Reference:
         assigned = self._nodes[prediction.labels[self._nodes] >= 0]
         self._shares = self._truth[assigned if len(assigned) else self._nodes].mean(axis=0)
         self._truth[prediction.labels < 0] = self._shares
-        if prediction.ratings.said.checked.any():
+        if prediction.ratings.seed_table.checked.any():
             self.noise, self._noise_interval = 0.0, (0.0, 0.0)
             self._truth[seeds] = np.eye(self._count)[given[seeds]]
         ranking = prediction.basis == "ranking"

@@ -25,11 +25,11 @@ from graphkin._methods.combine.pool import (
 )
 from graphkin._methods.combine.trust import trust
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import with_linking_nodes
 from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.fitted import Fitted
-from graphkin._methods.core.opinion import DIFFUSION, Opinion
+from graphkin._methods.core.logits import DIFFUSION, ExpertLogits
+from graphkin._methods.core.problem import Problem
 
 BAR, SURER = 3.0, 6.0
 """The log odds by which the pools must beat the diffusion where it is sure of every node. Where it
@@ -75,9 +75,9 @@ def pools_of(usual: Prior) -> list[Prior]:
 
 
 def pooled(
-    case: Case,
+    problem: Problem,
     spread: Fitted | None,
-    opinions: Mapping[str, Opinion],
+    opinions: Mapping[str, ExpertLogits],
     usual: Prior,
     known: Mask,
     *,
@@ -88,10 +88,10 @@ def pooled(
     `allied` says that a feature or the types go with the diffusion's classes. That is seen on all
     the nodes, and so is surer than what the seeds show.
     """
-    seeds, links = case.seeds, case.graph.links
-    free = known & case.targets
+    seeds, links = problem.seeds, problem.graph.links
+    free = known & problem.targets
     free[seeds.nodes] = False
-    others = case.some(SAMPLE, free)
+    others = problem.some(SAMPLE, free)
     held_out = {name: opinion.held_out for name, opinion in opinions.items()}
     # Seeds that lie together differ from the other nodes in more than their mix of classes.
     clustered = spread is not None and spread.clustered
@@ -99,8 +99,8 @@ def pooled(
         sizes.unfair(odds.softmax(opinion.held_out), odds.softmax(opinion.logits[others]))
         for opinion in opinions.values()
     )
-    everyone = Validation(held_out, seeds, case.settings.noise, FREE_BIAS * unfair)
-    judges = everyone[case.judges]
+    everyone = Validation(held_out, seeds, problem.settings.noise, FREE_BIAS * unfair)
+    judges = everyone[problem.judges]
     # Without a pattern, each pool has its own rate of noise, and is judged together with it.
     if (noise := fit_noise(judges, usual))[0].confusions:
         judges = replace(judges, noise=noise)
@@ -108,13 +108,13 @@ def pooled(
     best = mixture.pools[np.argmax(mixture.chances)]
     verdict = trust(mixture.evidence - best.chance, len(judges.seeds))
 
-    linked, share = case.reached & (links.neighbours > 0), 0.0
+    linked, share = problem.reached & (links.neighbours > 0), 0.0
     sample = others[linked[others]]
     if spread and len(sample):
         sure = float(spread.probabilities[sample].max(axis=1).mean())
         bar = np.interp(sure, (1 / seeds.count, 1), (-BAR, BAR))
         bar += min(FEW_SEEDS / len(seeds), BAR)
-        lead = _gain(case, judges, mixture, usual) - bar + SURER * (allied - clustered)
+        lead = _gain(problem, judges, mixture, usual) - bar + SURER * (allied - clustered)
         share = float(expit(-lead)) if lead > 0 else 1.0
     shares = np.where(known, linked * np.float32(share), 1)
     if spread and (shares == 1).all():
@@ -133,7 +133,7 @@ def pooled(
             table += doubt * ((blind if blind.max() > 1 / 2 else 1 / seeds.count) - table)
     probabilities = probabilities.astype(links.dtype, copy=False)
     weights = {name: mixture.weight(name) for name in opinions}
-    found = Fitted(probabilities, expected, case.folds, best.noise, *verdict, weights, {})
+    found = Fitted(probabilities, expected, problem.folds, best.noise, *verdict, weights, {})
     if spread:
         probabilities *= 1 - shares[:, None]
         probabilities += shares[:, None] * spread.probabilities
@@ -144,13 +144,13 @@ def pooled(
     pooled_seeds = shares[seeds.nodes] < 1
     probabilities[seeds.nodes[pooled_seeds]] = found.noise.posterior(expected, seeds)[pooled_seeds]
     if share < 1:
-        with_linking_nodes(probabilities, links, case.targets)
+        with_linking_nodes(probabilities, links, problem.targets)
     return found, shares
 
 
-def _gain(case: Case, judges: Validation, mixture: Mixture, usual: Prior) -> float:
+def _gain(problem: Problem, judges: Validation, mixture: Mixture, usual: Prior) -> float:
     """The log odds for the pools over the diffusion, on the seeds that it could have predicted."""
-    if not (testable := case.folds.testable[case.judges]).all():
+    if not (testable := problem.folds.testable[problem.judges]).all():
         judges = judges[np.flatnonzero(testable)]
         mixture = Mixture.fit(judges, pools_of(usual))
     return mixture.evidence - fit_pool(judges, {DIFFUSION: LEADING}).evidence

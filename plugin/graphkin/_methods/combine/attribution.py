@@ -15,7 +15,7 @@ from graphkin._graph.threads import in_pieces
 from graphkin._methods.core import odds
 from graphkin._methods.core.channels import one_way
 from graphkin._methods.core.fitted import Fitted
-from graphkin._methods.core.opinion import DIFFUSION, MERGED, Credit, Kind, Opinion, Origin
+from graphkin._methods.core.logits import DIFFUSION, MERGED, Credit, ExpertLogits, Kind, Origin
 
 Support = Mapping[Credit, Floats]
 """For each credit, a number a node."""
@@ -109,7 +109,7 @@ class Attribution:
         return tuple(sorted(found, key=lambda part: (-part.share, part.source)))
 
 
-def support(opinions: Mapping[str, Opinion], fitted: Fitted, shares: Floats) -> Support:
+def support(opinions: Mapping[str, ExpertLogits], fitted: Fitted, shares: Floats) -> Support:
     """`shares` has, for each node, the part of its answer that is the diffusion's own."""
     sums = {c: np.zeros(len(shares), np.float32) for o in opinions.values() for c in o.parts}
 

@@ -16,9 +16,9 @@ from graphkin._base.arrays import Floats
 from graphkin._graph.threads import by_rows
 from graphkin._methods.combine.recalibration import Recalibrated, Recalibration
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.fitted import Fitted
 from graphkin._methods.core.noise import LEAST_NOISE
+from graphkin._methods.core.problem import Problem
 
 PRICE = 25.0
 """The log odds that the seeds must pay for a unit of noise: 5 for a fifth of them. Too little noise
@@ -35,16 +35,16 @@ RATES = 17
 """The number of rates that are tried."""
 
 
-def with_proven_noise(case: Case, fitted: Fitted) -> Fitted:
+def with_proven_noise(problem: Problem, fitted: Fitted) -> Fitted:
     """The answer with the noise that the seeds prove. Its `probabilities` are changed in place.
 
     The experts were fitted with the likeliest noise, which made them surer. The other nodes keep
     their classes, and give back that part of their confidence.
     """
-    seeds, probabilities = case.seeds, fitted.probabilities
-    assumed, testable = fitted.noise.at(fitted.noise.rate), case.folds.testable
+    seeds, probabilities = problem.seeds, fitted.probabilities
+    assumed, testable = fitted.noise.at(fitted.noise.rate), problem.folds.testable
     held_out = odds.normalise(probabilities[seeds.nodes] / assumed.likelihoods(seeds))
-    model = Recalibration(_log_odds(held_out), seeds, case.judges[testable[case.judges]])
+    model = Recalibration(_log_odds(held_out), seeds, problem.judges[testable[problem.judges]])
 
     rates, fits = assumed.most * np.linspace(0, 1, RATES) ** 2, list[Recalibrated]()
     for rate in rates:
@@ -64,7 +64,7 @@ def with_proven_noise(case: Case, fitted: Fitted) -> Fitted:
         return float(np.clip(doubt.mean() + deviations * spread, 0, assumed.most))
 
     probabilities[seeds.nodes] = held_out  # or the given classes would make any graph seem clear
-    sample = case.sample[case.reached[case.sample]]
+    sample = problem.sample[problem.reached[problem.sample]]
     price = PRICE * min(_undecided(_log_odds(probabilities[sample])) / CLEAR, 1) ** 2
     earned = assumed.most * (_peak(profile - price * rates) / (RATES - 1)) ** 2
     # Wrong seeds that are plain to see all count, whatever their price.

@@ -15,7 +15,7 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.core import odds
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.noise import NoiseModel, rate_at, uniform_chance
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 
 Prior = Mapping[str, tuple[float, float]]
 """For each expert in a pool, its usual weight and the deviation of the weight's logarithm."""
@@ -105,7 +105,7 @@ def fit_pool(judges: Validation, prior: Prior, start: Floats | None = None) -> P
         by_rate *= 0 if judges.noise else slope
         return float(np.log(chances).sum()), np.vstack([by_weight, by_rate, judges.bias * by_logit])
 
-    best, value, slopes = climb(
+    best, value, slopes = fit_map(
         likelihood, np.zeros(experts + 1 + count) if start is None else start
     )
     curvature = np.eye(experts + 1) + slopes[: experts + 1] @ slopes[: experts + 1].T
@@ -122,7 +122,7 @@ def fit_pool(judges: Validation, prior: Prior, start: Floats | None = None) -> P
     )
 
 
-def climb(
+def fit_map(
     likelihood: Callable[[Floats], tuple[float, Floats]], x: Floats
 ) -> tuple[Floats, float, Floats]:
     """The mode under a standard normal prior, its log-density, and the seeds' gradients there.

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from graphkin._base.arrays import Floats
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.wording import shown
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 
 AUDIT = 100
 """So many random checks give an accuracy to within 10 points."""
@@ -31,24 +31,24 @@ class Ratings:
             gave each class (a column).
     """
 
-    said: Said
+    seed_table: SeedTable
     doubt: Floats
     counts: Floats
 
     @classmethod
-    def of(cls, said: Said, seeds: Seeds, beliefs: Floats, doubt: Floats) -> "Ratings":
+    def of(cls, seed_table: SeedTable, seeds: Seeds, beliefs: Floats, doubt: Floats) -> "Ratings":
         """`seeds` are those of `said`, with the classes numbered as the columns of `beliefs`."""
-        shape = len(said.names), seeds.count
+        shape = len(seed_table.names), seeds.count
         cells = seeds.sources * seeds.count + seeds.classes
         columns = (beliefs[seeds.nodes, true] for true in range(seeds.count))
         counts = [np.bincount(cells, x, shape[0] * shape[1]).reshape(shape) for x in columns]
-        return cls(said, doubt, np.stack(counts, axis=1))
+        return cls(seed_table, doubt, np.stack(counts, axis=1))
 
     @classmethod
-    def of_lists(cls, said: Said, seeds: Seeds, doubt: Floats) -> "Ratings":
+    def of_lists(cls, seed_table: SeedTable, seeds: Seeds, doubt: Floats) -> "Ratings":
         """A wrong class in a list stands for no other, so only the right ones are counted."""
         right = np.bincount(seeds.classes, 1 - doubt, seeds.count).astype(np.float64)
-        return cls(said, doubt, np.diag(right)[None])
+        return cls(seed_table, doubt, np.diag(right)[None])
 
     def records(self, names: Sequence[Any]) -> list[dict[str, Any]]:
         """As `Prediction.sources` has them. A class has one of `names`."""
@@ -56,8 +56,8 @@ class Ratings:
 
     def unchecked(self, targets: int) -> tuple[str, ...]:
         """A warning, if no seed is trusted and a source of use covers most of the `targets`."""
-        totals = np.bincount(self.said.sources, minlength=len(self.counts))
-        if targets <= AUDIT or self.said.checked.any() or self.said.multi:
+        totals = np.bincount(self.seed_table.sources, minlength=len(self.counts))
+        if targets <= AUDIT or self.seed_table.checked.any() or self.seed_table.multi:
             return ()
         wide = [
             source
@@ -67,8 +67,9 @@ class Ratings:
         if not wide:
             return ()
         source = max(wide, key=lambda source: np.trace(self.counts[source]))
+        name = shown(self.seed_table.names[source])
         return (
-            f"The source {shown(self.said.names[source])} covers {totals[source] / targets:.0%} of "
+            f"The source {name} covers {totals[source] / targets:.0%} of "
             "the nodes, and no seed is trusted. Its mistakes that follow the graph cannot be seen, "
             "so the result may be little better than that source. To find out, check the sample "
             f"that `graphkin suggest --audit {AUDIT}` draws. Given as --trusted, such checks "
@@ -76,13 +77,13 @@ class Ratings:
         )
 
     def _record(self, source: int, names: Sequence[Any]) -> dict[str, Any]:
-        counts, own = self.counts[source], self.doubt[self.said.sources == source]
+        counts, own = self.counts[source], self.doubt[self.seed_table.sources == source]
         wrong = (counts * (1 - np.eye(len(counts)))).ravel()
         commonest = [cell for cell in np.argsort(-wrong, kind="stable")[:TOLD] if wrong[cell] >= 1]
         return {
-            "source": self.said.names[source],
+            "source": self.seed_table.names[source],
             "seeds": len(own),
-            "trusted": bool(self.said.trusted[source]),
+            "trusted": bool(self.seed_table.trusted[source]),
             "accuracy": round(1 - float(own.mean()), 4) if len(own) else None,
             "confusions": [
                 {
@@ -102,7 +103,7 @@ class Ratings:
         """
         counts = self.counts[source]
         total, given = counts.sum(), counts.sum(axis=0)
-        if self.said.trusted[source] or self.said.multi or not total:
+        if self.seed_table.trusted[source] or self.seed_table.multi or not total:
             return False
         among = counts.sum(axis=1) if np.count_nonzero(given) > 1 else self.counts.sum(axis=(0, 2))
         by_chance = float(given @ among / among.sum())

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._methods.combine.pool import climb
+from graphkin._methods.combine.pool import fit_map
 from graphkin._methods.core import odds
 from graphkin._methods.core.noise import NoiseModel
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 
 MISJUDGED = 0.4
 """The prior deviation of the logarithm of the experts' error rate, around what they claim. The
@@ -69,7 +69,7 @@ class Recalibration:
             slopes = self._widths[0] * by_scale, RANK[1] * by_rank, by_class * by_scale
             return float(np.log(chances).sum()), np.vstack([*slopes, BIAS * by_logit.T])
 
-        best, value, _ = climb(likelihood, start.deviates if start else np.zeros(2 + 2 * count))
+        best, value, _ = fit_map(likelihood, start.deviates if start else np.zeros(2 + 2 * count))
         return Recalibrated(noise, value, best)
 
     def beliefs(self, fit: Recalibrated) -> Floats:

@@ -13,8 +13,8 @@ from graphkin._graph.graph import Graph
 from graphkin._graph.threads import by_rows
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import SIGNIFICANT, association
-from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.effort import ROUNDS, SAMPLE
+from graphkin._methods.core.sampling import subsample
 
 UNEQUAL = 0.1
 """A smaller difference between two mixes, in total variation, is not worth mending."""
@@ -86,7 +86,7 @@ def impose(
     free[seeds] = False
     if not (nodes := np.flatnonzero(free)).size:
         return False
-    sample = at_most(ROUNDS * SAMPLE // count, nodes, graph.marks)
+    sample = subsample(ROUNDS * SAMPLE // count, nodes, graph.node_hashes)
     logs = odds.log(probabilities[sample].astype(np.float64))
 
     def wanted(placed: Floats | Integers) -> dict[int, float]:

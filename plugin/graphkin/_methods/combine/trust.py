@@ -9,7 +9,7 @@ from graphkin._base.arrays import Floats
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.noise import LEAST_NOISE
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 
 THRESHOLD = 0.02, math.log(30)
 """The fit must beat chance by so much a seed, or by odds of 30 in all."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphkin._graph.graph import Graph
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 
 BUDGET, NODE_COST = 1e8, 10
 """Entries times columns: the work of a product that takes about a twentieth of a second. The dense

@@ -8,7 +8,7 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
 from graphkin._methods.core.effort import Effort
-from graphkin._methods.core.problem import Seeds, votes
+from graphkin._methods.core.seeds import Seeds, votes
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +43,11 @@ class Folds:
 
 
 def make_folds(
-    graph: Operator, seeds: Seeds, prints: Floats, marks: Integers, effort: Effort
+    graph: Operator, seeds: Seeds, prints: Floats, node_hashes: Integers, effort: Effort
 ) -> Folds:
     own, fold = prints[seeds.nodes], np.empty(len(seeds), np.intp)
     # Where seeds or classes tie, as with no links, a fixed shuffle decides, never a class's number.
-    shuffle = lots(np.sqrt(marks[seeds.nodes].argsort(kind="stable").argsort() + 0.5))
+    shuffle = random_keys(np.sqrt(node_hashes[seeds.nodes].argsort(kind="stable").argsort() + 0.5))
     keys = [own] if effort.steady else _standing(graph, seeds.nodes)
     sums = (np.bincount(seeds.classes, x)[seeds.classes] for x in (shuffle, *keys))
     order = np.lexsort((shuffle, *keys, *sums))
@@ -93,7 +93,7 @@ def fingerprints(graph: Operator, effort: Effort) -> Floats:
     return prints
 
 
-def lots(prints: Floats) -> Floats:
+def random_keys(prints: Floats) -> Floats:
     """The later digits of a fingerprint are as good as a random number from 0 to 1."""
     drawn = 97 * prints
     return drawn - np.floor(drawn)
@@ -103,7 +103,7 @@ def sample_nodes(prints: Floats, count: int) -> Integers:
     """At most so many nodes, drawn by their fingerprints."""
     if len(prints) <= count:
         return np.arange(len(prints))
-    return np.sort(np.argpartition(np.abs(lots(prints) - 0.5), count)[:count])
+    return np.sort(np.argpartition(np.abs(random_keys(prints) - 0.5), count)[:count])
 
 
 def shared(group: Integers, fold: Integers) -> Mask:

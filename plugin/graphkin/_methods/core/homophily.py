@@ -53,7 +53,7 @@ class Homophily:
         self._best = max(self._best, self._sign * self.overall)
         return self._sign * self.overall >= self._best - DECAY * max(self._best, HOMOPHILY[1][0])
 
-    def listen(self, beliefs: Floats) -> Floats:
+    def aggregate_messages(self, beliefs: Floats) -> Floats:
         count, volumes, h = beliefs.shape[1], self._volumes(beliefs), self._homophily
         affinity = np.diag(h / volumes) + np.outer(1 - h, 1 - h) / ((1 - h) @ volumes)
         sent, before = messages(affinity, volumes, beliefs), self._sent

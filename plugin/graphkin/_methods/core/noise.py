@@ -13,7 +13,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats
 from graphkin._methods.core import odds
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 
 Share = TypeVar("Share", float, Floats)
 

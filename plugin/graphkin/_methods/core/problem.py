@@ -1,109 +1,98 @@
-"""What a method is given, and the way there from the user's classes and nodes."""
+"""All that `auto` knows before it asks any expert."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._base.said import Said
-from graphkin._graph.operator import Operator
-from graphkin._graph.restricted import Restricted
-from graphkin._methods.core.odds import one_hot
+from graphkin._graph.graph import Graph
+from graphkin._methods.core.channels import Channel, bare, one_way
+from graphkin._methods.core.effort import Effort, plan
+from graphkin._methods.core.folds import Folds, fingerprints, make_folds, sample_nodes
+from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel, rate_at
+from graphkin._methods.core.sampling import subsample
+from graphkin._methods.core.seeds import Seeds, Settings, restrict, seeded
 
 
-@dataclass(frozen=True)
-class Seeds:
-    """Each seed's row, its given class, from 0 to `count` - 1, and the source that gave it.
-
-    The sources are numbered from 0. A class can have no seed: the rest, or one that other sources
-    have overruled wherever it was given.
-
-    Where a node has several classes, `lists` marks them all, and `classes` has its rarest.
-    """
-
-    nodes: Integers
-    classes: Integers
-    count: int
-    sources: Integers
-    lists: Mask | None = None
-
-    @classmethod
-    def of_one_source(cls, nodes: Integers, classes: Integers, count: int) -> "Seeds":
-        return cls(nodes, classes, count, np.zeros(len(nodes), np.intp))
-
-    @classmethod
-    def of_lists(cls, nodes: Integers, lists: Mask) -> "Seeds":
-        rarest = np.where(lists, lists.sum(axis=0), len(lists) + 1).argmin(axis=1)
-        return replace(cls.of_one_source(nodes, rarest, lists.shape[1]), lists=lists)
-
-    def __len__(self) -> int:
-        return len(self.nodes)
-
-    def __getitem__(self, chosen: Integers | Mask) -> "Seeds":
-        nodes, classes, sources = self.nodes[chosen], self.classes[chosen], self.sources[chosen]
-        lists = None if self.lists is None else self.lists[chosen]
-        return Seeds(nodes, classes, self.count, sources, lists)
-
-    @property
-    def table(self) -> Floats:
-        """A row a seed, with 1 for each of its classes."""
-        return one_hot(self.classes, self.count) if self.lists is None else self.lists.astype(float)
-
-    @property
-    def sizes(self) -> Integers:
-        """The number of seeds of each class."""
-        return np.bincount(self.classes, minlength=self.count)
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What the user chose. `None` leaves a choice to the method.
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A graph and its seeds, with the work that they get.
 
     Attributes:
-        rest: The class of the nodes that belong to no other. It may have seeds or none.
-        share: For some classes, their share of all the targets.
+        prints: Each node's fingerprint.
+        noise: What is believed so far of the seeds' mistakes.
     """
 
-    noise: float | None = None
-    tau: float | None = None
-    lambda_: float | None = None
-    relaxation: str = "normalized"
-    rest: int | None = None
-    share: Mapping[int, float] = field(default_factory=dict)
+    graph: Graph
+    seeds: Seeds
+    settings: Settings
+    effort: Effort
+    prints: Floats
+    folds: Folds
+    noise: NoiseModel
 
+    @classmethod
+    def of(cls, graph: Graph, seeds: Seeds, settings: Settings) -> "Problem":
+        effort = plan(graph, seeds)
+        prints = fingerprints(graph.links, effort)
+        folds = make_folds(graph.links, seeds, prints, graph.node_hashes, effort)
+        noise = NoiseModel.uniform(seeds, rate_at(0, seeds.count, settings.noise)[0])
+        return cls(graph, seeds, settings, effort, prints, folds, noise)
 
-def classes_of(given: Integers, settings: Settings) -> Integers:
-    """The seeds' classes and the rest, in rising order."""
-    rest = np.array([] if settings.rest is None else [settings.rest], np.int64)
-    return np.union1d(given[given >= 0].astype(np.int64), rest)
+    def believing(self, rate: float) -> NoiseModel:
+        """The pattern, if one is known, and else this one rate."""
+        uniform = NoiseModel.uniform(self.seeds, max(rate, LEAST_NOISE))
+        return self.noise if self.noise.confusions else uniform
 
+    @property
+    def members_only(self) -> bool:
+        """Whether there is a rest, and no seed shows what it looks like."""
+        return self.settings.rest is not None and not self.seeds.sizes[self.settings.rest]
 
-def pose(said: Said, settings: Settings) -> tuple[Seeds, Settings, Integers]:
-    """The seeds and the settings with the classes numbered from 0, and the user's numbers."""
-    classes = classes_of(said.classes, settings)
-    seeds = Seeds(said.nodes, np.searchsorted(classes, said.classes), len(classes), said.sources)
-    rest = None if settings.rest is None else int(np.searchsorted(classes, settings.rest))
-    share = {int(np.searchsorted(classes, own)): float(x) for own, x in settings.share.items()}
-    return seeds, replace(settings, rest=rest, share=share), classes
+    @cached_property
+    def targets(self) -> Mask:
+        return self.graph.classified
 
+    @cached_property
+    def reached(self) -> Mask:
+        """The nodes in a component with a seed."""
+        return seeded(self.graph.links, self.seeds)[self.graph.links.components]
 
-def votes(graph: Operator, seeds: Seeds) -> Integers:
-    """The number of seeds of each class (a column) in each component (a row)."""
-    cells = graph.components[seeds.nodes].astype(np.int64) * seeds.count + seeds.classes
-    total = (int(graph.components.max()) + 1) * seeds.count
-    return np.bincount(cells, minlength=total).reshape(-1, seeds.count)
+    @cached_property
+    def sample(self) -> Integers:
+        """Nodes that stand for the whole graph."""
+        return sample_nodes(self.prints, self.effort.sample)
 
+    @cached_property
+    def judges(self) -> Integers:
+        """The positions of some seeds that stand for all."""
+        return self.some_seeds(self.effort.validation)
 
-def seeded(graph: Operator, seeds: Seeds) -> Mask:
-    """For each component, whether it has a seed."""
-    return np.bincount(graph.components[seeds.nodes], minlength=graph.components.max() + 1) > 0
+    def some(self, count: int, chosen: Mask) -> Integers:
+        """At most so many of the `chosen` nodes."""
+        return subsample(count, np.flatnonzero(chosen), self.graph.node_hashes)
 
+    def some_seeds(self, count: int) -> Integers:
+        """The positions of at most so many seeds."""
+        return subsample(
+            count, np.arange(len(self.seeds)), self.graph.node_hashes[self.seeds.nodes]
+        )
 
-def restrict(graph: Operator, seeds: Seeds, chosen: Mask) -> tuple[Operator, Seeds, Integers]:
-    """The graph and the seeds on the `chosen` components, and the rows that these had."""
-    if chosen.all():
-        return graph, seeds, np.arange(graph.size)
-    nodes = np.flatnonzero(chosen[graph.components])
-    kept = seeds[chosen[graph.components[seeds.nodes]]]
-    return Restricted(graph, nodes), replace(kept, nodes=np.searchsorted(nodes, kept.nodes)), nodes
+    @cached_property
+    def rows(self) -> list[tuple[Channel, sp.csr_array]]:
+        """The judges' links, without their weights: for each type and direction, or else all."""
+        graph, nodes = self.graph, self.seeds.nodes[self.judges]
+        ways = [way for kind in sorted(graph.relations.items()) for way in one_way(*kind)]
+        ways = [way for way in ways or [bare(graph.links)] if way.counts.any()]
+        return [(way, way.rows(nodes).sign()) for way in ways]
+
+    def on_components(self, chosen: Mask) -> tuple["Problem", Integers]:
+        """The merged links of the `chosen` components, which hold every seed, and their rows."""
+        links, seeds, rows = restrict(self.graph.links, self.seeds, chosen)
+        if links is self.graph.links:
+            return self, rows
+        targets = None if self.graph.targets is None else self.targets[rows]
+        graph = Graph(links, targets=targets, ids=self.graph.node_hashes[rows])
+        return replace(self, graph=graph, seeds=seeds, prints=self.prints[rows]), rows

@@ -16,7 +16,7 @@ from graphkin._graph.threads import in_pieces
 from graphkin._methods.core import odds
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.noise import NoiseModel
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 
 INERTIA = 0.25
 """The share of its beliefs that a node keeps. All nodes move at once, and would swing without."""
@@ -25,7 +25,7 @@ INERTIA = 0.25
 class BlockModel(Protocol):
     """Some links, with affinities that are learned as the rounds go."""
 
-    def listen(self, beliefs: Floats) -> Floats:
+    def aggregate_messages(self, beliefs: Floats) -> Floats:
         """Each node's log odds from all but its own seed."""
 
     def learn(self, before: Floats, beliefs: Floats) -> bool:
@@ -40,9 +40,9 @@ def propagate(
     The rounds end when all further moves would add up to next to nothing of a class. Their number
     is 0 if they did harm.
     """
-    logits, move = model.listen(beliefs), 0.0
+    logits, move = model.aggregate_messages(beliefs), 0.0
     for done in range(1, rounds):
-        update = believe(logits, seeds, noise)
+        update = update_beliefs(logits, seeds, noise)
         update -= beliefs
         update *= 1 - INERTIA
         last, move = move, float(np.mean(np.abs(update).sum(axis=0) / beliefs.sum(axis=0)))
@@ -53,11 +53,11 @@ def propagate(
             return logits, 0
         beliefs = update
         del logits
-        logits = model.listen(beliefs)
+        logits = model.aggregate_messages(beliefs)
     return logits, rounds
 
 
-def believe(logits: Floats, seeds: Seeds, noise: NoiseModel) -> Floats:
+def update_beliefs(logits: Floats, seeds: Seeds, noise: NoiseModel) -> Floats:
     beliefs = odds.softmax(np.asfortranarray(logits))
     beliefs[seeds.nodes] = noise.posterior(beliefs[seeds.nodes], seeds)
     # A floor spares the arithmetic from numbers too small for single precision.

@@ -15,8 +15,8 @@ from graphkin._graph.graph import Graph, Relation
 from graphkin._graph.threads import side_by_side
 from graphkin._methods.core import odds
 from graphkin._methods.core.channels import Channel, inverse, one_way, with_linking_nodes
-from graphkin._methods.core.opinion import Opinion, Parts, add_part, credit_to_type
-from graphkin._methods.core.propagation import believe, messages, propagate
+from graphkin._methods.core.logits import ExpertLogits, Parts, add_part, credit_to_type
+from graphkin._methods.core.propagation import messages, propagate, update_beliefs
 from graphkin._methods.experts.discriminant import Discriminant
 from graphkin._methods.experts.expert import Question, Samples
 
@@ -40,31 +40,31 @@ class _Type:
     """The mean number of links at the end of a link."""
 
 
-def opinion(question: Question) -> Opinion | None:
+def opinion(question: Question) -> ExpertLogits | None:
     """Belief propagation from each run's first guess."""
     if not question.types:
         return None
-    case, rows = question.case, question.rows()
-    graph, seeds, targets = case.graph, case.seeds, case.targets
+    problem, rows = question.problem, question.rows()
+    graph, seeds, targets = problem.graph, problem.seeds, problem.targets
     inputs = [(feature.credit, feature.block.values) for feature in question.features]
     for name in question.types:
         inputs.append((credit_to_type(name), _degrees(graph.relations[name], targets)))
     model = TypedLinks(graph, question.types, targets, Discriminant(inputs, rows))
     held_out, logits = np.zeros((len(seeds), seeds.count)), question.starts[0]
     classes: list[Integers] = []
-    for start, kept in zip(question.starts, case.folds.runs(), strict=True):
+    for start, kept in zip(question.starts, problem.folds.runs(), strict=True):
         onwards = (
             classes and kept.all() and all(np.mean(c == classes[-1]) > AGREED for c in classes)
         )
-        beliefs = believe(logits if onwards else start, seeds[kept], case.noise)
+        beliefs = update_beliefs(logits if onwards else start, seeds[kept], problem.noise)
         if not onwards:
             model.start(with_linking_nodes(beliefs, graph.links, targets))
-        logits = propagate(model, beliefs, seeds[kept], case.noise)[0]
+        logits = propagate(model, beliefs, seeds[kept], problem.noise)[0]
         held_out[~kept] = logits[seeds.nodes[~kept]]
         classes.append(logits[rows].argmax(axis=1))
     parts: Parts = {}
-    logits = model.listen(believe(logits, seeds, case.noise), parts)
-    return Opinion.tempered(np.ascontiguousarray(logits), held_out, parts)
+    logits = model.aggregate_messages(update_beliefs(logits, seeds, problem.noise), parts)
+    return ExpertLogits.tempered(np.ascontiguousarray(logits), held_out, parts)
 
 
 def _degrees(relation: Relation, targets: Mask) -> Floats:
@@ -124,7 +124,7 @@ class TypedLinks:
         self._affinities = side_by_side(step, known, worth=self._large)
         return True
 
-    def listen(self, beliefs: Floats, parts: Parts | None = None) -> Floats:
+    def aggregate_messages(self, beliefs: Floats, parts: Parts | None = None) -> Floats:
         """Each node's log odds from its neighbours, its features and the classes' sizes."""
         rule = self._features.learn(beliefs[self._features.rows])
         logits = self._features.apply(rule, parts)

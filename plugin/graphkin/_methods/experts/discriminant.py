@@ -11,7 +11,7 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.threads import in_pieces
 from graphkin._methods.core import odds
-from graphkin._methods.core.opinion import Credit, Opinion, Parts, add_part
+from graphkin._methods.core.logits import Credit, ExpertLogits, Parts, add_part
 from graphkin._methods.experts.expert import Question
 from graphkin._methods.features.describe import carried
 
@@ -84,17 +84,17 @@ class Discriminant:
         return logits
 
 
-def opinion(question: Question) -> Opinion | None:
+def opinion(question: Question) -> ExpertLogits | None:
     """Self-training on the features and their surroundings, from each run's first guess."""
     if not (features := question.features):
         return None
     inputs = [(feature.credit, feature.block.values) for feature in features]
     inputs += [(carried(f.credit, None), f.spread[0]) for f in features if f.spread]
-    model, seeds = Discriminant(inputs, question.rows()), question.case.seeds
-    seen = odds.log(question.case.noise.likelihoods(seeds))
+    model, seeds = Discriminant(inputs, question.rows()), question.problem.seeds
+    seen = odds.log(question.problem.noise.likelihoods(seeds))
     held_out = np.zeros((len(seeds), seeds.count))
     parts: Parts = {}
-    for start, kept in zip(question.starts, question.case.folds.runs(), strict=True):
+    for start, kept in zip(question.starts, question.problem.folds.runs(), strict=True):
         inside = kept & np.isin(seeds.nodes, model.rows)
         known = np.zeros((len(model.rows), seeds.count), np.float32)
         known[np.searchsorted(model.rows, seeds.nodes[inside])] = seen[inside]
@@ -106,4 +106,4 @@ def opinion(question: Question) -> Opinion | None:
             current = (rule.sample + prior + first) / 2
         logits = np.add(model.apply(rule, parts if kept.all() else None), prior, order="C")
         held_out[~kept] = logits[seeds.nodes[~kept]]
-    return Opinion.tempered(logits, held_out, parts)
+    return ExpertLogits.tempered(logits, held_out, parts)

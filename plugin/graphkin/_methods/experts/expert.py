@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.effort import SAMPLE
-from graphkin._methods.core.opinion import Opinion
+from graphkin._methods.core.logits import ExpertLogits
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.features.describe import Described
 
 Samples = Mapping[str, tuple[Integers, Integers]]
@@ -24,19 +24,19 @@ class Question:
         starts: The best guess so far at every node's log odds, for each run of the folds.
     """
 
-    case: Case
+    problem: Problem
     types: Samples
     features: list[Described]
     starts: list[Floats] = field(default_factory=list)
 
     def rows(self) -> Integers:
         """The nodes to learn from: a sample of the targets, and of the seeds."""
-        case = self.case
+        problem = self.problem
         return np.union1d(
-            case.some(SAMPLE, case.targets), case.seeds.nodes[case.some_seeds(SAMPLE)]
+            problem.some(SAMPLE, problem.targets), problem.seeds.nodes[problem.some_seeds(SAMPLE)]
         )
 
 
 class Expert(Protocol):
-    def __call__(self, question: Question) -> Opinion | None:
+    def __call__(self, question: Question) -> ExpertLogits | None:
         """Its opinion, or `None` if the case has nothing that it can read."""

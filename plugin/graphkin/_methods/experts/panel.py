@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from graphkin._methods.combine.pool import HELPING, Prior, Validation, fit_pool
-from graphkin._methods.core.case import Case
-from graphkin._methods.core.opinion import BLOCK_MODEL, DIFFUSION, REGRESSION, Opinion
+from graphkin._methods.core.logits import BLOCK_MODEL, DIFFUSION, REGRESSION, ExpertLogits
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.experts import block_model, discriminant, regression, trees
 from graphkin._methods.experts.expert import Expert, Question, Samples
 from graphkin._methods.features.blocks import Block
@@ -38,24 +38,24 @@ SHARPNESS = 2.0, 0.7
 """The same for the factor that turns a first guess into log odds."""
 
 
-def consult(case: Case, types: Samples, blocks: list[Block]) -> dict[str, Opinion]:
+def consult(problem: Problem, types: Samples, blocks: list[Block]) -> dict[str, ExpertLogits]:
     """Each expert's opinion. One that offers its runs is calibrated, and starts the later ones."""
-    seeds, given = case.seeds, case.settings.noise
-    features = [part for block in blocks for part in describe(block, case)]
-    question, opinions = Question(case, types, features), {}
+    seeds, given = problem.seeds, problem.settings.noise
+    features = [part for block in blocks for part in describe(block, problem)]
+    question, opinions = Question(problem, types, features), {}
     for name, entry in EXPERTS.items():
         if (opinion := entry.expert(question)) is None:
             continue
         if opinion.runs:
-            judges = Validation({name: opinion.held_out}, seeds, given)[case.judges]
+            judges = Validation({name: opinion.held_out}, seeds, given)[problem.judges]
             pool = fit_pool(judges, {name: SHARPNESS})
             opinion.scale(pool.weights[name])
-            case = replace(case, noise=case.believing(pool.noise.rate))
-            question = replace(question, case=case, starts=opinion.runs)
+            problem = replace(problem, noise=problem.believing(pool.noise.rate))
+            question = replace(question, problem=problem, starts=opinion.runs)
         opinions[name] = replace(opinion, runs=[])
     return opinions
 
 
-def usual_weights(opinions: dict[str, Opinion]) -> Prior:
+def usual_weights(opinions: dict[str, ExpertLogits]) -> Prior:
     """The diffusion, which is asked apart, only helps as a rule."""
     return {name: HELPING if name == DIFFUSION else EXPERTS[name].weight for name in opinions}

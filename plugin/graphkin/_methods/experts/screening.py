@@ -20,11 +20,11 @@ from graphkin._methods.core.association import (
     shared_neighbours,
     used_columns,
 )
-from graphkin._methods.core.case import Case
-from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.channels import inverse
 from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.fitted import Fitted
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.sampling import subsample
 from graphkin._methods.experts.expert import Samples
 from graphkin._methods.features.blocks import Block
 
@@ -53,18 +53,18 @@ class Signs:
     roles: bool
 
 
-def screen(case: Case, spread: Fitted | None) -> Signs:
+def screen(problem: Problem, spread: Fitted | None) -> Signs:
     """`spread` is the diffusion's answer, where it was asked."""
-    relations, seeds = case.graph.relations, case.seeds[case.judges]
+    relations, seeds = problem.graph.relations, problem.seeds[problem.judges]
     found = {name: 0.0 for name in sorted(relations) if relations[name].counts[0].any()}
     sure = spread is not None and spread.held_out.max(axis=1).mean() >= SURE
-    if len(seeds) < FEWEST or (sure and not found) or not case.rows:
+    if len(seeds) < FEWEST or (sure and not found) or not problem.rows:
         return Signs(list(found), promising=False, roles=False)
     residuals = odds.one_hot(seeds.classes, seeds.count)
     if spread:
-        residuals -= spread.noise.as_given(spread.held_out[case.judges], seeds)
+        residuals -= spread.noise.as_given(spread.held_out[problem.judges], seeds)
     residuals -= residuals.mean(axis=0)
-    ways, rows = zip(*case.rows, strict=True)
+    ways, rows = zip(*problem.rows, strict=True)
     whole = sum(rows[1:], rows[0])
     overall, pairs = shared_neighbours(whole, residuals)
     if not found:
@@ -88,21 +88,23 @@ def screen(case: Case, spread: Fitted | None) -> Signs:
         )
         roles = max(roles, degrees)
     sign = max(overall, roles, *found.values()) > SIGNIFICANT
-    lost = not spread or predicts(spread.held_out[case.judges], seeds.classes) < SIGNIFICANT
-    blind = case.effort.curious or lost or pairs < ENOUGH_PAIRS
-    promising = sign or (blind and not sure and case.folds.testable.sum() >= FEWEST)
+    lost = not spread or predicts(spread.held_out[problem.judges], seeds.classes) < SIGNIFICANT
+    blind = problem.effort.curious or lost or pairs < ENOUGH_PAIRS
+    promising = sign or (blind and not sure and problem.folds.testable.sum() >= FEWEST)
     return Signs(sorted(found, key=lambda name: -found[name]), bool(promising), roles > SIGNIFICANT)
 
 
-def allied(case: Case, spread: Fitted, types: Samples, blocks: list[Block]) -> bool:
+def allied(problem: Problem, spread: Fitted, types: Samples, blocks: list[Block]) -> bool:
     """Whether a feature goes with the diffusion's classes, or some types keep to them more than
     others, though it saw neither."""
     beliefs = spread.probabilities
-    rows = case.some(SAMPLE, case.reached & case.targets)
+    rows = problem.some(SAMPLE, problem.reached & problem.targets)
     tests = []
     for block in blocks:
         columns = np.arange(block.values.shape[1])
-        tests.append((block.values[np.ix_(rows, at_most(TESTED, columns, columns))], beliefs[rows]))
+        tests.append(
+            (block.values[np.ix_(rows, subsample(TESTED, columns, columns))], beliefs[rows])
+        )
     if len(types) > 1:
         alike = [np.einsum("lk,lk->l", beliefs[a], beliefs[b]) for a, b in types.values()]
         kinds = np.repeat(np.eye(len(alike)), [len(links) for links in alike], axis=0)

@@ -10,11 +10,18 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.threads import in_pieces
 from graphkin._methods.combine.pool import FIXED, LEADING, Validation, fit_pool
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
-from graphkin._methods.core.chance import in_order
 from graphkin._methods.core.channels import channels, merged
 from graphkin._methods.core.effort import BUDGET, NODE_COST, SAMPLE
-from graphkin._methods.core.opinion import Credit, Opinion, Origin, Parts, add_part, credit_to_type
+from graphkin._methods.core.logits import (
+    Credit,
+    ExpertLogits,
+    Origin,
+    Parts,
+    add_part,
+    credit_to_type,
+)
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.sampling import in_order
 from graphkin._methods.experts.expert import Question
 from graphkin._methods.features.blocks import Block, quantities
 from graphkin._methods.features.describe import carried
@@ -27,10 +34,10 @@ Columns = list[tuple[Floats, list[Credit]]]
 """Some tables with a row a node, and the origin of each column."""
 
 
-def opinion(question: Question) -> Opinion | None:
+def opinion(question: Question) -> ExpertLogits | None:
     """The logarithm of the trees' mean vote."""
-    case, seeds = question.case, question.case.seeds
-    if not case.effort.trees or not (columns := _columns(question)):
+    problem, seeds = question.problem, question.problem.seeds
+    if not problem.effort.trees or not (columns := _columns(question)):
         return None
     from sklearn.ensemble import ExtraTreesClassifier
 
@@ -38,12 +45,16 @@ def opinion(question: Question) -> Opinion | None:
         return np.hstack([values[rows] for values, _ in columns], dtype=np.float32)
 
     # The trees draw their lessons by position.
-    taught = in_order(case.some_seeds(SAMPLE // 4), case.graph.marks[seeds.nodes])
+    taught = in_order(problem.some_seeds(SAMPLE // 4), problem.graph.node_hashes[seeds.nodes])
     lessons, classes = table(seeds.nodes[taught]), seeds.classes[taught]
     forest = ExtraTreesClassifier(
-        case.effort.trees, min_samples_leaf=LEAF, max_features=None, bootstrap=True, random_state=0
+        problem.effort.trees,
+        min_samples_leaf=LEAF,
+        max_features=None,
+        bootstrap=True,
+        random_state=0,
     ).fit(lessons, classes)
-    votes = np.zeros((case.graph.links.size, seeds.count), np.float32)
+    votes = np.zeros((problem.graph.links.size, seeds.count), np.float32)
 
     def vote(rows: slice) -> None:
         votes[rows, forest.classes_] = forest.predict_proba(table(rows))
@@ -57,25 +68,25 @@ def opinion(question: Question) -> Opinion | None:
 
     # One more tree's worth of votes goes to the classes by their seeds, so that none is ruled out.
     shares = ((seeds.sizes + 1) / (len(seeds) + seeds.count)).astype(np.float32)
-    logits, parts = odds.centred(np.log(votes / shares + 1 / case.effort.trees)), Parts()
+    logits, parts = odds.centred(np.log(votes / shares + 1 / problem.effort.trees)), Parts()
     # A mean of votes stays too near those shares, so only its distance from them is calibrated.
     held_out = {"votes": logits[seeds.nodes], "shares": np.tile(np.log(shares), (len(seeds), 1))}
-    judges = Validation(held_out, seeds, case.settings.noise)[case.judges]
+    judges = Validation(held_out, seeds, problem.settings.noise)[problem.judges]
     logits *= fit_pool(judges, {"votes": LEADING, "shares": FIXED}).weights["votes"]
     credits = [credit for _, own in columns for credit in own]
     with np.errstate(invalid="ignore"):  # 0 / 0 where no split has gained anything
         importances = np.nan_to_num(forest.feature_importances_)
     add_part(parts, _shared(credits, importances), logits)
     logits += odds.centred(np.log(shares)[None])
-    return Opinion(logits, logits[seeds.nodes], parts)
+    return ExpertLogits(logits, logits[seeds.nodes], parts)
 
 
 def _columns(question: Question) -> Columns:
     """The plain numbers, their means around a node, and its degrees. None without such numbers."""
-    case, columns = question.case, Columns()
-    whole = merged(case.graph.links)
+    problem, columns = question.problem, Columns()
+    whole = merged(problem.graph.links)
     for feature in question.features:
-        if (found := _numbers(feature.block, case)) is None:
+        if (found := _numbers(feature.block, problem)) is None:
             continue
         values, names = found
         own: list[Credit] = [((Origin(name, "feature"), 1.0),) for name in names]
@@ -83,7 +94,11 @@ def _columns(question: Question) -> Columns:
         if feature.spread:
             near = whole.mean(values)
             columns += [(x, [carried(c, None) for c in own]) for x in (near, whole.mean(near))]
-    ways = channels(case.graph, list(question.types), case.targets, sums=False) if columns else ()
+    ways = (
+        channels(problem.graph, list(question.types), problem.targets, sums=False)
+        if columns
+        else ()
+    )
     for way in ways:
         columns.append(
             (np.log1p(way.counts, dtype=np.float32)[:, None], [credit_to_type(way.name)])
@@ -91,16 +106,16 @@ def _columns(question: Question) -> Columns:
     return columns
 
 
-def _numbers(block: Block, case: Case) -> tuple[Floats, list[str]] | None:
+def _numbers(block: Block, problem: Problem) -> tuple[Floats, list[str]] | None:
     """A block's quantities, and their properties. A list of some dozens may be such too."""
     if not block.wide:
         return block.values, block.names
-    table = case.graph.features.get(name := block.names[0])
+    table = problem.graph.features.get(name := block.names[0])
     if not isinstance(table, np.ndarray) or block.words is not None:
         return None
     if table.shape[1] > SEARCHED or NODE_COST * table.size > 2 * BUDGET:
         return None
-    values = quantities(table, block.present, case.targets)
+    values = quantities(table, block.present, problem.targets)
     return values, [name] * values.shape[1]
 
 

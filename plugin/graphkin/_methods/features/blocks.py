@@ -10,9 +10,9 @@ from scipy.special import ndtri
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.features import Feature, presence
 from graphkin._graph.threads import in_pieces
-from graphkin._methods.core.chance import at_most, in_order, signs
 from graphkin._methods.core.channels import inverse
 from graphkin._methods.core.effort import SAMPLE
+from graphkin._methods.core.sampling import in_order, signs, subsample
 
 NARROW = 24
 """Up to so many columns are separate quantities. More are words, tags or an embedding."""
@@ -43,11 +43,11 @@ class Block:
 
 
 def make_blocks(
-    features: Mapping[str, Feature], targets: Mask, rank: int, marks: Integers
+    features: Mapping[str, Feature], targets: Mask, rank: int, node_hashes: Integers
 ) -> list[Block]:
     blocks, narrow, wide = [], {}, {}
     for name, given in sorted(features.items()):
-        feature, present = _canonical(given, marks)
+        feature, present = _canonical(given, node_hashes)
         if not present.any():
             continue
         if isinstance(feature, np.ndarray) and feature.shape[1] <= NARROW:
@@ -58,9 +58,9 @@ def make_blocks(
     for name, (feature, present) in wide.items():
         reduce = embedding if isinstance(feature, np.ndarray) else _words
         if name in largest:
-            blocks.append(reduce(name, feature, present, rank, marks))
+            blocks.append(reduce(name, feature, present, rank, node_hashes))
         else:
-            values = reduce(name, feature, present, NARROW, marks).values
+            values = reduce(name, feature, present, NARROW, node_hashes).values
             narrow[name] = values * values.shape[1] ** 0.5, present
     names = [name for name, (values, _) in narrow.items() for _ in values.T]
     if names:
@@ -75,11 +75,11 @@ def unit_rows(x: Floats) -> Floats:
     return x
 
 
-def _canonical(feature: Feature, marks: Integers) -> tuple[Feature, Mask]:
+def _canonical(feature: Feature, node_hashes: Integers) -> tuple[Feature, Mask]:
     """Sparse for many columns of mostly zeros, and else dense, however the feature was given."""
     present = presence(feature)
     if isinstance(feature, np.ndarray):
-        sample = feature[at_most(SAMPLE, np.flatnonzero(present), marks)]
+        sample = feature[subsample(SAMPLE, np.flatnonzero(present), node_hashes)]
         if feature.shape[1] <= NARROW or not sample.size or 2 * (sample == 0).sum() < sample.size:
             return feature, present
         feature = sp.csr_array(np.nan_to_num(feature))
@@ -113,17 +113,17 @@ def _normal_scores(column: Floats, rows: Integers) -> Floats:
     return scores
 
 
-def _sample(count: int, rows: Integers, marks: Integers) -> Integers:
+def _sample(count: int, rows: Integers, node_hashes: Integers) -> Integers:
     """The rows that axes are fitted to.
 
     Equally common values have directions that tie. Only rounding parts those, and it depends on the
     order of the sums.
     """
-    return in_order(at_most(count, rows, marks), marks)
+    return in_order(subsample(count, rows, node_hashes), node_hashes)
 
 
-def embedding(name: str, table: Floats, present: Mask, rank: int, marks: Integers) -> Block:
-    chosen = _sample(SAMPLE, np.flatnonzero(present), marks)
+def embedding(name: str, table: Floats, present: Mask, rank: int, node_hashes: Integers) -> Block:
+    chosen = _sample(SAMPLE, np.flatnonzero(present), node_hashes)
     unit, centre, scale = np.empty((3, table.shape[1]))
 
     def measure(columns: slice) -> None:
@@ -151,7 +151,9 @@ def embedding(name: str, table: Floats, present: Mask, rank: int, marks: Integer
     return Block([name] * axes.shape[1], unit_rows(values), present, wide=True)
 
 
-def _words(name: str, counts: sp.csr_array, present: Mask, rank: int, marks: Integers) -> Block:
+def _words(
+    name: str, counts: sp.csr_array, present: Mask, rank: int, node_hashes: Integers
+) -> Block:
     from sklearn.feature_extraction.text import TfidfTransformer
 
     rows = np.flatnonzero(present)
@@ -160,27 +162,27 @@ def _words(name: str, counts: sp.csr_array, present: Mask, rank: int, marks: Int
     data = (np.sign(counts.data) * np.logaddexp(0, logs - np.median(logs))).astype(np.float32)
     scaled = sp.csr_array((data, counts.indices, counts.indptr), shape=counts.shape)
     words = sp.csr_array(TfidfTransformer().fit(scaled[rows]).transform(scaled))
-    sample = words[chosen := _sample(5 * SAMPLE, rows, marks)]
+    sample = words[chosen := _sample(5 * SAMPLE, rows, node_hashes)]
     # A word of one node alone joins no two nodes, and most distinct words are such.
     shared = np.bincount(sample.indices, minlength=sample.shape[1]) > 1
     if not shared.any():
         return Block([], np.zeros((len(present), 0), np.float32), present, wide=True)
-    axes = _word_axes(sample[:, shared], rank + 1, marks[chosen])
+    axes = _word_axes(sample[:, shared], rank + 1, node_hashes[chosen])
     values = words[:, shared] @ axes
     values -= values.sum(axis=0, dtype=np.float64) / len(rows)
     values[~present] = 0
-    values = values @ _principal_axes(values[_sample(SAMPLE, rows, marks)], rank)
+    values = values @ _principal_axes(values[_sample(SAMPLE, rows, node_hashes)], rank)
     return Block([name] * values.shape[1], unit_rows(values), present, wide=True, words=words)
 
 
-def _word_axes(words: sp.csr_array, rank: int, marks: Integers) -> Floats:
+def _word_axes(words: sp.csr_array, rank: int, node_hashes: Integers) -> Floats:
     """The leading right singular vectors (Halko, Martinsson and Tropp 2011).
 
     scikit-learn's `randomized_svd` takes no start, and its own depends on the order of the rows.
     """
     from scipy.linalg import lu
 
-    span = words.T @ signs(marks, rank + 10)
+    span = words.T @ signs(node_hashes, rank + 10)
     for _ in range(5):
         span = words.T @ (words @ lu(span, permute_l=True, check_finite=False)[0])
     basis = np.linalg.qr(span)[0]

@@ -7,10 +7,10 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.core.association import SIGNIFICANT, association
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import Channel, merged
 from graphkin._methods.core.effort import SAMPLE
-from graphkin._methods.core.opinion import Credit, Origin, credit_to_type
+from graphkin._methods.core.logits import Credit, Origin, credit_to_type
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.features.blocks import NARROW, Block, embedding
 
 REACH = 0.7, 0.95
@@ -36,12 +36,12 @@ class Described:
     spread: list[Floats]
 
 
-def describe(block: Block, case: Case) -> Iterator[Described]:
+def describe(block: Block, problem: Problem) -> Iterator[Described]:
     """The block, or for a crowd of plain numbers their leading directions and the telling ones."""
-    seeds, effort, whole = case.seeds, case.effort, merged(case.graph.links)
+    seeds, effort, whole = problem.seeds, problem.effort, merged(problem.graph.links)
     strengths = np.zeros(len(block.names))
     if not block.wide:
-        chosen = case.judges
+        chosen = problem.judges
         given = seeds[chosen].table
         for index, column in enumerate(block.values[seeds.nodes[chosen]].T):
             strengths[index] = association(np.column_stack([column, column**2]), given)
@@ -56,7 +56,9 @@ def describe(block: Block, case: Case) -> Iterator[Described]:
     if block.wide or len(order) <= 2 * NARROW:
         yield described(block, np.arange(len(order)))
         return
-    crowd = embedding("", block.values, block.present, effort.feature_rank, case.graph.marks)
+    crowd = embedding(
+        "", block.values, block.present, effort.feature_rank, problem.graph.node_hashes
+    )
     yield described(crowd, order)
     if len(best := order[strengths[order] > SIGNIFICANT][:NARROW]):
         names = [block.names[column] for column in best]

@@ -10,8 +10,8 @@ from graphkin._graph.features import Feature, presence
 from graphkin._graph.graph import Graph
 from graphkin._graph.without import without
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.chance import at_most
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.sampling import subsample
+from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.features.seeds_only import SeedsOnly
 
 GIVEN_AWAY = 0.8
@@ -40,7 +40,7 @@ _MIRROR = (
 
 def usable(graph: Graph, seeds: Seeds) -> tuple[Graph, list[str]]:
     """The graph with only the types and the features to learn from, and the warnings."""
-    targets, marks = graph.classified, graph.marks[seeds.nodes]
+    targets, node_hashes = graph.classified, graph.node_hashes[seeds.nodes]
     only_seeds, warnings = SeedsOnly(seeds, graph), []
     for name, relation in sorted(graph.relations.items()):
         if only_seeds.links(counts := np.add(*relation.counts)):
@@ -64,10 +64,10 @@ def usable(graph: Graph, seeds: Seeds) -> tuple[Graph, list[str]]:
         coverage = float(present[others].mean()) if others.any() else 1.0
         due = coverage * len(seeds.nodes)
         if coverage < 0.5 and len(having) > due + 3 * np.sqrt(due):
-            if _gives_away(feature, seeds, at_most(1_000, having, marks)):
+            if _gives_away(feature, seeds, subsample(1_000, having, node_hashes)):
                 warnings.append(_LEAK.format(name, coverage))
             # The seeds stand for the other nodes, so they must lack it as often as those do.
-            hidden = np.setdiff1d(having, at_most(round(due), having, marks))
+            hidden = np.setdiff1d(having, subsample(round(due), having, node_hashes))
             feature = _without(feature, seeds.nodes[hidden])
         kept[name] = feature
     return replace(graph, features=kept), warnings

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.core.association import SIGNIFICANT, association
-from graphkin._methods.core.case import Case
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.features.blocks import Block
 from graphkin._methods.features.seeds_only import SEARCHED
 
@@ -21,21 +21,21 @@ CLEARER = 1.25
 """A column's own scale is added if it shows the classes so many times as clearly as its ranks."""
 
 
-def unranked(case: Case) -> list[Block]:
+def unranked(problem: Problem) -> list[Block]:
     """A block of such columns, if there are any: in their own units, or as their logarithms."""
-    seeds = case.seeds[case.judges]
-    given, sample = seeds.table, case.sample[case.targets[case.sample]]
+    seeds = problem.seeds[problem.judges]
+    given, sample = seeds.table, problem.sample[problem.targets[problem.sample]]
     names, columns = [], []
-    for name, feature in sorted(case.graph.features.items()):
+    for name, feature in sorted(problem.graph.features.items()):
         if not isinstance(feature, np.ndarray) or feature.shape[1] > SEARCHED:
             continue
         for column in feature.T:
             if (found := _clearest(column, sample, seeds.nodes, given)) is not None:
                 names.append(name)
-                columns.append(found * case.targets)
+                columns.append(found * problem.targets)
     if not names:
         return []
-    return [Block(names, np.column_stack(columns).astype(np.float32), case.targets, wide=False)]
+    return [Block(names, np.column_stack(columns).astype(np.float32), problem.targets, wide=False)]
 
 
 def _clearest(column: Floats, sample: Integers, nodes: Integers, given: Floats) -> Floats | None:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from graphkin._base.arrays import Floats, Mask
-from graphkin._methods.combine.pool import Prior, climb
+from graphkin._methods.combine.pool import Prior, fit_map
 from graphkin._methods.core.noise import rate_at
 
 SIZES = 1.5
@@ -109,7 +109,7 @@ def calibrate(
         by_bias = SIZES * by_logit.sum(axis=1), SIZES * by_logit.T
         return float(np.log(np.abs(chances)).sum()), np.vstack([by_weight, *by_rates, *by_bias])
 
-    best, value, slopes = climb(likelihood, np.zeros(count + 4 + lists.shape[1]))
+    best, value, slopes = fit_map(likelihood, np.zeros(count + 4 + lists.shape[1]))
     curvature = np.eye(count + 3) + slopes[: count + 3] @ slopes[: count + 3].T
     weights, bias, rates, steepness = unpack(best)
     wrong, replaced, omitted = rates.tolist()

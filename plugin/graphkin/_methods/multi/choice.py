@@ -3,16 +3,16 @@
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.effort import ROUNDS, SAMPLE
+from graphkin._methods.core.sampling import subsample
 
 
-def choose(probabilities: Floats, answered: Mask, seeded: Mask, marks: Integers) -> Mask:
+def choose(probabilities: Floats, answered: Mask, seeded: Mask, node_hashes: Integers) -> Mask:
     """Each `answered` node's likeliest class, and its others above a bar.
 
     A seed's bar is one half, so that its list changes only where it is probably wrong.
     """
-    others = at_most(SAMPLE, np.flatnonzero(answered & ~seeded), marks)
+    others = subsample(SAMPLE, np.flatnonzero(answered & ~seeded), node_hashes)
     bars = np.where(seeded, 1 / 2, _bar(probabilities[others]))
     return _above(probabilities, bars[:, None]) & answered[:, None]
 

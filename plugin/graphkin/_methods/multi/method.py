@@ -11,10 +11,10 @@ from graphkin._methods import auto
 from graphkin._methods.combine.attribution import Attribution, Support
 from graphkin._methods.combine.trust import trust
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import with_linking_nodes
-from graphkin._methods.core.opinion import Credit
-from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.core.logits import Credit
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.features.leaks import usable
 from graphkin._methods.multi import terms
 from graphkin._methods.multi.calibration import Calibration
@@ -25,27 +25,29 @@ from graphkin._methods.prediction import UNPREDICTED, Solution
 def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     """`seeds` have lists. A seed's suspicion is that of the likeliest mistake in its list."""
     fair, warnings = usable(graph, seeds)
-    case, lists = Case.of(fair, seeds, settings), terms.lists_of(seeds)
+    problem, lists = Problem.of(fair, seeds, settings), terms.lists_of(seeds)
     types = auto.types_of(fair)
-    said, known = terms.of_one_class(case, types)
-    said |= terms.of_whole_lists(case, types)
-    said |= terms.of_other_classes(case, *_tables(said, terms.fit(case, _held_out(said))))
-    found = terms.fit(case, _held_out(said))
+    said, known = terms.of_one_class(problem, types)
+    said |= terms.of_whole_lists(problem, types)
+    said |= terms.of_other_classes(problem, *_tables(said, terms.fit(problem, _held_out(said))))
+    found = terms.fit(problem, _held_out(said))
     accompanied = terms.accompanied(found.probabilities(_held_out(said)))
     # Where no class is ever sure, any flaw in the fit could pass for classes that were left out.
-    short = terms.fit(case, _held_out(said), accompanied)
+    short = terms.fit(problem, _held_out(said), accompanied)
     if short.evidence - found.evidence > odds.STRONG:
         found = short
     probabilities, held_out = _tables(said, found)
 
-    blind, testable = terms.fit(case, {}), terms.testable(case)
-    convincing, trusted = trust(found.evidence - blind.evidence, int(testable[case.judges].sum()))
+    blind, testable = terms.fit(problem, {}), terms.testable(problem)
+    convincing, trusted = trust(
+        found.evidence - blind.evidence, int(testable[problem.judges].sum())
+    )
     sizes = blind.probabilities({})
     for table in (probabilities, held_out):
         table += (1 - trusted) * (sizes - table)  # the terms may have beaten chance by luck
     probabilities[~known] = held_out[~testable] = sizes
     probabilities[seeds.nodes] = own = found.mistakes.posterior(held_out, lists, accompanied)
-    with_linking_nodes(probabilities, fair.links, case.targets)
+    with_linking_nodes(probabilities, fair.links, problem.targets)
 
     attribution = None
     if graph.relations or graph.features:
@@ -56,7 +58,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         np.abs(lists - own).max(axis=1),
         found.mistakes.wrong if settings.noise is None else settings.noise,
         {
-            "folds": case.folds.count,
+            "folds": problem.folds.count,
             "noise_deviation": found.deviation,
             "omitted": found.mistakes.omitted,
             "trust": trusted,

@@ -9,11 +9,11 @@ from scipy.special import logit
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._methods import auto
 from graphkin._methods.combine.attribution import Support
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.channels import merged, with_linking_nodes
 from graphkin._methods.core.folds import shared
-from graphkin._methods.core.opinion import credit_to_type
-from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.core.logits import credit_to_type
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.experts import regression, screening
 from graphkin._methods.experts.diffusion import method as diffusion
 from graphkin._methods.experts.expert import Question, Samples
@@ -63,19 +63,21 @@ class Term:
 
 
 def fit(
-    case: Case, held_out: Mapping[str, Floats], accompanied: Floats | None = None
+    problem: Problem, held_out: Mapping[str, Floats], accompanied: Floats | None = None
 ) -> Calibration:
-    fair = testable(case)[case.judges, None]
-    judged = {name: table[case.judges] * fair for name, table in held_out.items()}
+    fair = testable(problem)[problem.judges, None]
+    judged = {name: table[problem.judges] * fair for name, table in held_out.items()}
     prior = {name: USUAL[name] for name in held_out}
-    company = 0.0 if accompanied is None else accompanied[case.judges]
-    return calibrate(judged, lists_of(case.seeds)[case.judges], prior, case.settings.noise, company)
+    company = 0.0 if accompanied is None else accompanied[problem.judges]
+    return calibrate(
+        judged, lists_of(problem.seeds)[problem.judges], prior, problem.settings.noise, company
+    )
 
 
-def testable(case: Case) -> Mask:
+def testable(problem: Problem) -> Mask:
     """The seeds that the other folds could confirm. Features can, where no link leads to them."""
-    folds = case.folds
-    return shared(case.seeds.classes, folds.of) if case.graph.features else folds.testable
+    folds = problem.folds
+    return shared(problem.seeds.classes, folds.of) if problem.graph.features else folds.testable
 
 
 def lists_of(seeds: Seeds) -> Mask:
@@ -88,15 +90,15 @@ def shares_of(lists: Mask) -> Floats:
     return ((lists.sum(axis=0) + 1 / 2) / (len(lists) + 1)).astype(np.float32)
 
 
-def of_one_class(case: Case, types: Samples) -> tuple[dict[str, Term], Mask]:
+def of_one_class(problem: Problem, types: Samples) -> tuple[dict[str, Term], Mask]:
     """What `auto` makes of each seed's rarest class, and the nodes that it knows of.
 
     That says how likely a class is to be a node's own rarest, and to come with its rarest.
     """
-    seeds, lists = case.seeds, case.seeds.table
+    seeds, lists = problem.seeds, problem.seeds.table
     rarest, classes = np.unique(seeds.classes, return_inverse=True)
     single = Seeds.of_one_source(seeds.nodes, classes, len(rarest))
-    fitted, known, supports = _weighed(Case.of(case.graph, single, Settings()), types)
+    fitted, known, supports = _weighed(Problem.of(problem.graph, single, Settings()), types)
     beliefs, held_out = fitted.probabilities.astype(np.float32), fitted.held_out
 
     shares = shares_of(lists_of(seeds))
@@ -120,33 +122,33 @@ def of_one_class(case: Case, types: Samples) -> tuple[dict[str, Term], Mask]:
     def term(everyone: Floats, seeded: Floats) -> Term:
         return Term(everyone, seeded, lambda best: _handed_to(supports, everyone, best))
 
-    usual = beliefs[known & case.targets].mean(axis=0)
+    usual = beliefs[known & problem.targets].mean(axis=0)
     return {
         OWN: term(own(beliefs), own(held_out)),
         IMPLIED: term(implied(beliefs @ comes_with), implied(held_out @ comes_with + correction)),
     }, known
 
 
-def _weighed(case: Case, types: Samples) -> auto.Answer:
+def _weighed(problem: Problem, types: Samples) -> auto.Answer:
     """The seeds' other classes always look like something that the diffusion has missed. So on a
     large graph with only one type, the other experts are asked only if it has found nothing."""
-    plain = not (case.effort.cheap or case.graph.features or len(types) > 1)
-    if plain and (spread := diffusion.fit(case)).convincing:
-        return auto.alone(case, spread)
-    return auto.weigh(case, types)
+    plain = not (problem.effort.cheap or problem.graph.features or len(types) > 1)
+    if plain and (spread := diffusion.fit(problem)).convincing:
+        return auto.alone(problem, spread)
+    return auto.weigh(problem, types)
 
 
-def of_whole_lists(case: Case, types: Samples) -> dict[str, Term]:
+def of_whole_lists(problem: Problem, types: Samples) -> dict[str, Term]:
     """The regression, whose one kernel serves every class, and then what the neighbours add."""
-    seeds, folds, lists = case.seeds, case.folds, lists_of(case.seeds)
-    if len(types) > case.effort.types:
-        kept = screening.screen(case, None).types[: case.effort.types]
+    seeds, folds, lists = problem.seeds, problem.folds, lists_of(problem.seeds)
+    if len(types) > problem.effort.types:
+        kept = screening.screen(problem, None).types[: problem.effort.types]
         types = {name: types[name] for name in sorted(kept)}
-    features = [part for block in auto.blocks_of(case) for part in describe(block, case)]
-    linked = case.graph.links.neighbours[case.targets].any()
+    features = [part for block in auto.blocks_of(problem) for part in describe(block, problem)]
+    linked = problem.graph.links.neighbours[problem.targets].any()
     if not (linked or features):
         return {}
-    opinion = regression.opinion(Question(case, types, features))
+    opinion = regression.opinion(Question(problem, types, features))
     del features
     # A score is a difference in probability, which means more in a rare class.
     shares, runs, parts = shares_of(lists), opinion.runs, opinion.parts
@@ -161,39 +163,39 @@ def of_whole_lists(case: Case, types: Samples) -> dict[str, Term]:
     scores = Term(runs[-1].copy(), folds.held_out(runs, seeds.nodes), origins)
     if not linked:
         return {REGRESSION: scores}
-    return {REGRESSION: scores, NEIGHBOURS: _neighbours(case, runs, scores.held_out)}
+    return {REGRESSION: scores, NEIGHBOURS: _neighbours(problem, runs, scores.held_out)}
 
 
-def _neighbours(case: Case, scores: list[Floats], held_out: Floats) -> Term:
+def _neighbours(problem: Problem, scores: list[Floats], held_out: Floats) -> Term:
     """The logarithm of how much commoner each class is around a node than at a link's end.
 
     Each round takes the neighbours' classes from the last, and begins by weighing the terms anew.
     """
-    seeds, links, lists = case.seeds, case.graph.links, lists_of(case.seeds)
+    seeds, links, lists = problem.seeds, problem.graph.links, lists_of(problem.seeds)
     whole, tested, heard = merged(links), {REGRESSION: held_out}, list(scores)
     ends = (links.degrees / links.degrees.sum()).astype(np.float32)
     attention = (links.neighbours / (links.neighbours + PRIOR_COUNT)).astype(np.float32)[:, None]
     for _ in range(HEARINGS):
-        found = fit(case, tested)
-        for run, kept in enumerate(case.folds.runs()):
+        found = fit(problem, tested)
+        for run, kept in enumerate(problem.folds.runs()):
             beliefs = found.probabilities({REGRESSION: scores[run], NEIGHBOURS: heard[run]})
             seen = seeds.nodes[kept]
             beliefs[seen] = found.mistakes.posterior(beliefs[seen], lists[kept])
-            lifts = whole.mean(with_linking_nodes(beliefs, links, case.targets))
+            lifts = whole.mean(with_linking_nodes(beliefs, links, problem.targets))
             lifts = lifts.astype(np.float32, copy=False) / (ends @ beliefs + 1e-9) - 1
             heard[run] = np.log1p(lifts * attention.clip(max=1 - FLOOR))
-        tested[NEIGHBOURS] = case.folds.held_out(heard, seeds.nodes)
+        tested[NEIGHBOURS] = problem.folds.held_out(heard, seeds.nodes)
     everyone = heard[-1]
     origin = credit_to_type(None)
     return Term(everyone, tested[NEIGHBOURS], lambda best: {origin: _at(everyone, best)})
 
 
-def of_other_classes(case: Case, everyone: Floats, held_out: Floats) -> dict[str, Term]:
+def of_other_classes(problem: Problem, everyone: Floats, held_out: Floats) -> dict[str, Term]:
     """What the probabilities of a node's other classes say.
 
     The more of those it has, the less room there is for one more; but some classes go together.
     """
-    lists = lists_of(case.seeds)
+    lists = lists_of(problem.seeds)
     shares = shares_of(lists)
 
     def rivals(beliefs: Floats) -> Floats:
@@ -201,8 +203,8 @@ def of_other_classes(case: Case, everyone: Floats, held_out: Floats) -> dict[str
         return np.log((usual + 1 / 3) / (others + 1 / 3))
 
     companions = np.zeros_like(held_out)
-    for fold in range(case.folds.count):
-        own = case.folds.of == fold
+    for fold in range(problem.folds.count):
+        own = problem.folds.of == fold
         companions[own] = (held_out[own] - shares) @ _lifts(lists[~own])
     return {
         RIVALS: Term(rivals(everyone), rivals(held_out)),

@@ -14,7 +14,7 @@ from graphkin._base.arrays import Floats
 from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.core.lanczos import MAX_STEPS, generic_vector, lowest
-from graphkin._methods.core.problem import Seeds, Settings, votes
+from graphkin._methods.core.seeds import Seeds, Settings, votes
 from graphkin._methods.prediction import Parameters, Solution
 from graphkin._methods.reference.scores import softmax, typical_margin
 

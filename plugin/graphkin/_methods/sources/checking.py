@@ -10,9 +10,9 @@ from graphkin._methods.combine import sizes
 from graphkin._methods.combine.answer import Mixture
 from graphkin._methods.combine.pool import FIXED, HELPING, LEADING, Validation
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.effort import SAMPLE
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.sampling import subsample
+from graphkin._methods.core.seeds import Seeds
 
 SIZES, FIRST, SECOND, SOURCES = "sizes", "first", "second", "sources"
 """The classes' shares; and beyond those, the graph's opinion from the first seeds, its opinion from
@@ -22,9 +22,9 @@ USUAL = {FIRST: (0.7, 0.6), SECOND: (0.3, 0.6), SOURCES: (0.6, 0.6)}
 """Their weights, which are below 1 since each repeats some of the others' mistakes."""
 
 
-def weigh(held_out: Mapping[str, Floats], checked: Seeds, marks: Integers) -> Mixture:
+def weigh(held_out: Mapping[str, Floats], checked: Seeds, node_hashes: Integers) -> Mixture:
     """The opinions at their usual weights, or the first alone if the others do not help."""
-    some = at_most(SAMPLE // 4, np.arange(len(checked)), marks[checked.nodes])
+    some = subsample(SAMPLE // 4, np.arange(len(checked)), node_hashes[checked.nodes])
     judges = Validation(held_out, checked, 0.0)[some]
     alone = dict.fromkeys(USUAL, HELPING) | {FIRST: LEADING}
     without = USUAL | {FIRST: HELPING, SECOND: LEADING}

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from graphkin._base.arrays import Integers, Mask
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 
 COPY = 0.8
 """Two sources are taken as copies if their agreement beyond chance (Cohen's κ) is above this. Two
@@ -15,14 +15,18 @@ that are both nearly always right pass it too, and lose little by being counted 
 def originals(seeds: Seeds, sample: Integers, size: int) -> Mask:
     """The seeds that do not repeat a larger source's, by the seeds at the positions `sample`."""
     totals = np.bincount(seeds.sources)
-    said = sp.csr_array((seeds.classes + 1, (seeds.sources, seeds.nodes)), (len(totals), size))
+    seed_table = sp.csr_array(
+        (seeds.classes + 1, (seeds.sources, seeds.nodes)), (len(totals), size)
+    )
     order, kept = np.argsort(-totals, kind="stable"), np.ones(len(seeds), bool)
     copying = _agreement(seeds[sample], len(totals), size)[np.ix_(order, order)] > COPY
     for place in np.flatnonzero(np.tril(copying, -1).any(axis=1)):
         own = np.flatnonzero(seeds.sources == order[place])
         for larger in order[np.flatnonzero(copying[place, :place])]:
             own = own[kept[own]]
-            kept[own] = said[[larger]].toarray()[0, seeds.nodes[own]] != seeds.classes[own] + 1
+            kept[own] = (
+                seed_table[[larger]].toarray()[0, seeds.nodes[own]] != seeds.classes[own] + 1
+            )
     return kept
 
 
@@ -30,8 +34,10 @@ def _agreement(seeds: Seeds, sources: int, size: int) -> np.ndarray:
     """κ on the nodes that both name, and 0 where these are few."""
 
     def together(columns: Integers, width: int) -> np.ndarray:
-        marks = sp.csr_array((np.ones(len(seeds)), (seeds.sources, columns)), (sources, width))
-        return (marks @ marks.T).toarray()
+        node_hashes = sp.csr_array(
+            (np.ones(len(seeds)), (seeds.sources, columns)), (sources, width)
+        )
+        return (node_hashes @ node_hashes.T).toarray()
 
     cells = np.unique(seeds.nodes * seeds.count + seeds.classes, return_inverse=True)[1]
     alike, both = together(cells, len(seeds)), together(seeds.nodes, size)

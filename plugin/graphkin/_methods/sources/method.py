@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from graphkin._base.arrays import Floats
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._graph.graph import Graph
 from graphkin._methods import auto
 from graphkin._methods.combine import sizes
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.noise import NoiseModel
-from graphkin._methods.core.problem import Seeds, Settings
+from graphkin._methods.core.sampling import subsample
+from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.features.leaks import usable
 from graphkin._methods.prediction import Solution
 from graphkin._methods.sources import checking, choice, members
@@ -22,41 +22,41 @@ from graphkin._methods.sources.checking import FIRST, SECOND, SIZES, SOURCES
 from graphkin._methods.sources.testimony import Heard, Testimony
 
 
-def solve(graph: Graph, said: Said, count: int, settings: Settings) -> Solution:
+def solve(graph: Graph, seed_table: SeedTable, count: int, settings: Settings) -> Solution:
     """`said` numbers the classes from 0 up to `count`, as `settings` does."""
-    checked = choice.voted(said[said.checked], count)
-    if said.checked.all():
+    checked = choice.voted(seed_table[seed_table.checked], count)
+    if seed_table.checked.all():
         found = auto.solve(graph, checked, replace(settings, noise=0.0))
         assert found.fitted
-        return _finished(found, graph, said, settings, found.fitted.held_out)
-    fair, warnings = usable(graph, choice.voted(said, count))
+        return _finished(found, graph, seed_table, settings, found.fitted.held_out)
+    fair, warnings = usable(graph, choice.voted(seed_table, count))
     if len(checked):
         # What gives only the trusted seeds away would flatter whatever they are to weigh.
         fair, more = usable(fair, checked)
         warnings += more
-    if settings.rest is not None and settings.rest not in said.classes:
-        found, held_out = members.solve(fair, said, count, settings), None
+    if settings.rest is not None and settings.rest not in seed_table.classes:
+        found, held_out = members.solve(fair, seed_table, count, settings), None
     else:
-        found, held_out = _weigh(fair, said, checked, settings)
+        found, held_out = _weigh(fair, seed_table, checked, settings)
     found = replace(found, warnings=tuple(dict.fromkeys((*warnings, *found.warnings))), graph=fair)
-    return _finished(found, graph, said, settings, held_out)
+    return _finished(found, graph, seed_table, settings, held_out)
 
 
 def _weigh(
-    graph: Graph, said: Said, checked: Seeds, settings: Settings
+    graph: Graph, seed_table: SeedTable, checked: Seeds, settings: Settings
 ) -> tuple[Solution, Floats | None]:
     """The answer, and the trusted seeds' held-out rows if these weighed it."""
-    count, open_ = checked.count, said[~said.checked]
+    count, open_ = checked.count, seed_table[~seed_table.checked]
     seeds = Seeds(open_.nodes, open_.classes, count, open_.sources)
     testimony = Testimony(seeds, checked, graph, settings.noise)
-    chosen, trusted = choice.first(said, count, graph.marks)
+    chosen, trusted = choice.first(seed_table, count, graph.node_hashes)
     found, first = _opinion(graph, chosen, replace(settings, noise=0.0 if trusted else None))
     first = _modest(first, chosen)
     heard = testimony.hear(first)
     if trusted and len(more := choice.topped_up(chosen, heard, graph)) > len(chosen):
         found, first = _opinion(graph, more, replace(settings, noise=None))
         heard = testimony.hear(first := _modest(first, more))
-    agreed, second, other = choice.consensus(heard, said, graph), first, found
+    agreed, second, other = choice.consensus(heard, seed_table, graph), first, found
     if not (
         np.array_equal(agreed.nodes, chosen.nodes) and (agreed.classes == chosen.classes).all()
     ):
@@ -66,13 +66,13 @@ def _weigh(
     assert found.known is not None
     assert other.known is not None
     known = found.known | other.known
-    known[said.nodes] = True
+    known[seed_table.nodes] = True
     if len(checked) < FEWEST or np.count_nonzero(checked.sizes) < 2:
         probabilities, held_out = odds.softmax(odds.log(second) + heard.logits), None
     else:
         tables = _tables(heard, first, second, graph)
         at_checked = {name: table[checked.nodes] for name, table in tables.items()}
-        mixture = checking.weigh(at_checked, checked, graph.marks)
+        mixture = checking.weigh(at_checked, checked, graph.node_hashes)
         probabilities, held_out = mixture.probabilities(tables), mixture.probabilities(at_checked)
         other = found if mixture.weight(FIRST) > mixture.weight(SECOND) else other
     probabilities[~known] = 1 / count
@@ -103,7 +103,9 @@ def _tables(heard: Heard, first: Floats, second: Floats, graph: Graph) -> dict[s
     """Each opinion as log odds beyond its own idea of the classes' sizes."""
 
     def beyond(table: Floats) -> Floats:
-        usual = table[at_most(SAMPLE, np.flatnonzero(graph.classified), graph.marks)].mean(axis=0)
+        usual = table[subsample(SAMPLE, np.flatnonzero(graph.classified), graph.node_hashes)].mean(
+            axis=0
+        )
         return odds.log((table + odds.NEGLIGIBLE**2) / (usual + odds.NEGLIGIBLE**2))
 
     shares = np.broadcast_to(np.log(heard.sizes, dtype=np.float32), first.shape)
@@ -111,19 +113,26 @@ def _tables(heard: Heard, first: Floats, second: Floats, graph: Graph) -> dict[s
 
 
 def _finished(
-    found: Solution, graph: Graph, said: Said, settings: Settings, held_out: Floats | None
+    found: Solution,
+    graph: Graph,
+    seed_table: SeedTable,
+    settings: Settings,
+    held_out: Floats | None,
 ) -> Solution:
     """The trusted nodes keep their classes, and the others' seeds are judged by the answer."""
     probabilities, count = found.probabilities, found.probabilities.shape[1]
-    checked, seeds = choice.voted(said[said.checked], count), choice.voted(said, count)
+    checked, seeds = (
+        choice.voted(seed_table[seed_table.checked], count),
+        choice.voted(seed_table, count),
+    )
     probabilities[checked.nodes] = odds.one_hot(checked.classes, count)
-    open_, basis = said[~said.checked], found.basis
+    open_, basis = seed_table[~seed_table.checked], found.basis
     wrong = 1 - probabilities[open_.nodes, open_.classes].astype(np.float64)
-    noise = float(wrong.sum() / len(said)) if settings.noise is None else settings.noise
+    noise = float(wrong.sum() / len(seed_table)) if settings.noise is None else settings.noise
     assert found.known is not None
     free = found.known & graph.classified
     free[checked.nodes] = False
-    others = probabilities[at_most(SAMPLE, np.flatnonzero(free), graph.marks)]
+    others = probabilities[subsample(SAMPLE, np.flatnonzero(free), graph.node_hashes)]
     if basis == "seeds" and held_out is not None and checking.borne_out(held_out, checked, others):
         basis = "checked"
     fitted = found.fitted

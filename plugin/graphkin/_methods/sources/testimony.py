@@ -15,10 +15,10 @@ import scipy.sparse as sp
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.graph import Graph
 from graphkin._methods.core import odds
-from graphkin._methods.core.chance import scrambled
 from graphkin._methods.core.effort import ROUNDS, SAMPLE
 from graphkin._methods.core.noise import PRIOR_SEEDS
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.sampling import hashed
+from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.sources.copies import originals
 
 CHECKED = 10.0
@@ -53,11 +53,14 @@ class Testimony:
         self._checked, self._targets = checked, targets
         self._usual = USUAL if noise is None else 1 - noise * count / (count - 1)
         # Each source is rated on its seeds with the lowest lots, so large ones share their nodes.
-        lots, most = scrambled(graph.marks, 2) / 2**64, max(SAMPLE // count, SAMPLE // 40)
-        lots[checked.nodes] = 0
-        self._everyone = np.flatnonzero(targets & (lots <= most / targets.sum()) & (lots > 0))
+        random_keys, most = hashed(graph.node_hashes, 2) / 2**64, max(SAMPLE // count, SAMPLE // 40)
+        random_keys[checked.nodes] = 0
+        self._everyone = np.flatnonzero(
+            targets & (random_keys <= most / targets.sum()) & (random_keys > 0)
+        )
         counted = (
-            lots[seeds.nodes] <= (most / np.maximum(np.bincount(seeds.sources), 1))[seeds.sources]
+            random_keys[seeds.nodes]
+            <= (most / np.maximum(np.bincount(seeds.sources), 1))[seeds.sources]
         )
         seen = np.zeros(size, bool)
         seen[seeds.nodes[counted]] = seen[self._everyone] = seen[checked.nodes] = True

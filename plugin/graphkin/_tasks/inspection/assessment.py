@@ -6,13 +6,13 @@ from typing import Any
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.choices import METHODS
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._db.session.database import log
 from graphkin._graph.graph import Graph
 from graphkin._job.parts import Model
 from graphkin._methods.assess.validation import Validation
 from graphkin._methods.classify import predict
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._tasks import stages
@@ -33,8 +33,8 @@ class Contender:
     def view(self, graph: Graph) -> Graph:
         return replace(graph, relations={}, features={}) if self.name == PLAIN else graph
 
-    def predict(self, graph: Graph, said: Said) -> Inference:
-        return self.found or predict(self.view(graph), said, self.method, self.settings)
+    def predict(self, graph: Graph, seed_table: SeedTable) -> Inference:
+        return self.found or predict(self.view(graph), seed_table, self.method, self.settings)
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def contenders(
         yield Contender("auto", "auto", bare)
     if graph.relations or graph.features:
         yield Contender(PLAIN, "auto", replace(bare, rest=own.rest, share=own.share))
-    if network.said.multi:
+    if network.seed_table.multi:
         return  # no other method gives a node several classes
     if own.rest is not None and own.rest not in network.given:
         log.warning("Only auto can find a rest that has no seeds, so no other method is compared.")

@@ -51,7 +51,7 @@ def audit(
     checks: Known,
     progress: Progress,
 ) -> Assessment:
-    rows = np.flatnonzero(judged_nodes(network.said, network.graph.targets))
+    rows = np.flatnonzero(judged_nodes(network.seed_table, network.graph.targets))
     _refuse_unusable(network, prediction.labels[rows], checks, rows)
     doubts = list(_doubts(network, prediction, checks, rows))
     for doubt in doubts:
@@ -60,7 +60,7 @@ def audit(
     labels = {}
     for done, each in enumerate(contenders):
         progress("Measuring", done, len(contenders))
-        labels[each.name] = each.predict(network.graph, network.said).labels
+        labels[each.name] = each.predict(network.graph, network.seed_table).labels
     sizes = _sizes(network, prediction, sample, rows)
     nodes, own = len(network.nodes.index), prediction.labels[rows]
     checked = checks.classes[rows] >= 0
@@ -190,10 +190,10 @@ def _sources(
     network: Network, sample: Audit, rows: Integers, checks: Known
 ) -> Iterator[dict[str, Any]]:
     """Each source that has a seed on a checked node."""
-    said = network.said
-    for number, name in enumerate(said.names):
-        given, own = np.full(said.size, -1), said.sources == number
-        given[said.nodes[own]] = said.classes[own]
+    seed_table = network.seed_table
+    for number, name in enumerate(seed_table.names):
+        given, own = np.full(seed_table.size, -1), seed_table.sources == number
+        given[seed_table.nodes[own]] = seed_table.classes[own]
         among = given[rows] >= 0
         if found := sample.accuracy(given[rows], among):
             yield {

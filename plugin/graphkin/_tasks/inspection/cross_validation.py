@@ -9,7 +9,7 @@ from graphkin._job.parts import Seeding
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.assess.holding_out import folds_of, hold_out, judges, median_rank
 from graphkin._methods.assess.validation import Reference, Validation, precision_and_recall
-from graphkin._methods.core.problem import Settings
+from graphkin._methods.core.seeds import Settings
 from graphkin._network.network import Network
 from graphkin._tasks.inspection.assessment import Assessment, Contender
 
@@ -29,11 +29,11 @@ def cross_validate(
     network: Network, contenders: Sequence[Contender], progress: Progress
 ) -> Assessment:
     """`auto` is the reference for all, and they share its folds, so that all see the same seeds."""
-    said, own = network.said, contenders[0]
+    seed_table, own = network.seed_table, contenders[0]
     bare = Contender("auto", "auto", Settings(own.settings.noise))
     auto = next((each for each in contenders if each.name == "auto"), bare)
     progress("Cross-validating", 0, len(contenders))
-    found, given = auto.predict(network.graph, said), judges(said)
+    found, given = auto.predict(network.graph, seed_table), judges(seed_table)
     # What only the seeds have would give a hidden one away, so no method gets to see it.
     graph, folds = found.graph, folds_of(found)
     by_auto = hold_out(graph, found, auto.settings, folds)
@@ -41,11 +41,11 @@ def cross_validate(
     labels, held_out = {"auto": found.labels}, {"auto": by_auto}
     for done, each in enumerate((each for each in contenders if each is not auto), 1):
         progress("Cross-validating", done, len(contenders))
-        other = each.predict(graph, said)
+        other = each.predict(graph, seed_table)
         labels[each.name] = other.labels
         held_out[each.name] = hold_out(each.view(graph), other, each.settings, folds)
     facts = {
-        "measured_on": "trusted" if said.checked.any() else "seeds",
+        "measured_on": "trusted" if seed_table.checked.any() else "seeds",
         "checks": int(np.sum(given >= 0)),
         "noise": float(found.noise),
         "reason": reference.reason,
@@ -72,7 +72,7 @@ def cross_validate(
 def circularity(network: Network, seeding: Seeding) -> str | None:
     """Why hiding seeds would check nothing, where graphkin's own predictions are inputs."""
     for output in network.outputs:
-        if output.gives_seeds and not network.said.checked.any():
+        if output.gives_seeds and not network.seed_table.checked.any():
             return f"{output}, and to agree with those is no check. Leave it out."
         if output.may_have_seen(seeding):
             return f"{output}, which may give a hidden seed away. Leave it out."
@@ -81,7 +81,9 @@ def circularity(network: Network, seeding: Seeding) -> str | None:
 
 def unchecked(network: Network, contenders: Sequence[Contender], reason: str) -> Assessment:
     """In place of a cross-validation: only the contenders' classes."""
-    labels = {each.name: each.predict(network.graph, network.said).labels for each in contenders}
+    labels = {
+        each.name: each.predict(network.graph, network.seed_table).labels for each in contenders
+    }
     assert contenders[0].found
     facts = dict.fromkeys(("majority_baseline", "median_rank")) | {
         "measured_on": "seeds",
@@ -97,12 +99,12 @@ def unchecked(network: Network, contenders: Sequence[Contender], reason: str) ->
 
 def _caveat(network: Network) -> str | None:
     """What seeds that are not trusted cannot show."""
-    said = network.said
-    if said.checked.any():
+    seed_table = network.seed_table
+    if seed_table.checked.any():
         return None
     several, covered = (
-        len(said.names) > 1,
-        judged_nodes(said, network.graph.targets)[said.nodes].any(),
+        len(seed_table.names) > 1,
+        judged_nodes(seed_table, network.graph.targets)[seed_table.nodes].any(),
     )
     told = [_SHARED] * several + [_COVERED] * bool(covered)
     return " ".join([*told, _AUDIT]) if told else None

@@ -120,8 +120,8 @@ def _job(db: Database, job: Job, findings: Findings, progress: Progress) -> None
 def _seeds(selected: Selected, findings: Findings) -> None:
     classes = selected.classes
     given = classes.given[classes.given >= 0]
-    sizes = np.bincount(classes.said.classes if classes.said.multi else given)
-    each = f", with {sizes.sum() / len(given):.1f} a seed on average" * classes.said.multi
+    sizes = np.bincount(classes.seed_table.classes if classes.seed_table.multi else given)
+    each = f", with {sizes.sum() / len(given):.1f} a seed on average" * classes.seed_table.multi
     findings.add("seeds", f"{count(len(given), 'seed')} in {len(sizes)} classes{each}.")
     for warning in classes.warnings:
         findings.add("seeds", warning, ok=False)

@@ -176,10 +176,10 @@ def _read_truth(db: Database, network: Network, name: str) -> Integers:
     Seeds that are not trusted count too where they are on most nodes, and either have several
     sources or leave no other node.
     """
-    said, known = network.said, read_known(db, network, name).classes
+    seed_table, known = network.seed_table, read_known(db, network, name).classes
     truth = np.where(network.given < 0, known, -1)
-    if len(said.names) > 1 or not np.any(truth >= 0):
-        truth = np.where(judged_nodes(said, network.graph.targets), known, -1)
+    if len(seed_table.names) > 1 or not np.any(truth >= 0):
+        truth = np.where(judged_nodes(seed_table, network.graph.targets), known, -1)
     check_truth(name, usable=bool(np.any((truth >= 0) & (truth < len(network.classes.values)))))
     return truth
 

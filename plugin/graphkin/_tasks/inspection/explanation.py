@@ -9,7 +9,7 @@ import pandas as pd
 
 from graphkin._base.arrays import Floats
 from graphkin._base.progress import Progress, silent
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.wording import shown, some
 from graphkin._db.read.nodes import read_stored
 from graphkin._db.session.database import Database, log
@@ -110,9 +110,9 @@ def explain(
 
 
 def _of_one_class(network: Network, prediction: Inference, row: int) -> dict[str, Any]:
-    values, said = network.classes.values, prediction.ratings.said
+    values, seed_table = network.classes.values, prediction.ratings.seed_table
     label, given = prediction.labels[row], network.classes.given[row]
-    doubts = prediction.ratings.doubt[(said.nodes == row) & (said.classes == given)]
+    doubts = prediction.ratings.doubt[(seed_table.nodes == row) & (seed_table.classes == given)]
     return {
         "community": values[label] if label >= 0 else None,
         "confidence": float(prediction.probabilities[row, label]) if label >= 0 else None,
@@ -124,10 +124,14 @@ def _of_one_class(network: Network, prediction: Inference, row: int) -> dict[str
 
 def _of_lists(network: Network, prediction: Inference, row: int) -> dict[str, Any]:
     assert prediction.chosen is not None
-    values, said, chances = network.classes.values, network.said, prediction.probabilities[row]
+    values, seed_table, chances = (
+        network.classes.values,
+        network.seed_table,
+        prediction.probabilities[row],
+    )
     order = np.argsort(-chances, kind="stable").tolist()
     chosen = [k for k in order if prediction.chosen[row, k]]
-    given = sorted(said.classes[said.nodes == row].tolist())
+    given = sorted(seed_table.classes[seed_table.nodes == row].tolist())
     lacking = [values[k] for k in order if chances[k] > 0.5 and k not in given]
     return {
         "community": [values[k] for k in chosen] or None,
@@ -172,9 +176,9 @@ def _evidence(prediction: Inference, row: int) -> pd.DataFrame:
 
 def _sources(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
     ratings = prediction.ratings
-    seeds = np.flatnonzero(ratings.said.nodes == row)
+    seeds = np.flatnonzero(ratings.seed_table.nodes == row)
     seeds = seeds[np.argsort(ratings.doubt[seeds], kind="stable")]
-    own = ratings.said[seeds]
+    own = ratings.seed_table[seeds]
     return pd.DataFrame(
         {
             "source": pd.Series([own.names[k] for k in own.sources], dtype=object),
@@ -186,7 +190,7 @@ def _sources(network: Network, prediction: Inference, row: int) -> pd.DataFrame:
     )
 
 
-def _lift(prediction: Inference, row: int, own: Said) -> Floats:
+def _lift(prediction: Inference, row: int, own: SeedTable) -> Floats:
     """How many times as often each source says the same of the node's class as of other nodes."""
     if own.multi:
         return np.full(len(own), np.nan)

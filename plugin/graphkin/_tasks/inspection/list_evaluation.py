@@ -105,8 +105,8 @@ def _on_seeds(
     prediction: Inference, contenders: Sequence[Contender], least: float, progress: Progress
 ) -> _Test:
     """Each seed by the runs without its fold."""
-    said, folds = prediction.ratings.said, folds_of(prediction)
-    nodes, known = said.lists(len(prediction.classes))
+    seed_table, folds = prediction.ratings.seed_table, folds_of(prediction)
+    nodes, known = seed_table.lists(len(prediction.classes))
     chosen = {each.name: np.zeros_like(known) for each in contenders}
     chosen[COMMONEST] = np.zeros_like(known)
     probabilities, numbers = np.zeros(known.shape, np.float32), np.unique(folds)
@@ -115,7 +115,7 @@ def _on_seeds(
         hidden = folds == number
         for each in contenders:
             graph = each.view(prediction.graph)
-            named, chances = lists_without(graph, said, nodes[hidden], each.settings, least)
+            named, chances = lists_without(graph, seed_table, nodes[hidden], each.settings, least)
             chosen[each.name][hidden] = named
             if each is contenders[0]:
                 probabilities[hidden] = chances
@@ -130,7 +130,7 @@ def _read_truth(db: Database, network: Network, name: str) -> tuple[Integers, Ma
     having = known.any(axis=1)
     rows = np.flatnonzero(having & (network.given < 0))
     if not len(rows):
-        rows = np.flatnonzero(having & judged_nodes(network.said, network.graph.targets))
+        rows = np.flatnonzero(having & judged_nodes(network.seed_table, network.graph.targets))
     check_truth(name, usable=bool(known[rows, : len(network.classes.values)].any()))
     return rows, known[rows]
 
@@ -142,13 +142,15 @@ def _on_truth(
     known: Mask,
     least: float,
 ) -> _Test:
-    said, chosen = prediction.ratings.said, {}
+    seed_table, chosen = prediction.ratings.seed_table, {}
     for each in contenders:
         graph = each.view(prediction.graph)
-        found = each.found or predict(graph, said, each.method, each.settings, least)
+        found = each.found or predict(graph, seed_table, each.method, each.settings, least)
         assert found.chosen is not None
         chosen[each.name] = found.chosen[rows]
-    chosen[COMMONEST] = np.tile(commonest(said.lists(len(prediction.classes))[1]), (len(rows), 1))
+    chosen[COMMONEST] = np.tile(
+        commonest(seed_table.lists(len(prediction.classes))[1]), (len(rows), 1)
+    )
     return _Test(known, chosen, prediction.probabilities[rows])
 
 

@@ -57,7 +57,7 @@ def suspects(
                 "mistake": pd.Series(np.where(found.lacking, "lacking", "wrong"), dtype=object),
             }
         columns |= {"probability": found.probabilities, "suspect": found.probabilities > 0.5}
-        if len(network.said.names) > 1:
+        if len(network.seed_table.names) > 1:
             columns["source"] = pd.Series(found.sources, dtype=object)
             columns["others"] = pd.Series(found.others, dtype=object)
         return _table(network, prediction, found.rows, columns)
@@ -123,7 +123,7 @@ def suggest(
         check_top(audit, "audit", FEWEST_CHECKS)
 
     def rank(db: Database, network: Network, prediction: Inference) -> pd.DataFrame:
-        open_ = judged_nodes(network.said, network.graph.targets)
+        open_ = judged_nodes(network.seed_table, network.graph.targets)
         if audit is not None:
             sample = np.flatnonzero(open_)[draw(prediction.labels[open_], audit)]
             return _table(network, prediction, sample, {})

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphkin._base.around import STRANGE, Surroundings
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._base.said import Said
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.spelling import identity, readings, spelled
 from graphkin._base.wording import count, shown, some
 from graphkin._db.cypher.patterns import Ids
@@ -57,8 +57,8 @@ class Answerer:
         self._strange = 0
 
     def answer(self, found: Sequence[Found], seen: Surroundings) -> Answered:
-        said, unknown = self._seeds(found, seen)
-        answer = self._stored.model.answer(seen, said, self._job.min_confidence, unknown)
+        seed_table, unknown = self._seeds(found, seen)
+        answer = self._stored.model.answer(seen, seed_table, self._job.min_confidence, unknown)
         self._odd.update(answer.odd)
         if not self._job.plain:
             self._types.update(way.kind for way in seen.near.ways)
@@ -69,10 +69,10 @@ class Answerer:
         confidence = np.where(assigned, distinctive(answer.probabilities.max(axis=1)), np.nan)
         suspect = np.where(assigned & ~np.isnan(answer.suspicion), answer.suspicion > 0.5, -1)
         values = Values(answer.labels, confidence, suspect.astype(np.int8))
-        given = said.majority() if said else np.full(len(found), -1)
+        given = seed_table.majority() if seed_table else np.full(len(found), -1)
         return Answered(values, answer.probabilities, given, answer.reached)
 
-    def _seeds(self, found: Sequence[Found], seen: Surroundings) -> tuple[Said | None, Mask]:
+    def _seeds(self, found: Sequence[Found], seen: Surroundings) -> tuple[SeedTable | None, Mask]:
         """With the model's classes. Also the nodes whose seed has a class that it lacks."""
         reader, unknown = self.reader, np.zeros(len(found), bool)
         sources = reader.sources_of(found)
@@ -93,9 +93,11 @@ class Answerer:
             spellings = [value, *(readings(spelled(value)) if identity(value) in merged else ())]
             numbers.append(next((places[k] for k in map(identity, spellings) if k in places), -1))
             self._classes += [value] * (numbers[-1] < 0 and value not in self._classes)
-        said = replace(classes.said, classes=np.array(numbers, np.int64)[classes.said.classes])
-        unknown[said.nodes[said.classes < 0]] = True
-        return said[~unknown[said.nodes]], unknown
+        seed_table = replace(
+            classes.seed_table, classes=np.array(numbers, np.int64)[classes.seed_table.classes]
+        )
+        unknown[seed_table.nodes[seed_table.classes < 0]] = True
+        return seed_table[~unknown[seed_table.nodes]], unknown
 
     def warnings(self) -> list[str]:
         stored, found = self._stored, list(self._stored.unreliable)

@@ -17,8 +17,8 @@ from graphkin._db.session.database import Database
 from graphkin._db.write.writer import Learned
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Seeding, Selection, Target
-from graphkin._methods.newcomers.columns import Kind
-from graphkin._methods.newcomers.fit import Sample, draw_sample, fit
+from graphkin._methods.inductive.columns import Kind
+from graphkin._methods.inductive.fit import Sample, draw_sample, fit
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.values import Values

@@ -21,7 +21,7 @@ from graphkin._db.session.database import Database
 from graphkin._job import multi
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job
-from graphkin._methods.newcomers.model import ROUNDS
+from graphkin._methods.inductive.model import ROUNDS
 from graphkin._outputs.table import key_column
 from graphkin._tasks.newcomers.answering import Answerer
 from graphkin._tasks.newcomers.stored import (

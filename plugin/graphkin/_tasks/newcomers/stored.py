@@ -15,7 +15,7 @@ from graphkin._db.session.database import Database
 from graphkin._job.job import OPTIONS, Job, target
 from graphkin._job.option import declared, flag
 from graphkin._job.parts import Model, Seeding, Selection
-from graphkin._methods.newcomers import model, plain
+from graphkin._methods.inductive import model, plain
 from graphkin._methods.prediction import Basis
 from graphkin.errors import GuardError
 

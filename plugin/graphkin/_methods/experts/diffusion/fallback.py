@@ -13,10 +13,10 @@ from scipy.special import entr, expit, rel_entr
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.fitted import Fitted
 from graphkin._methods.core.noise import uniform_chance
-from graphkin._methods.core.problem import restrict, votes
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.seeds import restrict, votes
 from graphkin._methods.reference.baselines import first_visits, harmonic_function
 
 PER_SEED = 0.3
@@ -28,11 +28,11 @@ SLACK = 0.02, 0.3
 where no cut is clear. On a lattice, one boundary is as good as another."""
 
 
-def blend(case: Case, model: Fitted, communities: Integers, clarity: float) -> Fitted:
+def blend(problem: Problem, model: Fitted, communities: Integers, clarity: float) -> Fitted:
     """Mix the harmonic function into `model`, whose probabilities are changed in place."""
-    graph, seeds = case.graph.links, case.seeds
+    graph, seeds = problem.graph.links, problem.seeds
     counts, homes = votes(graph, seeds), graph.components[seeds.nodes]
-    logits = _seed_evidence(homes, case, model)
+    logits = _seed_evidence(homes, problem, model)
     unsettled = expit(-logits) > odds.NEGLIGIBLE
     if not unsettled.any():
         return model
@@ -77,9 +77,9 @@ def blend(case: Case, model: Fitted, communities: Integers, clarity: float) -> F
     return replace(model, influence=influence)
 
 
-def _seed_evidence(homes: Integers, case: Case, model: Fitted) -> Floats:
+def _seed_evidence(homes: Integers, problem: Problem, model: Fitted) -> Floats:
     """For each component, the log odds of the model against the harmonic function by its seeds."""
-    seeds, folds = case.seeds, case.folds
+    seeds, folds = problem.seeds, problem.folds
     chance = seeds.sizes[seeds.classes] / len(seeds)
     gains = model.noise.log_chances(model.held_out, seeds) - np.log(chance)
     evidence = np.bincount(homes, gains * folds.testable)

@@ -7,7 +7,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats
 from graphkin._methods.core import noise, odds
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.experts.diffusion.scores import standardise, typical, undecided_share
 
 DELTAS = np.array([0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0001])

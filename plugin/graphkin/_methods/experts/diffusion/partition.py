@@ -11,14 +11,14 @@ from graphkin._methods.combine.mistakes import fit_noise
 from graphkin._methods.combine.pool import LEADING, Prior, Validation, fit_pool
 from graphkin._methods.combine.trust import guess, trust
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.fitted import Fitted
 from graphkin._methods.core.homophily import Homophily, leaders
+from graphkin._methods.core.logits import DIFFUSION
 from graphkin._methods.core.noise import LEAST_NOISE
-from graphkin._methods.core.opinion import DIFFUSION
-from graphkin._methods.core.problem import Seeds
-from graphkin._methods.core.propagation import believe, propagate
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.propagation import propagate, update_beliefs
+from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.core.unweighted import Unweighted
 from graphkin._methods.experts.diffusion.filters import MARGIN_FLOOR, ONE_HUMP
 from graphkin._methods.experts.diffusion.scores import (
@@ -43,26 +43,26 @@ _FAR = (
 )
 
 
-def partition(case: Case, model: Model, without: list[Floats]) -> tuple[Fitted, Integers]:
+def partition(problem: Problem, model: Model, without: list[Floats]) -> tuple[Fitted, Integers]:
     """Refine and calibrate the `model`. Empties `without`, the scores without each fold.
 
     It also gives each node's class by the links alone, however little they are trusted.
     """
-    graph, seeds, folds = model.walk.graph, case.seeds, case.folds
+    graph, seeds, folds = model.walk.graph, problem.seeds, problem.folds
     scores = to_classes(model.apply(seeds.nodes, model.sources @ odds.contrasts(seeds.count)))
-    far = extend(graph, scores, case.effort.hops)
-    beliefs, scores, homophily, rounds = _refine(case, model, scores, seeds, ROUNDS)
+    far = extend(graph, scores, problem.effort.hops)
+    beliefs, scores, homophily, rounds = _refine(problem, model, scores, seeds, ROUNDS)
     held = np.zeros((2, len(seeds), seeds.count), scores.dtype)
     for fold in range(folds.count):
         judged = (folds.of == fold) & folds.testable
-        run = _refine(case, model, to_classes(without.pop(0)), seeds[folds.of != fold], rounds)
+        run = _refine(problem, model, to_classes(without.pop(0)), seeds[folds.of != fold], rounds)
         held[:, judged] = [table[seeds.nodes[judged]] for table in run[:2]]
         del run
 
     stages = {"beliefs": odds.compress(held[0]), "scores": held[1]}
-    judges = Validation(stages, seeds, case.settings.noise)[folds.validation]
+    judges = Validation(stages, seeds, problem.settings.noise)[folds.validation]
 
-    undecided = undecided_share(scores[case.sample], seeds.sizes)
+    undecided = undecided_share(scores[problem.sample], seeds.sizes)
     prior = _prior(seeds.count, homophily, undecided)
     pool = fit_pool(replace(judges, noise=fit_noise(judges, prior)), prior)
     tested = len(judges.seeds) * int(np.count_nonzero(judges.seeds.sizes) > 1)
@@ -107,23 +107,23 @@ def partition(case: Case, model: Model, without: list[Floats]) -> tuple[Fitted, 
         model.influence,
         tuple(text for text, applies in warnings.items() if applies),
         model.clustered,
-        unseeded=unseeded(case, communities, model.linked),
+        unseeded=unseeded(problem, communities, model.linked),
     )
     return found, communities
 
 
 def _refine(
-    case: Case, model: Model, scores: Floats, seeds: Seeds, rounds: int
+    problem: Problem, model: Model, scores: Floats, seeds: Seeds, rounds: int
 ) -> tuple[Floats, Floats, float, int]:
     """Belief propagation from the scores that these `seeds` gave, which are standardised in place.
 
     It gives the log odds, the scores, the homophily and the number of rounds.
     """
     fit = model.fit
-    scores[:] = standardise(scores, typical(scores[case.sample]))
+    scores[:] = standardise(scores, typical(scores[problem.sample]))
     # Where the rounds do harm, only the first one counts.
     for most in (rounds, 1):
-        start = [believe(fit.sharpness * scores, seeds, model.noise)]
+        start = [update_beliefs(fit.sharpness * scores, seeds, model.noise)]
         links = Homophily(model.walk.graph, fit.filter.sign, leaders(start[0]))
         logits, done = propagate(links, start.pop(), seeds, model.noise, most)
         if done:

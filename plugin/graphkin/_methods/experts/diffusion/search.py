@@ -7,7 +7,7 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.unweighted import RIVAL_ODDS, Unweighted, uneven
 from graphkin._methods.experts.diffusion.filters import FilterFit, filter_bank, weigh
 from graphkin._methods.experts.diffusion.scores import reached, to_classes
@@ -28,15 +28,15 @@ class Found:
     space: Krylov
 
 
-def search(case: Case, emitted: Floats) -> Found:
+def search(problem: Problem, emitted: Floats) -> Found:
     """`emitted` holds what each seed emits for each class."""
-    graph, seeds, folds = case.graph.links, case.seeds, case.folds
+    graph, seeds, folds = problem.graph.links, problem.seeds, problem.folds
     dealt = np.zeros((len(seeds.nodes), folds.count, seeds.count - 1))
     dealt[np.arange(len(dealt)), folds.of] = emitted @ odds.contrasts(seeds.count)
     sources = dealt.reshape(len(dealt), -1)
 
     def explore(view: Operator) -> Found:
-        return _explore(Krylov(Walk(view), seeds.nodes, sources), case)
+        return _explore(Krylov(Walk(view), seeds.nodes, sources), problem)
 
     found = explore(graph)
     if not uneven(graph):
@@ -46,9 +46,9 @@ def search(case: Case, emitted: Floats) -> Found:
     return rival if rival.fit.evidence - found.fit.evidence > needed else found
 
 
-def _explore(space: Krylov, case: Case) -> Found:
-    record = _Record(space, case)
-    least, most = case.effort.steps
+def _explore(space: Krylov, problem: Problem) -> Found:
+    record = _Record(space, problem)
+    least, most = problem.effort.steps
     checks = [step for step in CHECKS if least <= step <= most]
     before = None
     for block in space.blocks():
@@ -70,12 +70,12 @@ def _explore(space: Krylov, case: Case) -> Found:
 class _Record:
     """The rows of the basis that the weighing needs, so its size does not grow with the graph."""
 
-    def __init__(self, space: Krylov, case: Case) -> None:
-        self._space, self._case, folds = space, case, case.folds
-        self._judges = case.seeds[folds.validation]
-        self._rows = np.concatenate([case.sample, self._judges.nodes])
+    def __init__(self, space: Krylov, problem: Problem) -> None:
+        self._space, self._case, folds = space, problem, problem.folds
+        self._judges = problem.seeds[folds.validation]
+        self._rows = np.concatenate([problem.sample, self._judges.nodes])
         # A sampled node hears all the folds, and a validation seed all but its own.
-        own = np.concatenate([np.full(len(case.sample), -1), folds.of[folds.validation]])
+        own = np.concatenate([np.full(len(problem.sample), -1), folds.of[folds.validation]])
         self._heard = (own[:, None] != np.arange(folds.count)).astype(space.constants.dtype)
         self._constants = self._sum(space.constants[space.walk.graph.components[self._rows]])
         self._steps: list[Floats] = []

@@ -8,9 +8,9 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.noise import NoiseModel
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.experts.diffusion.filters import FilterFit
 from graphkin._methods.experts.diffusion.scores import (
     FAINT,
@@ -53,23 +53,23 @@ class Model:
         return kernel * self.sources[np.arange(len(kernel)), self.seeds.classes]
 
 
-def fit(case: Case) -> tuple[Model, list[Floats]]:
+def fit(problem: Problem) -> tuple[Model, list[Floats]]:
     """The model, and for each fold the scores without it, in the coordinates of `contrasts`."""
-    graph, seeds, folds = case.graph.links, case.seeds, case.folds
+    graph, seeds, folds = problem.graph.links, problem.seeds, problem.folds
     # Seeds that were found by following links repeat those that they are linked to.
     linked = seed_links(graph, seeds)
     clustered = followed(graph, seeds, np.ones(len(linked), bool), linked)
-    emitted = centred(case.noise.unbiased(seeds), clustered * linked)
-    found = search(case, emitted)
+    emitted = centred(problem.noise.unbiased(seeds), clustered * linked)
+    found = search(problem, emitted)
     chosen, walk, steps = found.fit, found.space.walk, found.space.steps
     parts = np.split(found.space.apply(chosen.filter), folds.count, axis=1)
     del found
     without = [reduce(np.add, parts[:fold] + parts[fold + 1 :]) for fold in range(folds.count)]
 
-    unit = typical(to_classes(reduce(np.add, (part[case.sample] for part in parts))))
+    unit = typical(to_classes(reduce(np.add, (part[problem.sample] for part in parts))))
     held_out = standardise(to_classes(folds.held_out(without, seeds.nodes)), unit)
     expected = odds.softmax(chosen.sharpness * held_out * folds.testable[:, None])
-    noise = case.believing(chosen.noise)
+    noise = problem.believing(chosen.noise)
     # The gradient of a seed's likelihood. It is small for a seed that was expected, and for one
     # that is contradicted so firmly that it must be wrong.
     residual = noise.posterior(expected, seeds) - expected

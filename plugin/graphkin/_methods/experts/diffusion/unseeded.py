@@ -13,7 +13,7 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.case import Case
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.experts.membership.walks import walks
 
 STRAYS = 0.1
@@ -24,17 +24,17 @@ LEAVING = 0.5
 """It has at most this share of the links to other nodes that random nodes would have."""
 
 
-def unseeded(case: Case, classes: Integers, linked: Floats) -> Mask | None:
+def unseeded(problem: Problem, classes: Integers, linked: Floats) -> Mask | None:
     """Its targets, from each node's class and each seed's number of links to other seeds."""
-    graph, seeds = case.graph.links, case.seeds
+    graph, seeds = problem.graph.links, problem.seeds
     if len(seeds) < 2 * FEWEST or _evenly_spread(graph, seeds.nodes, linked):
         return None
     # Each class has its own rate of seeds, so a large class with few is no surprise.
-    sizes = np.bincount(classes[case.targets], minlength=seeds.count)
+    sizes = np.bincount(classes[problem.targets], minlength=seeds.count)
     rates = np.bincount(classes[seeds.nodes], minlength=seeds.count) / np.maximum(sizes, 1)
-    halves = odds.one_hot(case.folds.of % 2, 2)
-    heard = next(islice(walks(graph, seeds.nodes, halves), case.effort.cheap, None))
-    sample = case.sample[case.targets[case.sample]]
+    halves = odds.one_hot(problem.folds.of % 2, 2)
+    heard = next(islice(walks(graph, seeds.nodes, halves), problem.effort.cheap, None))
+    sample = problem.sample[problem.targets[problem.sample]]
     shares = np.arange(STRAYS, 1 - STRAYS / 2, STRAYS / 2)
     found, due = np.zeros((2, len(shares)))
     for own, other in zip(heard.T, halves.T[::-1], strict=True):
@@ -47,7 +47,7 @@ def unseeded(case: Case, classes: Integers, linked: Floats) -> Mask | None:
         return None
     total = heard.sum(axis=1)
     inside = _community(graph, total <= np.quantile(total[sample], shares[chances.argmin()]))
-    inside &= case.targets
+    inside &= problem.targets
     empty = inside[seeds.nodes].sum() < STRAYS * rates[classes[inside]].sum()
     return inside if empty else None
 

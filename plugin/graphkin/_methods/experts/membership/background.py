@@ -7,10 +7,10 @@ import numpy as np
 from graphkin._base.arrays import Floats
 from graphkin._methods.combine.trust import trust
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.fitted import Fitted
+from graphkin._methods.core.logits import DIFFUSION, REGRESSION
 from graphkin._methods.core.noise import NoiseModel
-from graphkin._methods.core.opinion import DIFFUSION, REGRESSION
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.experts.membership.members import EDGE_ROUNDS, Membership
 from graphkin._methods.experts.membership.walks import LENGTHS, diffuse
 
@@ -21,12 +21,12 @@ _ASSUMED = (
 )
 
 
-def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None) -> Fitted:
+def combine(problem: Problem, members: Mapping[int, Membership], others: Fitted | None) -> Fitted:
     """Each class in `members` has its odds against the background, which the `others` divide.
 
     `others` is a fit of the remaining classes to their own seeds, if there are several.
     """
-    graph, seeds, noise = case.graph.links, case.seeds, case.settings.noise
+    graph, seeds, noise = problem.graph.links, problem.seeds, problem.settings.noise
     common, rows = np.setdiff1d(np.arange(seeds.count), list(members)), np.arange(len(seeds))
     background = np.isin(seeds.classes, common)
     # A seed of the background is wrong if it lies in any class apart, or in another common one.
@@ -79,7 +79,7 @@ def combine(case: Case, members: Mapping[int, Membership], others: Fitted | None
     return Fitted(
         probabilities,
         held_out,
-        case.folds,
+        problem.folds,
         NoiseModel.uniform(seeds, rate),
         convincing,
         trusted,

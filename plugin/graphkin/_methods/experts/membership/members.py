@@ -14,10 +14,10 @@ from scipy.special import expit, logit
 from graphkin._base.arrays import Floats, Mask
 from graphkin._graph.operator import Operator
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.folds import Folds
 from graphkin._methods.core.homophily import Homophily
-from graphkin._methods.core.opinion import Opinion
+from graphkin._methods.core.logits import ExpertLogits
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.unweighted import RIVAL_ODDS, Unweighted, uneven
 from graphkin._methods.experts.membership import extent
 from graphkin._methods.experts.membership.rankings import Ranker, Ranking, posterior_of
@@ -61,13 +61,13 @@ class Membership:
     assumed: bool
 
 
-def find_members(case: Case, own: int, hint: Opinion | None) -> Membership:
+def find_members(problem: Problem, own: int, hint: ExpertLogits | None) -> Membership:
     """The class `own`, from the graph as it is or, if that is clearly better, with no weights."""
-    graph, rest = case.graph.links, case.settings.rest
+    graph, rest = problem.graph.links, problem.settings.rest
     scores = np.array([run[:, own] - run[:, rest] for run in hint.runs]) if hint else None
-    found = _find(Ranker(case, graph, own, anywhere=hint is not None), scores)
+    found = _find(Ranker(problem, graph, own, anywhere=hint is not None), scores)
     if uneven(graph):
-        rival = _find(Ranker(case, Unweighted(graph), own, anywhere=hint is not None), scores)
+        rival = _find(Ranker(problem, Unweighted(graph), own, anywhere=hint is not None), scores)
         return rival if rival.evidence > found.evidence + RIVAL_ODDS else found
     return found
 
@@ -167,7 +167,7 @@ def _vote(graph: Operator, beliefs: Floats) -> tuple[Floats, float]:
     """Each node's log odds from one round of belief propagation, and the class's homophily."""
     sides = np.array([beliefs, 1 - beliefs], graph.dtype).T
     links = Homophily(graph, 1, sides)
-    logits = odds.compress(links.listen(sides))
+    logits = odds.compress(links.aggregate_messages(sides))
     return logits[:, 0] - logits[:, 1], links.overall
 
 

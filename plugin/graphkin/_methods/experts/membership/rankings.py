@@ -10,8 +10,8 @@ from graphkin._graph.operator import Operator
 from graphkin._methods.combine.sizes import completed
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.case import Case
 from graphkin._methods.core.folds import shared
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.experts.membership.cuts import Sweep
 from graphkin._methods.experts.membership.ranks import RankModel
 
@@ -80,20 +80,22 @@ class Ranker:
     `anywhere` says that some rankings can find a seed that no link leads to.
     """
 
-    def __init__(self, case: Case, graph: Operator, own: int, *, anywhere: bool) -> None:
-        seeds, noise = case.seeds, case.settings.noise
-        self.graph, self.nodes, self.folds = graph, seeds.nodes, case.folds
-        self.own, self._sweep = seeds.classes == own, Sweep(graph, case.effort.bands)
+    def __init__(self, problem: Problem, graph: Operator, own: int, *, anywhere: bool) -> None:
+        seeds, noise = problem.seeds, problem.settings.noise
+        self.graph, self.nodes, self.folds = graph, seeds.nodes, problem.folds
+        self.own, self._sweep = seeds.classes == own, Sweep(graph, problem.effort.bands)
         self.tested, members = ~self.own, seeds.nodes[self.own]
         homes = graph.components[members] * (not anywhere)
-        self.tested[self.own] = shared(homes, case.folds.of[self.own])
-        self.others = case.targets.copy()
+        self.tested[self.own] = shared(homes, problem.folds.of[self.own])
+        self.others = problem.targets.copy()
         self.others[members] = False
         count = int(self.others.sum())
-        if (share := completed(case.settings.share, seeds.count).get(own)) is not None:
-            share = (share * case.targets.sum() - len(members) * (1 - (noise or 0))) / max(count, 1)
+        if (share := completed(problem.settings.share, seeds.count).get(own)) is not None:
+            share = (share * problem.targets.sum() - len(members) * (1 - (noise or 0))) / max(
+                count, 1
+            )
         self.sized = share is not None
-        self.model = RankModel(count, noise, POINTS, share, fading=case.members_only)
+        self.model = RankModel(count, noise, POINTS, share, fading=problem.members_only)
         # On the share `s` it is `(1 − s) / s`: all small scales alike, and large ones less.
         self._size_prior = np.log1p(-self.model.sizes) if share is None else self.model.near(share)
 

@@ -11,8 +11,8 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.operator import Operator
 from graphkin._methods.core import odds
-from graphkin._methods.core.case import Case
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.experts.membership.ranks import RankModel
 
 OVERSAMPLED = 3.0
@@ -25,15 +25,15 @@ POINTS = 40
 """The number of sizes that are tried. A rough one is enough here."""
 
 
-def rare_classes(case: Case, without: list[Floats], linked: Floats, clarity: float) -> Mask:
+def rare_classes(problem: Problem, without: list[Floats], linked: Floats, clarity: float) -> Mask:
     """From the scores `without` each fold, in the coordinates of `contrasts`, and `seed_links`.
 
     `clarity` is the log odds with which these scores split the graph cleanly as they stand.
     """
-    graph, seeds = case.graph.links, case.seeds
-    sample = np.setdiff1d(case.sample[case.targets[case.sample]], seeds.nodes)
-    model = RankModel(len(sample), case.settings.noise, POINTS)
-    curves = _likelihoods(model, sample, case, without)
+    graph, seeds = problem.graph.links, problem.seeds
+    sample = np.setdiff1d(problem.sample[problem.targets[problem.sample]], seeds.nodes)
+    model = RankModel(len(sample), problem.settings.noise, POINTS)
+    curves = _likelihoods(model, sample, problem, without)
     shares = seeds.sizes / len(seeds)
     small = model.sizes < shares[:, None] / OVERSAMPLED
     few, many = (
@@ -66,9 +66,11 @@ def followed(graph: Operator, seeds: Seeds, chosen: Mask, linked: Floats) -> boo
     return bool(1 - alone / by_chance > FOLLOWED)
 
 
-def _likelihoods(model: RankModel, sample: Integers, case: Case, without: list[Floats]) -> Floats:
+def _likelihoods(
+    model: RankModel, sample: Integers, problem: Problem, without: list[Floats]
+) -> Floats:
     """For each class and size, the log-chance of its seeds' ranks in its own scores."""
-    seeds, folds = case.seeds, case.folds
+    seeds, folds = problem.seeds, problem.folds
     basis, tested = odds.contrasts(seeds.count), folds.validation
     classes, spans = seeds.classes[tested], np.empty(len(tested), np.intp)
     for fold, scores in enumerate(without):

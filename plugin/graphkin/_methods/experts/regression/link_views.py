@@ -10,11 +10,11 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.bands import outgrows_cache
 from graphkin._graph.operator import Operator
 from graphkin._graph.threads import side_by_side
-from graphkin._methods.core.case import Case
-from graphkin._methods.core.chance import signs
 from graphkin._methods.core.channels import Channel, bare, merged
 from graphkin._methods.core.effort import ROUNDS
-from graphkin._methods.core.opinion import MERGED, Origin, credit_to_type
+from graphkin._methods.core.logits import MERGED, Origin, credit_to_type
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.sampling import signs
 from graphkin._methods.experts.regression.views import (
     RANKS,
     Mapped,
@@ -30,9 +30,9 @@ BATCH = 64
 """The number of random vectors in one product."""
 
 
-def link_views(channels: list[Channel], case: Case, reference: Integers) -> Iterator[View]:
-    links, targets, effort = case.graph.links, case.targets, case.effort
-    marks = case.graph.marks
+def link_views(channels: list[Channel], problem: Problem, reference: Integers) -> Iterator[View]:
+    links, targets, effort = problem.graph.links, problem.targets, problem.effort
+    node_hashes = problem.graph.node_hashes
     at_hand = [channel for channel in channels if channel.fetch is not None]
     if channels and not at_hand:
         at_hand = [bare(links)]
@@ -43,7 +43,7 @@ def link_views(channels: list[Channel], case: Case, reference: Integers) -> Iter
         if len(group := list(ways)) > 1 or not effort.sums:
             groups.append(group)
     for group in groups if effort.link_rank else ():
-        places = leading_directions(group, targets, effort.link_rank, marks)
+        places = leading_directions(group, targets, effort.link_rank, node_hashes)
         for width in {min(width, places.shape[1]) for width in (*RANKS, effort.link_rank)} - {0}:
             yield Mapped(credit_to_type(group[0].name), leading(places, width), cosine, reference)
     if directed := [channel for channel in channels if channel.directed]:
@@ -55,12 +55,12 @@ def link_views(channels: list[Channel], case: Case, reference: Integers) -> Iter
         yield Mapped(((MERGED, 1.0),), roles.view, gaussian, reference)
         yield Mapped(((MERGED, 1.0),), roles.view, linear, reference)
     if channels and effort.probes:
-        closure = np.column_stack([roles[:, 0], clustering(links, effort.probes, marks)])
+        closure = np.column_stack([roles[:, 0], clustering(links, effort.probes, node_hashes)])
         yield Mapped(((MERGED, 1.0),), closure.view, gaussian, reference)
 
 
 def leading_directions(
-    channels: list[Channel], targets: Mask, rank: int, marks: Integers
+    channels: list[Channel], targets: Mask, rank: int, node_hashes: Integers
 ) -> Floats:
     """The leading eigenvectors of the channels' summed `_Overlap`, scaled by the values' roots.
 
@@ -69,7 +69,7 @@ def leading_directions(
     """
     rows = np.flatnonzero(targets & (sum(channel.counts for channel in channels) > 0))
     first, *others = (_Overlap(channel, targets, rows) for channel in channels)
-    step = signs(marks[rows], rank + 2).astype(first.dtype)
+    step = signs(node_hashes[rows], rank + 2).astype(first.dtype)
     basis = np.zeros_like(step)
     for _ in range(ROUNDS // 2):
         values, vectors = np.linalg.eigh((step.T @ step).astype(np.float64))
@@ -118,12 +118,12 @@ class _Overlap:
         return image
 
 
-def clustering(links: Operator, probes: int, marks: Integers) -> Floats:
+def clustering(links: Operator, probes: int, node_hashes: Integers) -> Floats:
     """The share of a node's pairs of neighbours that are linked, by `E[Az ∘ A²z] = diag A³`."""
     counts = links.neighbours.astype(np.float64)
     triangles, batches = np.zeros(links.size), max(probes // BATCH, 1)
     for batch in range(batches):
-        probe = signs(marks, BATCH, batch + 1).astype(links.dtype)
+        probe = signs(node_hashes, BATCH, batch + 1).astype(links.dtype)
         near = links.unweighted_product(probe)
         # Each neighbour hands a node's own sign back. That adds only noise, so it is taken out.
         far = links.unweighted_product(near) - counts[:, None] * probe

@@ -12,12 +12,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.threads import is_large, side_by_side
-from graphkin._methods.core.case import Case
-from graphkin._methods.core.chance import at_most
 from graphkin._methods.core.effort import SAMPLE
+from graphkin._methods.core.logits import ExpertLogits, Parts, add_part
 from graphkin._methods.core.noise import NoiseModel
-from graphkin._methods.core.opinion import Opinion, Parts, add_part
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.sampling import subsample
+from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.experts.regression.views import Vectors, View
 
 FLATTERED = 300
@@ -34,15 +34,20 @@ INTERCEPT = 0.1
 """`c`: the variance of a class's share around an even one."""
 
 
-def regress(views: list[View], case: Case) -> Opinion:
-    seeds, folds, effort, size = case.seeds, case.folds, case.effort, case.graph.links.size
-    marks = case.graph.marks[seeds.nodes]
-    training = _stratified(SAMPLE, seeds.classes, marks)
+def regress(views: list[View], problem: Problem) -> ExpertLogits:
+    seeds, folds, effort, size = (
+        problem.seeds,
+        problem.folds,
+        problem.effort,
+        problem.graph.links.size,
+    )
+    node_hashes = problem.graph.node_hashes[seeds.nodes]
+    training = _stratified(SAMPLE, seeds.classes, node_hashes)
     classes = seeds.classes[training]
-    given = _standardised(seeds[training], case.noise)
+    given = _standardised(seeds[training], problem.noise)
     vectors = [view.vectors(seeds.nodes[training]) for view in views]
     runs = [kept[training] for kept in folds.runs()]
-    weighing = _stratified(effort.weighing, classes, marks[training])
+    weighing = _stratified(effort.weighing, classes, node_hashes[training])
     weights, variances = _weigh_runs(vectors, given, runs, weighing)
     totals = weights.sum(axis=0)
     order = np.argsort(totals)
@@ -70,7 +75,7 @@ def regress(views: list[View], case: Case) -> Opinion:
             add_part(parts, views[view].credit, term[:, -seeds.count :])
         del terms
     tables = np.hsplit(scores, len(runs))
-    return Opinion(tables[-1].copy(), folds.held_out(tables, seeds.nodes), parts, tables)
+    return ExpertLogits(tables[-1].copy(), folds.held_out(tables, seeds.nodes), parts, tables)
 
 
 def _standardised(seeds: Seeds, noise: NoiseModel) -> Floats:
@@ -134,10 +139,12 @@ def weigh(kernels: Floats, given: Floats) -> tuple[Floats, float]:
     return weights[:-1], float(weights[-1] + 1e-3 * weights.sum())
 
 
-def _stratified(count: int, classes: Integers, marks: Integers) -> Integers:
+def _stratified(count: int, classes: Integers, node_hashes: Integers) -> Integers:
     """The positions of about so many seeds, with some of every class."""
     members = [np.flatnonzero(classes == k) for k in np.unique(classes)]
-    shares = [at_most(-(-count * len(rows) // len(classes)), rows, marks) for rows in members]
+    shares = [
+        subsample(-(-count * len(rows) // len(classes)), rows, node_hashes) for rows in members
+    ]
     return np.sort(np.concatenate(shares))
 
 

@@ -15,7 +15,7 @@ import scipy.sparse as sp
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.threads import in_pieces
 from graphkin._methods.core.channels import Channel, inverse
-from graphkin._methods.core.opinion import Credit, credit_to_type
+from graphkin._methods.core.logits import Credit, credit_to_type
 from graphkin._methods.features.blocks import unit_rows
 
 Vectors: TypeAlias = Floats | sp.csr_array
@@ -115,10 +115,10 @@ def gaussian(reference: Floats) -> Mapper:
     landmarks = standard(reference[:LANDMARKS])
 
     def kernel(points: Floats) -> Floats:
-        marks = landmarks.astype(points.dtype)
-        powers = points @ (2 * marks.T)
+        node_hashes = landmarks.astype(points.dtype)
+        powers = points @ (2 * node_hashes.T)
         powers -= np.einsum("nd,nd->n", points, points)[:, None]
-        powers -= np.einsum("nd,nd->n", marks, marks)
+        powers -= np.einsum("nd,nd->n", node_hashes, node_hashes)
         return np.exp(np.maximum(powers, -30, out=powers), out=powers)
 
     values, vectors = np.linalg.eigh(kernel(landmarks))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphkin._base.arrays import Floats
-from graphkin._methods.core.problem import Seeds
+from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.reference.scores import softmax, typical_margin
 
 SHARPNESS = np.geomspace(0.05, 12, 24)

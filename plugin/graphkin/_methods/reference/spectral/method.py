@@ -8,7 +8,7 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.core.lanczos import MAX_STEPS
-from graphkin._methods.core.problem import Seeds, Settings, restrict, votes
+from graphkin._methods.core.seeds import Seeds, Settings, restrict, votes
 from graphkin._methods.prediction import Solution
 from graphkin._methods.reference.baselines import spreading
 from graphkin._methods.reference.scores import softmax

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from graphkin._base.around import Around, Surroundings, Way
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._methods.newcomers.columns import Column, Encoded, Kind
+from graphkin._methods.inductive.columns import Column, Encoded, Kind
 
 Channel = tuple[Way, int, int]
 """With the place of a feature of the relationships and a side of it, or -1 and -1."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from graphkin._base.around import Surroundings
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._base.said import Said
-from graphkin._methods.newcomers.inputs import Inputs, Layout
+from graphkin._base.seed_table import SeedTable
+from graphkin._methods.inductive.inputs import Inputs, Layout
 
 ROUNDS = 10
 """A class passes along at most so many new nodes in a row. The next run takes it further."""
@@ -30,14 +30,14 @@ class Testimony:
     lift: Floats
     overlap: float
 
-    def of(self, said: Said) -> Floats:
+    def of(self, seed_table: SeedTable) -> Floats:
         """A row a node. A source that is new counts like the weakest."""
         places = {name: place for place, name in enumerate(self.sources)}
-        sources = np.array([places.get(name, -1) for name in said.names])[said.sources]
-        lifts = np.vstack([self.lift, self.lift.min(axis=0)])[sources, said.classes]
-        table = np.zeros((said.size, self.lift.shape[1]))
-        shared = np.bincount(said.nodes)[said.nodes] ** self.overlap
-        np.add.at(table, (said.nodes, said.classes), lifts / shared)
+        sources = np.array([places.get(name, -1) for name in seed_table.names])[seed_table.sources]
+        lifts = np.vstack([self.lift, self.lift.min(axis=0)])[sources, seed_table.classes]
+        table = np.zeros((seed_table.size, self.lift.shape[1]))
+        shared = np.bincount(seed_table.nodes)[seed_table.nodes] ** self.overlap
+        np.add.at(table, (seed_table.nodes, seed_table.classes), lifts / shared)
         return table
 
 
@@ -70,7 +70,7 @@ class Model:
     def answer(
         self,
         seen: Surroundings,
-        said: Said | None = None,
+        seed_table: SeedTable | None = None,
         min_confidence: float = 0.0,
         barred: Mask | None = None,
     ) -> Answer:
@@ -80,12 +80,12 @@ class Model:
         fixed, evident = np.tile(weights[-1].astype(np.float64), (size, 1)), inputs.described.copy()
         if inputs.features is not None:
             fixed += inputs.features @ weights[self.layout.start_of_features : -1]
-        if said:
-            fixed += self.testimony.of(said)
-            checked = said[said.checked]
+        if seed_table:
+            fixed += self.testimony.of(seed_table)
+            checked = seed_table[seed_table.checked]
             fixed[checked.nodes] = -np.inf
             fixed[checked.nodes, checked.classes] = 0
-            evident[said.nodes] = True
+            evident[seed_table.nodes] = True
 
         probabilities, labels = np.full((size, count), 1 / count), np.full(size, -1)
         looks, allowed = np.zeros(size, np.intp), True if barred is None else ~barred
@@ -103,9 +103,9 @@ class Model:
             if size == 1:  # it has no one to hear from
                 break
         suspicion = np.full(size, np.nan)
-        if said:
-            doubt = 1 - probabilities[said.nodes, said.classes]
-            np.fmax.at(suspicion, said.nodes, doubt)
+        if seed_table:
+            doubt = 1 - probabilities[seed_table.nodes, seed_table.classes]
+            np.fmax.at(suspicion, seed_table.nodes, doubt)
         return Answer(labels, probabilities, looks > 0, suspicion, inputs.odd)
 
 

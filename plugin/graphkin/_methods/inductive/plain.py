@@ -12,10 +12,10 @@ from graphkin._base.around import Way
 from graphkin._base.arrays import Floats
 from graphkin._base.privacy import digest
 from graphkin._graph.forms import plain as forms
-from graphkin._methods.newcomers.anonymity import coarsened
-from graphkin._methods.newcomers.columns import LEVELS, RANKED, Column, Kind
-from graphkin._methods.newcomers.inputs import Layout
-from graphkin._methods.newcomers.model import Model, Testimony
+from graphkin._methods.inductive.anonymity import coarsened
+from graphkin._methods.inductive.columns import LEVELS, RANKED, Column, Kind
+from graphkin._methods.inductive.inputs import Layout
+from graphkin._methods.inductive.model import Model, Testimony
 
 T = TypeVar("T")
 

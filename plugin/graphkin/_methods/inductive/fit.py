@@ -10,10 +10,10 @@ from graphkin._base.around import Surroundings
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.limits import MODEL_WEIGHTS, NEAR_LINKS
 from graphkin._methods.assess.expectation import judged_nodes
-from graphkin._methods.core.chance import at_most
-from graphkin._methods.newcomers.columns import Kind
-from graphkin._methods.newcomers.inputs import Inputs, Layout
-from graphkin._methods.newcomers.model import Model, Testimony, softmax
+from graphkin._methods.core.sampling import subsample
+from graphkin._methods.inductive.columns import Kind
+from graphkin._methods.inductive.inputs import Inputs, Layout
+from graphkin._methods.inductive.model import Model, Testimony, softmax
 from graphkin._methods.prediction import Inference
 
 NODES, LINKS = 5_000, 500_000
@@ -37,17 +37,17 @@ class Sample:
 
 def draw_sample(prediction: Inference) -> Sample:
     """Nodes whose class was inferred, as a new one's is. A rare class gives all that it has."""
-    pool = judged_nodes(prediction.ratings.said, prediction.targets) & prediction.reached
+    pool = judged_nodes(prediction.ratings.seed_table, prediction.targets) & prediction.reached
     rows = np.flatnonzero(pool if pool.any() else prediction.reached)
     degree = np.minimum(prediction.graph.links.neighbours[rows], NEAR_LINKS).mean()
     enough = NODES if prediction.graph.features else A_CLASS * prediction.probabilities.shape[1]
     room = min(NODES, enough, int(LINKS / max(degree, 1)))
     classes = prediction.probabilities[rows].argmax(axis=1)
-    sizes, chosen, marks = np.bincount(classes), [], prediction.graph.marks[rows]
+    sizes, chosen, node_hashes = np.bincount(classes), [], prediction.graph.node_hashes[rows]
     taken = np.zeros_like(sizes)
     for done, number in enumerate(np.argsort(sizes, kind="stable")):
         taken[number] = min(sizes[number], (room - taken.sum()) // (len(sizes) - done))
-        chosen.append(at_most(taken[number], np.flatnonzero(classes == number), marks))
+        chosen.append(subsample(taken[number], np.flatnonzero(classes == number), node_hashes))
     at = np.sort(np.concatenate(chosen))
     return Sample(rows[at], sizes[classes[at]] / taken[classes[at]])
 
@@ -142,16 +142,16 @@ def _regression(layout: Layout, table: sp.csr_array, wanted: Floats, worth: Floa
 
 def _testimony(prediction: Inference) -> Testimony:
     """From how often each source was right when it named each class, beside the class's share."""
-    ratings, said = prediction.ratings, prediction.ratings.said
+    ratings, seed_table = prediction.ratings, prediction.ratings.seed_table
     count, prior = ratings.counts.shape[1], _shares(prediction)
     right, named = np.diagonal(ratings.counts, axis1=1, axis2=2), ratings.counts.sum(axis=1)
     usual = (right.sum(axis=1, keepdims=True) + 1) / (named.sum(axis=1, keepdims=True) + count)
     lift = _logit((right + 2 * usual) / (named + 2)) - _logit(prior)
-    testimony = Testimony(said.names, lift.astype(np.float32), 0.0)
-    several = np.flatnonzero(np.bincount(said.nodes[~said.checked]) > 1)[:NODES]
+    testimony = Testimony(seed_table.names, lift.astype(np.float32), 0.0)
+    several = np.flatnonzero(np.bincount(seed_table.nodes[~seed_table.checked]) > 1)[:NODES]
     if not len(several):
         return testimony
-    own = said[np.isin(said.nodes, several) & ~said.checked]
+    own = seed_table[np.isin(seed_table.nodes, several) & ~seed_table.checked]
     own = replace(own, size=len(several), nodes=np.searchsorted(several, own.nodes))
 
     def entropy(tried: Testimony) -> float:

@@ -11,7 +11,7 @@ UNNAMED = "seeds"
 
 
 @dataclass(frozen=True, eq=False)
-class Said:
+class SeedTable:
     """A seed is a node, a class and a source. A source gives a node at most one class.
 
     With `multi` there is one source, which gives a node a list: an entry for each of its classes.
@@ -31,7 +31,7 @@ class Said:
     multi: bool = False
 
     @classmethod
-    def of(cls, given: Integers, name: str = UNNAMED, *, trusted: bool = False) -> "Said":
+    def of(cls, given: Integers, name: str = UNNAMED, *, trusted: bool = False) -> "SeedTable":
         """One source, from each node's class or -1."""
         nodes = np.flatnonzero(given >= 0)
         classes, sources = given[nodes].astype(np.int64), np.zeros(len(nodes), np.intp)
@@ -40,7 +40,7 @@ class Said:
     def __len__(self) -> int:
         return len(self.nodes)
 
-    def __getitem__(self, chosen: Integers | Mask) -> "Said":
+    def __getitem__(self, chosen: Integers | Mask) -> "SeedTable":
         """Some of the seeds. The sources keep their places."""
         nodes, classes, sources = self.nodes[chosen], self.classes[chosen], self.sources[chosen]
         return replace(self, nodes=nodes, classes=classes, sources=sources)

@@ -8,7 +8,7 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers
 
 
-def scrambled(numbers: Integers, draw: int = 0) -> Integers:
+def hashed(numbers: Integers, draw: int = 0) -> Integers:
     """64 bits for each number, which are as good as random. It is SplitMix64's last step."""
     bits = numbers.astype(np.uint64) + np.uint64(draw * 0xD1B54A32D192ED03 % 2**64)
     bits *= np.uint64(0x9E3779B97F4A7C15)
@@ -18,20 +18,20 @@ def scrambled(numbers: Integers, draw: int = 0) -> Integers:
     return bits ^ (bits >> np.uint64(31))
 
 
-def at_most(count: int, items: Integers, marks: Integers) -> Integers:
-    """A sample of the items, in their order. They are places in `marks`, and drawn by those."""
+def subsample(count: int, items: Integers, node_hashes: Integers) -> Integers:
+    """At most `count` of the items, in their order. They are places in `node_hashes`."""
     if len(items) <= count:
         return items
-    return items[np.sort(np.argpartition(scrambled(marks[items], 1), count)[:count])]
+    return items[np.sort(np.argpartition(hashed(node_hashes[items], 1), count)[:count])]
 
 
-def in_order(items: Integers, marks: Integers) -> Integers:
+def in_order(items: Integers, node_hashes: Integers) -> Integers:
     """The items by their marks, for work whose outcome would else follow the order of the rows."""
-    return items[np.argsort(marks[items], kind="stable")]
+    return items[np.argsort(node_hashes[items], kind="stable")]
 
 
-def signs(marks: Integers, width: int, draw: int = 0) -> Floats:
+def signs(node_hashes: Integers, width: int, draw: int = 0) -> Floats:
     """For each mark, a row of 1 and -1."""
-    words = [scrambled(marks, (draw + 1) << 32 | word) for word in range(-(-width // 64))]
+    words = [hashed(node_hashes, (draw + 1) << 32 | word) for word in range(-(-width // 64))]
     bits = np.unpackbits(np.column_stack(words).astype("<u8").view(np.uint8), axis=1, count=width)
     return 2 * bits.astype(np.float32) - 1

@@ -17,7 +17,7 @@ from graphkin._base.spelling import as_code
 from graphkin._graph.features import seconds
 from graphkin._graph.forms import Form, find_form, is_gap
 from graphkin._graph.words import words
-from graphkin._methods.newcomers import anonymity
+from graphkin._methods.inductive import anonymity
 
 Kind = Literal["numbers", "codes", "words"]
 

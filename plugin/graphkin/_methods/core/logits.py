@@ -44,7 +44,7 @@ def add_part(parts: Parts, credit: Credit, logits: Floats) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Opinion:
+class ExpertLogits:
     """An expert's log odds: on every node, on each seed without its fold, and by origin.
 
     `runs` has every node's in each run of the folds, where later experts are to start from them.
@@ -62,7 +62,7 @@ class Opinion:
         side_by_side(lambda table: np.multiply(table, factor, out=table), tables, worth=large)
 
     @classmethod
-    def tempered(cls, logits: Floats, held_out: Floats, parts: Parts) -> "Opinion":
+    def tempered(cls, logits: Floats, held_out: Floats, parts: Parts) -> "ExpertLogits":
         """From a model that takes its inputs to be independent. The tables are changed in place."""
 
         def shrink(rows: slice) -> None:
