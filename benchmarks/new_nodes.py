@@ -5,7 +5,7 @@ python -m benchmarks.new_nodes --data FOLDER [--only acm,cycle] [--draws 4]
 The graphs are those of property_graphs.py. It needs no server: `Memory` stands for the database.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,8 @@ from benchmarks.property_graphs import GENERATED, NOISES, SEEDS_A_CLASS, Propert
 from graphkin._base.around import Around, Surroundings, Way
 from graphkin._base.limits import FAR_LINKS, NEAR_LINKS
 from graphkin._base.seed_table import SeedTable
+from graphkin._graph.reader import Reader
+from graphkin._graph.readings import Reading
 from graphkin._methods.classify import predict
 from graphkin._methods.core.seeds import Settings
 from graphkin._methods.inductive.fit import draw_sample, fit
@@ -43,7 +45,7 @@ class Memory:
         """Sparse features are tags, and dense ones a list of numbers."""
         if (features := self.graph.features) is None:
             return {}
-        if 2 * features.nnz > np.prod(features.shape):
+        if is_dense(features):
             return {"features": features[nodes].toarray().tolist()}
         return {"features": [list(map(str, row)) for row in features[nodes].tolil().rows]}
 
@@ -67,9 +69,24 @@ class Memory:
         return Around(nodes, values, [ways[i] for i in used], own, way, other, *held, None, {})
 
 
+def is_dense(features: sp.csr_array) -> bool:
+    return 2 * features.nnz > np.prod(features.shape)
+
+
+def as_read(graph: PropertyGraph, size: int):
+    """As a run would read it from `Memory`."""
+    if (features := graph.features) is None:
+        return as_graph(graph.links, size, None, graph.truth >= 0)
+    columns = range(features.shape[1])
+    reader = Reader("codes", list(map(str, columns)))
+    if is_dense(features):
+        features, reader = features.toarray(), Reader("numbers", columns, None, len(columns))
+    whole = as_graph(graph.links, size, features, graph.truth >= 0)
+    return replace(whole, readings={"features": Reading(reader.kind, reader=reader)})
+
+
 def run(graph: PropertyGraph, seeds: np.ndarray):
-    whole = as_graph(graph.links, len(seeds), graph.features, graph.truth >= 0)
-    return predict(whole, seeds, "auto", Settings())
+    return predict(as_read(graph, len(seeds)), seeds, "auto", Settings())
 
 
 def without(graph: PropertyGraph, kept: np.ndarray) -> PropertyGraph:
@@ -85,7 +102,7 @@ def only_new(graph: PropertyGraph, seeds: np.ndarray, new: np.ndarray, first=Non
     first = first or run(old, seeds[kept])
     written, sample = values_of(first, len(kept)), draw_sample(first)
     seen = Memory(old, written.community, written.confidence).surroundings(sample.rows)
-    model = fit(first, sample, seen, {}, plain=False)
+    model = fit(first, sample, seen, as_read(old, len(kept)), plain=False)
     community, confidence = np.full(len(seeds), -1), np.zeros(len(seeds))
     community[kept], confidence[kept] = written.community, written.confidence
     seen = Memory(graph, community, confidence).surroundings(new)

@@ -33,7 +33,7 @@ def read(values, reader=read_values):
 
 def assert_twins(texts, typed):
     found, reading = read(texts)
-    twin = dense(encode("x", np.arange(len(typed)), typed, len(typed)))
+    twin = dense(encode("x", np.arange(len(typed)), typed, len(typed))[0])
     np.testing.assert_allclose(found, twin, rtol=1e-14 if found.shape[1] == 1 else 1e-6, atol=1e-7)
     assert found.shape == twin.shape
     return reading

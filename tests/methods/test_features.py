@@ -35,13 +35,13 @@ EAST = dt.timezone(dt.timedelta(hours=2))
     ],
 )
 def test_numbers_are_dense_and_nan_where_missing(values, expected):
-    feature = encode("x", ROWS, values, 5)
+    feature = encode("x", ROWS, values, 5)[0]
     np.testing.assert_array_equal(feature[ROWS], np.reshape(expected, (3, -1)))
     assert np.isnan(feature[[1, 3]]).all()
 
 
 def test_a_category_has_a_column_for_each_value():
-    feature = encode("x", ROWS, ["red", "blue", "red"], 5)
+    feature = encode("x", ROWS, ["red", "blue", "red"], 5)[0]
     assert feature.toarray().tolist() == [[1, 0], [0, 0], [0, 1], [0, 0], [0, 1]]
 
 
@@ -50,14 +50,15 @@ def test_a_category_has_a_column_for_each_value():
 def test_tags_are_the_matrix_of_who_has_which(lists):
     lists = [*lists, ["tag"]]
     tags = sorted({tag for own in lists for tag in own})
-    feature = encode("x", np.arange(len(lists)), lists, len(lists))
+    feature, vocabulary = encode("x", np.arange(len(lists)), lists, len(lists))
+    assert vocabulary == tags
     assert feature.toarray().tolist() == [[tag in own for tag in tags] for own in lists]
 
 
 def test_text_is_counted_as_words_whatever_the_case_and_accents():
-    feature = encode_text("x", ROWS, ["Café, CAFE and tea!", None, "tea 緑茶"], 5).toarray()
+    feature = encode_text("x", ROWS, ["Café, CAFE and tea!", None, "tea 緑茶"], 5)[0].toarray()
     assert feature[[4, 0, 2]].tolist() == [[1, 2, 1, 0, 0], [0] * 5, [0, 0, 1, 1, 1]]
-    assert encode_text("x", ROWS, ["", "?!", None], 5).shape == (5, 0)
+    assert encode_text("x", ROWS, ["", "?!", None], 5)[0].shape == (5, 0)
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,11 @@ tags and words are sparse, with a column for each distinct one and an empty row 
 """
 
 import datetime as dt
+from array import array
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, count
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -20,6 +22,8 @@ from graphkin._graph.words import words
 from graphkin.errors import DataError
 
 Feature: TypeAlias = Floats | sp.csr_array
+Counts: TypeAlias = tuple[sp.csr_array, list[str]]
+"""A sparse feature, and the category, tag or word of each column."""
 
 _KINDS: dict[str, tuple[type, ...]] = {
     "a boolean": (bool, np.bool_),
@@ -50,42 +54,46 @@ class FeatureError(DataError):
         return self.at(f"the node in row {self.row}")
 
 
-def encode(name: str, rows: Integers, values: Sequence[Any] | Floats, size: int) -> Feature:
+def encode(
+    name: str, rows: Integers, values: Sequence[Any] | Floats, size: int
+) -> tuple[Feature, list[str]]:
     """The feature of a property that the nodes in `rows`, of `size` in all, have as `values`.
 
     `None` and an empty list are missing values. An array of numbers, with one value or one row for
-    each of `rows`, is taken without a pass in Python.
+    each of `rows`, is taken without a pass in Python. A sparse feature comes with its vocabulary.
 
-    >>> encode("tags", np.array([0, 2]), [["b", "a"], ["b"]], 3).toarray().tolist()
-    [[1.0, 1.0], [0.0, 0.0], [0.0, 1.0]]
+    >>> tags, vocabulary = encode("tags", np.array([0, 2]), [["b", "a"], ["b"]], 3)
+    >>> tags.toarray().tolist(), vocabulary
+    ([[1.0, 1.0], [0.0, 0.0], [0.0, 1.0]], ['a', 'b'])
     """
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
-        return _dense(name, rows, values, size)
+        return _dense(name, rows, values, size), []
     rows, given = _kept(rows, values, lambda value: value is not None)
     kind = _common_kind(name, given, rows.__getitem__, "is")
     if kind == "a list":
         return _lists(name, *_kept(rows, given, len), size)
     if kind == "a string":
-        return _indicators(rows, given, size)
+        return indicators(rows, given, size)
     if kind in ("a date", "a duration"):
         given = [seconds(value) for value in given]
-    return _dense(name, rows, np.array(given, np.float64), size)
+    return _dense(name, rows, np.array(given, np.float64), size), []
 
 
-def encode_text(name: str, rows: Integers, values: Sequence[Any], size: int) -> sp.csr_array:
+def encode_text(name: str, rows: Integers, values: Sequence[Any], size: int) -> Counts:
     """The counts of the words in free text, whatever their case and accents."""
-    from sklearn.feature_extraction.text import CountVectorizer
-
     rows, texts = _kept(rows, values, lambda value: value is not None)
+    places, columns, lengths = defaultdict[str, int](count().__next__), array("i"), []
     for row, text in zip(rows, texts, strict=True):
         if not isinstance(text, str):
             remedy = "A text feature must be a string; give other values as a plain feature."
             raise FeatureError(name, row, f"is {kind_of(type(text))}", remedy)
-    if not any(map(words, texts)):
-        return sp.csr_array((size, 0), dtype=np.float32)
-    counts = CountVectorizer(analyzer=words).fit_transform(texts).tocoo()
-    entries = counts.data.astype(np.float32), (rows[counts.row], counts.col)
-    return sp.csr_array(entries, shape=(size, counts.shape[1]))
+        columns.extend(map(places.__getitem__, own := words(text)))
+        lengths.append(len(own))
+    vocabulary = sorted(places)
+    order = np.argsort([places[word] for word in vocabulary]).astype(np.int32)
+    ends = np.repeat(rows.astype(np.int32), lengths), order[np.asarray(columns)]
+    ones = np.ones(len(columns), np.float32)
+    return sp.csr_array((ones, ends), shape=(size, len(vocabulary))), vocabulary
 
 
 def presence(feature: Feature) -> Mask:
@@ -124,7 +132,7 @@ def _common_kind(name: str, values: list[Any], row_of: Callable[[int], Any], ver
     raise FeatureError(name, row_of(each.index(odd)), fault, _ONE_TYPE)
 
 
-def _lists(name: str, rows: Integers, lists: list[Any], size: int) -> Feature:
+def _lists(name: str, rows: Integers, lists: list[Any], size: int) -> tuple[Feature, list[str]]:
     lengths = np.fromiter(map(len, lists), np.intp, len(lists))
     # An array of floats shows its kind by its first item.
     shown = [own[:1] if type(own) is np.ndarray and own.dtype.kind == "f" else own for own in lists]
@@ -136,7 +144,7 @@ def _lists(name: str, rows: Integers, lists: list[Any], size: int) -> Feature:
             raise FeatureError(
                 name, rows[0], f"holds {kind}", "A list must hold strings or numbers."
             )
-        return _indicators(np.repeat(rows, lengths), items, size)
+        return indicators(np.repeat(rows, lengths), items, size)
     usual = np.bincount(lengths, minlength=1).argmax()
     if (uneven := np.flatnonzero(lengths != usual)).size:
         fault = f"has {usual} numbers elsewhere, but {lengths[uneven[0]]}"
@@ -146,18 +154,18 @@ def _lists(name: str, rows: Integers, lists: list[Any], size: int) -> Feature:
         )
         raise FeatureError(name, rows[uneven[0]], fault, remedy)
     if set(map(type, lists)) == {np.ndarray}:
-        return _dense(name, rows, np.array(lists, np.float64), size)
+        return _dense(name, rows, np.array(lists, np.float64), size), []
     numbers = np.fromiter(chain.from_iterable(lists), np.float64, lengths.sum())
-    return _dense(name, rows, numbers.reshape(len(lists), usual), size)
+    return _dense(name, rows, numbers.reshape(len(lists), usual), size), []
 
 
-def _indicators(rows: Integers, names: list[str], size: int) -> sp.csr_array:
+def indicators(rows: Integers, names: list[Any], size: int) -> Counts:
     column = {name: index for index, name in enumerate(sorted(set(names)))}
     columns = np.fromiter(map(column.__getitem__, names), np.int32, len(names))
     ones = np.ones(len(names), np.float32)
     matrix = sp.csr_array((ones, (rows, columns)), shape=(size, len(column)))
     matrix.data[:] = 1
-    return matrix
+    return matrix, list(column)
 
 
 def _dense(name: str, rows: Integers, numbers: Floats, size: int) -> Floats:

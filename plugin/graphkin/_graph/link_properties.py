@@ -18,6 +18,7 @@ from graphkin._base.spelling import as_code
 from graphkin._base.wording import shown
 from graphkin._graph.features import PLURALS, kind_of, seconds
 from graphkin._graph.forms import SCALARS, Form, find_form, is_gap
+from graphkin._graph.reader import Reader
 from graphkin._graph.readings import NUMBERS, Reading, doubts_of
 from graphkin.errors import DataError
 
@@ -60,7 +61,9 @@ class LinkProperty:
         sample = cls(name, form=found.form).typed(sample)[0]
         own = cls._of_typed(name, sample[_filled(sample)], codes)
         details = (found.form.source,) if found.form else ()
-        reading = Reading(own.reading.kind, details, doubts_of(name, found, len(texts)))
+        known = own.categories
+        reader = Reader("codes" if known else "numbers", known or [0], found.form)
+        reading = Reading(own.reading.kind, details, doubts_of(name, found, len(texts)), reader)
         return replace(own, form=found.form, codes=codes, reading=reading)
 
     @classmethod

@@ -10,7 +10,8 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._base.spelling import as_code
 from graphkin._base.wording import count, some
 from graphkin._graph.features import PLURALS, Feature, encode, encode_text, kind_of
-from graphkin._graph.forms import Found, find_form, is_gap
+from graphkin._graph.forms import Form, Found, find_form, is_gap
+from graphkin._graph.reader import Kind, Reader
 from graphkin._graph.readings import Reading, doubts_of, of_abridged, of_odd
 
 Given = Sequence[Any] | Floats
@@ -21,8 +22,7 @@ def read_values(name: str, rows: Integers, values: Given, size: int) -> Read:
     """As `encode`, with text read as what it plainly is."""
     types = set() if isinstance(values, np.ndarray) else set(map(type, values))
     if not any(issubclass(cls, str) for cls in types):
-        feature = encode(name, rows, values, size)
-        return feature, _reading(feature, values)
+        return _read(name, rows, values, size)
     texts: Any = values if types == {str} else [v for v in values if isinstance(v, str)]
     distinct = dict.fromkeys(texts)
     found = find_form(distinct)
@@ -30,13 +30,10 @@ def read_values(name: str, rows: Integers, values: Given, size: int) -> Read:
     # Among numbers or dates that are stored as such, gaps may be all the text there is.
     mixed = bool(types - {str, np.str_, type(None)})
     if not found.form and not (mixed and all(is_gap(text.strip()) for text in distinct)):
-        feature = encode(name, rows, values, size)
-        return feature, _reading(feature, values, (), doubts or of_abridged(name, texts[0]))
+        return _read(name, rows, values, size, (), doubts or of_abridged(name, texts[0]))
     typed = [found.values.get(value) if isinstance(value, str) else value for value in values]
-    feature = encode(name, rows, typed, size)
     details, odd = _of_text(name, found, texts)
-    kind = "points" if found.form and found.form.kind == "points" else None
-    return feature, _reading(feature, typed, details, doubts + odd, kind)
+    return _read(name, rows, typed, size, details, doubts + odd, found.form)
 
 
 def read_codes(name: str, rows: Integers, values: Given, size: int) -> Read:
@@ -44,13 +41,13 @@ def read_codes(name: str, rows: Integers, values: Given, size: int) -> Read:
     given = values.tolist() if isinstance(values, np.ndarray) else values
     listed = {cls for cls in set(map(type, given)) if kind_of(cls) == "a list"}
     codes = [[*map(as_code, v)] if type(v) in listed else as_code(v) for v in given]
-    feature = encode(name, rows, codes, size)
-    return feature, _reading(feature, codes)
+    return _read(name, rows, codes, size)
 
 
 def read_words(name: str, rows: Integers, values: Given, size: int) -> Read:
-    feature = encode_text(name, rows, list(values), size)
-    return feature, Reading("free text", (count(feature.shape[1], "distinct word"),))
+    feature, vocabulary = encode_text(name, rows, list(values), size)
+    details = (count(len(vocabulary), "distinct word"),)
+    return feature, Reading("free text", details, (), _reader("words", feature, vocabulary))
 
 
 def _of_text(
@@ -66,21 +63,33 @@ def _of_text(
     return tuple(details), (of_odd(name, found.form.kind, odd, found.odd[0]),)
 
 
-def _reading(
-    feature: Feature,
+def _read(
+    name: str,
+    rows: Integers,
     values: Given,
+    size: int,
     details: tuple[str, ...] = (),
     doubts: tuple[str, ...] = (),
-    kind: str | None = None,
-) -> Reading:
+    form: Form | None = None,
+) -> Read:
+    feature, vocabulary = encode(name, rows, values, size)
     first, width = next((v for v in values if v is not None), None), feature.shape[1]
+    kind = PLURALS.get(kind_of(type(first)), "numbers")
     if first is None or not width:
-        return Reading("empty", details, doubts)
-    if not isinstance(feature, np.ndarray):
+        kind = "empty"
+    elif vocabulary:
         kind = "categories" if isinstance(first, str) else "tags"
-        return Reading(kind, (count(width, "distinct value"), *details), doubts)
-    if kind == "points" or hasattr(first, "srid"):
-        return Reading("points", (count(width, "coordinate"), *details), doubts)
-    if kind_of(type(first)) == "a list" and width > 1:
-        return Reading("embeddings", (count(width, "number"), *details), doubts)
-    return Reading(PLURALS.get(kind_of(type(first)), "numbers"), details, doubts)
+        details = count(width, "distinct value"), *details
+    elif (form and form.kind == "points") or hasattr(first, "srid"):
+        kind, details = "points", (count(width, "coordinate"), *details)
+    elif width > 1:
+        kind, details = "embeddings", (count(width, "number"), *details)
+    return feature, Reading(kind, details, doubts, _reader("codes", feature, vocabulary, form))
+
+
+def _reader(kind: Kind, feature: Feature, tokens: list[str], form: Form | None = None) -> Reader:
+    """Most distinct words are one node's alone, and are not worth their memory."""
+    if isinstance(feature, np.ndarray):
+        return Reader("numbers", range(feature.shape[1]), form, feature.shape[1])
+    shared = np.bincount(feature.indices, minlength=len(tokens)) > 1
+    return Reader(kind, np.where(shared, np.array(tokens, object), np.array(None)).tolist(), form)

@@ -1,12 +1,16 @@
 """How a feature was read, in words for its owner."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from graphkin._base.wording import count, shown
 from graphkin._graph.forms import Found
 from graphkin._graph.forms.lists import is_abridged
 from graphkin._graph.forms.numbers import may_be_codes
+
+if TYPE_CHECKING:
+    from graphkin._graph.reader import Reader
 
 WARNED = 10
 """The most features whose doubts a run repeats."""
@@ -25,6 +29,7 @@ class Reading:
     kind: str
     details: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    reader: "Reader | None" = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
         return ", ".join([self.kind, *self.details])

@@ -13,6 +13,7 @@ from graphkin._graph.threads import in_pieces
 from graphkin._methods.core.channels import inverse
 from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.sampling import in_order, signs, subsample
+from graphkin._methods.features.scalers import Ranks, Standard, TfIdf, as_sparse
 
 NARROW = 24
 """Up to so many columns are separate quantities. More are words, tags or an embedding."""
@@ -75,15 +76,20 @@ def unit_rows(x: Floats) -> Floats:
     return x
 
 
+def sparse_if_mostly_zeros(feature: Feature, present: Mask, node_hashes: Integers) -> Feature:
+    """Many columns that are mostly 0 are counts of words, even where they come as an array."""
+    if not isinstance(feature, np.ndarray) or feature.shape[1] <= NARROW:
+        return feature
+    sample = feature[subsample(SAMPLE, np.flatnonzero(present), node_hashes)]
+    return as_sparse(feature) if 0 < sample.size <= 2 * (sample == 0).sum() else feature
+
+
 def _canonical(feature: Feature, node_hashes: Integers) -> tuple[Feature, Mask]:
     """Sparse for many columns of mostly zeros, and else dense, however the feature was given."""
-    present = presence(feature)
+    feature = sparse_if_mostly_zeros(feature, present := presence(feature), node_hashes)
     if isinstance(feature, np.ndarray):
-        sample = feature[subsample(SAMPLE, np.flatnonzero(present), node_hashes)]
-        if feature.shape[1] <= NARROW or not sample.size or 2 * (sample == 0).sum() < sample.size:
-            return feature, present
-        feature = sp.csr_array(np.nan_to_num(feature))
-        present = presence(feature)
+        return feature, present
+    present = presence(feature)
     used = np.bincount(feature.indices, minlength=feature.shape[1]) > 0
     feature = feature if used.all() else feature[:, used]
     cells = present.sum() * feature.shape[1]
@@ -105,15 +111,16 @@ def quantities(table: Floats, present: Mask, targets: Mask) -> Floats:
 def _normal_scores(column: Floats, rows: Integers) -> Floats:
     rows = rows[~np.isnan(column[rows])]
     scores = np.zeros(len(column), np.float32)
-    _, level, counts = np.unique(column[rows], return_inverse=True, return_counts=True)
+    distinct, level, counts = np.unique(column[rows], return_inverse=True, return_counts=True)
     if len(counts) > 1:
-        normal = ndtri((np.cumsum(counts) - counts / 2) / len(rows))[level]
+        ranks = Ranks(distinct.repeat(counts)[None]).transform(distinct[:, None])[:, 0]
+        normal = ndtri((ranks * (len(rows) - 1) + 0.5) / len(rows))[level]
         # A rare value would get a huge score, and outweigh all the other columns.
         scores[rows] = (normal - normal.mean()) / max(normal.std(), 0.5)
     return scores
 
 
-def _sample(count: int, rows: Integers, node_hashes: Integers) -> Integers:
+def sample_rows(count: int, rows: Integers, node_hashes: Integers) -> Integers:
     """The rows that axes are fitted to.
 
     Equally common values have directions that tie. Only rounding parts those, and it depends on the
@@ -123,21 +130,8 @@ def _sample(count: int, rows: Integers, node_hashes: Integers) -> Integers:
 
 
 def embedding(name: str, table: Floats, present: Mask, rank: int, node_hashes: Integers) -> Block:
-    chosen = _sample(SAMPLE, np.flatnonzero(present), node_hashes)
-    unit, centre, scale = np.empty((3, table.shape[1]))
-
-    def measure(columns: slice) -> None:
-        sample = np.ma.masked_invalid(table[chosen, columns], copy=False)
-        unit[columns] = inverse(np.abs(sample).max(axis=0).filled(0).astype(np.float64))
-        sample = sample * unit[columns]
-        centre[columns] = sample.mean(axis=0).filled(0)
-        scale[columns] = inverse(sample.std(axis=0).filled(0))
-
-    def standard(rows: Floats) -> Floats:
-        scores = np.clip((rows * unit - centre) * scale, -5, 5)
-        return np.nan_to_num(scores.astype(np.float32), copy=False)
-
-    in_pieces(measure, table.shape[1], len(chosen))
+    chosen = sample_rows(SAMPLE, np.flatnonzero(present), node_hashes)
+    standard = Standard.fit(table, chosen).transform
     pieces = in_pieces(lambda rows: standard(table[chosen[rows]]), len(chosen), table.shape[1])
     axes = _principal_axes(np.concatenate(pieces), rank)
     del pieces
@@ -154,15 +148,8 @@ def embedding(name: str, table: Floats, present: Mask, rank: int, node_hashes: I
 def _words(
     name: str, counts: sp.csr_array, present: Mask, rank: int, node_hashes: Integers
 ) -> Block:
-    from sklearn.feature_extraction.text import TfidfTransformer
-
-    rows = np.flatnonzero(present)
-    # A word that is said twice does not count twice, and no large number drowns the other columns.
-    logs = np.log(np.abs(counts.data))
-    data = (np.sign(counts.data) * np.logaddexp(0, logs - np.median(logs))).astype(np.float32)
-    scaled = sp.csr_array((data, counts.indices, counts.indptr), shape=counts.shape)
-    words = sp.csr_array(TfidfTransformer().fit(scaled[rows]).transform(scaled))
-    sample = words[chosen := _sample(5 * SAMPLE, rows, node_hashes)]
+    rows, words = np.flatnonzero(present), TfIdf.fit(counts).transform(counts)
+    sample = words[chosen := sample_rows(5 * SAMPLE, rows, node_hashes)]
     # A word of one node alone joins no two nodes, and most distinct words are such.
     shared = np.bincount(sample.indices, minlength=sample.shape[1]) > 1
     if not shared.any():
@@ -171,7 +158,7 @@ def _words(
     values = words[:, shared] @ axes
     values -= values.sum(axis=0, dtype=np.float64) / len(rows)
     values[~present] = 0
-    values = values @ _principal_axes(values[_sample(SAMPLE, rows, node_hashes)], rank)
+    values = values @ _principal_axes(values[sample_rows(SAMPLE, rows, node_hashes)], rank)
     return Block([name] * values.shape[1], unit_rows(values), present, wide=True, words=words)
 
 

@@ -2,7 +2,9 @@
 
 It is a logistic regression, fitted to a run's own probabilities.
 
-- `columns`: one property's values as numbers.
+- `encoder`: a feature as the run read and scaled it.
+- `features`: the encoders of the features that the run learned from.
+- `anonymity`: which values may be stored.
 - `inputs`: a node's surroundings as a row of numbers, for the fit and for new nodes alike.
 - `model`: what was learned, and its answer for new nodes.
 - `fit`: which nodes it learns from, and how.

@@ -8,17 +8,21 @@ from graphkin._base.arrays import Floats, Integers, Mask
 
 SEVERAL = 5
 """A value is stored only if so many nodes have it, or so many pairs of nodes."""
+LEVELS = np.linspace(0, 1, 17)
+"""The quantiles that are stored."""
 
 
-def is_shared(values: Integers, ends: Integers) -> Mask:
+def is_shared(values: Integers, ends: Integers | None) -> Mask:
     """For each number from 0 up in `values`, whether several nodes share it.
 
-    `ends` has a column for each of the `values`: the two nodes of the relationship that has it, or
-    twice the node that has it. A value on all of one node's relationships is still that node's.
+    `ends` has a column for each of the `values`: the two nodes of the relationship that has it. A
+    value on all of one node's relationships is still that node's. With `None`, each is a node's.
 
     >>> is_shared(np.array([0] * 5 + [1] * 5), np.array([[0, 1, 2, 3, 4] + [9] * 5, range(10, 20)]))
     array([ True, False])
     """
+    if ends is None:
+        return np.bincount(values) >= SEVERAL
     count, size = int(values.max(initial=-1)) + 1, int(ends.max(initial=0)) + 1
     low, high = np.sort(ends, axis=0).astype(np.int64)
     pairs = np.unique(low * size + high, return_inverse=True)[1]
@@ -32,14 +36,15 @@ def is_shared(values: Integers, ends: Integers) -> Mask:
     return (holders >= SEVERAL) & (holders > 2 * of_one_node)
 
 
-def quantiles(numbers: Floats, ends: Integers, levels: Floats) -> Floats | None:
-    """Round numbers near them, without the extremes; `None` if there are too few to hide among."""
+def quantiles(numbers: Floats, ends: Integers | None) -> Floats:
+    """Round numbers near them, without the extremes; NaN if there are too few to hide among."""
+    numbers = numbers.astype(np.float64).clip(-1e150, 1e150)  # so that no difference overflows
     distinct, codes, times = np.unique(numbers, return_inverse=True, return_counts=True)
     # Equal quantiles are stored as they are, so only a shared value may count more than once.
     ordered = distinct.repeat(np.where(is_shared(codes, ends), times, 1))
     if len(ordered) < 2 * SEVERAL:
-        return None
-    return coarsened(np.quantile(ordered[SEVERAL // 2 : -(SEVERAL // 2)], levels)[None])[0]
+        return LEVELS * np.nan
+    return coarsened(np.quantile(ordered[SEVERAL // 2 : -(SEVERAL // 2)], LEVELS)[None])[0]
 
 
 def coarsened(table: Floats) -> Floats:

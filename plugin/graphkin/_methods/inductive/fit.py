@@ -1,6 +1,5 @@
 """Fitting the model to a run's own probabilities, on a sample of its nodes."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +8,10 @@ import scipy.sparse as sp
 from graphkin._base.around import Surroundings
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.limits import MODEL_WEIGHTS, NEAR_LINKS
+from graphkin._graph.graph import Graph
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.core.sampling import subsample
-from graphkin._methods.inductive.columns import Kind
+from graphkin._methods.inductive.features import encoders
 from graphkin._methods.inductive.inputs import Inputs, Layout
 from graphkin._methods.inductive.model import Model, Testimony, softmax
 from graphkin._methods.prediction import Inference
@@ -53,17 +53,16 @@ def draw_sample(prediction: Inference) -> Sample:
 
 
 def fit(
-    prediction: Inference,
-    sample: Sample,
-    seen: Surroundings,
-    kinds: Mapping[str, Kind],
-    *,
-    plain: bool,
+    prediction: Inference, sample: Sample, seen: Surroundings, read: Graph, *, plain: bool
 ) -> Model:
-    """`seen` are the sample's surroundings, in which each neighbour holds the run's answer."""
+    """`seen` are the sample's surroundings, in which each neighbour holds the run's answer.
+
+    `read` is the graph that the run was given.
+    """
     wanted = prediction.probabilities[sample.rows].astype(np.float64)
     count = wanted.shape[1]
-    layout = Layout.of(seen, count, plain, kinds, MODEL_WEIGHTS // count - 1)
+    groups = encoders(seen, read, prediction.graph)
+    layout = Layout.of(seen.near, count, plain, groups, MODEL_WEIGHTS // count - 1)
     labels, worth = prediction.labels[sample.rows], sample.weights / sample.weights.mean()
     rows, young = _when_young(seen)
     tables = [

@@ -20,7 +20,8 @@ from numpy.typing import NDArray
 
 from graphkin._base.around import Around, Surroundings, Way
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._methods.inductive.columns import Column, Encoded, Kind
+from graphkin._methods.features.scalers import TfIdf
+from graphkin._methods.inductive.encoder import Encoded, Encoder
 
 Channel = tuple[Way, int, int]
 """With the place of a feature of the relationships and a side of it, or -1 and -1."""
@@ -46,27 +47,19 @@ class Layout:
     plain: bool
     unit: float
     channels: Sequence[Channel]
-    own: Sequence[Column]
-    of_links: Sequence[Column]
-    of_linking: Sequence[Column]
+    own: Sequence[Encoder]
+    of_links: Sequence[Encoder]
+    of_linking: Sequence[Encoder]
     left_out: Sequence[str] = ()
 
     @classmethod
     def of(
-        cls, seen: Surroundings, count: int, plain: bool, kinds: Mapping[str, Kind], room: int
+        cls, near: Around, count: int, plain: bool, groups: Sequence[list[Encoder]], room: int
     ) -> "Layout":
         """At most `room` inputs, and half of them for the channels, the commonest first."""
-        near = seen.near
-        given = near.values, near.link_values, seen.far.values if seen.far else {}
-        ids = np.r_[near.nodes[near.own], near.other] if near.link_values else near.own[:0]
-        ends = None, np.unique(ids, return_inverse=True)[1].reshape(2, -1), None
-        groups = [
-            [Column.of(name, own, kinds.get(name), pairs) for name, own in part.items()]
-            for part, pairs in zip(given, ends, strict=True)
-        ]
         unit = 1.0 if near.weight is None or not len(near.weight) else float(near.weight.mean())
         whole = cls(count, plain, unit, (), groups[0], groups[1], groups[2])
-        sides = [column.encode(near.link_values[column.name]).side for column in whole.of_links]
+        sides = [encoder.encode(near.link_values[encoder.name]).side for encoder in whole.of_links]
         sizes = Counter[Channel]()
         for channel, links in whole.sorted_into_channels(near, sides):
             sizes[channel] += len(links)
@@ -97,7 +90,7 @@ class Layout:
     @property
     def width(self) -> int:
         own, links, linking = (
-            sum(column.width for column in part)
+            sum(encoder.width for encoder in part)
             for part in (self.own, self.of_links, self.of_linking)
         )
         return self.start_of_features + own + sum(links + linking * w.linking for w in self.ways)
@@ -119,17 +112,17 @@ class Layout:
 
 
 def _fitted_in(
-    groups: Sequence[list[Column]], repeats: Sequence[int], room: int
-) -> list[list[Column]]:
+    groups: Sequence[list[Encoder]], repeats: Sequence[int], room: int
+) -> list[list[Encoder]]:
     """Numbers first, as they cannot be cut. Then each has an equal share of what room is left."""
     groups = [group.copy() for group in groups]
     places = [(g, c) for g, group in enumerate(groups) for c in range(len(group))]
     places.sort(key=lambda at: groups[at[0]][at[1]].width * repeats[at[0]])
-    places.sort(key=lambda at: groups[at[0]][at[1]].kind != "numbers")
+    places.sort(key=lambda at: isinstance(groups[at[0]][at[1]].scaler, TfIdf))
     for done, (g, c) in enumerate(places):
-        column, times = groups[g][c], max(repeats[g], 1)
-        share = room if column.kind == "numbers" else room // (len(places) - done)
-        groups[g][c] = column.within(max(share, 0) // times)
+        encoder, times = groups[g][c], max(repeats[g], 1)
+        share = room // (len(places) - done) if isinstance(encoder.scaler, TfIdf) else room
+        groups[g][c] = encoder.within(max(share, 0) // times)
         room -= groups[g][c].width * repeats[g]
     return groups
 
@@ -166,11 +159,11 @@ class Inputs:
             self._weights = np.bincount(pair, near.weight[links] / layout.unit, len(first))
 
     def _encode(
-        self, columns: Sequence[Column], values: Mapping[str, Sequence[object]]
+        self, encoders: Sequence[Encoder], values: Mapping[str, Sequence[object]]
     ) -> list[Encoded]:
-        found = [column.encode(values[column.name]) for column in columns]
-        for column, encoded in zip(columns, found, strict=True):
-            self.odd[column.name] += int(encoded.odd.sum())
+        found = [encoder.encode(values[encoder.name]) for encoder in encoders]
+        for encoder, encoded in zip(encoders, found, strict=True):
+            self.odd[encoder.name] += int(encoded.odd.sum())
         return found
 
     def _features(

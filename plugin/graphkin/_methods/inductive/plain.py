@@ -3,17 +3,19 @@
 import base64
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, TypeVar, get_args
 
 import numpy as np
 
 from graphkin._base.around import Way
 from graphkin._base.arrays import Floats
-from graphkin._base.privacy import digest
+from graphkin._base.limits import FEATURE_WIDTH
 from graphkin._graph.forms import plain as forms
-from graphkin._methods.inductive.anonymity import coarsened
-from graphkin._methods.inductive.columns import LEVELS, RANKED, Column, Kind
+from graphkin._graph.reader import Kind, Reader
+from graphkin._methods.core.channels import inverse
+from graphkin._methods.features.scalers import Ranks, Standard, TfIdf
+from graphkin._methods.inductive.anonymity import LEVELS, coarsened
+from graphkin._methods.inductive.encoder import Encoder
 from graphkin._methods.inductive.inputs import Layout
 from graphkin._methods.inductive.model import Model, Testimony
 
@@ -22,6 +24,12 @@ T = TypeVar("T")
 FAULTS = KeyError, IndexError, TypeError, ValueError
 """What `from_plain` raises where the values are not those of a model."""
 _GROUPS = "own", "of_links", "of_linking"
+_SCALERS: dict[str, Any] = {
+    "Ranks": (Ranks, len(LEVELS)),
+    "Standard": (Standard, 2),
+    "TfIdf": (TfIdf, 1),
+}
+"""Each with its number of parameters a column."""
 
 
 def as_plain(model: Model) -> dict[str, Any]:
@@ -30,7 +38,7 @@ def as_plain(model: Model) -> dict[str, Any]:
         "plain": layout.plain,
         "unit": layout.unit,
         "channels": [[*way, feature, side] for way, feature, side in layout.channels],
-        **{group: list(map(_plain_column, getattr(layout, group))) for group in _GROUPS},
+        **{group: list(map(_plain_encoder, getattr(layout, group))) for group in _GROUPS},
         "weights": _text(model.weights, "<f4"),
         "sources": list(testimony.sources),
         "lift": _text(testimony.lift, "<f4"),
@@ -44,7 +52,7 @@ def from_plain(plain: Mapping[str, Any], count: int) -> Model:
         (Way(typed(kind, str), typed(out, bool), typed(far, bool)), typed(at, int), typed(to, int))
         for kind, out, far, at, to in plain["channels"]
     ]
-    own, of_links, of_linking = (list(map(_column, plain[group])) for group in _GROUPS)
+    own, of_links, of_linking = (list(map(_encoder, plain[group])) for group in _GROUPS)
     unit, overlap = typed(plain["unit"], float), typed(plain["overlap"], float)
     layout = Layout(count, typed(plain["plain"], bool), unit, channels, own, of_links, of_linking)
     sources = [typed(name, str) for name in plain["sources"]]
@@ -54,19 +62,24 @@ def from_plain(plain: Mapping[str, Any], count: int) -> Model:
 
 
 def from_format_3(plain: Mapping[str, Any]) -> dict[str, Any]:
-    """Nothing says how many nodes had each of its words and codes, so all become digests."""
+    """With encoders that give the inputs which its weights were fitted to."""
+    return {**plain, **{group: list(map(_from_column, plain[group])) for group in _GROUPS}}
 
-    def hidden(stored: Mapping[str, Any]) -> dict[str, Any]:
-        column = _column({**stored, "digested": False})
-        column = replace(column, known=list(map(digest, column.known)), digested=True)
-        if column.kind == "numbers" and column.width:
-            scale = coarsened(column.scale) if column.is_ranked else column.scale.copy()
-            # What does not vary tells nothing, and may be the value of one node.
-            scale[np.ptp(scale, axis=1) == 0 if column.is_ranked else scale[:, 1] == 0] = 0
-            column = replace(column, scale=scale)
-        return _plain_column(column)
 
-    return {**plain, **{group: list(map(hidden, plain[group])) for group in _GROUPS}}
+def _from_column(old: Mapping[str, Any]) -> dict[str, Any]:
+    """Its words become digests, and its quantiles are rounded: either may be one node's."""
+    size, numbers = old["length"], old["kind"] == "numbers"
+    fitted = _array(old["scale"], "<f8", size, 1 if not numbers else 17 if size <= 16 else 2)
+    # What does not vary tells nothing, so its value is not kept.
+    scaler: Ranks | Standard | TfIdf
+    if not (numbers and size):
+        scaler = TfIdf(fitted, usual=-1e6)  # then a word counts once, however often it is said
+    elif size <= 16:
+        scaler = Ranks(coarsened(fitted) * (np.ptp(fitted, axis=1, keepdims=True) > 0))
+    else:
+        scaler = Standard(np.c_[fitted[:, 0] * (fitted[:, 1] > 0), inverse(fitted[:, 1])])
+    reader = Reader(old["kind"], range(size) if numbers else old["known"], None, size or 1)
+    return _plain_encoder(Encoder(old["name"], reader, scaler).digested()) | {"form": old["form"]}
 
 
 def typed(value: Any, kind: type[T]) -> T:
@@ -79,31 +92,33 @@ def require(holds: object) -> None:
         raise ValueError("These are not the values of a model.")
 
 
-def _plain_column(column: Column) -> dict[str, Any]:
+def _plain_encoder(encoder: Encoder) -> dict[str, Any]:
+    reader, scaler = encoder.reader, encoder.scaler
     return {
-        "name": column.name,
-        "kind": column.kind,
-        "form": column.form and forms.as_plain(column.form),
-        "known": list(column.known),
-        "digested": column.digested,
-        "length": len(column.scale),
-        "scale": _text(column.scale, "<f8"),
+        "name": encoder.name,
+        "kind": reader.kind,
+        "columns": list(reader.columns) if reader.kind == "numbers" else " ".join(reader.columns),
+        "form": reader.form and forms.as_plain(reader.form),
+        "length": reader.length,
+        "scaler": type(scaler).__name__,
+        **vars(scaler),
+        "fitted": _text(scaler.fitted, "<f8"),
     }
 
 
-def _column(plain: Mapping[str, Any]) -> Column:
-    kind, length = plain["kind"], typed(plain["length"], int)
-    known = [typed(token, str) for token in plain["known"]]
-    require(kind in get_args(Kind) and length >= 0)
+def _encoder(plain: Mapping[str, Any]) -> Encoder:
+    kind, length, (scaler, width) = plain["kind"], plain["length"], _SCALERS[plain["scaler"]]
+    require(kind in get_args(Kind) and 0 < typed(length, int) <= FEATURE_WIDTH)
     if kind == "numbers":
-        scale = _array(plain["scale"], "<f8", length, len(LEVELS) if length <= RANKED else 2)
-    else:
-        scale = _array(plain["scale"], "<f8", len(known))
-        require((scale > 0).all())
+        require(all(0 <= typed(place, int) < length for place in plain["columns"]))
+    columns = typed(plain["columns"], list) if kind == "numbers" else str.split(plain["columns"])
+    require(kind == "numbers" or scaler is TfIdf or not columns)
+    more = [typed(plain["usual"], float)] if scaler is TfIdf else []
+    require(all(abs(usual) <= 1e6 for usual in more))
     form = None if plain["form"] is None else forms.from_plain(plain["form"])
-    return Column(
-        typed(plain["name"], str), kind, form, known, scale, typed(plain["digested"], bool)
-    )
+    fitted = _array(plain["fitted"], "<f8", len(columns), width)
+    reader = Reader(kind, columns, form, length, digested=True)
+    return Encoder(typed(plain["name"], str), reader, scaler(fitted, *more))
 
 
 def _text(array: Floats, dtype: str) -> str:

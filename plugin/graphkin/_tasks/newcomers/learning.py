@@ -15,9 +15,9 @@ from graphkin._db.read.rows import RowIndex
 from graphkin._db.read.selection import resolved
 from graphkin._db.session.database import Database
 from graphkin._db.write.writer import Learned
+from graphkin._graph.graph import Graph
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Seeding, Selection, Target
-from graphkin._methods.inductive.columns import Kind
 from graphkin._methods.inductive.fit import Sample, draw_sample, fit
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
@@ -37,7 +37,7 @@ def learn(
 ) -> Background[Learned]:
     """It goes on beside the write, which needs the model only for its last step."""
     index = network.nodes.index
-    about = index, network.classes.values, draw_sample(prediction)
+    about = index, network.classes.values, network.graph, draw_sample(prediction)
     unsure = unassigned[prediction.reached[index.rows(unassigned.handles)]]
 
     def learned() -> Learned:
@@ -56,6 +56,7 @@ def _learn(
     values: Values,
     index: RowIndex,
     classes: Sequence[Any],
+    read: Graph,
     sample: Sample,
 ) -> tuple[str | None, list[str]]:
     """The packed model, and warnings.
@@ -74,9 +75,7 @@ def _learn(
         return around.given(index.rows(around.other), values.community, values.confidence)
 
     seen = Surroundings(as_written(seen.near), seen.far and as_written(seen.far))
-    kinds: dict[str, Kind] = dict.fromkeys(job.category_feature, "codes")
-    kinds |= dict.fromkeys(job.text_feature, "words")
-    model = fit(prediction, sample, seen, kinds, plain=job.plain)
+    model = fit(prediction, sample, seen, read, plain=job.plain)
     about = options_of(job), schema.types(db), prediction.basis, float(prediction.noise)
     warnings = [
         f"The stored model has no room for {some(model.layout.left_out)}, so new nodes are "

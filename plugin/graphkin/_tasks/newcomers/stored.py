@@ -76,8 +76,8 @@ def open_model(tx: neo4j.Transaction, head: models.Head, job: Job) -> StoredMode
         require_same_options(stored, job)
         layout, named = stored.model.layout, (job.relationship_feature, job.through_feature)
         groups = layout.own, layout.of_links, layout.of_linking
-        for columns, names in zip(groups, (own_features(job), *named), strict=True):
-            plain.require({column.name for column in columns} <= set(names))
+        for encoders, names in zip(groups, (own_features(job), *named), strict=True):
+            plain.require({encoder.name for encoder in encoders} <= set(names))
     except plain.FAULTS:
         raise GuardError(
             f"The stored model of {job.write!r} is damaged, or the last full run is unfinished. "
