@@ -12,8 +12,9 @@ import pandas as pd
 import scipy.sparse as sp
 
 from benchmarks.property_graphs import GENERATED, NOISES, SEEDS_A_CLASS, PropertyGraph, asked_for
-from graphkin._base.around import Around, Surroundings, Way
+from graphkin._base.around import Around, Surroundings, Way, held_lists
 from graphkin._base.limits import FAR_LINKS, NEAR_LINKS
+from graphkin._base.lists import Lists
 from graphkin._base.seed_table import SeedTable
 from graphkin._graph.reader import Reader
 from graphkin._graph.readings import Reading
@@ -29,11 +30,10 @@ NEW = 0.1
 
 @dataclass(frozen=True)
 class Memory:
-    """A graph whose nodes hold a `community` and a `confidence`. A node's id is its row."""
+    """A graph whose nodes hold classes. A node's id is its row."""
 
     graph: PropertyGraph
-    community: np.ndarray
-    confidence: np.ndarray
+    held: Lists
 
     def surroundings(self, nodes: np.ndarray) -> Surroundings:
         near = self._around(nodes, self._values(nodes), NEAR_LINKS)
@@ -65,16 +65,18 @@ class Memory:
             :, np.arange(links.shape[1]) - links[0].searchsorted(links[0]) < most
         ]
         used, way = np.unique(way, return_inverse=True)
-        held = self.community[other], self.confidence[other]
-        return Around(nodes, values, [ways[i] for i in used], own, way, other, *held, None, {})
+        return Around(
+            nodes, values, [ways[i] for i in used], own, way, other, self.held[other], None, {}
+        )
 
 
 def is_dense(features: sp.csr_array) -> bool:
     return 2 * features.nnz > np.prod(features.shape)
 
 
-def as_read(graph: PropertyGraph, size: int):
+def as_read(graph: PropertyGraph):
     """As a run would read it from `Memory`."""
+    size = len(graph.truth)
     if (features := graph.features) is None:
         return as_graph(graph.links, size, None, graph.truth >= 0)
     columns = range(features.shape[1])
@@ -85,8 +87,8 @@ def as_read(graph: PropertyGraph, size: int):
     return replace(whole, readings={"features": Reading(reader.kind, reader=reader)})
 
 
-def run(graph: PropertyGraph, seeds: np.ndarray):
-    return predict(as_read(graph, len(seeds)), seeds, "auto", Settings())
+def run(graph: PropertyGraph, seeds: np.ndarray | SeedTable):
+    return predict(as_read(graph), seeds, "auto", Settings())
 
 
 def without(graph: PropertyGraph, kept: np.ndarray) -> PropertyGraph:
@@ -95,18 +97,21 @@ def without(graph: PropertyGraph, kept: np.ndarray) -> PropertyGraph:
     return PropertyGraph(links, features, graph.truth[kept])
 
 
-def only_new(graph: PropertyGraph, seeds: np.ndarray, new: np.ndarray, first=None):
+def only_new(graph: PropertyGraph, seeds: SeedTable, new: np.ndarray):
     """The model's answer for the `new` nodes, after a run on the others."""
-    kept = np.setdiff1d(np.arange(len(seeds)), new)
+    kept = np.setdiff1d(np.arange(seeds.size), new)
     old = without(graph, kept)
-    first = first or run(old, seeds[kept])
-    written, sample = values_of(first, len(kept)), draw_sample(first)
-    seen = Memory(old, written.community, written.confidence).surroundings(sample.rows)
-    model = fit(first, sample, seen, as_read(old, len(kept)), plain=False)
-    community, confidence = np.full(len(seeds), -1), np.zeros(len(seeds))
-    community[kept], confidence[kept] = written.community, written.confidence
-    seen = Memory(graph, community, confidence).surroundings(new)
-    return model.answer(seen, SeedTable.of(seeds[new]))
+    first = run(old, _among(seeds, kept))
+    held, sample = held_lists(*values_of(first, len(kept)).columns[:2]), draw_sample(first)
+    seen = Memory(old, held).surroundings(sample.rows)
+    model = fit(first, sample, seen, as_read(old), plain=False)
+    held = Lists.of_rows(seeds.size, kept[held.rows], held.items)
+    return model.answer(Memory(graph, held).surroundings(new), _among(seeds, new))
+
+
+def _among(seeds: SeedTable, nodes: np.ndarray) -> SeedTable:
+    own = seeds[np.isin(seeds.nodes, nodes)]
+    return replace(own, size=len(nodes), nodes=np.searchsorted(nodes, own.nodes))
 
 
 def draw(graph: PropertyGraph, number: int) -> tuple[np.ndarray, np.ndarray]:
@@ -134,7 +139,7 @@ def measure(graph: PropertyGraph, draws: int) -> dict[str, float]:
     rows = []
     for number in range(draws):
         seeds, new = draw(graph, number)
-        full, quick = run(graph, seeds), only_new(graph, seeds, new)
+        full, quick = run(graph, seeds), only_new(graph, SeedTable.of(seeds), new)
         for route, labels, probabilities in (
             ("full run", full.labels[new], full.probabilities[new]),
             ("only new", quick.labels, quick.probabilities),

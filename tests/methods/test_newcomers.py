@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from benchmarks import new_nodes
 from benchmarks.property_graphs import generate
+from graphkin._base.around import held_lists
 from graphkin._base.privacy import digest
 from graphkin._graph.forms import find_form
 from graphkin._graph.forms import plain as forms
@@ -34,10 +35,10 @@ def described(size, columns):
         for name, own in columns.items()
     }
     features, readings = ({name: own[part] for name, own in found.items()} for part in (0, 1))
-    read = replace(new_nodes.as_read(graph, size), features=features, readings=readings)
+    read = replace(new_nodes.as_read(graph), features=features, readings=readings)
     run = predict(read, seeds, "auto", Settings())
     written, sample = values_of(run, size), fit.draw_sample(run)
-    seen = new_nodes.Memory(graph, written.community, written.confidence).surroundings(sample.rows)
+    seen = new_nodes.Memory(graph, held_lists(*written.columns[:2])).surroundings(sample.rows)
     values = {name: [own[row] for row in sample.rows] for name, own in columns.items()}
     return run, sample, replace(seen, near=replace(seen.near, values=values)), read
 
@@ -150,7 +151,9 @@ def test_each_kind_of_feature_of_format_3_gives_its_inputs_as_before(release):
         "name": [f"n{row}" for row in range(60)],
     }
     columns, tables = json.loads(released.python(release, "-c", OF_FORMAT_3, json.dumps(given)))
-    today = plain.from_format_3({"own": columns, "of_links": [], "of_linking": []})["own"]
+    today = plain.from_format_3({"own": columns, "of_links": [], "of_linking": [], "lift": ""})[
+        "own"
+    ]
     for encoder, table in zip(map(plain._encoder, today), tables, strict=True):
         rounded = encoder.name in ("price", "point")
         found = encoder.encode(given[encoder.name]).table.toarray()

@@ -154,7 +154,7 @@ def test_the_four_ways_give_the_same_seeds(driver, made):
         assert seeds_read(driver, NO_SEED | way) == seeds, way
     with pytest.raises(InputError, match="several sources"):
         graphkin.run(driver, NO_SEED | {"seed_query": rows + "c AS class, c AS source"})
-    with pytest.raises(InputError, match="predict"):
+    with pytest.raises(GuardError, match="No model is stored"):
         graphkin.predict(driver, JOB, 1)
     with pytest.raises(DataError, match="give --multi"):
         graphkin.run(driver, JOB | {"multi": False})

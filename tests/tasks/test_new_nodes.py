@@ -10,6 +10,7 @@ import graphkin
 from benchmarks import new_nodes
 from benchmarks.property_graphs import PropertyGraph
 from graphkin._base.limits import FAR_LINKS
+from graphkin._base.seed_table import SeedTable
 from graphkin._db import models
 from graphkin.errors import GuardError, InputError
 from graphkin.generators import block_model
@@ -316,6 +317,6 @@ def test_the_benchmark_in_memory_gives_the_databases_answers(driver, monkeypatch
     links = {"PAYS": sp.csr_array(sp.triu(adjacency, format="csr")[ids][:, ids])}
     graph = PropertyGraph(links, tags[ids], np.where(ids % 10, 1 - truth[ids], -1))
     given = np.where((seeds[ids] < 0) | (ids % 10 < 2), -1, 1 - seeds[ids])
-    answer = new_nodes.only_new(graph, given, np.flatnonzero(ids % 10 == 1))
+    answer = new_nodes.only_new(graph, SeedTable.of(given), np.flatnonzero(ids % 10 == 1))
     assert table["key"].tolist() == ids[ids % 10 == 1].tolist()
     np.testing.assert_allclose(table["probability_fraud"], answer.probabilities[:, 0], atol=1e-5)

@@ -7,10 +7,31 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.lists import Lists
 
-NONE, STRANGE = -1, -2
-"""In place of a neighbour's class: it has none, or a value that is none of the classes."""
+STRANGE = -2
+"""In place of a neighbour's class: a value that is none of the classes."""
+HELD = np.dtype([("community", np.intp), ("confidence", np.float64)])
+"""One of a node's classes."""
+
+
+def held_lists(community: Integers | Lists, confidence: Floats | Lists) -> Lists:
+    """Each node's list of `HELD`, from its lists, or from its one class with -1 for none."""
+    if not isinstance(community, Lists):
+        community = Lists.of_sizes(community != -1, community[community != -1])
+    items = np.empty(len(community.items), HELD)
+    items["community"] = community.items
+    items["confidence"] = (
+        confidence.items if isinstance(confidence, Lists) else confidence[community.rows]
+    )
+    return community.holding(items)
+
+
+def held_of(chosen: Mask, probabilities: Floats) -> Lists:
+    """The same, from tables with a column a class."""
+    classes = Lists.of_table(chosen)
+    return held_lists(classes, classes.holding(probabilities[chosen]))
 
 
 class Way(NamedTuple):
@@ -30,7 +51,7 @@ class Around:
         values: For each of their features, a value a node.
         own, way, other: For each relationship: a place in `nodes`, one in `ways`, and the id of its
             other end.
-        community, confidence: For each relationship, what its other end holds.
+        held: For each relationship, the classes that its other end holds, as `HELD`.
         weight: For each relationship, if the job has weights.
         link_values: For each of the relationships' features, a value a relationship.
     """
@@ -41,8 +62,7 @@ class Around:
     own: Integers
     way: Integers
     other: NDArray[Any]
-    community: Integers
-    confidence: Floats
+    held: Lists
     weight: Floats | None
     link_values: Mapping[str, Sequence[Any]]
 
@@ -67,19 +87,20 @@ class Around:
             np.searchsorted(rows, self.own[links]),
             self.way[links],
             self.other[links],
-            self.community[links],
-            self.confidence[links],
+            self.held[links],
             None if self.weight is None else self.weight[links],
             {name: [own[i] for i in links.tolist()] for name, own in self.link_values.items()},
         )
 
-    def given(self, rows: Integers, community: Integers, confidence: Floats) -> "Around":
-        """With other values at the other ends: those in `rows` of the two arrays, but for -1."""
-        return replace(
-            self,
-            community=np.where(rows < 0, self.community, community[rows]),
-            confidence=np.where(rows < 0, self.confidence, confidence[rows]),
-        )
+    def given(self, rows: Integers, held: Lists) -> "Around":
+        """With other classes at the other ends: those in `rows` of `held`, but for -1."""
+        rows = np.where(rows < 0, len(held) + np.arange(len(rows)), rows)
+        return replace(self, held=Lists.joined([held, self.held])[rows])
+
+    @property
+    def strange(self) -> Mask:
+        """The relationships whose other end holds something that is none of the classes."""
+        return self.held.any(self.held.items["community"] == STRANGE)
 
 
 @dataclass(frozen=True)

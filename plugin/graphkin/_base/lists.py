@@ -36,6 +36,12 @@ class Lists:
             columns = columns[np.lexsort((-scores[rows, columns], rows))]
         return cls.of_sizes(np.bincount(rows, minlength=len(table)), columns)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Lists"]) -> "Lists":
+        """The rows of one after those of the other."""
+        sizes = np.concatenate([own.sizes for own in parts])
+        return cls.of_sizes(sizes, np.concatenate([own.items for own in parts]))
+
     def __len__(self) -> int:
         return len(self.bounds) - 1
 

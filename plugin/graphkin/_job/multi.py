@@ -5,8 +5,7 @@ from typing import Any
 
 from graphkin.errors import InputError
 
-SOURCES, PREDICT = "several sources of seeds", "`predict`"
-_ONE_CLASS = "a stored model gives a node one class"
+SOURCES = "several sources of seeds"
 
 REFUSED = {
     SOURCES: "graphkin rates sources only where each gives a node one class. Give one --seed, or "
@@ -19,11 +18,8 @@ REFUSED = {
     "--method": "only 'auto' gives a node several classes. Leave it out",
     "--index": "Neo4j's index on a list finds whole lists, and not the nodes that have one class. "
     "Leave it out, or give --no-index",
-    "--store-model": f"{_ONE_CLASS}. Leave it out, or give --no-store-model",
-    "--only-new": f"{_ONE_CLASS}. Do a full run, which writes only what has changed",
     "--audit": "an audit measures one class a node. Record the true lists of some random nodes in "
     "a property, and give that to `graphkin evaluate --truth`",
-    PREDICT: f"{_ONE_CLASS}. Look at a node with `graphkin explain`, or do a full run",
 }
 
 

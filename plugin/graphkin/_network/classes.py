@@ -73,9 +73,14 @@ class Classes:
 
 
 def number_classes(
-    size: int, sources: Sequence[Source], seeding: Seeding, name: Callable[[int], Any]
+    size: int,
+    sources: Sequence[Source],
+    seeding: Seeding,
+    name: Callable[[int], Any],
+    *,
+    few: bool = False,
 ) -> Classes:
-    """The seeds of `size` nodes. `name` gives a row's key."""
+    """The seeds of `size` nodes. `name` gives a row's key. A `few` new nodes may all be alike."""
     if seeding.multi:
         sources = [seed_lists.as_one(sources, seeding)]
     keys = [_keys(source, name, seeding.multi) for source in sources]
@@ -114,7 +119,7 @@ def number_classes(
         numbers[found.named(text, "--share")]: x for text, x in seeding.share.items() if numbers
     }
     classes = [found.spelling[key] for key in numbers]
-    if seeding.multi:
+    if seeding.multi and not few:
         classes = seed_lists.of_one_type(classes)
         warnings += seed_lists.warnings(sources[0], seed_table, classes)
         seed_lists.check_classes(seed_table, classes, warnings)

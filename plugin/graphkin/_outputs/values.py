@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkin._base.arrays import Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.lists import Lists
 from graphkin._db.ledger.entries import distinctive
 from graphkin._methods.prediction import Inference, Prediction
@@ -35,13 +35,21 @@ class Values:
 
 def values_of(prediction: Prediction, size: int) -> Values:
     """Of the first `size` nodes, which are the selected ones."""
-    labels, suspicion = prediction.labels[:size], prediction.suspicion[:size]
-    chosen = prediction.probabilities[np.arange(size), labels]
-    confidence = np.where(labels >= 0, distinctive(chosen), np.nan)
+    chosen = prediction.chosen if isinstance(prediction, Inference) else None
+    columns = prediction.labels[:size], prediction.probabilities, prediction.suspicion[:size]
+    return as_values(*columns, None if chosen is None else chosen[:size])
+
+
+def as_values(
+    labels: Integers, probabilities: Floats, suspicion: Floats, chosen: Mask | None
+) -> Values:
+    """`chosen` has each node's classes, where it may have several."""
+    likeliest = probabilities[np.arange(len(labels)), labels]
+    confidence = np.where(labels >= 0, distinctive(likeliest), np.nan)
     flagged = (labels >= 0) & ~np.isnan(suspicion)
     suspect = np.where(flagged, suspicion > 0.5, -1).astype(np.int8)
-    if not isinstance(prediction, Inference) or prediction.chosen is None:
+    if chosen is None:
         return Values(labels, confidence, suspect)
-    lists = Lists.of_table(prediction.chosen[:size], prediction.probabilities)
-    confidences = distinctive(prediction.probabilities[lists.rows, lists.items])
+    lists = Lists.of_table(chosen, probabilities)
+    confidences = distinctive(probabilities[lists.rows, lists.items])
     return Values(labels, confidence, suspect, lists, lists.holding(confidences))

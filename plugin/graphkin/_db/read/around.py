@@ -8,9 +8,9 @@ from typing import Any
 import neo4j
 import numpy as np
 
-from graphkin._base.around import NONE, STRANGE, Around, Surroundings, Way
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.around import STRANGE, Around, Surroundings, Way, held_lists
 from graphkin._base.limits import FAR_LINKS, NEAR_LINKS
+from graphkin._base.lists import Lists
 from graphkin._base.source import Coded, Source
 from graphkin._db.cypher import around as cypher
 from graphkin._db.cypher.patterns import Ids
@@ -74,14 +74,18 @@ class AroundReader:
         return found
 
     def sources_of(self, found: Sequence[Found]) -> list[Source]:
-        """Those that say anything of these nodes, but for a query's."""
+        """Those that say anything of these nodes, but for a query's.
+
+        A relationship type is always among them, as several may together give a node one list.
+        """
         seeding, given = self.seeding, list[Source]()
         names = *sources.properties(seeding), sources.of_labels(seeding), *seeding.seed_relationship
         for place, name in enumerate(names):
             said = [(row, v) for row, node in enumerate(found) for v in node.seeds[place]]
-            if said := [pair for pair in said if pair[1] is not None]:
-                at, values = zip(*said, strict=True)
-                given.append(Source(name, Coded.of(np.array(at), values), name in seeding.trusted))
+            said = [pair for pair in said if pair[1] is not None]
+            if said or name in seeding.seed_relationship:
+                at, values = np.array([row for row, _ in said], np.intp), [v for _, v in said]
+                given.append(Source(name, Coded.of(at, values), name in seeding.trusted))
         return given
 
     def around(self, tx: neo4j.Transaction, found: Sequence[Found]) -> Surroundings:
@@ -140,10 +144,9 @@ class AroundReader:
         way = np.repeat(np.array(list(map(ways.index, each)), np.intp), lengths)
         lists = _lists(records)
         own, other = np.searchsorted(nodes, handles(self.ids, next(lists))), next(lists)
-        community: Integers = np.full(len(own), NONE)
-        confidence: Floats = np.zeros(len(own))
+        classes = held_lists(np.full(len(own), -1), np.zeros(len(own)))
         if self.classes is not None:
-            community, confidence = _held(self.classes, next(lists), next(lists))
+            classes = _held(self.classes, next(lists), next(lists), multi=self.seeding.multi)
         # A link with no weight above 0 is none.
         weight = numbers(next(lists)) if selection.weight else np.ones(len(own))
         kept = np.flatnonzero((weight > 0) & np.isfinite(weight))
@@ -153,9 +156,7 @@ class AroundReader:
         }
         ends = own[kept], way[kept], handles(self.ids, other)[kept]
         weights = weight[kept] if selection.weight else None
-        return Around(
-            nodes, values, ways, *ends, community[kept], confidence[kept], weights, link_values
-        )
+        return Around(nodes, values, ways, *ends, classes[kept], weights, link_values)
 
 
 def _lists(records: Sequence[neo4j.Record]) -> Iterator[list[Any]]:
@@ -168,9 +169,17 @@ def _columns(names: Sequence[str], nodes: Sequence[Sequence[Any]]) -> dict[str, 
     return {name: [native(own[place]) for own in nodes] for place, name in enumerate(names)}
 
 
-def _held(classes: Sequence[Any], values: list[Any], sure: list[Any]) -> tuple[Integers, Floats]:
+def _held(classes: Sequence[Any], values: list[Any], sure: list[Any], *, multi: bool) -> Lists:
     """A class with no confidence is someone's own word, and counts as certain."""
     places = {exact(value): place for place, value in enumerate(classes)}
-    codes = [NONE if value != value else places.get(exact(value), STRANGE) for value in values]
-    confidence = numbers(sure)
-    return np.array(codes, np.intp), np.where(np.isnan(confidence), 1, confidence.clip(0, 1))
+    sizes, codes, given = [], [], list[Any]()
+    for value, confidence in zip(values, sure, strict=True):
+        own = value if multi and type(value) is list else [value] if value == value else []
+        found = [places.get(exact(item), STRANGE) for item in own]
+        found = [STRANGE] if STRANGE in found else found
+        beside = confidence if multi and type(confidence) is list else [confidence]
+        sizes.append(len(found))
+        codes += found
+        given += beside if len(beside) == len(found) else [1] * len(found)
+    lists = Lists.of_sizes(np.array(sizes, np.intp), np.array(codes, np.intp))
+    return held_lists(lists, lists.holding(np.nan_to_num(numbers(given), nan=1).clip(0, 1)))

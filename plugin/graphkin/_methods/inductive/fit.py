@@ -1,19 +1,22 @@
 """Fitting the model to a run's own probabilities, on a sample of its nodes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
-from graphkin._base.around import Surroundings
+from graphkin._base.around import Surroundings, held_of
 from graphkin._base.arrays import Floats, Integers
 from graphkin._base.limits import MODEL_WEIGHTS, NEAR_LINKS
+from graphkin._base.lists import Lists
 from graphkin._graph.graph import Graph
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.core.sampling import subsample
 from graphkin._methods.inductive.features import encoders
 from graphkin._methods.inductive.inputs import Inputs, Layout
-from graphkin._methods.inductive.model import Model, Testimony, softmax
+from graphkin._methods.inductive.model import Model
+from graphkin._methods.inductive.seeds import SourceWeights
+from graphkin._methods.inductive.target import OneClass, SeveralClasses, Target
 from graphkin._methods.prediction import Inference
 
 NODES, LINKS = 5_000, 500_000
@@ -53,25 +56,33 @@ def draw_sample(prediction: Inference) -> Sample:
 
 
 def fit(
-    prediction: Inference, sample: Sample, seen: Surroundings, read: Graph, *, plain: bool
+    prediction: Inference,
+    sample: Sample,
+    seen: Surroundings,
+    read: Graph,
+    *,
+    plain: bool,
+    rest: int | None = None,
 ) -> Model:
     """`seen` are the sample's surroundings, in which each neighbour holds the run's answer.
 
-    `read` is the graph that the run was given.
+    `read` is the graph that the run was given, and `rest` its class for the nodes of no other.
     """
     wanted = prediction.probabilities[sample.rows].astype(np.float64)
     count = wanted.shape[1]
-    groups = encoders(seen, read, prediction.graph)
-    layout = Layout.of(seen.near, count, plain, groups, MODEL_WEIGHTS // count - 1)
-    labels, worth = prediction.labels[sample.rows], sample.weights / sample.weights.mean()
+    target: Target = OneClass()
+    chosen = prediction.labels[sample.rows, None] == np.arange(count)
+    if prediction.chosen is not None:
+        target = SeveralClasses.of(prediction, prediction.chosen, -1 if rest is None else rest)
+        chosen = prediction.chosen[sample.rows]
+    groups, multi = encoders(seen, read, prediction.graph), prediction.chosen is not None
+    layout = Layout.of(seen.near, count, multi, plain, groups, MODEL_WEIGHTS // count - 1)
+    held, worth = held_of(chosen, wanted), sample.weights / sample.weights.mean()
     rows, young = _when_young(seen)
-    tables = [
-        _table(layout, own, labels[at], wanted[at].max(axis=1))
-        for own, at in ((seen, slice(None)), (young, rows))
-    ]
-    table, wanted = sp.vstack(tables, format="csr"), np.r_[wanted, wanted[rows]]
-    weights = _regression(layout, table, wanted, np.r_[worth, YOUNG_WORTH * worth[rows]])
-    return Model(layout, weights.astype(np.float32), _testimony(prediction))
+    table = sp.vstack([_table(layout, seen, held), _table(layout, young, held[rows])], format="csr")
+    wanted, worth = np.r_[wanted, wanted[rows]], np.r_[worth, YOUNG_WORTH * worth[rows]]
+    weights = _regression(layout, target, table, wanted, worth).astype(np.float32)
+    return Model(layout, weights, SourceWeights.fit(prediction, target), target)
 
 
 def _when_young(seen: Surroundings) -> tuple[Integers, Surroundings]:
@@ -93,17 +104,17 @@ def _when_young(seen: Surroundings) -> tuple[Integers, Surroundings]:
     return rows, Surroundings(near.part(rows, links), seen.far)
 
 
-def _table(
-    layout: Layout, seen: Surroundings, labels: Integers, confidence: Floats
-) -> sp.csr_array:
+def _table(layout: Layout, seen: Surroundings, held: Lists) -> sp.csr_array:
     inputs = Inputs(layout, seen)
-    (rows, columns, values), _ = inputs.of_neighbours(labels, confidence)
+    (rows, columns, values), _ = inputs.of_neighbours(held)
     votes = sp.csr_array((values, (rows, columns)), shape=(inputs.size, layout.start_of_features))
     parts = votes, inputs.features, sp.csr_array(np.ones((inputs.size, 1)))
     return sp.hstack([part for part in parts if part is not None], format="csr")
 
 
-def _regression(layout: Layout, table: sp.csr_array, wanted: Floats, worth: Floats) -> Floats:
+def _regression(
+    layout: Layout, target: Target, table: sp.csr_array, wanted: Floats, worth: Floats
+) -> Floats:
     """The least cross-entropy, with a penalty on the squares of the weights.
 
     What a neighbour's class says for that same class is shared by all classes, and each has its own
@@ -128,43 +139,12 @@ def _regression(layout: Layout, table: sp.csr_array, wanted: Floats, worth: Floa
 
     def loss(scaled: Floats) -> tuple[float, Floats]:
         free = scaled * step
-        found = softmax(inputs @ unfolded(free))
+        found = target.probabilities(inputs @ unfolded(free))
         slope = inputs.T @ ((found - wanted) * worth[:, None])
         slopes = np.r_[slope.ravel(), slope[alike].sum(axis=1)] + PENALTY * free
-        entropy = -np.sum(worth @ (wanted * np.log(found + 1e-300)))
+        entropy = float(worth @ target.cross_entropy(wanted, found))
         return entropy + PENALTY / 2 * free @ free, slopes * step
 
     options = {"maxiter": STEPS, "ftol": 1e-6}
     found = minimize(loss, np.zeros(len(step)), jac=True, method="L-BFGS-B", options=options)
     return unfolded(found.x * step)
-
-
-def _testimony(prediction: Inference) -> Testimony:
-    """From how often each source was right when it named each class, beside the class's share."""
-    ratings, seed_table = prediction.ratings, prediction.ratings.seed_table
-    count, prior = ratings.counts.shape[1], _shares(prediction)
-    right, named = np.diagonal(ratings.counts, axis1=1, axis2=2), ratings.counts.sum(axis=1)
-    usual = (right.sum(axis=1, keepdims=True) + 1) / (named.sum(axis=1, keepdims=True) + count)
-    lift = _logit((right + 2 * usual) / (named + 2)) - _logit(prior)
-    testimony = Testimony(seed_table.names, lift.astype(np.float32), 0.0)
-    several = np.flatnonzero(np.bincount(seed_table.nodes[~seed_table.checked]) > 1)[:NODES]
-    if not len(several):
-        return testimony
-    own = seed_table[np.isin(seed_table.nodes, several) & ~seed_table.checked]
-    own = replace(own, size=len(several), nodes=np.searchsorted(several, own.nodes))
-
-    def entropy(tried: Testimony) -> float:
-        found = softmax(np.log(prior) + tried.of(own))
-        return -float(np.sum(prediction.probabilities[several] * np.log(found + 1e-300)))
-
-    return min((replace(testimony, overlap=x / 4) for x in range(5)), key=entropy)
-
-
-def _shares(prediction: Inference) -> Floats:
-    sizes = prediction.reached.astype(prediction.probabilities.dtype) @ prediction.probabilities + 1
-    return sizes / sizes.sum()
-
-
-def _logit(share: Floats) -> Floats:
-    share = share.astype(np.float64).clip(1e-9, 1 - 1e-9)
-    return np.log(share / (1 - share))

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from graphkin._base.around import Around, Surroundings, Way
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.lists import Lists
 from graphkin._methods.features.scalers import TfIdf
 from graphkin._methods.inductive.encoder import Encoded, Encoder
 
@@ -37,6 +38,7 @@ class Layout:
 
     Attributes:
         count: The number of classes.
+        multi: Whether a node may have several.
         plain: Whether types and directions are ignored.
         unit: The mean weight of a relationship.
         own, of_links, of_linking: The features of the node, its relationships and linking nodes.
@@ -44,6 +46,7 @@ class Layout:
     """
 
     count: int
+    multi: bool
     plain: bool
     unit: float
     channels: Sequence[Channel]
@@ -54,11 +57,17 @@ class Layout:
 
     @classmethod
     def of(
-        cls, near: Around, count: int, plain: bool, groups: Sequence[list[Encoder]], room: int
+        cls,
+        near: Around,
+        count: int,
+        multi: bool,
+        plain: bool,
+        groups: Sequence[list[Encoder]],
+        room: int,
     ) -> "Layout":
         """At most `room` inputs, and half of them for the channels, the commonest first."""
         unit = 1.0 if near.weight is None or not len(near.weight) else float(near.weight.mean())
-        whole = cls(count, plain, unit, (), groups[0], groups[1], groups[2])
+        whole = cls(count, multi, plain, unit, (), groups[0], groups[1], groups[2])
         sides = [encoder.encode(near.link_values[encoder.name]).side for encoder in whole.of_links]
         sizes = Counter[Channel]()
         for channel, links in whole.sorted_into_channels(near, sides):
@@ -69,7 +78,7 @@ class Layout:
         kept = _fitted_in(groups, repeats, room - whole.start_of_features)
         pairs = zip(chain(*groups), chain(*kept), strict=True)
         left_out = [before.name for before, after in pairs if before.width and not after.width]
-        return cls(count, plain, unit, whole.channels, kept[0], kept[1], kept[2], left_out)
+        return cls(count, multi, plain, unit, whole.channels, kept[0], kept[1], kept[2], left_out)
 
     @cached_property
     def places(self) -> dict[Channel, int]:
@@ -185,18 +194,18 @@ class Inputs:
         joined = tables[0] if len(tables) == 1 else sp.hstack(tables, format="csr")
         return joined, np.diff(joined.indptr) > 0
 
-    def of_neighbours(self, community: Integers, confidence: Floats) -> tuple[Entries, Mask]:
-        """The channels' inputs, where the nodes themselves hold these values.
+    def of_neighbours(self, held: Lists) -> tuple[Entries, Mask]:
+        """The channels' inputs, where the nodes themselves have the classes `held`.
 
         Also the nodes that have a neighbour with a class.
         """
         layout, near, count = self._layout, self._seen.near, self._layout.count
-        near = near.given(near.rows(near.other), community, confidence)
-        held = near.community[self._links]
-        pairs = np.flatnonzero((held >= 0) & ~near.linking[self._links])
-        votes = pairs, held[pairs], _strength(near.confidence[self._links[pairs]], count)
+        theirs = near.given(near.rows(near.other), held).held[self._links]
+        pairs, classes, strength = self._votes(theirs)
+        direct = ~near.linking[self._links[pairs]]
+        votes = pairs[direct], classes[direct], strength[direct]
         if self._seen.far:
-            passed = self._passed_on(self._seen.far, community, confidence)
+            passed = self._passed_on(self._seen.far, held)
             votes = tuple(map(np.concatenate, zip(votes, passed, strict=True)))  # type: ignore[assignment]
         pairs, classes, strength = votes
         used, cell = np.unique(self._cells, return_inverse=True)
@@ -216,32 +225,35 @@ class Inputs:
         heard = np.bincount(rows[: len(at)], minlength=self.size) > 0
         return (rows, channel * layout.channel_width + columns, np.concatenate(values)), heard
 
-    def _passed_on(self, far: Around, community: Integers, confidence: Floats) -> Entries:
+    def _votes(self, held: Lists) -> Entries:
+        """The row of each class, the class, and how far its confidence is from a guess.
+
+        A class always counts a little. One of several is guessed to be absent.
+        """
+        known = held.items["community"] >= 0
+        items, guess = held.items[known], 0 if self._layout.multi else 1 / self._layout.count
+        strength = ((items["confidence"] - guess) / (1 - guess)).clip(0.01, 1)
+        return held.rows[known], items["community"], strength
+
+    def _passed_on(self, far: Around, held: Lists) -> Entries:
         """For each link to a linking node, the mean over that node's other neighbours."""
         near, count = self._seen.near, self._layout.count
         pairs = np.flatnonzero(near.linking[self._links] & (self._hops[self._links] >= 0))
         hop, own = self._hops[self._links[pairs]], near.own[self._links[pairs]]
         # The nodes in question are known from their own side, which misses none of them.
-        old = np.flatnonzero((near.rows(far.other) < 0) & (far.community >= 0))
+        old = np.flatnonzero((near.rows(far.other) < 0) & (far.held.sizes > 0) & ~far.strange)
         others = np.unique(far.other[old], return_inverse=True)[1]
         old = old[np.unique(far.own[old].astype(np.intp) * len(old) + others, True)[1]]
-        new = np.unique(hop * self.size + own, return_index=True)[1]
-        new = new[community[own[new]] >= 0]
+        new, assigned = np.unique(hop * self.size + own, return_index=True)[1], held.sizes > 0
+        new = new[assigned[own[new]]]
         hops = np.r_[far.own[old], hop[new]]
-        classes = np.r_[far.community[old], community[own[new]]]
-        strength = _strength(np.r_[far.confidence[old], confidence[own[new]]], count)
-        sums = sp.csr_array((strength, (hops, classes)), shape=(len(far.nodes), count))[hop].tocoo()
-        is_own = sums.col == community[own[sums.row]]
-        rest = sums.data - np.where(is_own, _strength(confidence, count)[own[sums.row]], 0)
-        voters = np.bincount(hops, minlength=len(far.nodes))[hop] - (community[own] >= 0)
-        kept = rest > 1e-9
-        rows = sums.row[kept]
-        return pairs[rows], sums.col[kept], rest[kept] / voters[rows]
-
-
-def _strength(confidence: Floats, count: int) -> Floats:
-    """How far a confidence is from a guess towards certainty. A class always counts a little."""
-    return ((confidence * count - 1) / (count - 1)).clip(0.01, 1)
+        rows, classes, strength = self._votes(Lists.joined([far.held[old], held[own[new]]]))
+        sums = sp.csr_array((strength, (hops[rows], classes)), shape=(len(far.nodes), count))[hop]
+        rows, classes, strength = self._votes(held[own])
+        rest = (sums - sp.csr_array((strength, (rows, classes)), shape=sums.shape)).tocoo()
+        voters = np.bincount(hops, minlength=len(far.nodes))[hop] - assigned[own]
+        rows = rest.row[kept := rest.data > 1e-9]
+        return pairs[rows], rest.col[kept], rest.data[kept] / voters[rows]
 
 
 def _means(rows: Integers, columns: Integers, shape: tuple[int, int]) -> sp.csr_array:

@@ -1,44 +1,23 @@
 """What was learned, and its answer for nodes that have no class yet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from graphkin._base.around import Surroundings
+from graphkin._base.around import Surroundings, held_of
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.seed_table import SeedTable
 from graphkin._methods.inductive.inputs import Inputs, Layout
+from graphkin._methods.inductive.seeds import SourceWeights, lists_of
+from graphkin._methods.inductive.target import Target
 
 ROUNDS = 10
 """A class passes along at most so many new nodes in a row. The next run takes it further."""
 LOOKS = 2
 """Times that a node is classified, so that new neighbours hear from each other."""
-
-
-@dataclass(frozen=True, eq=False)
-class Testimony:
-    """What a new seed is worth.
-
-    Attributes:
-        sources: Their names.
-        lift: For each source and class, what its naming that class adds to the class's log odds.
-        overlap: The lifts of n seeds on one node are divided by n to this power.
-    """
-
-    sources: Sequence[str]
-    lift: Floats
-    overlap: float
-
-    def of(self, seed_table: SeedTable) -> Floats:
-        """A row a node. A source that is new counts like the weakest."""
-        places = {name: place for place, name in enumerate(self.sources)}
-        sources = np.array([places.get(name, -1) for name in seed_table.names])[seed_table.sources]
-        lifts = np.vstack([self.lift, self.lift.min(axis=0)])[sources, seed_table.classes]
-        table = np.zeros((seed_table.size, self.lift.shape[1]))
-        shared = np.bincount(seed_table.nodes)[seed_table.nodes] ** self.overlap
-        np.add.at(table, (seed_table.nodes, seed_table.classes), lifts / shared)
-        return table
+_CERTAIN = 1e9
+"""The log odds of a trusted class. A softmax could not take infinity."""
 
 
 @dataclass(frozen=True)
@@ -46,13 +25,15 @@ class Answer:
     """For each node.
 
     Attributes:
-        labels: Its class, or -1.
+        labels: Its likeliest class, or -1.
+        chosen: All its classes, by the columns of `probabilities`.
         reached: Whether anything is known of it.
-        suspicion: The probability that its most doubtful seed is wrong; NaN where it has none.
+        suspicion: The probability of the likeliest mistake in its seeds; NaN where it has none.
         odd: For each feature, the number of values that could not be read.
     """
 
     labels: Integers
+    chosen: Mask
     probabilities: Floats
     reached: Mask
     suspicion: Floats
@@ -65,7 +46,8 @@ class Model:
 
     layout: Layout
     weights: Floats
-    testimony: Testimony
+    sources: SourceWeights
+    target: Target
 
     def answer(
         self,
@@ -80,35 +62,32 @@ class Model:
         fixed, evident = np.tile(weights[-1].astype(np.float64), (size, 1)), inputs.described.copy()
         if inputs.features is not None:
             fixed += inputs.features @ weights[self.layout.start_of_features : -1]
+        seeded = np.zeros(size, bool)
         if seed_table:
-            fixed += self.testimony.of(seed_table)
+            fixed += self.sources.logits(seed_table)
             checked = seed_table[seed_table.checked]
             fixed[checked.nodes] = -np.inf
-            fixed[checked.nodes, checked.classes] = 0
-            evident[seed_table.nodes] = True
+            fixed[checked.nodes, checked.classes] = _CERTAIN
+            evident[seed_table.nodes] = seeded[seed_table.nodes] = True
 
-        probabilities, labels = np.full((size, count), 1 / count), np.full(size, -1)
+        probabilities, chosen = np.full((size, count), 1 / count), np.zeros((size, count), bool)
         looks, allowed = np.zeros(size, np.intp), True if barred is None else ~barred
         for _ in range(ROUNDS):
-            (rows, columns, values), heard = inputs.of_neighbours(labels, probabilities.max(axis=1))
+            (rows, columns, values), heard = inputs.of_neighbours(held_of(chosen, probabilities))
             if not (due := (heard | evident) & (looks < LOOKS) & allowed).any():
                 break
             logits = fixed.copy()
             for own, column in zip(logits.T, weights.T, strict=True):
                 own += np.bincount(rows, values * column[columns], size)
-            probabilities[due] = softmax(logits[due])
+            probabilities[due] = self.target.probabilities(logits[due])
             looks += due
-            sure = (looks > 0) & (probabilities.max(axis=1) >= min_confidence)
-            labels = np.where(sure, probabilities.argmax(axis=1), -1)
+            sure = (looks > 0)[:, None] & (probabilities >= min_confidence)
+            chosen = self.target.choose(probabilities, seeded) & sure
             if size == 1:  # it has no one to hear from
                 break
+        labels = np.where(chosen.any(axis=1), probabilities.argmax(axis=1), -1)
         suspicion = np.full(size, np.nan)
         if seed_table:
-            doubt = 1 - probabilities[seed_table.nodes, seed_table.classes]
-            np.fmax.at(suspicion, seed_table.nodes, doubt)
-        return Answer(labels, probabilities, looks > 0, suspicion, inputs.odd)
-
-
-def softmax(logits: Floats) -> Floats:
-    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
-    return odds / odds.sum(axis=1, keepdims=True)
+            nodes, _, listed = lists_of(seed_table, count)
+            np.fmax.at(suspicion, nodes, np.abs(listed - probabilities[nodes]).max(axis=1))
+        return Answer(labels, chosen, probabilities, looks > 0, suspicion, inputs.odd)

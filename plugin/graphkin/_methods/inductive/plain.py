@@ -17,7 +17,9 @@ from graphkin._methods.features.scalers import Ranks, Standard, TfIdf
 from graphkin._methods.inductive.anonymity import LEVELS, coarsened
 from graphkin._methods.inductive.encoder import Encoder
 from graphkin._methods.inductive.inputs import Layout
-from graphkin._methods.inductive.model import Model, Testimony
+from graphkin._methods.inductive.model import Model
+from graphkin._methods.inductive.seeds import SourceWeights
+from graphkin._methods.inductive.target import OneClass, SeveralClasses, Target
 
 T = TypeVar("T")
 
@@ -33,16 +35,18 @@ _SCALERS: dict[str, Any] = {
 
 
 def as_plain(model: Model) -> dict[str, Any]:
-    layout, testimony = model.layout, model.testimony
+    layout, sources = model.layout, model.sources
     return {
         "plain": layout.plain,
         "unit": layout.unit,
         "channels": [[*way, feature, side] for way, feature, side in layout.channels],
         **{group: list(map(_plain_encoder, getattr(layout, group))) for group in _GROUPS},
         "weights": _text(model.weights, "<f4"),
-        "sources": list(testimony.sources),
-        "lift": _text(testimony.lift, "<f4"),
-        "overlap": testimony.overlap,
+        "sources": list(sources.sources),
+        "named": _text(sources.named, "<f4"),
+        "omitted": _text(sources.omitted, "<f4"),
+        "overlap": sources.overlap,
+        "multi": vars(model.target) if layout.multi else None,
     }
 
 
@@ -54,16 +58,29 @@ def from_plain(plain: Mapping[str, Any], count: int) -> Model:
     ]
     own, of_links, of_linking = (list(map(_encoder, plain[group])) for group in _GROUPS)
     unit, overlap = typed(plain["unit"], float), typed(plain["overlap"], float)
-    layout = Layout(count, typed(plain["plain"], bool), unit, channels, own, of_links, of_linking)
-    sources = [typed(name, str) for name in plain["sources"]]
-    require(count > 1 and 0 < unit < math.inf and 0 <= overlap <= 1 and len(sources) > 0)
-    testimony = Testimony(sources, _array(plain["lift"], "<f4", len(sources), count), overlap)
-    return Model(layout, _array(plain["weights"], "<f4", layout.width + 1, count), testimony)
+    target: Target = OneClass()
+    if multi := plain["multi"] is not None:
+        target = SeveralClasses(
+            typed(plain["multi"]["bar"], float), typed(plain["multi"]["rest"], int)
+        )
+        require(0 <= target.bar <= 1 and -1 <= target.rest < count)
+    layout = Layout(
+        count, multi, typed(plain["plain"], bool), unit, channels, own, of_links, of_linking
+    )
+    names = [typed(name, str) for name in plain["sources"]]
+    require(count > 1 and 0 < unit < math.inf and 0 <= overlap <= 1 and len(names) > 0)
+    named, omitted = (
+        _array(plain[part], "<f4", len(names), count) for part in ("named", "omitted")
+    )
+    weights = _array(plain["weights"], "<f4", layout.width + 1, count)
+    return Model(layout, weights, SourceWeights(names, named, omitted, overlap), target)
 
 
 def from_format_3(plain: Mapping[str, Any]) -> dict[str, Any]:
     """With encoders that give the inputs which its weights were fitted to."""
-    return {**plain, **{group: list(map(_from_column, plain[group])) for group in _GROUPS}}
+    encoders = {group: list(map(_from_column, plain[group])) for group in _GROUPS}
+    nothing = _text(0 * _array(plain["lift"], "<f4", -1), "<f4")
+    return {**plain, **encoders, "named": plain["lift"], "omitted": nothing, "multi": None}
 
 
 def _from_column(old: Mapping[str, Any]) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from graphkin._db.cypher.patterns import Ids
 from graphkin._db.ledger import neighbours
 from graphkin._db.ledger.additions import Additions
 from graphkin._db.ledger.entries import Entries, checksums, in_steps
+from graphkin._db.ledger.marks import Listed
 from graphkin._db.ledger.refusals import refuse
 from graphkin._db.models import Head, replace_model
 from graphkin._db.read import nodes, schema
@@ -30,6 +31,7 @@ from graphkin._db.write.changes import Changes
 from graphkin._db.write.writer import Writer
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Outputs, Selection, Target, Writing
+from graphkin._methods.assess.lists import Scores
 from graphkin._outputs import files as outputs
 from graphkin._outputs.result import Result, after_write, describe_communities, recorded_facts
 from graphkin._outputs.table import node_table
@@ -120,17 +122,22 @@ def _changes(
     elif aim.key:
         keys = nodes.read_keys(db, index, aim.key)
     first, last = neighbours.from_database(db, index)
+    community, confidence, listed = values.community[rows], in_steps(values.confidence[rows]), None
+    if values.lists is not None and values.confidences is not None:
+        listed = Listed(classes, values.lists[rows], values.confidences[rows])
+        classes, (community, confidence) = (), listed.marks()
     entries = Entries.removals(index.handles).but(
         classes,
-        community=values.community[rows],
-        confidence=in_steps(values.confidence[rows]),
+        community=community,
+        confidence=confidence,
         suspect=values.suspect[rows],
         key=0 if keys is None else checksums(keys),
         first=first,
         last=last,
     )
     empty = StoredBuilder(len(rows)).build()
-    return Changes(nodes.Seen(index.handles, empty, keys, np.ones(len(rows), bool)), entries)
+    seen = nodes.Seen(index.handles, empty, keys, np.ones(len(rows), bool))
+    return Changes(seen, entries, listed=listed)
 
 
 def _of_size(head: Head, assigned: int, taken: int) -> list[str]:
@@ -158,14 +165,19 @@ def _result(
 ) -> Result:
     """The counts are those of the new nodes, before anything is written."""
     answered, values = new.answered, new.answered.values
-    inferred = values.confidence[(values.community >= 0) & (answered.given < 0)]
-    vouched = len(inferred) and job.method == "auto" and stored.basis != "ranking"
+    inferred = (values.community >= 0) & ~answered.seeded
+    vouched = inferred.any() and job.method == "auto" and stored.basis != "ranking"
+    accuracy = micro_f1 = None
+    if vouched and values.lists is None:
+        accuracy = round(float(values.confidence[inferred].mean()), 4)
+    elif vouched and values.lists is not None:
+        chosen = values.lists[inferred].table(len(stored.classes))
+        micro_f1 = round(Scores.of(answered.probabilities[inferred], chosen).micro_f1, 4)
 
     def table(probabilities: bool) -> Any:
         names = nodes.as_names(np.fromiter(new.names, object, len(new.names)))
-        columns = values.community, values.confidence, values.suspect
         chances = answered.probabilities if probabilities else None
-        return node_table(names, stored.classes, answered.given, columns, chances)
+        return node_table(names, stored.classes, answered.given, values.columns, chances)
 
     return Result(
         status="dry-run",
@@ -178,7 +190,7 @@ def _result(
         parallel=0,
         self_loops=0,
         zero_weight=0,
-        seeds=int(np.sum(answered.given >= 0)),
+        seeds=int(answered.seeded.sum()),
         suspects=int(np.sum(values.suspect == 1)),
         unassigned=int(np.sum(values.community < 0)),
         changed=0,
@@ -194,7 +206,9 @@ def _result(
         warnings=warnings,
         through=0,
         unreached=int(np.sum(~answered.reached)),
-        expected_accuracy=round(float(inferred.mean()), 4) if vouched else None,
+        expected_accuracy=accuracy,
+        expected_micro_f1=micro_f1,
+        multi=job.multi,
         evidence=[],
         basis=stored.basis,
         rare=[],

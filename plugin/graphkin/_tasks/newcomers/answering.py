@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from graphkin._base.around import STRANGE, Surroundings
+from graphkin._base.around import Surroundings
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.lists import Lists
 from graphkin._base.seed_table import SeedTable
 from graphkin._base.spelling import identity, readings, spelled
 from graphkin._base.wording import count, shown, some
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.ledger.entries import distinctive
 from graphkin._db.read.around import AroundReader, Found
 from graphkin._db.read.rows import RowIndex
 from graphkin._db.read.seeds import SeedReader
@@ -21,8 +21,9 @@ from graphkin._db.read.selection import resolved
 from graphkin._db.session.database import Database
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Seeding, Selection
+from graphkin._network import seed_lists
 from graphkin._network.classes import number_classes
-from graphkin._outputs.values import Values
+from graphkin._outputs.values import Values, as_values
 from graphkin._tasks.newcomers.stored import StoredModel
 
 _FULL_RUN = "A full run with --store-model is due."
@@ -30,20 +31,30 @@ _FULL_RUN = "A full run with --store-model is due."
 
 @dataclass(frozen=True)
 class Answered:
-    """Some nodes, in the order of their ids. `given` is each one's class by its seeds, or -1."""
+    """Some nodes, in the order of their ids. `given` is each one's class or list by its seeds."""
 
     values: Values
     probabilities: Floats
-    given: Integers
+    given: Integers | Lists
     reached: Mask
 
     @classmethod
     def joined(cls, parts: Sequence["Answered"]) -> "Answered":
         def each(things: Sequence[Any], *names: str) -> list[Any]:
-            return [np.concatenate([getattr(own, name) for own in things]) for name in names]
+            return [_joined([getattr(own, name) for own in things]) for name in names]
 
-        values = Values(*each([own.values for own in parts], "community", "confidence", "suspect"))
+        values = Values(*each([own.values for own in parts], *vars(parts[0].values)))
         return cls(values, *each(parts, "probabilities", "given", "reached"))
+
+    @property
+    def seeded(self) -> Mask:
+        return self.given.sizes > 0 if isinstance(self.given, Lists) else self.given >= 0
+
+
+def _joined(parts: Sequence[Any]) -> Any:
+    if parts[0] is None:
+        return None
+    return Lists.joined(parts) if isinstance(parts[0], Lists) else np.concatenate(parts)
 
 
 class Answerer:
@@ -63,16 +74,18 @@ class Answerer:
         if not self._job.plain:
             self._types.update(way.kind for way in seen.near.ways)
         for around in filter(None, (seen.near, seen.far)):
-            strange = (around.community == STRANGE) & ~around.linking
+            strange = around.strange & ~around.linking
             self._strange += len(set(around.other[strange].tolist()))
-        assigned = answer.labels >= 0
-        confidence = np.where(assigned, distinctive(answer.probabilities.max(axis=1)), np.nan)
-        suspect = np.where(assigned & ~np.isnan(answer.suspicion), answer.suspicion > 0.5, -1)
-        values = Values(answer.labels, confidence, suspect.astype(np.int8))
-        given = seed_table.majority() if seed_table else np.full(len(found), -1)
+        chosen = answer.chosen if self._job.multi else None
+        values = as_values(answer.labels, answer.probabilities, answer.suspicion, chosen)
+        given: Integers | Lists = seed_table.majority()
+        if self._job.multi:
+            listed = np.zeros_like(answer.chosen)
+            listed[seed_table.nodes, seed_table.classes] = True
+            given = Lists.of_table(listed)
         return Answered(values, answer.probabilities, given, answer.reached)
 
-    def _seeds(self, found: Sequence[Found], seen: Surroundings) -> tuple[SeedTable | None, Mask]:
+    def _seeds(self, found: Sequence[Found], seen: Surroundings) -> tuple[SeedTable, Mask]:
         """With the model's classes. Also the nodes whose seed has a class that it lacks."""
         reader, unknown = self.reader, np.zeros(len(found), bool)
         sources = reader.sources_of(found)
@@ -81,10 +94,14 @@ class Answerer:
             only = replace(reader.seeding, seed_relationship=())
             queried = SeedReader(self._db, reader.selection, only, index, 1)
             sources += queried.by_relationships_and_query()[0]
-        if not sources:
-            return None, unknown
+        if not any(source.given.values for source in sources):
+            return SeedTable.of(np.full(len(found), -1)), unknown
+        if reader.seeding.multi:
+            sources = [replace(own, given=seed_lists.parsed(own.given)) for own in sources]
         seeding = replace(reader.seeding, rest=None, share={})
-        classes = number_classes(len(found), sources, seeding, lambda row: found[row].name)
+        classes = number_classes(
+            len(found), sources, seeding, lambda row: found[row].name, few=True
+        )
         places = {identity(value): place for place, value in enumerate(self._stored.classes)}
         # `merge` spells a class like the other seeds, of which there may be none among these.
         merged = set(classes.meaning.values())

@@ -1,10 +1,9 @@
 """`--store-model`: a model that gives a run's answers from the nodes' surroundings."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from graphkin._base.around import Around, Surroundings
+from graphkin._base.around import Around, Surroundings, held_lists
 from graphkin._base.control import Background
 from graphkin._base.limits import MODEL_BYTES
 from graphkin._base.wording import size, some
@@ -20,6 +19,7 @@ from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Seeding, Selection, Target
 from graphkin._methods.inductive.fit import Sample, draw_sample, fit
 from graphkin._methods.prediction import Inference
+from graphkin._network.classes import Classes
 from graphkin._network.network import Network
 from graphkin._outputs.values import Values
 from graphkin._tasks.newcomers import withheld
@@ -37,7 +37,7 @@ def learn(
 ) -> Background[Learned]:
     """It goes on beside the write, which needs the model only for its last step."""
     index = network.nodes.index
-    about = index, network.classes.values, network.graph, draw_sample(prediction)
+    about = index, network.classes, network.graph, draw_sample(prediction)
     unsure = unassigned[prediction.reached[index.rows(unassigned.handles)]]
 
     def learned() -> Learned:
@@ -55,7 +55,7 @@ def _learn(
     prediction: Inference,
     values: Values,
     index: RowIndex,
-    classes: Sequence[Any],
+    classes: Classes,
     read: Graph,
     sample: Sample,
 ) -> tuple[str | None, list[str]]:
@@ -70,18 +70,19 @@ def _learn(
     reader = AroundReader(selection, part(job, Seeding), target(job), index.ids)
     nodes = index.handles[sample.rows]
     seen = db.transact(lambda tx: reader.around_ids(tx, nodes), write=False)
+    held = held_lists(*values.columns[:2])
 
     def as_written(around: Around) -> Around:
-        return around.given(index.rows(around.other), values.community, values.confidence)
+        return around.given(index.rows(around.other), held)
 
     seen = Surroundings(as_written(seen.near), seen.far and as_written(seen.far))
-    model = fit(prediction, sample, seen, read, plain=job.plain)
+    model = fit(prediction, sample, seen, read, plain=job.plain, rest=classes.rest)
     about = options_of(job), schema.types(db), prediction.basis, float(prediction.noise)
     warnings = [
         f"The stored model has no room for {some(model.layout.left_out)}, so new nodes are "
         "classified without that."
     ] * bool(model.layout.left_out)
-    if not (packed := StoredModel(model, classes, *about, prediction.unreliable).packed()):
+    if not (packed := StoredModel(model, classes.values, *about, prediction.unreliable).packed()):
         warnings = [
             f"No model was stored: it would take more than the limit of {size(MODEL_BYTES)}. "
             "Give fewer features."

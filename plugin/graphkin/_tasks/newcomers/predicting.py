@@ -11,18 +11,17 @@ import neo4j
 import numpy as np
 import pandas as pd
 
-from graphkin._base.around import NONE, Surroundings
+from graphkin._base.around import Surroundings
 from graphkin._base.spelling import readings
 from graphkin._base.wording import shown, some
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read import schema
 from graphkin._db.read.around import AroundReader, Found
 from graphkin._db.session.database import Database
-from graphkin._job import multi
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job
 from graphkin._methods.inductive.model import ROUNDS
-from graphkin._outputs.table import key_column
+from graphkin._outputs.table import class_column, confidence_column, key_column
 from graphkin._tasks.newcomers.answering import Answerer
 from graphkin._tasks.newcomers.stored import (
     StoredModel,
@@ -60,7 +59,8 @@ def predict(driver: neo4j.Driver, job: JobLike, nodes: Any) -> pd.DataFrame:
 
     Returns:
         A row for each, in their order: `key`, `community` and `confidence`, of which the last two
-        are missing where the node stays unassigned. `attrs` has the `basis` and the `warnings`.
+        are missing where the node stays unassigned. With `multi`, they hold lists. `attrs` has the
+        `basis` and the `warnings`.
 
     Raises:
         graphkin.errors.GuardError: No sound model of this job is stored.
@@ -76,9 +76,6 @@ def predict(driver: neo4j.Driver, job: JobLike, nodes: Any) -> pd.DataFrame:
 
 
 def answer_for(db: Database, job: Job, wanted: Sequence[Any]) -> pd.DataFrame:
-    if job.multi:
-        raise multi.refusal(multi.PREDICT)
-
     def read(
         tx: neo4j.Transaction,
     ) -> tuple[_Kept, Answerer, list[Found], list[Found], Surroundings]:
@@ -89,14 +86,13 @@ def answer_for(db: Database, job: Job, wanted: Sequence[Any]) -> pd.DataFrame:
 
     option = job.where and "--where"
     kept, answerer, asked, found, seen = db.transact(read, write=False, option=option)
-    values = answerer.answer(found, seen).values
+    community, confidence, _ = answerer.answer(found, seen).values.columns
     rows = np.searchsorted(seen.near.nodes, [node.handle for node in asked])
-    classes = np.fromiter([*kept.stored.classes, None], object)
     table = pd.DataFrame(
         {
             "key": key_column([str(n.name) if type(n.name) is UUID else n.name for n in asked]),
-            "community": pd.Series(classes[values.community[rows]], dtype=object),
-            "confidence": values.confidence[rows],
+            "community": class_column(kept.stored.classes, community[rows]),
+            "confidence": confidence_column(confidence[rows]),
         }
     )
     table.attrs = {"basis": kept.stored.basis, "warnings": answerer.warnings()}
@@ -186,7 +182,7 @@ def _with_company(
         blank = {
             handle
             for around in filter(None, (seen.near, seen.far))
-            for handle in around.other[(around.community == NONE) & ~around.linking].tolist()
+            for handle in around.other[(around.held.sizes == 0) & ~around.linking].tolist()
         }
         others = sorted(blank - tried)[:room]
         if not (more := reader.find(tx, others, "id", empty=True)):

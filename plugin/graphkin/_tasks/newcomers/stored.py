@@ -87,6 +87,13 @@ def open_model(tx: neo4j.Transaction, head: models.Head, job: Job) -> StoredMode
 
 
 def require_same_options(stored: StoredModel, job: Job) -> None:
+    if stored.model.layout.multi != job.multi:
+        kind, flag_is = ("one class", "with") if job.multi else ("several classes", "without")
+        raise GuardError(
+            f"The stored model of {job.write!r} gives a node {kind}, and this job is one {flag_is} "
+            f"--multi. {'Leave that out' if job.multi else 'Give --multi'}, or do a full run of "
+            "this job with --store-model."
+        )
     own = options_of(job)
     if differing := [name for name in _OPTIONS if own.get(name) != stored.options.get(name)]:
         raise GuardError(
