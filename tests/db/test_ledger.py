@@ -3,7 +3,7 @@
 import zlib
 
 import numpy as np
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from graphkin._db.cypher.patterns import Ids
@@ -59,6 +59,14 @@ def test_a_page_with_any_other_value_is_damaged_or_has_the_same_entries(name, va
         page.entries.handles.tolist() == [3, 9] and (page.entries.rows == SOME.rows).all()
     )
     assert open_page(STORED, at_home=True, mine=True) is not None
+
+
+@given(st.lists(st.integers(0, 1100) | st.integers(0, 2**63 - 1) | st.integers(-(2**63), 0)))
+@example([10**power - less for power in range(19) for less in (0, 1)])
+def test_a_checksum_is_that_of_the_keys_text_in_any_kind_of_array(keys):
+    expected = [zlib.crc32(str(key).encode()) or 1 for key in keys]
+    for kind in (np.int64, object):
+        assert entries.checksums(np.array(keys, kind)).tolist() == expected
 
 
 def test_a_written_confidence_is_close_has_four_decimals_and_is_never_round():

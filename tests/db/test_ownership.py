@@ -81,6 +81,20 @@ def test_a_node_is_tested_under_its_lock(driver, options, change, left):
     assert accounts.records(driver)[-1]["warnings"] == result.warnings
 
 
+@pytest.mark.parametrize("batch", [1, 1000], ids=["ids in a row", "any ids"])
+@pytest.mark.parametrize(
+    "change", ["SET n.id = 3000", "REMOVE n.id", "REMOVE n:Account", "SET n.community = 'mine'"]
+)
+def test_a_node_with_a_constraint_is_tested_under_its_lock(driver, monkeypatch, batch, change):
+    monkeypatch.setattr("graphkin._db.write.writer.BATCH", batch)
+    accounts.create(driver, size=20)
+    cypher(driver, "CREATE CONSTRAINT FOR (n:Account) REQUIRE n.id IS UNIQUE")
+    node = value(driver, "MATCH (n {id: 3}) RETURN elementId(n)")
+    assert while_waiting_for(driver, change, lambda: graphkin.run(driver, JOB)).changed == 39
+    left = value(driver, "MATCH (n) WHERE elementId(n) = $node RETURN keys(n)", node=node)
+    assert not {"community_confidence", "community_suspect"} & set(left)
+
+
 @pytest.mark.parametrize("command", [graphkin.run, graphkin.clear])
 def test_a_prediction_that_is_replaced_meanwhile_is_kept(driver, command):
     accounts.create(driver)

@@ -195,6 +195,30 @@ def test_stored_values_are_read_back_as_they_are(driver, monkeypatch, where, cla
         assert repr(found) == repr(expected.get(node, [None] * 3))
 
 
+@pytest.mark.parametrize("rerun", [False, True])
+@pytest.mark.parametrize("numeric", [False, True])
+@pytest.mark.parametrize(
+    "edit",
+    ["SET n.id = -7", "SET n.id = 7.0", "SET n.id = true", "REMOVE n.id", "DETACH DELETE n"],
+)
+def test_a_constraints_keys_are_read_as_they_are(driver, monkeypatch, rerun, numeric, edit):
+    monkeypatch.setattr(holdings, "CHUNK", 15)
+    if not numeric:
+        monkeypatch.setattr(schema, "find_ids", lambda _: Ids(None))
+    accounts.create(driver, size=20)
+    cypher(driver, "CREATE CONSTRAINT FOR (n:Account) REQUIRE n.id IS UNIQUE")
+    if rerun:
+        graphkin.run(driver, JOB)
+    db, job = Database(driver), graphkin.Job(**JOB)
+    selected = select(db, job).nodes
+    assert selected.index.ids.numeric == numeric
+    cypher(driver, f"MATCH (n:Account {{id: 7}}) {edit}")
+    keys = read_standing(db, schema.with_key(db, target(job)), selected).selected.seen.keys
+    held = dict(value(driver, "MATCH (n:Account) RETURN collect([elementId(n), n.id])"))
+    expected = [held.get(node) for node in selected.index.element_ids(np.arange(40))]
+    assert repr(keys.tolist()) == repr(expected)
+
+
 def test_every_confidence_and_class_arrives_exactly(driver):
     steps = np.arange(STEPS + 1)
     for count in (128, 256):

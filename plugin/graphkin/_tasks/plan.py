@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
-from graphkin._db.ledger.entries import Entries, checksums, in_steps, overlaid
+from graphkin._db.ledger.entries import Entries, in_steps, overlaid
 from graphkin._db.ledger.marks import Listed
 from graphkin._db.ledger.ownership import Standing
+from graphkin._db.read.rows import where
 from graphkin._db.write.changes import Changes
 from graphkin._job.parts import Writing
 from graphkin._network.network import Network
@@ -70,11 +71,11 @@ def make_plan(writing: Writing, network: Network, values: Values, standing: Stan
         community=np.where(same, recorded["community"], community) if listed else community,
         confidence=np.where(same, recorded["confidence"], confidence),
         suspect=values.suspect,
-        key=0 if selected.seen.keys is None else checksums(selected.seen.keys),
+        key=selected.checksums,
         first=first,
         last=last,
     )
-    rows = np.flatnonzero(writable & np.where(assigned, ~same, stored.occupied))
+    rows = where(writable & np.where(assigned, ~same, stored.occupied))
     changes = [
         Changes(
             selected.seen[rows],
@@ -84,7 +85,7 @@ def make_plan(writing: Writing, network: Network, values: Values, standing: Stan
         ),
         Changes.removing(departed.seen[departed.ours]),
     ]
-    wanted = entries[assigned & writable]
+    wanted = entries[where(assigned & writable)]
     groups = [departed] if writing.overwrite else [departed, selected]
     if kept := [group.kept_entries for group in groups if group.edited.any()]:
         same_key = standing.ledger.key == standing.target.key

@@ -3,26 +3,24 @@
 from collections.abc import Sequence
 
 from graphkin._db.cypher.entries import CLASS, CONFIDENCE, each
-from graphkin._db.cypher.nodes import value
+from graphkin._db.cypher.nodes import key_columns, value
 from graphkin._db.cypher.patterns import Ids, labels
 
 _FEW = 2
 """The neighbours that a node is known by."""
 
 
-def differing(ids: Ids, properties: Sequence[str], in_a_row: bool) -> str:
+def differing(ids: Ids, properties: Sequence[str], in_a_row: bool, key: str | None = None) -> str:
     """How many of some nodes exist, and the places of those that hold anything but their entry.
 
     To Cypher 1.0 equals 1, so a float never passes for a class here. Nor does a node with a flag.
+    With a `key`, the nodes' `key_columns` follow.
     """
+    keys = f", {key_columns(ids, key)}" if key else ""
     community, confidence, suspect = map(value, properties)
-    found = each(ids)
-    if in_a_row:
-        found = "MATCH (n) WHERE id(n) IN range($first, $first + $count - 1)\n"
-        found += "WITH n, id(n) - $first AS i"
-    return f"""{found}
+    return f"""{each(ids, in_a_row)}
 RETURN count(*), collect(CASE WHEN {community} = {CLASS} AND {community} IS NOT :: FLOAT
-    AND {confidence} = {CONFIDENCE} AND {suspect} IS NULL THEN null ELSE i END)"""
+    AND {confidence} = {CONFIDENCE} AND {suspect} IS NULL THEN null ELSE i END){keys}"""
 
 
 def some_neighbours(ids: Ids) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from graphkin._db.cypher.entries import ID_RANGE
 from graphkin._db.cypher.names import literal, quote
 from graphkin._db.cypher.patterns import Ids, any_of, labels, predicate, selected_labels
 from graphkin._job.job import OWN_LABELS
@@ -64,20 +65,35 @@ def seed_labels(names: Sequence[str]) -> str:
 def columns(ids: Ids, expressions: Sequence[str]) -> str:
     """For each expression, two lists: the nodes at which it is not null, and its values there.
 
-    The first is null where it would repeat `$ids`.
+    The first is null where it would repeat the nodes that were asked for.
     """
+    wanted = _wanted(ids)
     named = ", ".join(f"{expression} AS v{i}" for i, expression in enumerate(expressions))
     numbers = range(len(expressions))
     present = ", ".join(f"v{i}" for i in numbers)
     lists = ", ".join(
-        f"nullIf(collect(CASE WHEN v{i} IS NOT NULL THEN node END), $ids), collect(v{i})"
+        f"nullIf(collect(CASE WHEN v{i} IS NOT NULL THEN node END), {wanted}), collect(v{i})"
         for i in numbers
     )
     return f"""
-MATCH (n) WHERE {ids.of("n")} IN $ids
+MATCH (n) WHERE {ids.of("n")} IN {wanted}
 WITH {ids.of("n")} AS node, {named}
 WHERE coalesce({present}) IS NOT NULL
 RETURN {lists}"""
+
+
+def keys(ids: Ids, name: str) -> str:
+    return f"MATCH (n) WHERE {ids.of('n')} IN {_wanted(ids)} RETURN {key_columns(ids, name)}"
+
+
+def key_columns(ids: Ids, name: str) -> str:
+    """As `columns`, for a property that few nodes lack. Those get a map, which no property is."""
+    found = f"nullIf(collect({ids.of('n')}), {_wanted(ids)})"
+    return f"{found}, collect(coalesce({value(name)}, {{}}))"
+
+
+def _wanted(ids: Ids) -> str:
+    return f"coalesce($ids, {ID_RANGE})" if ids.numeric else "$ids"
 
 
 def lacking(selection: Selection, ids: Ids, name: str) -> str:

@@ -37,7 +37,7 @@ def lock(target: Target, ids: Ids) -> str:
     return f"{_locked(target, ids)}\nSET {value(target.properties[1])} = confidence"
 
 
-def fill(target: Target, ids: Ids, shape: Shape) -> str:
+def fill(target: Target, ids: Ids, shape: Shape, in_a_row: bool) -> str:
     """`change` that gives `empty` nodes a class, in one `SET`. Returns how many it found.
 
     A node that fails a test makes it divide by zero, which rolls the transaction back.
@@ -45,10 +45,15 @@ def fill(target: Target, ids: Ids, shape: Shape) -> str:
     community, confidence, suspect = map(value, target.properties)
     guards = [*_identity(target, shape), f"coalesce({confidence}, {community}, {suspect}) IS NULL"]
     new = CONFIDENCES if shape.listed else CONFIDENCE
-    return f"""{each(ids)}
+    return f"""{each(ids, in_a_row)}
 SET {confidence} = CASE WHEN {" AND ".join(guards)} THEN {new} ELSE 1 / (i - i) END,
     {_rest(target, shape)}
 RETURN count(*)"""
+
+
+def flag(target: Target, ids: Ids) -> str:
+    """For nodes that this transaction has filled, and so has locked and tested."""
+    return f"{each(ids)}\nSET {value(target.properties[2])} = $suspects[i]"
 
 
 def change(target: Target, ids: Ids, shape: Shape) -> str:

@@ -1,7 +1,7 @@
 """A table of what was written on some nodes."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -41,13 +41,17 @@ def whole(rows: NDArray[np.void]) -> NDArray[np.void]:
 def distinctive(probability: Floats) -> Floats:
     """The confidence to write: four decimals, and no number that a person would choose."""
     steps = np.rint(np.clip(probability.astype(np.float64), 0, 1) * STEPS)
-    return np.minimum(steps + (steps % 5 == 0), STEPS - 2) / STEPS
+    return np.minimum(steps + _by_five(steps), STEPS - 2) / STEPS
 
 
 def is_round(confidence: Floats) -> Mask:
     """Whether it is such a number as 1, 0.9, 0.995 or 0.9999, and so no sign of who wrote it."""
     steps = np.rint(confidence.clip(0, 1) * STEPS)
-    return (steps % 5 == 0) | (steps > STEPS - 2)
+    return _by_five(steps) | (steps > STEPS - 2)
+
+
+def _by_five(steps: Floats) -> Mask:
+    return np.rint(steps / 5) * 5 == steps  # several times faster than a float's remainder
 
 
 def in_steps(confidence: Floats) -> Integers:
@@ -56,13 +60,35 @@ def in_steps(confidence: Floats) -> Integers:
     return np.where(steps / STEPS == confidence, steps, -1).astype(np.int32)
 
 
-def checksums(keys: NDArray[np.object_]) -> NDArray[np.uint32]:
-    """0 stands for no key."""
+def checksums(keys: NDArray[Any]) -> NDArray[np.uint32]:
+    """The CRC-32 of each key's `ascii()`, and at least 1. 0 stands for no key."""
+    if keys.dtype.kind == "i" and keys.min(initial=0) >= 0:
+        return _decimal_crc32(keys).clip(min=1)
     listed = keys.tolist()
-    sums = np.fromiter(map(zlib.crc32, map(str.encode, map(ascii, listed))), np.uint32, len(keys))
-    sums[sums == 0] = 1
+    sums = _crc32(map(ascii, listed)).clip(min=1)
     if None in listed:
         sums[[key is None for key in listed]] = 0
+    return sums
+
+
+def _crc32(texts: Iterable[str]) -> NDArray[np.uint32]:
+    return np.fromiter(map(zlib.crc32, map(str.encode, texts)), np.uint32)
+
+
+def _decimal_crc32(numbers: Integers) -> NDArray[np.uint32]:
+    """The CRC-32 of each number's digits, from tables.
+
+    Among texts of one length a CRC is affine over XOR. So it is that of as many zeros, XOR a term
+    for each group of three digits, which depends only on the group and its distance from the end.
+    """
+    width = len(str(numbers.max(initial=0)))
+    lengths = np.searchsorted(10 ** np.arange(1, width, dtype=np.int64), numbers, "right")
+    sums = _crc32("0" * length for length in range(1, width + 1)).take(lengths)
+    for place in range(0, width, 3):
+        terms = _crc32(f"{group:03}" + "0" * place for group in range(1000))
+        higher = numbers // 1000
+        sums ^= (terms ^ terms[0]).take(numbers - 1000 * higher)
+        numbers = higher
     return sums
 
 
@@ -102,6 +128,8 @@ class Entries:
 
     def at(self, nodes: Handles) -> "Entries":
         """The entry of each of `nodes`, which is a removal where there is none."""
+        if np.array_equal(self.handles, nodes):
+            return self
         rows = np.concatenate([whole(self.rows), whole(_REMOVAL)])
         return Entries(nodes, rows.take(self.find(nodes)).view(FIELDS), self.classes)
 

@@ -13,7 +13,7 @@ from graphkin._db.ledger.neighbours import still_linked
 from graphkin._db.ledger.reading import Ledger, read_ledger
 from graphkin._db.read import nodes
 from graphkin._db.read.nodes import Nodes, Seen
-from graphkin._db.read.rows import Handles, RowIndex
+from graphkin._db.read.rows import Handles, RowIndex, where
 from graphkin._db.read.stored import Stored
 from graphkin._db.session.database import Database
 from graphkin._job.parts import Target
@@ -27,12 +27,14 @@ class Ownership:
     """Some nodes, and whose values they hold.
 
     Attributes:
+        checksums: Of the keys that they have now.
         entries: What the ledger has for each.
         ours: It holds what graphkin wrote, or a part of that, and nothing else.
         edited: graphkin wrote to it, and someone has changed or added a value since.
     """
 
     seen: Seen
+    checksums: Integers
     entries: Entries
     ours: Mask
     edited: Mask
@@ -66,7 +68,7 @@ class Ownership:
         left = self.unconfirmed & ~agreeing
         entries = self.entries.but()
         entries.rows["community"][left], entries.rows["kept"][left] = EDITED, 1
-        return Ownership(self.seen, entries, self.ours & ~left, self.edited | left)
+        return replace(self, entries=entries, ours=self.ours & ~left, edited=self.edited | left)
 
 
 @dataclass(frozen=True)
@@ -121,11 +123,13 @@ def recognise(db: Database, target: Target, ledger: Ledger, seen: Seen) -> Owner
     """Compare each node with its entry. An id alone proves nothing, as ids are reused."""
     listed = ledger.entries.at(seen.handles)
     ours, known = np.zeros((2, len(listed)), bool)
-    if len(rows := np.flatnonzero(listed.live & seen.stored.occupied)):
+    sums = np.zeros(len(seen), np.uint32) if seen.keys is None else checksums(seen.keys)
+    if (candidates := listed.live & seen.stored.occupied).any():
+        rows = where(candidates)
         entries, held = listed[rows], seen[rows]
-        known[rows], sure = _identify(db, target, ledger, held, entries)
+        known[rows], sure = _identify(db, target, ledger, held, sums[rows], entries)
         ours[rows] = sure & _untouched(held.stored, entries)
-    return Ownership(seen, listed, ours, known & ~ours)
+    return Ownership(seen, sums, listed, ours, known & ~ours)
 
 
 def _untouched(stored: Stored, entries: Entries) -> Mask:
@@ -139,12 +143,12 @@ def _untouched(stored: Stored, entries: Entries) -> Mask:
 
 
 def _identify(
-    db: Database, target: Target, ledger: Ledger, seen: Seen, entries: Entries
+    db: Database, target: Target, ledger: Ledger, seen: Seen, sums: Integers, entries: Entries
 ) -> tuple[Mask, Mask]:
     """Whether each is the node that was written to: likely enough to keep it, and to change it."""
     written, marks = entries.rows, confidence_marks(seen.stored)
     signed = (marks == written["confidence"]) & is_signed(seen.stored, marks)
-    same_key, other_key = _compare_keys(db, target, ledger, seen, written["key"])
+    same_key, other_key = _compare_keys(db, target, ledger, seen.handles, sums, written["key"])
     alike = same_key | seen.labelled & ~other_key
     sure = signed & alike | ledger.verified[ledger.entries.find(seen.handles)]
 
@@ -162,14 +166,19 @@ def _identify(
 
 
 def _compare_keys(
-    db: Database, target: Target, ledger: Ledger, seen: Seen, written: Integers
+    db: Database,
+    target: Target,
+    ledger: Ledger,
+    handles: Handles,
+    sums: Integers,
+    written: Integers,
 ) -> tuple[Mask, Mask]:
     """Where the key is the one that the ledger has, and where it is another."""
     keyed = written != 0
     if not keyed.any():
         return keyed, keyed
     if ledger.key != target.key:
-        seen = nodes.read_again(db, target, RowIndex(ledger.ids, seen.handles), (), ledger.key)
-    assert seen.keys is not None
-    same = keyed & (checksums(seen.keys) == written)
+        assert ledger.key is not None
+        sums = checksums(nodes.read_keys(db, RowIndex(ledger.ids, handles), ledger.key))
+    same = keyed & (sums == written)
     return same, keyed & ~same

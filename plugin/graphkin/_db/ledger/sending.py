@@ -8,25 +8,19 @@ import numpy as np
 from graphkin._base.arrays import Integers
 from graphkin._db.ledger.entries import Entries, in_steps
 from graphkin._db.ledger.marks import Listed
-from graphkin._db.read.rows import Handles
-
-
-def nodes(handles: Handles) -> dict[str, Any]:
-    in_a_row = handles.dtype.kind == "i" and len(handles) and (np.diff(handles) == 1).all()
-    if in_a_row:
-        return {"count": len(handles), "ids": None, "first": int(handles[0])}
-    return {"count": len(handles), "ids": handles.tolist(), "first": None}
+from graphkin._db.read.rows import Handles, id_parameters
 
 
 def predictions(entries: Entries) -> dict[str, Any]:
     """A class of -1 is the last of the values, which is null."""
     rows = entries.rows
-    return nodes(entries.handles) | _values(entries.classes, rows["community"], rows["confidence"])
+    values = _values(entries.classes, rows["community"], rows["confidence"])
+    return id_parameters(entries.handles) | values
 
 
 def lists(handles: Handles, listed: Listed) -> dict[str, Any]:
     values = _values(listed.classes, listed.members.items, in_steps(listed.confidences.items))
-    return nodes(handles) | values | {"bounds": listed.members.bounds.tolist()}
+    return id_parameters(handles) | values | {"bounds": listed.members.bounds.tolist()}
 
 
 def _values(classes: Sequence[Any], community: Integers, steps: Integers) -> dict[str, Any]:

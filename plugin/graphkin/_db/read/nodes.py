@@ -18,7 +18,7 @@ from graphkin._base.wording import shown, some
 from graphkin._db.cypher import nodes as cypher
 from graphkin._db.cypher import own
 from graphkin._db.cypher.patterns import Ids
-from graphkin._db.read.rows import CHUNK, Handles, RowIndex, Rows, chunks, handles
+from graphkin._db.read.rows import CHUNK, Handles, RowIndex, Rows, chunks, handles, id_parameters
 from graphkin._db.read.seeds import SeedReader
 from graphkin._db.read.stored import Column, Stored, StoredBuilder
 from graphkin._db.session.database import Database, Values
@@ -38,7 +38,7 @@ class Seen:
 
     handles: Handles
     stored: Stored
-    keys: NDArray[np.object_] | None
+    keys: NDArray[Any] | None
     labelled: Mask
     """Whether each has one of the labels that were asked for."""
 
@@ -69,7 +69,7 @@ class Nodes:
         return self.names(np.array([row]))[0]
 
 
-def as_names(keys: NDArray[np.object_]) -> list[Any]:
+def as_names(keys: NDArray[Any]) -> list[Any]:
     """A UUID is named by its text."""
     return [str(key) if type(key) is UUID else key for key in keys.tolist()]
 
@@ -215,11 +215,28 @@ def read_property(db: Database, index: RowIndex, name: str) -> Column:
     return np.concatenate([rows for rows, _ in parts]), [v for _, values in parts for v in values]
 
 
-def read_keys(db: Database, index: RowIndex, name: str) -> NDArray[np.object_]:
-    """A property of each node as it is, or `None`."""
-    keys = np.full(len(index), None)
-    for _, ((rows, values),) in read_columns(db, index, [cypher.value(name)]):
-        keys[rows] = np.fromiter(values, object, len(values))
+def read_keys(db: Database, index: RowIndex, name: str) -> NDArray[Any]:
+    """A property of each node as it is, or `None`. If all are integers, so is the array."""
+    statement = cypher.keys(index.ids, name)
+
+    def read(chunk: slice) -> NDArray[Any]:
+        return as_keys(index, chunk, *db.read(statement, id_parameters(index.handles[chunk]))[0])
+
+    return np.concatenate([np.empty(0, np.int64), *db.map(read, chunks(len(index)))])
+
+
+def as_keys(
+    index: RowIndex, chunk: slice, found: list[Any] | None, values: list[Any]
+) -> NDArray[Any]:
+    """The keys of a chunk of the rows, from `cypher.key_columns`."""
+    if set(map(type, values)) == {int} and len(values) == chunk.stop - chunk.start:
+        read = np.fromiter(values, np.int64, len(values))
+    else:
+        read = np.fromiter((None if type(key) is dict else key for key in values), object)
+    if found is None:
+        return read
+    keys = np.empty(chunk.stop - chunk.start, read.dtype)
+    keys[index.rows(found) - chunk.start] = read
     return keys
 
 
@@ -236,7 +253,7 @@ def read_columns(
     statement = cypher.columns(index.ids, expressions)
 
     def read(chunk: slice) -> tuple[int, list[Column]]:
-        values = {"ids": wanted[chunk].tolist(), **(given or {})}
+        values = {**id_parameters(wanted[chunk]), **(given or {})}
         lists = list(db.read(statement, values)[0])
         rows = (index.rows(wanted[chunk] if own is None else own) for own in lists[::2])
         return chunk.stop, list(zip(rows, lists[1::2], strict=True))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkin._base.arrays import Mask
 from graphkin._db.cypher.patterns import Ids
 
 Handles = NDArray[Any]
@@ -23,6 +24,18 @@ def handles(ids: Ids, values: Any) -> Handles:
 
 def chunks(total: int, size: int = CHUNK) -> Iterator[slice]:
     return (slice(start, min(start + size, total)) for start in range(0, total, size))
+
+
+def id_parameters(nodes: Handles) -> dict[str, Any]:
+    """The nodes as `$ids`; or, if their ids have no gap, as `$count` ids from `$first` on."""
+    if nodes.dtype.kind == "i" and len(nodes) and (np.diff(nodes) == 1).all():
+        return {"count": len(nodes), "ids": None, "first": int(nodes[0])}
+    return {"count": len(nodes), "ids": nodes.tolist(), "first": None}
+
+
+def where(mask: Mask) -> Rows | slice:
+    """The rows at which it is true; if that is all of them, a slice, which copies nothing."""
+    return slice(None) if mask.all() else np.flatnonzero(mask)
 
 
 def _within(ids: Handles, first: int, last: int) -> bool:

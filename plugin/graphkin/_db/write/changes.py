@@ -14,6 +14,7 @@ from graphkin._db.ledger.entries import Entries
 from graphkin._db.ledger.marks import Listed
 from graphkin._db.read import nodes
 from graphkin._db.read.nodes import Seen
+from graphkin._db.read.rows import id_parameters, where
 from graphkin._db.read.stored import Stored
 from graphkin._db.session.database import Database, WrongGuess, guess, rows
 from graphkin._job.parts import Selection, Target
@@ -69,12 +70,16 @@ def send(
         # The user's Cypher never enters a write transaction. So this one holds the locks, and
         # another one reads.
         listed = changes.after.handles
-        rows(tx, cypher.lock(target, ids), {**sending.nodes(listed), "placeholder": PLACEHOLDER})
+        rows(tx, cypher.lock(target, ids), {**id_parameters(listed), "placeholder": PLACEHOLDER})
         db.catch_up()
         written = nodes.still_selected(db, selection, ids, listed)
     stored = changes.before.stored
+    empty, left = written & ~stored.occupied, written.copy()
+    if quick and not changes.forced and empty.any() and changes.after.live[empty].all():
+        _fill(tx, target, ids, changes[where(empty)])
+        left &= ~empty
     kinds = 2 * stored.occupied + ((stored.suspect >= 0) | (changes.after.rows["suspect"] >= 0))
-    for kind in np.unique(kinds[written]).tolist():
+    for kind in np.unique(kinds[left]).tolist():
         occupied, flagged = map(bool, divmod(kind, 2))
         shape = cypher.Shape(
             selected=changes.selected,
@@ -83,14 +88,23 @@ def send(
             flagged=flagged or changes.forced,
             listed=changes.listed is not None,
         )
-        at = np.flatnonzero(written & (kinds == kind))
+        at = np.flatnonzero(left & (kinds == kind))
         lists = _lists(changes[at], shape)
-        if quick and shape.empty and changes.after.live[at].all():
-            if guess(tx, cypher.fill(target, ids, shape), lists)[0][0] < len(at):
-                raise WrongGuess
-        elif (passed := rows(tx, cypher.change(target, ids, shape), lists)[0][0]) is not None:
+        if (passed := rows(tx, cypher.change(target, ids, shape), lists)[0][0]) is not None:
             written[np.delete(at, np.array(passed, np.intp))] = False
     return written
+
+
+def _fill(tx: neo4j.Transaction, target: Target, ids: Ids, changes: Changes) -> None:
+    """The few flags are set apart, so that the seeds leave no gaps among the ids."""
+    listed = changes.listed is not None
+    shape = cypher.Shape(changes.selected, empty=True, compared=False, flagged=False, listed=listed)
+    lists = _lists(changes, shape)
+    if guess(tx, cypher.fill(target, ids, shape, lists["ids"] is None), lists)[0][0] < len(changes):
+        raise WrongGuess
+    if len(seeds := changes.after[changes.after.rows["suspect"] >= 0]):
+        flags = {**id_parameters(seeds.handles), "suspects": _flags(seeds.rows["suspect"])}
+        rows(tx, cypher.flag(target, ids), flags)
 
 
 def _lists(changes: Changes, shape: cypher.Shape) -> dict[str, Any]:
