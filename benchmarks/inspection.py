@@ -12,9 +12,9 @@ import pandas as pd
 from benchmarks import accuracy_cases
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods.assess.holding_out import held_out_by
+from graphkin._methods.assess.estimates import Reference
+from graphkin._methods.assess.holding_out import held_out_labels
 from graphkin._methods.assess.suggest import suggest
-from graphkin._methods.assess.validation import Reference
 from graphkin._methods.classify import predict
 from graphkin._methods.core.seeds import Settings
 from graphkin._methods.prediction import Prediction
@@ -39,8 +39,8 @@ def inspect(graph: MatrixOperator, truth: np.ndarray, draw: int) -> dict[str, fl
     seeds = noisy_seeds(truth, 400, 0.2, rng=draw)
     prediction, accuracy = solve(graph, truth, seeds)
     suspects = np.argsort(-np.nan_to_num(prediction.suspicion))[:40]
-    held_out = held_out_by(Graph(graph), seeds, prediction)
-    validation = Reference(seeds, prediction, held_out, None).assess(prediction.labels, held_out)
+    held_out = held_out_labels(prediction)
+    validation = Reference(prediction).assess(prediction.labels, held_out)
     return {
         "wrong in top 40": 100 * float(np.mean((seeds != truth)[suspects])),
         "noise found": 100 * prediction.noise,

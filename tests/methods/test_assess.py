@@ -7,10 +7,10 @@ import scipy.sparse as sp
 import graphkin
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods.assess.holding_out import folds_of, held_out_by, hold_out, median_rank
+from graphkin._methods.assess.estimates import Reference, wilson
+from graphkin._methods.assess.holding_out import held_out_labels, hold_out, median_rank
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.assess.suggest import suggest
-from graphkin._methods.assess.validation import Reference, wilson
 from graphkin._methods.classify import predict
 from graphkin._methods.core.noise import without_noise
 from graphkin._methods.core.problem import Problem
@@ -43,20 +43,19 @@ def validate(graph, given, method="auto", settings=None):
     """The reference, what it says of the method, the method's classes, and the held-out ones."""
     graph, settings = Graph(graph), settings or Settings()
     auto = predict(graph, given, "auto", settings)
-    held_out = held_out_by(graph, given, auto)
-    reference, labels = Reference(given, auto, held_out, None), auto.labels
+    held_out = held_out_labels(auto)
+    reference, labels = Reference(auto), auto.labels
     if method != "auto":
         other = predict(graph, given, method, settings)
-        labels, held_out = other.labels, hold_out(graph, other, settings, folds_of(auto))
+        labels, held_out = other.labels, hold_out(graph, other, settings)
     return reference, reference.assess(labels, held_out), labels, held_out
 
 
 def test_a_result_that_assigns_no_node_still_has_a_baseline(blocks):
     graph, given = Graph(blocks[0]), blocks[2]
     found = predict(graph, given, "auto", Settings(), min_confidence=1.0)
-    held_out = held_out_by(graph, given, found)
     assert (found.labels < 0).all()
-    assert Reference(given, found, held_out, None).majority == pytest.approx(0.6, abs=0.05)
+    assert Reference(found).majority == pytest.approx(0.6, abs=0.05)
 
 
 @pytest.mark.parametrize(("method", "noise"), [("auto", None), ("poisson", 0.2)])
@@ -132,7 +131,7 @@ def test_auto_is_evaluated_and_explained_without_another_solve(blocks, monkeypat
     graph, truth, given = blocks
     found = predict(Graph(graph), given, "auto", Settings())
     monkeypatch.setattr(Problem, "of", lambda *_: pytest.fail("auto was solved again"))
-    assert np.mean((held_out_by(Graph(graph), given, found) == truth)[given >= 0]) > 0.85
+    assert np.mean((held_out_labels(found) == truth)[given >= 0]) > 0.85
     node = int(np.where(given < 0, found.probabilities[:, 0], 0).argmax())
     weights = influence(graph, given, found, node)
     assert weights[given == 0].sum() > max(weights[given == 1].sum(), 0)

@@ -72,14 +72,25 @@ def test_a_given_noise_is_kept_and_zero_binds_the_seeds(blocks):
     assert not sure.suspicion[seeds >= 0].any()
 
 
-def test_it_reports_the_papers_parameters_as_plain_values(blocks):
+def test_it_reports_plain_values_and_none_of_an_expert_that_it_did_not_use(blocks):
     adjacency, truth = blocks
-    seeds = noisy_seeds(truth, 60, 0.1, rng=0)
-    found = graphkin.classify(adjacency, seeds, noise=0.1).parameters
-    paper = graphkin.classify(adjacency, seeds, "spectral", 0.1).parameters
-    assert [found["tau"], found["lambda"]] == pytest.approx([paper["tau"], paper["lambda"]], 0.01)
+    found = graphkin.classify(adjacency, noisy_seeds(truth, 60, 0.1, rng=0), noise=0.1).parameters
+    assert (found["tau"], found["lambda"]) == (None, None)
     assert found["homophily"] == pytest.approx(0.5, abs=0.03)
     assert json.loads(json.dumps(found, allow_nan=False)) == found
+
+
+def test_where_the_papers_solver_has_a_part_its_parameters_are_reported():
+    adjacency, truth = block_model([400, 400], 0.025, 0.01, rng=0)
+    used = 0
+    for draw in range(8):
+        seeds = noisy_seeds(truth, 20, 0.4, rng=draw)
+        found = graphkin.classify(adjacency, seeds, noise=0.4).parameters
+        if found["tau"] is not None:
+            used, paper = used + 1, graphkin.classify(adjacency, seeds, "spectral", 0.4).parameters
+            for name in ("tau", "lambda"):
+                assert found[name] == pytest.approx(paper[name], 0.01)
+    assert used
 
 
 def test_the_probabilities_are_calibrated(hard):
@@ -296,7 +307,9 @@ def test_any_small_graph_gets_probabilities(number, count, noise, weighted):
     assert result.probabilities.sum(axis=1) == pytest.approx(1)
     assert ((result.suspicion >= 0) & (result.suspicion <= 1))[seeds >= 0].all()
     assert 0 <= result.noise < 1 - 1 / count
-    assert all(math.isfinite(value) for value in result.parameters.values())
+    unused = {name for name, value in result.parameters.items() if value is None}
+    assert unused <= {"tau", "lambda"}
+    assert all(math.isfinite(result.parameters[name]) for name in result.parameters.keys() - unused)
 
 
 @pytest.mark.parametrize(

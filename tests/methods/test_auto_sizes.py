@@ -92,7 +92,7 @@ def test_seeds_of_the_rest_are_known_non_members_that_may_be_wrong(ring):
 def test_a_seed_is_held_out_without_its_own_class(ring):
     adjacency, _, seeds, _ = ring
     graph = Graph(MatrixOperator(adjacency))
-    held_out = predict(graph, seeds, "auto", Settings(rest=0)).fitted.held_out
+    held_out = predict(graph, seeds, "auto", Settings(rest=0)).fit.held_out
     assert held_out.sum(axis=1) == pytest.approx(np.ones(20))
     assert held_out[:2, 1].max() < 0.1
     assert np.median(held_out[2:, 1]) > 0.8
@@ -209,7 +209,7 @@ def test_any_small_graph_gets_probabilities_with_a_rest_or_a_share(number, noise
     assert result.probabilities.sum(axis=1) == pytest.approx(1)
     assert ((result.suspicion >= 0) & (result.suspicion <= (noise != 0)))[seeds >= 0].all()
     unused = {name for name, value in result.parameters.items() if value is None}
-    assert unused <= {"mu", "delta"}
+    assert unused <= {"tau", "lambda", "mu", "delta"}
     assert np.isfinite(
         [result.parameters[name] for name in result.parameters.keys() - unused]
     ).all()

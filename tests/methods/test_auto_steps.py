@@ -15,7 +15,7 @@ from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.experts.diffusion import spreading, walk
 from graphkin._methods.experts.diffusion.partition import naming
 from graphkin._methods.experts.diffusion.scores import undecided_share
-from graphkin._methods.experts.membership import cuts, ranks
+from graphkin._methods.ranking import cuts, ranks
 from graphkin.generators import block_model
 from tests.methods.small_graphs import apart, clique, connected, path
 
@@ -53,21 +53,19 @@ def test_a_basis_that_is_not_kept_is_made_again_exactly(pieces, monkeypatch, kep
 
 def test_the_scores_without_a_fold_do_not_hear_its_seeds():
     graph = MatrixOperator(apart(clique(5), clique(5), clique(5)))
-    seeds = Seeds.of_one_source(
-        np.array([0, 1, 2, 5, 6, 7, 10]), np.array([0, 0, 0, 1, 1, 1, 1]), 2
-    )
-    case = Problem.of(Graph(graph), seeds, Settings())
-    dealt, without = case.folds, spreading.fit(case)[1]
+    seeds = Seeds(np.array([0, 1, 2, 5, 6, 7, 10]), np.array([0, 0, 0, 1, 1, 1, 1]), 2)
+    problem = Problem.of(Graph(graph), seeds, Settings())
+    dealt, without = problem.validation, spreading.fit(problem)[1]
     assert dealt.testable.tolist() == [True] * 6 + [False]
     assert [scores[10:].any() for scores in without] == [
-        fold != dealt.of[-1] for fold in range(dealt.count)
+        fold != dealt.folds[-1] for fold in range(dealt.count)
     ]
 
 
 def test_folds_share_out_each_class_evenly():
     classes = np.repeat([0, 1, 2], [23, 7, 2])
     graph = Graph(MatrixOperator(connected(32, 0.2, np.random.default_rng(0))))
-    fold = Problem.of(graph, Seeds.of_one_source(np.arange(32), classes, 3), Settings()).folds.of
+    fold = Problem.of(graph, Seeds(np.arange(32), classes, 3), Settings()).validation.folds
     table = np.bincount(classes * 5 + fold, minlength=15).reshape(3, 5)
     assert np.ptp(table, axis=1).max() == np.ptp(table.sum(axis=0)) == 1
 
@@ -79,11 +77,11 @@ def test_among_many_seeds_a_few_new_ones_leave_the_folds_as_they_were(count):
     chosen = np.random.default_rng(0).permutation(len(truth))
 
     def dealt(nodes):
-        seeds = Seeds.of_one_source(np.sort(nodes), truth[np.sort(nodes)], 2)
-        found = Problem.of(Graph(graph), seeds, Settings()).folds
-        table = np.bincount(seeds.classes * found.count + found.of).reshape(2, found.count)
+        seeds = Seeds(np.sort(nodes), truth[np.sort(nodes)], 2)
+        found = Problem.of(Graph(graph), seeds, Settings()).validation
+        table = np.bincount(seeds.classes * found.count + found.folds).reshape(2, found.count)
         assert np.ptp(table, axis=1).max() <= 1
-        return set(zip(seeds.nodes, found.of, strict=True)), set(seeds.nodes[found.validation])
+        return set(zip(seeds.nodes, found.folds, strict=True)), set(seeds.nodes[found.scored])
 
     for before, after in zip(dealt(chosen[:count]), dealt(chosen[: count + 10]), strict=True):
         assert len(before - after) < 0.03 * count
@@ -98,8 +96,8 @@ def test_the_share_of_low_margins_tells_two_humps_from_one():
 
 
 def test_the_noise_model_is_bayes_rule():
-    expected, seeds = np.array([[0.5, 0.3, 0.2]]), Seeds.of_one_source(ROWS[:1], np.array([1]), 3)
-    noise = NoiseModel.uniform(seeds, 0.2)
+    expected, seeds = np.array([[0.5, 0.3, 0.2]]), Seeds(ROWS[:1], np.array([1]), 3)
+    noise = NoiseModel.uniform(3).at(0.2)
     assert noise.posterior(expected, seeds)[0] == pytest.approx(np.array([5, 24, 2]) / 31)
     assert noise.log_chances(expected, seeds) == pytest.approx(np.log(0.31))
 
@@ -127,9 +125,9 @@ def test_a_rank_that_all_nodes_share_is_no_evidence():
 def test_beliefs_recover_a_block_model_from_a_poor_start():
     adjacency, truth = block_model([400] * 3, 0.04, 0.004, rng=0)
     start = odds.one_hot(truth, 3) + np.random.default_rng(0).normal(0, 2, (3, 1200)).T
-    nobody = Seeds.of_one_source(np.empty(0, int), np.empty(0, int), 3)
+    nobody = Seeds(np.empty(0, int), np.empty(0, int), 3)
     model = Homophily(MatrixOperator(adjacency), 1, leaders(start))
-    logits = propagate(model, odds.softmax(start), nobody, NoiseModel.uniform(nobody, 0.1))[0]
+    logits = propagate(model, odds.softmax(start), nobody, NoiseModel.uniform(3).at(0.1))[0]
     assert np.mean(start.argmax(axis=1) == truth) < 0.55
     assert np.mean(logits.argmax(axis=1) == truth) > 0.99
 

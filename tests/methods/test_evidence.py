@@ -1,5 +1,6 @@
 """`auto` on property graphs, each drawn so that one kind of evidence holds the classes."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +13,11 @@ from threadpoolctl import threadpool_limits
 
 from graphkin import classify
 from graphkin._graph.relation import MatrixRelation
-from graphkin._methods.auto import solve
 from graphkin._methods.classify import predict
 from graphkin._methods.core.channels import channels
 from graphkin._methods.core.effort import plan
-from graphkin._methods.core.problem import Problem
-from graphkin._methods.core.seeds import Seeds, Settings
-from graphkin._methods.experts import panel
+from graphkin._methods.core.seeds import Settings
+from graphkin._methods.experts.registry import EXPERTS
 from graphkin._methods.experts.regression import process
 from graphkin._methods.inputs import as_graph
 from graphkin.errors import DataError
@@ -48,17 +47,30 @@ def measured(truth=TRUTH, width=4, gap=3.0):
     return noise + gap * (truth[:, None] == np.arange(width))
 
 
-def seeds_of(given, count=None):
-    nodes = np.flatnonzero(given >= 0)
-    return Seeds.of_one_source(nodes, given[nodes], count or int(given.max()) + 1)
-
-
 GIVEN = noisy_seeds(TRUTH, 60, 0.1, rng=0)
 
 
 def run(links, features=None, targets=None, given=GIVEN, **options):
-    graph = as_graph(links, len(given), features, targets)
-    return solve(graph, seeds_of(given), Settings(**options))
+    return classify(links, given, features=features, targets=targets, **options)
+
+
+def inferred(links, features=None, given=GIVEN):
+    """With what `explain` and the report read, which `classify` does not hand out."""
+    return predict(as_graph(links, len(given), features), given, "auto", Settings())
+
+
+@pytest.fixture
+def asked(monkeypatch):
+    """Each expert's questions, and its last answer."""
+    calls = defaultdict(list)
+    for name, entry in EXPERTS.items():
+
+        def noted(question, name=name, expert=entry.expert):
+            calls[name].append((question, answer := expert(question)))
+            return answer
+
+        monkeypatch.setitem(EXPERTS, name, entry._replace(expert=noted))
+    return calls
 
 
 def right(solution, rows=slice(SIZE), truth=TRUTH):
@@ -71,8 +83,8 @@ def few_weigh(monkeypatch, count):
     monkeypatch.setattr("graphkin._methods.core.problem.plan", fewer)
 
 
-def shares(contributions):
-    return {part.source: part.share for part in contributions}
+def shares(found):
+    return {part["source"]: part["share"] for part in found.evidence}
 
 
 @pytest.fixture(scope="module")
@@ -89,30 +101,27 @@ def test_direction_alone_tells_the_classes(typed, directed):
     assert np.mean(classify(sum(typed.values()), GIVEN).labels == TRUTH) < 0.5
     assert right(directed) > 0.95
     assert directed.probabilities.max(axis=1).mean() == pytest.approx(right(directed), abs=0.04)
-    assert not directed.fitted.influence
     assert not directed.warnings
 
 
-def test_the_block_model_hears_degrees_where_they_alone_part_two_classes(monkeypatch):
-    asked, consult = {}, panel.consult
-    monkeypatch.setattr(panel, "consult", lambda *a: asked.update(consult(*a)) or asked)
+def test_the_block_model_hears_degrees_where_they_alone_part_two_classes(asked):
     run({"PAYS": planted([[1, 1, 0], [6, 6, 0], [0, 0, 6]], 10)})
-    assert np.mean(asked["block model"].logits.argmax(axis=1) == TRUTH) > 0.95
+    assert np.mean(asked["block model"][-1][1].logits.argmax(axis=1) == TRUTH) > 0.95
 
 
-def test_wrong_seeds_are_found(directed):
+def test_wrong_seeds_are_found(typed, directed):
     wrong = (GIVEN != TRUTH)[GIVEN >= 0]
-    assert np.mean((directed.suspicion > 0.5) == wrong) > 0.95
+    assert np.mean((directed.suspicion[GIVEN >= 0] > 0.5) == wrong) > 0.95
     assert directed.noise == pytest.approx(0.1, abs=0.05)
-    assert np.mean(directed.fitted.held_out.argmax(axis=1) == TRUTH[GIVEN >= 0]) > 0.9
+    assert np.mean(inferred(typed).fit.held_out.argmax(axis=1) == TRUTH[GIVEN >= 0]) > 0.9
 
 
 def test_it_says_what_counted_and_who_links_to_whom(typed, directed):
-    first, second = directed.attribution.overall
-    assert (first.source, first.kind) == ("SHIPS", "relationship")
-    assert first.share > 0.9
-    assert first.share + second.share == pytest.approx(1)
-    table = directed.attribution.class_links["SHIPS"]
+    first, second = directed.evidence
+    assert (first["source"], first["kind"]) == ("SHIPS", "relationship")
+    assert first["share"] > 0.9
+    assert first["share"] + second["share"] == pytest.approx(1, abs=1e-3)
+    table = inferred(typed).attribution.class_links["SHIPS"]
     np.testing.assert_allclose(table / table.sum() * 9, ONWARDS, atol=0.25)
     assert directed.parameters.keys() == classify(typed["SHIPS"], GIVEN).parameters.keys()
 
@@ -134,16 +143,16 @@ class Split:
 def test_the_answer_does_not_depend_on_what_holds_the_links(typed, directed):
     graph = as_graph(typed, SIZE)
     split = {name: Split(relation.matrix) for name, relation in reversed(graph.relations.items())}
-    found = solve(replace(graph, relations=split), seeds_of(GIVEN), Settings())
+    found = predict(replace(graph, relations=split), GIVEN, "auto", Settings())
     np.testing.assert_allclose(found.probabilities, directed.probabilities, atol=1e-3)
 
 
-def test_the_effort_for_a_large_graph_finds_the_same_classes(typed, monkeypatch):
+def test_the_effort_for_a_large_graph_finds_the_same_classes(typed, monkeypatch, asked):
     monkeypatch.setattr("graphkin._methods.core.effort.BUDGET", 1)
     few_weigh(monkeypatch, 45)
     monkeypatch.setattr(process, "FLATTERED", 20)
-    assert not plan(as_graph(typed, SIZE), seeds_of(GIVEN)).sums
     assert right(run(typed, measured(gap=1))) > 0.95
+    assert not asked["regression"][-1][0].problem.effort.sums
 
 
 def test_conjugate_gradients_agree_with_the_direct_solution():
@@ -158,20 +167,16 @@ def test_conjugate_gradients_agree_with_the_direct_solution():
 def test_where_nothing_is_added_the_answer_is_plain_autos(features):
     links = {name: planted(ALIKE, 3, seed) for seed, name in enumerate("ABC")}
     found, merged = run(links, features), sum(links.values())
-    assert found.fitted.influence
     np.testing.assert_array_equal(found.probabilities, classify(merged, GIVEN).probabilities)
-    assert [shares(found.attribution.overall)[name] for name in "ABC"] == pytest.approx(
-        [1 / 3] * 3, abs=0.08
-    )
+    assert [shares(found)[name] for name in "ABC"] == pytest.approx([1 / 3] * 3, abs=0.08)
 
 
-def test_on_a_large_graph_no_expert_is_asked_without_a_sign(monkeypatch):
+def test_on_a_large_graph_no_expert_is_asked_without_a_sign(monkeypatch, asked):
     monkeypatch.setattr("graphkin._methods.core.effort.BUDGET", 1)
-    monkeypatch.setattr(panel, "consult", lambda *_: pytest.fail("the experts were asked"))
     links = {name: planted(np.eye(3) * 3 + 1, 3, seed) for seed, name in enumerate("AB")}
     found = run(links, given=noisy_seeds(TRUTH, 300, 0.1, rng=0))
-    assert found.fitted.influence
-    assert found.fitted.held_out.max(axis=1).mean() < 0.95
+    assert {EXPERTS[name].kind for name in asked} == {"links"}
+    assert found.probabilities[np.isnan(found.suspicion)].max(axis=1).mean() < 0.95
 
 
 @pytest.mark.parametrize(
@@ -189,12 +194,11 @@ def test_plain_auto_is_spared_only_where_it_has_nothing_to_add(
     assert (right(found) > 0.95) == (gap > 0)
 
 
-def far_views_are_made(monkeypatch, links, features, given):
+def far_views_are_made(monkeypatch, asked, links, features, given):
     monkeypatch.setattr("graphkin._methods.core.effort.BUDGET", 1)
     few_weigh(monkeypatch, 100)
-    efforts, consult = [], panel.consult
-    monkeypatch.setattr(panel, "consult", lambda *a: efforts.append(a[0].effort) or consult(*a))
     found = run(links, features, given=given)
+    efforts = [question.problem.effort for question, _ in asked["regression"]]
     assert efforts[0] == efforts[0].nearby()
     return efforts[-1].spread > 0, found
 
@@ -202,21 +206,21 @@ def far_views_are_made(monkeypatch, links, features, given):
 MANY = np.arange(1500) % 3
 
 
-def test_a_large_graph_gets_no_far_views_where_the_block_model_is_true(monkeypatch):
+def test_a_large_graph_gets_no_far_views_where_the_block_model_is_true(monkeypatch, asked):
     links = {"SHIPS": planted(ONWARDS, 4, truth=MANY), "VIEWED": planted(ANY, 4, 1, MANY)}
     given = noisy_seeds(MANY, 700, 0.1, rng=0)
-    made, found = far_views_are_made(monkeypatch, links, measured(MANY, gap=1), given)
+    made, found = far_views_are_made(monkeypatch, asked, links, measured(MANY, gap=1), given)
     assert not made
     assert right(found, given < 0, MANY) > 0.93
 
 
-def test_far_views_are_made_where_the_block_model_misses_something(monkeypatch):
+def test_far_views_are_made_where_the_block_model_misses_something(monkeypatch, asked):
     # Class 1 lies on both sides of class 0, which a linear discriminant cannot tell.
     sides = np.where(MANY == 1, np.resize([-4, 4], len(MANY)), 0)
     features = measured(MANY, 1, 0) + sides[:, None]
     links = {"KNOWS": planted([[1, 1, 0], [1, 1, 0], [0, 0, 2]], 6, truth=MANY)}
     given = noisy_seeds(MANY, 700, 0.1, rng=0)
-    made, found = far_views_are_made(monkeypatch, links, features, given)
+    made, found = far_views_are_made(monkeypatch, asked, links, features, given)
     assert made
     assert right(found, given < 0, MANY) > 0.9
 
@@ -245,10 +249,10 @@ def test_linking_nodes_join_the_targets_and_get_no_class():
         "IN": planted(ANY, 60, 1, everyone) * between,
     }
     given = np.r_[GIVEN, np.full(150, -1)]
-    found = predict(as_graph(links, len(given), None, targets), given, "auto", Settings())
+    found = run(links, targets=targets, given=given)
     assert right(found) > 0.85
-    assert found.attribution.overall[0].source == "WROTE"
-    assert found.reached.tolist() == targets.tolist()
+    assert found.evidence[0]["source"] == "WROTE"
+    assert (found.labels >= 0).tolist() == targets.tolist()
 
 
 def test_a_seed_must_be_a_target():
@@ -261,8 +265,8 @@ def test_features_classify_with_no_links_and_a_node_with_nothing_stays_unknown()
     features[:30][GIVEN[:30] < 0] = np.nan
     found = run({}, features)
     assert right(found, slice(30, None)) > 0.85
-    assert found.known.tolist() == (~np.isnan(features[:, 0])).tolist()
-    assert found.attribution.of(int(found.known.argmin())) == ()
+    assert (found.labels >= 0).tolist() == (~np.isnan(features[:, 0])).tolist()
+    assert inferred({}, features).attribution.of(int(found.labels.argmin())) == ()
 
 
 @pytest.mark.parametrize("width", [20, 80])
@@ -271,13 +275,13 @@ def test_one_telling_column_is_found_among_noise_whatever_its_units(width):
     frame["amount"] = 10.0 ** (40 * (TRUTH + np.random.default_rng(2).normal(0, 0.2, SIZE)))
     found = run({}, frame)
     assert right(found) > 0.85
-    assert shares(found.attribution.overall)["amount"] > 0.8
+    assert shares(found)["amount"] > 0.8
 
 
 def test_each_node_is_explained_by_what_it_has():
     linked = np.arange(SIZE) < SIZE / 2
     features = np.where(linked[:, None], np.nan, measured())
-    found = run({"KNOWS": planted(ALIKE, 12) * np.outer(linked, linked)}, features)
+    found = inferred({"KNOWS": planted(ALIKE, 12) * np.outer(linked, linked)}, features)
     assert right(found) > 0.9
     firsts = np.array([found.attribution.of(node)[0].source for node in range(0, SIZE, 10)])
     assert np.mean((firsts == "KNOWS") == linked[::10]) > 0.9
@@ -358,20 +362,21 @@ def test_any_small_graph_gets_probabilities(seed, size, types, width):
     found = run({f"T{k}": scattered(size) for k in range(types)}, features, targets, given)
     np.testing.assert_allclose(found.probabilities.sum(axis=1), 1, atol=1e-4)
     assert found.probabilities.min() >= 0
-    assert found.known[given >= 0].all()
-    assert ((found.suspicion > -1e-6) & (found.suspicion <= 1)).all()
-    assert sum(shares(found.attribution.overall).values()) in (0, pytest.approx(1))
+    assert (found.labels[given >= 0] >= 0).all()
+    assert ((found.suspicion > -1e-6) & (found.suspicion <= 1))[given >= 0].all()
+    assert sum(shares(found).values()) in (0, pytest.approx(1, abs=1e-3))
 
 
 @pytest.mark.parametrize("count", [60, 500])
-def test_the_folds_follow_the_graph_and_not_the_order_of_its_nodes(count):
+def test_the_folds_follow_the_graph_and_not_the_order_of_its_nodes(count, asked):
     links, given = planted(ALIKE, 12), noisy_seeds(TRUTH, count, 0.1, rng=0)
     order = np.random.default_rng(0).permutation(SIZE)
 
     def folds(rows):
-        graph, seeds = as_graph({"T": links[rows][:, rows]}, SIZE), seeds_of(given[rows])
+        run(links[rows][:, rows], given=given[rows])
+        problem = asked["diffusion"][-1][0].problem
         found = np.full(SIZE, -1)
-        found[rows[seeds.nodes]] = Problem.of(graph, seeds, Settings()).folds.of
+        found[rows[problem.seeds.nodes]] = problem.validation.folds
         return found
 
     first = folds(np.arange(SIZE))
@@ -386,12 +391,11 @@ def test_the_answer_does_not_depend_on_how_the_work_is_cut(typed, monkeypatch):
     monkeypatch.setattr("graphkin._graph.bands.MOST_BITS", 5)
     cut = run(typed, measured(gap=1))
     np.testing.assert_allclose(cut.probabilities, whole.probabilities, atol=1e-3)
-    shares = [{p.source: p.share for p in found.attribution.overall} for found in (cut, whole)]
-    assert shares[0] == pytest.approx(shares[1], abs=1e-3)
+    assert shares(cut) == pytest.approx(shares(whole), abs=1e-3)
 
 
 @pytest.mark.parametrize("telling", [False, True])
-def test_a_large_graph_is_spared_only_the_numbers_that_add_nothing(monkeypatch, telling):
+def test_a_large_graph_is_spared_only_the_numbers_that_add_nothing(monkeypatch, asked, telling):
     """The links set two halves apart. A number may show a tenth of one to be of the other class."""
     rng, halves = np.random.default_rng(0), np.arange(3000) % 2
     truth = np.where(telling & (rng.random(3000) < 0.1), 1, halves)
@@ -399,5 +403,5 @@ def test_a_large_graph_is_spared_only_the_numbers_that_add_nothing(monkeypatch, 
     monkeypatch.setattr("graphkin._methods.core.problem.plan", dear)
     given, features = noisy_seeds(truth, 900, 0.1, rng=0), 6.0 * (truth != halves)
     found = run(blocks.links(halves, 8, 0.9, rng), features + rng.normal(size=3000), given=given)
-    assert ("regression" in found.fitted.weights) == telling
+    assert ("regression" in asked) == telling
     assert right(found, slice(None), truth) > 0.98

@@ -11,8 +11,9 @@ from scipy.special import expit
 
 from benchmarks.multi import draw, micro_f1
 from graphkin import classify
-from graphkin._methods.multi.calibration import calibrate
-from graphkin._methods.multi.choice import choose
+from graphkin._methods.stacking.likelihood import Bernoulli
+from graphkin._methods.stacking.stacker import Stacker
+from graphkin._methods.targets.lists import above, f1_threshold
 from graphkin.errors import DataError, InputError
 from tests.support.blocks import links
 
@@ -48,7 +49,10 @@ def test_it_finds_each_nodes_classes_and_knows_how_sure_it_is(noise):
     assert micro_f1(chosen[free], truth[free]) > micro_f1(likeliest[free], truth[free]) + 3 > 70
     named = chosen & free[:, None]
     assert found.probabilities[named].mean() == pytest.approx(truth[named].mean(), abs=0.07)
-    assert found.noise == pytest.approx((lists & ~truth).sum() / lists.sum(), abs=0.06)
+    wrong, (least, most) = (lists & ~truth).sum() / lists.sum(), found.noise_interval
+    assert least <= found.noise <= wrong + 0.005
+    assert wrong <= most < wrong + 0.12
+    assert found.noise >= wrong / 2
     assert found.parameters["omitted"] == 0
 
 
@@ -160,10 +164,10 @@ def test_the_calibration_recovers_the_model_that_made_the_lists():
     stray = 0.15 * truth.mean() / (1 - truth.mean())
     lists = rng.random(term.shape) < np.where(truth, 0.85, stray)
     terms = {"true": term, "idle": rng.normal(size=term.shape)}
-    found = calibrate(terms, lists, dict.fromkeys(terms, (1.0, 1.5)), None)
+    stacker = Stacker.of(terms, Bernoulli.of(lists, None), np.ones(len(lists)), bias=3)
+    found = stacker.fit(dict.fromkeys(terms, (1.0, 1.5)))
     assert found.weights == pytest.approx({"true": 5, "idle": 0}, abs=0.4)
-    assert found.mistakes.wrong == pytest.approx(0.15, abs=3 * found.deviation)
-    assert 0 < found.deviation < 0.01
+    assert found.rates == pytest.approx([0.15], abs=0.03)
 
 
 @pytest.mark.parametrize("number", range(5))
@@ -175,5 +179,5 @@ def test_no_other_choice_has_a_better_expected_f1(number):
 
     tables = (np.reshape(cells, (3, 3)) for cells in product((False, True), repeat=9))
     best = max(expected(table) for table in tables if table.any(axis=1).all())
-    chosen = choose(chances, np.ones(3, bool), np.zeros(3, bool), np.arange(3))
+    chosen = above(chances, f1_threshold(chances))
     assert expected(chosen) == pytest.approx(best)

@@ -7,7 +7,7 @@ import pytest
 import graphkin
 from graphkin._methods.core import odds
 from graphkin._methods.core.logits import ExpertLogits, Origin
-from graphkin._methods.experts.panel import EXPERTS, Entry
+from graphkin._methods.experts.registry import EXPERTS, Entry
 from graphkin.generators import block_model
 
 SIZE, SEEDED = 600, 120
@@ -28,7 +28,7 @@ def oracle(question):
     logits = odds.centred(4 * odds.one_hot(TRUTH, 2)).astype(np.float32)
     logits += np.random.default_rng(0).normal(0, 0.5, logits.shape)
     parts = {((Origin("x", "feature"), 1.0),): logits.astype(np.float16)}
-    return ExpertLogits(logits, logits[question.case.seeds.nodes], parts)
+    return ExpertLogits(logits, logits[question.problem.seeds.nodes], parts)
 
 
 @pytest.mark.parametrize("kind", KINDS)

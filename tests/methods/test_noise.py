@@ -1,45 +1,56 @@
 """The model of the seeds' mistakes, and the calibration that is fitted with it."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import graphkin
-from graphkin._methods.combine.mistakes import fit_noise
-from graphkin._methods.combine.pool import Validation, fit_pool
 from graphkin._methods.core import odds
-from graphkin._methods.core.noise import NoiseModel, count_confusions, rate_at
+from graphkin._methods.core.noise import NoiseModel, rate_at
 from graphkin._methods.core.seeds import Seeds
+from graphkin._methods.noise.pattern import count_confusions
+from graphkin._methods.stacking.likelihood import Categorical
+from graphkin._methods.stacking.stacker import Stacker
 from graphkin.generators import block_model, noisy_seeds
 from tests.support import shared
-
-PRIOR = {"expert": (1.0, 0.4)}
+from tests.support.blocks import links
 
 
 def drawn(chances, rng):
     return (rng.random((len(chances), 1)) > chances.cumsum(axis=1)).sum(axis=1)
 
 
-def judged(matrices, size, rng):
-    """Seeds from sources with these confusion matrices, and a calibrated expert's log odds."""
+def given_by(matrices, size, rng):
+    """The result on a clear graph, where sources with these confusion matrices take turns."""
     count = matrices.shape[1]
-    logits = 4 * rng.normal(size=(size, count))
-    sources = np.arange(size) % len(matrices)
-    classes = drawn(matrices[sources, drawn(odds.softmax(logits), rng)], rng)
-    return Validation({"expert": logits}, Seeds(np.arange(size), classes, count, sources), None)
+    truth = rng.integers(count, size=max(size + 200, 600))
+    seeds, nodes = np.full((len(truth), len(matrices)), -1), np.arange(size)
+    seeds[nodes, nodes % len(matrices)] = drawn(matrices[nodes % len(matrices), truth[:size]], rng)
+    return graphkin.classify(links(truth, 6, 0.85, rng), pd.DataFrame(seeds).add_prefix("source"))
 
 
 def next_class(count, rate):
     return (1 - rate) * np.eye(count) + rate * np.roll(np.eye(count), 1, axis=1)
 
 
+def patterns(found):
+    return [text for text in found.warnings if "pattern" in text]
+
+
 def test_each_source_gets_its_own_confusion_matrix():
-    matrices = np.array([next_class(4, 0.4), np.eye(4)])
-    found = fit_noise(judged(matrices, 4000, np.random.default_rng(0)), PRIOR)[0]
-    np.testing.assert_allclose(found.matrices, matrices, atol=0.08)
-    assert found.rate == pytest.approx(0.2, abs=0.03)
+    found = given_by(np.array([next_class(4, 0.4), np.eye(4)]), 4000, np.random.default_rng(0))
+    confused, right = (
+        {(one["true"], one["said"]): one["share"] for one in source["confusions"]}
+        for source in found.sources
+    )
+    assert [confused.pop((k, (k + 1) % 4)) for k in range(4)] == pytest.approx([0.4] * 4, abs=0.08)
+    assert max([0, *confused.values(), *right.values()]) < 0.08
+    assert found.noise == pytest.approx(0.2, abs=0.03)
 
 
 @pytest.mark.parametrize("size", [20, 200, 2000])
@@ -47,18 +58,15 @@ def test_each_source_gets_its_own_confusion_matrix():
 def test_mistakes_without_a_pattern_keep_the_one_rate(size, count):
     matrix = 0.8 * np.eye(count) + 0.2 * (1 - np.eye(count)) / (count - 1)
     for draw in range(5):
-        judges = judged(matrix[None], size, np.random.default_rng(draw))
-        found = fit_noise(judges, PRIOR)[0]
-        assert found.confusions == ()
-        assert found.matrices[0].diagonal() == pytest.approx(1 - found.rate)
-        assert found.rate == pytest.approx(0.2, abs=1.5 / size**0.5)
+        found = given_by(matrix[None], size, np.random.default_rng(draw))
+        assert patterns(found) == []
+        assert found.noise == pytest.approx(0.2, abs=1.5 / size**0.5)
 
 
 def test_a_matrix_departs_from_the_one_rate_only_as_far_as_the_seeds_show():
     def learned(repeats):
         true, said = np.tile([[0, 0, 1, 1, 2, 2], [0, 1, 1, 1, 2, 2]], repeats)
-        seeds = Seeds.of_one_source(np.arange(len(said)), said, 3)
-        return count_confusions(odds.one_hot(true, 3), seeds, None)[0]
+        return count_confusions(odds.one_hot(true, 3), said, None)[0]
 
     assert learned(1).matrices[0, 0, 1] < 0.2
     assert learned(500).matrices[0, 0, 1] == pytest.approx(0.5, abs=0.01)
@@ -66,22 +74,26 @@ def test_a_matrix_departs_from_the_one_rate_only_as_far_as_the_seeds_show():
 
 
 def test_the_unbiased_rows_undo_the_mistakes_on_average():
-    matrix, seeds = next_class(3, 0.3), Seeds.of_one_source(np.arange(3), np.arange(3), 3)
-    model = NoiseModel(matrix[None], 0.3, confusions=((0, 1, 0.3),))
+    matrix, seeds = next_class(3, 0.3), Seeds(np.arange(3), np.arange(3), 3)
+    model = replace(NoiseModel.of(matrix[None], 0.3), confusions=((0, 1, 0.3),))
     np.testing.assert_allclose(matrix @ model.unbiased(seeds), np.eye(3), atol=1e-9)
 
 
 @settings(derandomize=True, deadline=None, max_examples=15)
 @given(st.integers(0, 10**6), st.integers(2, 5), st.sampled_from([5, 50, 500]))
-def test_a_pool_finds_the_mode_that_scipy_finds(number, count, size):
-    judges = judged(next_class(count, 0.1)[None], size, np.random.default_rng(number))
+def test_the_stacker_finds_the_mode_that_scipy_finds(number, count, size):
+    rng, noise = np.random.default_rng(number), NoiseModel.uniform(count)
+    logits, weights = 4 * rng.normal(size=(size, count)), rng.choice([0, 0.5, 2], size)
+    seeds = Seeds(np.arange(size), drawn(odds.softmax(logits) @ next_class(count, 0.1), rng), count)
 
     def loss(x):
-        beliefs = odds.softmax(np.exp(0.4 * x[0]) * judges.held_out["expert"])
-        noise = NoiseModel.uniform(judges.seeds, rate_at(x[1], count, None)[0])
-        return x @ x / 2 - noise.log_chances(beliefs, judges.seeds).sum()
+        beliefs = odds.softmax(np.exp(0.4 * x[0]) * logits)
+        model = replace(noise, rate=rate_at(x[1], noise.most)[0])
+        return x @ x / 2 - weights @ model.log_chances(beliefs, seeds)
 
-    assert loss(fit_pool(judges, PRIOR).deviates[:2]) < minimize(loss, np.zeros(2)).fun + 0.02
+    free = Categorical(seeds.indicators, (noise.slopes[0].T[seeds.classes],), noise.most)
+    found = Stacker.of({"expert": logits}, free, weights).fit({"expert": (1.0, 0.4)})
+    assert loss(found.deviates) < minimize(loss, np.zeros(2)).fun + 0.02
 
 
 def test_a_pattern_is_found_told_by_name_and_allowed_for():
@@ -151,9 +163,7 @@ def test_a_noise_that_is_given_or_assumed_has_no_interval():
 
 def test_a_pattern_in_which_a_class_is_mostly_wrong_is_not_believed():
     matrix = np.array([[0.35, 0.65, 0], [0, 1, 0], [0, 0, 1]])
-    assert (
-        fit_noise(judged(matrix[None], 4000, np.random.default_rng(0)), PRIOR)[0].confusions == ()
-    )
+    assert patterns(given_by(matrix[None], 4000, np.random.default_rng(0))) == []
 
 
 @pytest.mark.parametrize(("sizes", "inside", "between"), [(1000, 0.04, 0.02), (250, 0.08, 0.03)])

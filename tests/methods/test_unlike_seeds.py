@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphkin import classify
+from graphkin._base.seed_table import SeedTable
 from graphkin._graph.without import without
 from graphkin._methods.classify import predict
 from graphkin._methods.core.seeds import Seeds, Settings
@@ -22,9 +23,10 @@ SEEDED, NOISE = SEEDS >= 0, RNG.normal(size=900)
 
 
 def screened(features, seeds=SEEDS):
-    nodes = np.flatnonzero(seeds >= 0)
-    own = Seeds.of_one_source(nodes, seeds[nodes], seeds.max() + 1)
-    return usable(as_graph(LINKS, len(seeds), features), own)
+    """The warnings about the features."""
+    return [
+        text for text in classify(LINKS, seeds, features=features).warnings if "feature '" in text
+    ]
 
 
 @pytest.mark.parametrize(
@@ -46,16 +48,16 @@ def test_a_copy_of_the_seeds_is_ignored_whatever_fills_it(copy):
 
 
 def test_only_the_column_that_gives_the_seeds_away_is_lost():
-    graph, warnings = screened(np.column_stack([TRUTH + NOISE, SEEDS]))
-    assert (graph.features["features"][:, 0] == TRUTH + NOISE).all()
-    assert graph.features["features"].shape[1] == 1
-    assert "that part was ignored" in warnings[0]
+    found = classify(LINKS, SEEDS, features=np.column_stack([TRUTH + NOISE, SEEDS]))
+    without_it = classify(LINKS, SEEDS, features=TRUTH + NOISE)
+    assert found.probabilities == pytest.approx(without_it.probabilities, abs=1e-4)
+    assert "that part was ignored" in found.warnings[0]
 
 
 def test_a_feature_that_marks_a_class_is_kept_though_most_of_it_is_seeded():
     ring = (np.arange(900) < 30).astype(int)
     seeds = drawn(ring, [40, 24], np.random.default_rng(1))
-    assert screened(np.column_stack([ring, 9 * ring + NOISE]), seeds)[1] == []
+    assert screened(np.column_stack([ring, 9 * ring + NOISE]), seeds) == []
 
 
 @settings(derandomize=True, deadline=None, max_examples=40)
@@ -65,7 +67,8 @@ def test_seeds_that_are_drawn_fairly_lose_no_feature(number, share, levels):
     values = (rng.zipf(1.5, 900) + TRUTH) % levels
     frame = pd.DataFrame({"number": values, "word": [f"w{value}" for value in values]})
     seeds = np.where((rng.random(900) < share) | (np.arange(900) < 3), TRUTH, -1)
-    assert screened(frame, seeds)[1] == []
+    table = SeedTable.of(seeds)
+    assert usable(as_graph(LINKS, 900, frame), Seeds.voted(table, seeds.max() + 1))[1] == []
 
 
 def filed():
@@ -85,7 +88,7 @@ def test_links_that_mirror_the_seeds_neither_count_nor_flatter(linking):
     )
     assert "Only seeds have relationships of the type 'IS'" in found.warnings[0]
     assert found.probabilities == pytest.approx(plain.probabilities, abs=1e-3)
-    assert found.fitted.held_out == pytest.approx(plain.fitted.held_out, abs=1e-3)
+    assert found.fit.held_out == pytest.approx(plain.fit.held_out, abs=1e-3)
 
 
 def test_links_from_the_seeds_to_other_nodes_are_kept():

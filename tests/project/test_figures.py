@@ -19,9 +19,9 @@ from graphkin._local import DEFAULT_VERSION
 from graphkin._methods.core import effort, lanczos
 from graphkin._methods.features import blocks as wide
 from graphkin._methods.inductive import fit, model
+from graphkin._methods.noise import copies
 from graphkin._methods.reference import baselines
 from graphkin._methods.reference.spectral import method as spectral
-from graphkin._methods.sources import copies
 from graphkin._network import memory
 from graphkin._network.cluster import blocks as cluster
 from graphkin._tasks import worker

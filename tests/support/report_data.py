@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from graphkin import classify
 from graphkin._base.seed_table import SeedTable
-from graphkin._methods.combine.ratings import Ratings
+from graphkin._methods.noise.ratings import Ratings
 from graphkin._outputs.doubts import most_doubtful
 from graphkin._outputs.report import ReportData, tables
 

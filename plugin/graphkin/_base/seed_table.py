@@ -14,7 +14,7 @@ UNNAMED = "seeds"
 class SeedTable:
     """A seed is a node, a class and a source. A source gives a node at most one class.
 
-    With `multi` there is one source, which gives a node a list: an entry for each of its classes.
+    With `multi` it gives a node a list: an entry for each of its classes.
 
     Attributes:
         size: The number of nodes, with or without a seed.
@@ -45,22 +45,43 @@ class SeedTable:
         nodes, classes, sources = self.nodes[chosen], self.classes[chosen], self.sources[chosen]
         return replace(self, nodes=nodes, classes=classes, sources=sources)
 
+    def on(self, nodes: Integers) -> "SeedTable":
+        """The seeds of these `nodes`, which are in rising order, as if there were no others."""
+        kept = self[np.isin(self.nodes, nodes)]
+        return replace(kept, size=len(nodes), nodes=np.searchsorted(nodes, kept.nodes))
+
+    @property
+    def several(self) -> bool:
+        """Whether more than one source has a seed."""
+        return bool(np.count_nonzero(np.bincount(self.sources)) > 1)
+
     @property
     def checked(self) -> Mask:
         """The seeds that a trusted source gave."""
         return self.trusted[self.sources]
 
     @property
+    def tested(self) -> "SeedTable":
+        """The seeds by which a result is judged: the trusted ones, or with none all."""
+        return self[self.checked] if self.checked.any() else self
+
+    @property
     def alike(self) -> bool:
         """With `multi`: whether all the nodes with a seed have the same list."""
-        return len(self) == len(np.unique(self.classes)) * len(np.unique(self.nodes))
+        listed = self.lists(int(self.classes.max(initial=0)) + 1)[1]
+        return bool((listed == listed[:1]).all())
 
     def lists(self, count: int) -> tuple[Integers, Mask]:
-        """The nodes with a seed, in rising order, and which of `count` classes each was given."""
+        """The nodes with a seed, in rising order, and which of `count` classes each was given.
+
+        A trusted list stands alone. Other sources vote: a class needs half as many votes as the
+        node's commonest.
+        """
         nodes, rows = np.unique(self.nodes, return_inverse=True)
-        listed = np.zeros((len(nodes), count), bool)
-        listed[rows, self.classes] = True
-        return nodes, listed
+        counted = self.checked | (np.bincount(rows, self.checked) == 0)[rows]
+        votes = np.zeros((len(nodes), count), np.int16)
+        np.add.at(votes, (rows[counted], self.classes[counted]), 1)
+        return nodes, 2 * votes >= votes.max(axis=1, keepdims=True)
 
     def majority(self) -> Integers:
         """Each node's trusted class, or else its commonest, and -1 where it has no seed.

@@ -6,7 +6,6 @@ from numbers import Integral, Real
 from typing import Any
 
 from graphkin._base import limits
-from graphkin._base.arrays import Integers
 from graphkin._base.choices import METHODS, RELAXATIONS
 from graphkin._base.seed_table import SeedTable
 from graphkin._base.wording import near, shown
@@ -17,7 +16,9 @@ ROUNDING = 1e-6
 """How far from 1 the shares may add up to."""
 
 
-def check_settings(method: str, settings: Settings, min_confidence: float = 0.0) -> None:
+def check_settings(
+    method: str, settings: Settings, min_confidence: float = 0.0, *, multi: bool = False
+) -> None:
     """Refuse the options that are wrong whatever the data."""
     _check_choice("method", method, METHODS)
     _check_choice("relaxation", settings.relaxation, RELAXATIONS)
@@ -36,7 +37,7 @@ def check_settings(method: str, settings: Settings, min_confidence: float = 0.0)
             )
     if settings.rest is not None:
         _check_class("rest", settings.rest)
-    _check_shares(settings.share)
+    _check_shares(settings.share, multi)
     for name, used in (("rest", settings.rest is not None), ("share", bool(settings.share))):
         if used and method != "auto":
             raise InputError(
@@ -45,11 +46,11 @@ def check_settings(method: str, settings: Settings, min_confidence: float = 0.0)
             )
 
 
-def check_seeds(given: Integers, settings: Settings) -> None:
-    """Refuse the seeds that cannot be classified whatever the graph. -1 marks a non-seed."""
-    classes = classes_of(given, settings).tolist()
+def check_seeds(table: SeedTable, settings: Settings) -> None:
+    """Refuse the seeds that cannot be classified whatever the graph."""
+    classes = classes_of(table.classes, settings).tolist()
     count = len(classes)
-    if not (given >= 0).any():
+    if not len(table):
         raise DataError("There are no seeds. Give a known class to a few nodes of each community.")
     if count == 1 and settings.rest is not None:
         raise DataError(
@@ -79,6 +80,9 @@ def check_seeds(given: Integers, settings: Settings) -> None:
             f"share names the class {unknown[0]}, which no seed has and which is not the rest. "
             "Give shares only for the seeds' classes."
         )
+    if table.multi:
+        _check_lists(table, settings)
+        return
     total = sum(settings.share.values())
     if len(settings.share) == count and total < 1 - ROUNDING:
         raise InputError(
@@ -92,9 +96,15 @@ def check_seeds(given: Integers, settings: Settings) -> None:
         )
 
 
-def check_lists(seed_table: SeedTable, noise: float | None) -> None:
-    """The same for seeds that have lists of classes."""
-    if seed_table.alike:
+def _check_lists(table: SeedTable, settings: Settings) -> None:
+    noise = settings.noise
+    if settings.rest is not None and settings.rest not in table.classes:
+        raise DataError(
+            "No seed has the class of the rest (--rest). With several classes a node, only seeds "
+            "can show how many nodes have none of them. Give that class to a few such nodes, or "
+            "leave --rest out."
+        )
+    if table.alike:
         raise DataError(
             "All the seeds have the same classes, so there is nothing to tell apart. "
             "Give seeds that lack some of those classes, or have others."
@@ -111,7 +121,7 @@ def _check_class(name: str, value: Any) -> None:
         raise InputError(f"{name} must be a class: a whole number from 0 up, not {shown(value)}.")
 
 
-def _check_shares(share: Any) -> None:
+def _check_shares(share: Any, multi: bool) -> None:
     if not isinstance(share, Mapping):
         raise InputError(
             f"share must map a class to its share of the nodes, as in {{1: 0.03}}, "
@@ -120,7 +130,7 @@ def _check_shares(share: Any) -> None:
     for own, value in share.items():
         _check_class("A key of share", own)
         _check_number("A class's share", value, "above 0 and below 1", lambda x: 0 < x < 1)
-    if (total := sum(share.values())) > 1 + ROUNDING:
+    if (total := sum(share.values())) > 1 + ROUNDING and not multi:
         raise InputError(
             f"The shares add up to {total:.4g}. They are shares of all the nodes, so lower them "
             "until they add up to at most 1."

@@ -9,14 +9,14 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
-from graphkin._methods.core.fitted import Fitted
+from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.seeds import Seeds, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from graphkin._methods.combine.attribution import Attribution
-    from graphkin._methods.combine.ratings import Ratings
+    from graphkin._methods.core.attribution import Attribution
+    from graphkin._methods.noise.ratings import Ratings
 
 Parameters = Mapping[str, float | int | str | bool | None]
 Basis = Literal["checked", "seeds", "ranking"]
@@ -28,16 +28,19 @@ UNPREDICTED = (
 COLLAPSED = "The result has collapsed into one community"
 
 
-@dataclass(frozen=True)
-class Solution:
-    """A method's answer. Only `auto` is given nodes that no seed reaches.
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A method's answer. Only `auto` is given nodes that no seed reaches, and fills in the rest.
 
     Attributes:
-        suspicion: For each seed, the probability that its given class is wrong.
+        suspicion: For each node with a seed, the probability that what it was given is wrong.
         known: The nodes about which there is any evidence, if not all.
-        fitted: What `auto` learned.
+        held_out: For each node of the table's `tested` seeds, its probabilities without them. They
+            are even where nothing is then known.
+        chosen, held_out_chosen: With several classes a node, those that each of these rows gets.
+        influence: From a node to each seed's weight on it, where the seeds act along the links.
         attribution: What counted, where types and features were weighed.
-        graph: The graph without what only the seeds have, if the method looks for that.
+        graph: The graph without what only the seeds have.
     """
 
     probabilities: Floats
@@ -46,13 +49,18 @@ class Solution:
     parameters: Parameters = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     known: Mask | None = None
-    fitted: Fitted | None = None
+    held_out: Floats | None = None
+    chosen: Mask | None = None
+    held_out_chosen: Mask | None = None
+    noise_model: NoiseModel | None = None
+    influence: Callable[[int], Floats] | None = None
     attribution: "Attribution | None" = None
     basis: Basis = "seeds"
     graph: Graph | None = None
 
 
-Method = Callable[[Graph, Seeds, Settings], Solution]
+Method = Callable[[Graph, Seeds, Settings], Fit]
+"""A method other than `auto`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +117,8 @@ class Inference(Prediction):
 
     Attributes:
         reached: The nodes about which there is any evidence.
-        fitted, attribution: As in `Solution`.
+        fit: What the method gave.
+        attribution: As in `Fit`.
         graph: What was learned from. Runs that hide some seeds must use it too.
         ratings: Each seed's doubt, and each source's mistakes.
         chosen: With several classes a node, those that each node gets, by the columns of
@@ -117,12 +126,13 @@ class Inference(Prediction):
     """
 
     reached: Mask
-    fitted: Fitted | None
+    fit: Fit
     attribution: "Attribution | None"
     targets: Mask | None
     ratings: "Ratings"
     graph: Graph
     chosen: Mask | None = None
+    min_confidence: float = 0.0
 
     @property
     def unreliable(self) -> list[str]:

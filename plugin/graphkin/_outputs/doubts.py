@@ -7,7 +7,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.spelling import Class
-from graphkin._methods.combine.ratings import Ratings
+from graphkin._methods.noise.ratings import Ratings
 from graphkin._methods.prediction import Inference
 
 

@@ -10,7 +10,7 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._base.lists import Lists
 from graphkin._db.read.nodes import Nodes
 from graphkin._graph.communities import conductance, conductance_of_overlapping
-from graphkin._methods.assess.expectation import expected_of_lists, expected_of_rare, vouched_for
+from graphkin._methods.assess import expectation
 from graphkin._methods.prediction import Basis, Inference
 from graphkin._network.classes import Classes
 from graphkin._network.network import Network
@@ -152,22 +152,18 @@ def describe_rare(classes: Classes, prediction: Inference) -> list[dict[str, Any
             "precision": rare.precision and round(rare.precision, 4),
             "recall": rare.recall and round(rare.recall, 4),
         }
-        for rare in expected_of_rare(prediction)
+        for rare in expectation.expected_of_rare(prediction)
     ]
 
 
-def expected_accuracy(prediction: Inference, values: Values) -> float | None:
-    """Of the inferred nodes. A list can be partly right, so lists have none."""
-    if values.lists is not None:
-        return None
-    vouched = vouched_for(prediction)[: len(values.community)]
-    inferred = values.confidence[(values.community >= 0) & vouched]
-    return round(float(inferred.mean()), 4) if len(inferred) else None
+def expected_accuracy(prediction: Inference) -> float | None:
+    expected = expectation.expected_accuracy(prediction)
+    return None if expected is None else round(expected, 4)
 
 
 def expected_micro_f1(prediction: Inference) -> float | None:
     """Of the inferred lists."""
-    expected = expected_of_lists(prediction)
+    expected = expectation.expected_of_lists(prediction)
     return round(expected.micro_f1, 4) if expected else None
 
 

@@ -129,8 +129,8 @@ def classify(
     else:
         seed_table, values, warnings = SeedTable.of(as_seeds(seeds)), None, ()
         settings = replace(settings, rest=rest, share={} if share is None else share)
-    check_settings(method, settings, min_confidence)
-    check_seeds(seed_table.classes, settings)
+    check_settings(method, settings, min_confidence, multi=multi)
+    check_seeds(seed_table, settings)
     given = seed_table.majority()
     keys = named.keys or range(len(given))
     try:

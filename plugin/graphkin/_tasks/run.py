@@ -228,7 +228,7 @@ def _result(
         warnings=[*network.warnings, *prediction.warnings, *verdict.warnings],
         through=len(network.given) - size,
         unreached=int(np.sum(~prediction.reached[:size])),
-        expected_accuracy=expected_accuracy(prediction, values),
+        expected_accuracy=expected_accuracy(prediction),
         expected_micro_f1=expected_micro_f1(prediction),
         multi=network.seed_table.multi,
         evidence=prediction.evidence,

@@ -48,8 +48,8 @@ def select(
     cluster = bool(client or job.scheduler)
     selected = read_selection(db, *parts, progress, before_scan, cluster=cluster)
     settings = settings_of(part(job, Model), selected.classes)
-    check_settings(job.method, settings)
-    check_seeds(selected.classes.seed_table.classes, settings)
+    check_settings(job.method, settings, multi=job.multi)
+    check_seeds(selected.classes.seed_table, settings)
     return selected
 
 

@@ -11,10 +11,9 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._base.seed_table import SeedTable
 from graphkin._graph.operator import Operator
 from graphkin._methods.core.lanczos import MAX_STEPS
-from graphkin._methods.core.seeds import Seeds, Settings, pose, restrict, seeded
+from graphkin._methods.core.seeds import Seeds, restrict, seeded
 from graphkin._methods.prediction import Inference, Prediction
 from graphkin._methods.reference.baselines import SPREADING_ALPHA, first_visits
 from graphkin._methods.reference.spectral.method import MINOR
@@ -30,14 +29,15 @@ def influence(graph: Operator, given: Integers, prediction: Inference, node: int
     only says how near the seed is, by a diffusion from the node.
     """
     nodes, home = np.flatnonzero(given >= 0), graph.components[node]
-    weights, everyone = np.zeros(graph.size), pose(SeedTable.of(given), Settings())[0]
+    present, classes = np.unique(given[nodes], return_inverse=True)
+    weights, everyone = np.zeros(graph.size), Seeds(nodes, classes, len(present))
     if home in graph.components[nodes]:
         part, seeds, rows = restrict(graph, everyone, seeded(graph, everyone))
         row = int(np.searchsorted(rows, node))
         if prediction.chosen is not None:
             weights[nodes] = _spreading(part, seeds, row, prediction)
-        elif prediction.fitted:
-            weights[nodes] = prediction.fitted.influence(node) if prediction.fitted.influence else 0
+        elif prediction.method == "auto":
+            weights[nodes] = prediction.fit.influence(node) if prediction.fit.influence else 0
         elif prediction.method == "spectral":
             weights[nodes] = _spectral(part, seeds, row, prediction, node)
         else:

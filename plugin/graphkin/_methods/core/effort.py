@@ -105,12 +105,12 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
     )
     if seeds.lists is None:
         return effort
-    # For lists there is no walk to pay for. Classes that overlap need more directions, and each
-    # needs seeds of its own to judge it.
+    # Classes that overlap need more directions, and each needs seeds of its own to judge it.
+    count = seeds.lists.shape[1]
     return replace(
         effort,
-        folds=min(max(int(2 * columns / seeds.count), folds), 5, len(seeds)),
+        folds=min(max(int(2 * columns / count), folds), 5, len(seeds)),
         validation=min(4 * cells, SAMPLE // 2),
-        sums=each >= 2 * seeds.count and effort.sums,
-        link_rank=int(max(min(4 * seeds.count, each, 128), effort.link_rank)),
+        sums=each >= 2 * count and effort.sums,
+        link_rank=int(max(min(4 * count, each, 128), effort.link_rank)),
     )

@@ -1,17 +1,15 @@
 """What an expert answers, and which types and features it credits."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from graphkin._base.arrays import Floats
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.threads import by_rows, in_pieces, is_large, side_by_side
 from graphkin._methods.core import odds
-
-DIFFUSION, REGRESSION, BLOCK_MODEL = "diffusion", "regression", "block model"
-"""The names of the experts that other code refers to."""
 
 Kind = Literal["relationship", "feature"]
 
@@ -44,16 +42,73 @@ def add_part(parts: Parts, credit: Credit, logits: Floats) -> None:
 
 
 @dataclass(frozen=True, eq=False)
+class Calibration:
+    """What some probabilities rest on, once they have been fitted to the held-out seeds.
+
+    Attributes:
+        rate: The share of wrong seeds that they allow for.
+        convincing: Whether the held-out seeds are predicted better than by chance.
+        trust: The probability that the graph says anything of the classes.
+        at_seeds: Each seed's classes before its given one is seen, where that is not its held-out
+            row: a node that was picked for its class is not like others of its rank.
+        sized: Whether the classes' sizes are known. If not, the probabilities only rank the nodes.
+        clustered: Whether the seeds were found by following links.
+        oversampled: The classes that seem far commoner among the seeds than among the nodes.
+        influence: From a node to each seed's weight on it, where the seeds act along the links.
+    """
+
+    rate: float
+    convincing: bool
+    trust: float
+    at_seeds: Floats | None = None
+    sized: bool = True
+    clustered: bool = False
+    oversampled: Mask | None = None
+    influence: Callable[[int], Floats] | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class ExpertLogits:
     """An expert's log odds: on every node, on each seed without its fold, and by origin.
 
-    `runs` has every node's in each run of the folds, where later experts are to start from them.
+    Attributes:
+        runs: Every node's in each run of the folds, where later experts are to start from them.
+        multi: Whether each class has log odds of its own, against its absence.
+        calibration: Given if they are right as they stand, and need no weight.
+        parameters: What the expert chose, for the user to see.
     """
 
     logits: Floats
     held_out: Floats
     parts: Parts
     runs: list[Floats] = field(default_factory=list)
+    multi: bool = False
+    calibration: Calibration | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of_links(
+        cls,
+        probabilities: Floats,
+        seeds: Integers,
+        linked: Mask,
+        calibration: Calibration,
+        parameters: Mapping[str, float],
+    ) -> "ExpertLogits":
+        """From the calibrated answer of the merged links, in which the `seeds`' rows are held out.
+
+        Where a node is not `linked` to a seed, they know only the classes' sizes.
+        """
+        logits = own = by_rows(odds.log_odds, probabilities)
+        if not linked.all():
+            usual = probabilities[linked].mean(axis=0, keepdims=True) if linked.any() else None
+            logits[~linked], own = (
+                0 if usual is None else odds.log_odds(usual),
+                logits * linked[:, None],
+            )
+        parts = {credit_to_type(None): own}
+        return cls(logits, logits[seeds], parts, calibration=calibration, parameters=parameters)
 
     def scale(self, factor: float) -> None:
         """Multiply every table, in place."""

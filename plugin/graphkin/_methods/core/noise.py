@@ -1,11 +1,11 @@
 """The seeds' mistakes: for each source, how often it gives each class for each true one.
 
 The plainest model has one number, the share `ε` of wrong seeds, and a wrong seed names any other
-class alike. A confusion matrix has a Dirichlet prior around that model, so it departs from it only
-as far as the seeds show (Dawid and Skene 1979).
+class alike. Any other is a confusion matrix `I + εD`, so it too can be made weaker or stronger.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import NormalDist
 from typing import NamedTuple, TypeVar
 
@@ -33,58 +33,65 @@ PRIOR_SEEDS = 10.0
 OFTEN = 0.15
 """A confusion is worth telling if it is behind this share of the seeds that were given a class."""
 
+RCOND = 0.1
+"""A confusion matrix is inverted only where it keeps this share of a signal."""
+
 
 class Confusion(NamedTuple):
-    """Of the seeds that were given as `said`, the `share` that are of the class `true`."""
+    """Of the seeds that were `given` one class, the `share` that are of the class `true`."""
 
     true: int
-    said: int
+    given: int
     share: float
 
 
 @dataclass(frozen=True, eq=False)
 class NoiseModel:
-    """What is believed of the seeds' mistakes.
+    """What is believed of the seeds' mistakes. The methods that take `Seeds` are for one source.
+
+    With several classes a node, a matrix has two rows and two columns: a class is absent or
+    present, and it is left out or listed.
 
     Attributes:
-        matrices: For each source, the chance of each given class (a column) for each true one.
+        slopes: `D` for each source, with a row a true class and a column a given one.
         rate: The share of wrong seeds.
         confusions: The pattern in the mistakes, commonest first; empty if they have none.
         interval: The least and the most noise that the seeds allow, once that is known.
     """
 
-    matrices: Floats
-    rate: float
+    slopes: Floats
+    rate: float = LEAST_NOISE
     confusions: tuple[Confusion, ...] = ()
     interval: tuple[float, float] | None = None
 
     @classmethod
-    def uniform(cls, seeds: Seeds, rate: float) -> "NoiseModel":
-        matrix = uniform_chance(np.eye(seeds.count), rate, seeds.count)
-        sources = int(seeds.sources.max(initial=0)) + 1
-        return cls(np.broadcast_to(matrix, (sources, *matrix.shape)), rate)
+    def uniform(cls, count: int) -> "NoiseModel":
+        return cls((1 - count * np.eye(count)[None]) / (count - 1))
+
+    @classmethod
+    def of(cls, matrices: Floats, rate: float) -> "NoiseModel":
+        rate = max(rate, LEAST_NOISE)
+        return cls((matrices - np.eye(matrices.shape[1])) / rate, rate)
+
+    @cached_property
+    def matrices(self) -> Floats:
+        return np.eye(self.slopes.shape[1]) + self.rate * self.slopes
 
     @property
     def most(self) -> float:
         """The highest rate at which mistakes of this kind leave the seeds something to say."""
-        limit = MOST_NOISE * (1 - 1 / self.matrices.shape[1])
-        worst = 1 - self.matrices.diagonal(axis1=1, axis2=2).min()
-        return float(limit * self.rate / worst) if self.confusions else limit
+        worst = max(-self.slopes.diagonal(axis1=1, axis2=2).min(), odds.TINY)
+        return max(float(MOST_NOISE * (1 - 1 / self.slopes.shape[1]) / worst), self.rate)
 
     def at(self, rate: float) -> "NoiseModel":
         """Mistakes of the same kind, made rarer or commoner. No seed is certain."""
-        count, rate = self.matrices.shape[1], max(float(rate), LEAST_NOISE)
-        if not self.confusions:
-            matrix = uniform_chance(np.eye(count), rate, count)
-            return NoiseModel(np.broadcast_to(matrix, self.matrices.shape), rate)
-        factor = rate / self.rate
-        scaled = (one._replace(share=one.share * factor) for one in self.confusions)
-        matrices = np.eye(count) + factor * (self.matrices - np.eye(count))
-        return NoiseModel(matrices, rate, tuple(one for one in scaled if one.share > OFTEN))
+        rate = max(float(rate), LEAST_NOISE)
+        scaled = (one._replace(share=one.share * rate / self.rate) for one in self.confusions)
+        return replace(self, rate=rate, confusions=tuple(scaled))
 
     def likelihoods(self, seeds: Seeds) -> Floats:
         """The chance of each seed's given class, for each true one."""
-        return self.matrices[seeds.sources, :, seeds.classes]
+        return self.matrices[0].T[seeds.classes]
 
     def posterior(self, beliefs: Floats, seeds: Seeds) -> Floats:
         """The seeds' true classes, from what others say of them and from their given classes."""
@@ -95,14 +102,11 @@ class NoiseModel:
         elsewhere, up to a scale (the backward correction of Patrini et al. 2017)."""
         if not self.confusions:
             return odds.one_hot(seeds.classes, seeds.count)
-        return np.linalg.pinv(self.matrices, 1 / PRIOR_SEEDS)[seeds.sources, seeds.classes]
+        return np.linalg.pinv(self.matrices[0], RCOND)[seeds.classes]
 
-    def as_given(self, beliefs: Floats, seeds: Seeds) -> Floats:
-        """The chance of each class that a seed's source could have given it."""
-        chances = np.empty(beliefs.shape)
-        for source, matrix in enumerate(self.matrices):
-            chances[seeds.sources == source] = beliefs[seeds.sources == source] @ matrix
-        return chances
+    def residuals(self, beliefs: Floats, seeds: Seeds) -> Floats:
+        """Each seed's given class, less the chance of each class that it could have been given."""
+        return odds.one_hot(seeds.classes, seeds.count) - beliefs @ self.matrices[0]
 
     def log_chances(self, beliefs: Floats, seeds: Seeds) -> Floats:
         """The logarithm of the chance of each seed's given class."""
@@ -121,44 +125,15 @@ def without_noise(agreement: Share, rate: float, count: int) -> Share:
     return (agreement - stray) / max(1 - rate - stray, LEAST_NOISE)
 
 
-def rate_at(deviate: float, count: int, given: float | None) -> tuple[float, float]:
+def rate_at(deviate: float, most: float) -> tuple[float, float]:
     """The rate so many standard deviations from its prior's centre, and its slope there."""
-    if given is not None:
-        return max(given, LEAST_NOISE), 0.0
     place = float(1 + np.tanh((NOISE_PRIOR.mean + NOISE_PRIOR.stdev * deviate) / 2)) / 2
-    rate = MOST_NOISE * (1 - 1 / count) * place
-    return rate, rate * (1 - place) * NOISE_PRIOR.stdev
+    return most * place, most * place * (1 - place) * NOISE_PRIOR.stdev
 
 
 def rates(count: int, given: float | None) -> Floats:
     """The rates to try, which are all as likely beforehand."""
+    if given is not None:
+        return np.array([max(given, LEAST_NOISE)])
     deviates = [NormalDist().inv_cdf((point + 0.5) / GRID) for point in range(GRID)]
-    return np.unique([rate_at(deviate, count, given)[0] for deviate in deviates])
-
-
-def count_confusions(
-    posterior: Floats, seeds: Seeds, given: float | None
-) -> tuple[NoiseModel, Floats]:
-    """The model that these beliefs in the true classes imply, and the seeds' likelihoods in it.
-
-    A seed's own belief is left out of its likelihoods, so that a matrix gains nothing by chance.
-    """
-    wrong = 1 - float(posterior[np.arange(len(seeds)), seeds.classes].mean())
-    rate = wrong if given is None else given
-    prior = PRIOR_SEEDS * NoiseModel.uniform(seeds, max(rate, LEAST_NOISE)).matrices
-    counts = np.zeros(prior.shape)
-    np.add.at(counts.transpose(0, 2, 1), (seeds.sources, seeds.classes), posterior)
-    cells, totals = prior + counts, PRIOR_SEEDS + counts.sum(axis=2)
-    others = cells[seeds.sources, :, seeds.classes] - posterior
-    model = NoiseModel(cells / totals[..., None], rate, _common(counts.sum(axis=0)))
-    return model, others / (totals[seeds.sources] - posterior)
-
-
-def _common(counts: Floats) -> tuple[Confusion, ...]:
-    """The mistakes that are common, and far more so than if all were alike."""
-    shares, wrong = counts / np.maximum(counts.sum(axis=0), 1), counts * (1 - np.eye(len(counts)))
-    usual = wrong.sum(axis=1, keepdims=True) / (len(counts) - 1)
-    usual = np.minimum(usual, wrong.sum() / counts.sum() * counts.sum(axis=1)[:, None])
-    cells = np.argwhere((shares > OFTEN) & (wrong > usual + np.sqrt(usual) + 1)).tolist()
-    found = (Confusion(true, said, float(shares[true, said])) for true, said in cells)
-    return tuple(sorted(found, key=lambda one: -one.share))
+    return np.array([rate_at(deviate, MOST_NOISE * (1 - 1 / count))[0] for deviate in deviates])

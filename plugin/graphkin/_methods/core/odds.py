@@ -21,6 +21,9 @@ STRONG, DECISIVE = math.log(100), math.log(10_000)
 LOW_MARGIN = 0.3
 """A node is undecided when its margin is under this share of the median one."""
 
+FLOOR = 1e-6
+"""Where log odds are to be weighed, no class is taken to be less likely than this."""
+
 TINY = 1e-30
 """A probability that stands for 0, and has a logarithm in single precision."""
 
@@ -63,6 +66,10 @@ def centred(logits: Floats) -> Floats:
 
 def log(probabilities: Floats) -> Floats:
     return np.log(np.maximum(probabilities, TINY))
+
+
+def log_odds(probabilities: Floats) -> Floats:
+    return centred(log(probabilities))
 
 
 def log_ranks(logits: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""All that `auto` knows before it asks any expert."""
+"""What the experts are asked to learn."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,47 +9,62 @@ import scipy.sparse as sp
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
 from graphkin._methods.core.channels import Channel, bare, one_way
-from graphkin._methods.core.effort import Effort, plan
-from graphkin._methods.core.folds import Folds, fingerprints, make_folds, sample_nodes
+from graphkin._methods.core.effort import SAMPLE, Effort, plan
 from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel, rate_at
-from graphkin._methods.core.sampling import subsample
+from graphkin._methods.core.sampling import hashed, subsample
 from graphkin._methods.core.seeds import Seeds, Settings, restrict, seeded
+from graphkin._methods.core.validation import Validation, fingerprints, sample_nodes, shared
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A graph and its seeds, with the work that they get.
+    """A graph and its training seeds, with the work that they get.
 
     Attributes:
-        prints: Each node's fingerprint.
-        noise: What is believed so far of the seeds' mistakes.
+        noise: What is believed so far of those seeds' mistakes.
+        members: Where `seeds` ends with pseudo-negatives, the same problem without them.
     """
 
     graph: Graph
     seeds: Seeds
     settings: Settings
     effort: Effort
-    prints: Floats
-    folds: Folds
+    fingerprints: Floats
+    validation: Validation
     noise: NoiseModel
+    members: "Problem | None" = None
 
     @classmethod
     def of(cls, graph: Graph, seeds: Seeds, settings: Settings) -> "Problem":
         effort = plan(graph, seeds)
-        prints = fingerprints(graph.links, effort)
-        folds = make_folds(graph.links, seeds, prints, graph.node_hashes, effort)
-        noise = NoiseModel.uniform(seeds, rate_at(0, seeds.count, settings.noise)[0])
-        return cls(graph, seeds, settings, effort, prints, folds, noise)
+        found = fingerprints(graph.links, effort)
+        noise = NoiseModel.uniform(seeds.count)
+        noise = noise.at(rate_at(0, noise.most)[0] if settings.noise is None else settings.noise)
+        validation = Validation.of(graph, seeds, found, effort)
+        return cls(graph, seeds, settings, effort, found, validation, noise)
 
-    def believing(self, rate: float) -> NoiseModel:
-        """The pattern, if one is known, and else this one rate."""
-        uniform = NoiseModel.uniform(self.seeds, max(rate, LEAST_NOISE))
-        return self.noise if self.noise.confusions else uniform
+    def with_pseudo_negatives(self) -> "Problem":
+        """With random nodes as seeds of the rest.
 
-    @property
-    def members_only(self) -> bool:
-        """Whether there is a rest, and no seed shows what it looks like."""
-        return self.settings.rest is not None and not self.seeds.sizes[self.settings.rest]
+        Some of them are members of another class, so what is learned from them ranks the nodes,
+        and is no probability (Elkan and Noto 2008).
+        """
+        seeds, own, free = self.seeds, self.validation, self.targets.copy()
+        free[seeds.nodes] = False
+        nodes = self.some(min(max(len(seeds), self.effort.sample), int(free.sum()) // 2), free)
+        classes = np.r_[seeds.classes, np.full(len(nodes), self.settings.rest)]
+        folds = (hashed(self.graph.node_hashes[nodes]) % np.uint64(own.count)).astype(np.intp)
+        validation = Validation(
+            own.count,
+            np.r_[own.folds, folds],
+            np.r_[own.weights, np.arange(len(nodes)) < self.effort.validation],
+            np.r_[own.testable, np.ones(len(nodes), bool)],
+        )
+        both = Seeds(np.r_[seeds.nodes, nodes], classes, seeds.count)
+        sure = replace(self.settings, noise=LEAST_NOISE), self.noise.at(LEAST_NOISE)
+        return Problem(
+            self.graph, both, sure[0], self.effort, self.fingerprints, validation, sure[1], self
+        )
 
     @cached_property
     def targets(self) -> Mask:
@@ -58,17 +73,37 @@ class Problem:
     @cached_property
     def reached(self) -> Mask:
         """The nodes in a component with a seed."""
-        return seeded(self.graph.links, self.seeds)[self.graph.links.components]
+        links = self.graph.links
+        return seeded(links, (self.members or self).seeds)[links.components]
+
+    @cached_property
+    def linked(self) -> Mask:
+        """The nodes from which a link leads towards a seed."""
+        return self.reached & (self.graph.links.neighbours > 0)
+
+    @cached_property
+    def testable(self) -> Mask:
+        """The seeds that the other folds could confirm. Features can, where no link leads there."""
+        own = self.validation
+        return shared(self.seeds.classes, own.folds) if self.graph.features else own.testable
 
     @cached_property
     def sample(self) -> Integers:
         """Nodes that stand for the whole graph."""
-        return sample_nodes(self.prints, self.effort.sample)
+        return sample_nodes(self.fingerprints, self.effort.sample)
 
     @cached_property
-    def judges(self) -> Integers:
-        """The positions of some seeds that stand for all."""
-        return self.some_seeds(self.effort.validation)
+    def seed_links(self) -> Floats:
+        """Each seed's number of links to other seeds."""
+        placed = np.zeros(self.graph.links.size, self.graph.links.dtype)
+        placed[self.seeds.nodes] = 1
+        return self.graph.links.unweighted_product(placed)[self.seeds.nodes]
+
+    def others(self, known: Mask) -> Integers:
+        """A sample of the `known` targets that have no seed."""
+        free = known & self.targets
+        free[(self.members or self).seeds.nodes] = False
+        return self.some(SAMPLE, free)
 
     def some(self, count: int, chosen: Mask) -> Integers:
         """At most so many of the `chosen` nodes."""
@@ -76,23 +111,23 @@ class Problem:
 
     def some_seeds(self, count: int) -> Integers:
         """The positions of at most so many seeds."""
-        return subsample(
-            count, np.arange(len(self.seeds)), self.graph.node_hashes[self.seeds.nodes]
-        )
+        hashes = self.graph.node_hashes[self.seeds.nodes]
+        return subsample(count, np.arange(len(self.seeds)), hashes)
 
     @cached_property
     def rows(self) -> list[tuple[Channel, sp.csr_array]]:
-        """The judges' links, without their weights: for each type and direction, or else all."""
-        graph, nodes = self.graph, self.seeds.nodes[self.judges]
+        """The scored seeds' links, without weights: for each type and direction, or else all."""
+        graph, nodes = self.graph, self.seeds.nodes[self.validation.scored]
         ways = [way for kind in sorted(graph.relations.items()) for way in one_way(*kind)]
         ways = [way for way in ways or [bare(graph.links)] if way.counts.any()]
         return [(way, way.rows(nodes).sign()) for way in ways]
 
-    def on_components(self, chosen: Mask) -> tuple["Problem", Integers]:
-        """The merged links of the `chosen` components, which hold every seed, and their rows."""
-        links, seeds, rows = restrict(self.graph.links, self.seeds, chosen)
-        if links is self.graph.links:
+    def seeded_part(self) -> tuple["Problem", Integers]:
+        """The merged links of the components that have a seed, and their rows."""
+        whole = self.graph.links
+        links, seeds, rows = restrict(whole, self.seeds, seeded(whole, self.seeds))
+        if links is whole:
             return self, rows
         targets = None if self.graph.targets is None else self.targets[rows]
         graph = Graph(links, targets=targets, ids=self.graph.node_hashes[rows])
-        return replace(self, graph=graph, seeds=seeds, prints=self.prints[rows]), rows
+        return replace(self, graph=graph, seeds=seeds, fingerprints=self.fingerprints[rows]), rows

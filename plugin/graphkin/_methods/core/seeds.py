@@ -14,39 +14,45 @@ from graphkin._methods.core.odds import one_hot
 
 @dataclass(frozen=True)
 class Seeds:
-    """Each seed's row, its given class, from 0 to `count` - 1, and the source that gave it.
+    """The labels that a model is trained on: some nodes, and for each a class below `count`.
 
-    The sources are numbered from 0. A class can have no seed: the rest, or one that other sources
-    have overruled wherever it was given.
+    Only the rest can be a class without a seed.
 
-    Where a node has several classes, `lists` marks them all, and `classes` has its rarest.
+    Attributes:
+        lists: Where a node has several classes, all of them. `classes` then has its rarest,
+            numbered among those that are some seed's rarest.
     """
 
     nodes: Integers
     classes: Integers
     count: int
-    sources: Integers
     lists: Mask | None = None
 
     @classmethod
-    def of_one_source(cls, nodes: Integers, classes: Integers, count: int) -> "Seeds":
-        return cls(nodes, classes, count, np.zeros(len(nodes), np.intp))
-
-    @classmethod
-    def of_lists(cls, nodes: Integers, lists: Mask) -> "Seeds":
-        rarest = np.where(lists, lists.sum(axis=0), len(lists) + 1).argmin(axis=1)
-        return replace(cls.of_one_source(nodes, rarest, lists.shape[1]), lists=lists)
+    def voted(cls, table: SeedTable, count: int) -> "Seeds":
+        """Each node's trusted class, or else its sources' majority."""
+        given = table.majority()
+        nodes = np.flatnonzero(given >= 0)
+        return cls(nodes, given[nodes], count)
 
     def __len__(self) -> int:
         return len(self.nodes)
 
     def __getitem__(self, chosen: Integers | Mask) -> "Seeds":
-        nodes, classes, sources = self.nodes[chosen], self.classes[chosen], self.sources[chosen]
         lists = None if self.lists is None else self.lists[chosen]
-        return Seeds(nodes, classes, self.count, sources, lists)
+        return Seeds(self.nodes[chosen], self.classes[chosen], self.count, lists)
 
     @property
-    def table(self) -> Floats:
+    def table(self) -> SeedTable:
+        """As one source, whose nodes are the seeds' positions."""
+        if self.lists is None:
+            return SeedTable.of(self.classes)
+        rows, classes = np.nonzero(self.lists)
+        found = SeedTable.of(classes)
+        return replace(found, size=len(self), nodes=rows, multi=True)
+
+    @property
+    def indicators(self) -> Floats:
         """A row a seed, with 1 for each of its classes."""
         return one_hot(self.classes, self.count) if self.lists is None else self.lists.astype(float)
 
@@ -79,18 +85,13 @@ def classes_of(given: Integers, settings: Settings) -> Integers:
     return np.union1d(given[given >= 0].astype(np.int64), rest)
 
 
-def pose(seed_table: SeedTable, settings: Settings) -> tuple[Seeds, Settings, Integers]:
+def encode(table: SeedTable, settings: Settings) -> tuple[SeedTable, Settings, Integers]:
     """The seeds and the settings with the classes numbered from 0, and the user's numbers."""
-    classes = classes_of(seed_table.classes, settings)
-    seeds = Seeds(
-        seed_table.nodes,
-        np.searchsorted(classes, seed_table.classes),
-        len(classes),
-        seed_table.sources,
-    )
+    classes = classes_of(table.classes, settings)
     rest = None if settings.rest is None else int(np.searchsorted(classes, settings.rest))
     share = {int(np.searchsorted(classes, own)): float(x) for own, x in settings.share.items()}
-    return seeds, replace(settings, rest=rest, share=share), classes
+    numbered = replace(table, classes=np.searchsorted(classes, table.classes))
+    return numbered, replace(settings, rest=rest, share=share), classes
 
 
 def votes(graph: Operator, seeds: Seeds) -> Integers:

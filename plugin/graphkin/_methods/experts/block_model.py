@@ -40,7 +40,7 @@ class _Type:
     """The mean number of links at the end of a link."""
 
 
-def opinion(question: Question) -> ExpertLogits | None:
+def predict(question: Question) -> ExpertLogits | None:
     """Belief propagation from each run's first guess."""
     if not question.types:
         return None
@@ -52,7 +52,7 @@ def opinion(question: Question) -> ExpertLogits | None:
     model = TypedLinks(graph, question.types, targets, Discriminant(inputs, rows))
     held_out, logits = np.zeros((len(seeds), seeds.count)), question.starts[0]
     classes: list[Integers] = []
-    for start, kept in zip(question.starts, problem.folds.runs(), strict=True):
+    for start, kept in zip(question.starts, problem.validation.runs(), strict=True):
         onwards = (
             classes and kept.all() and all(np.mean(c == classes[-1]) > AGREED for c in classes)
         )

@@ -84,7 +84,7 @@ class Discriminant:
         return logits
 
 
-def opinion(question: Question) -> ExpertLogits | None:
+def predict(question: Question) -> ExpertLogits | None:
     """Self-training on the features and their surroundings, from each run's first guess."""
     if not (features := question.features):
         return None
@@ -94,7 +94,7 @@ def opinion(question: Question) -> ExpertLogits | None:
     seen = odds.log(question.problem.noise.likelihoods(seeds))
     held_out = np.zeros((len(seeds), seeds.count))
     parts: Parts = {}
-    for start, kept in zip(question.starts, question.problem.folds.runs(), strict=True):
+    for start, kept in zip(question.starts, question.problem.validation.runs(), strict=True):
         inside = kept & np.isin(seeds.nodes, model.rows)
         known = np.zeros((len(model.rows), seeds.count), np.float32)
         known[np.searchsorted(model.rows, seeds.nodes[inside])] = seen[inside]

@@ -18,25 +18,26 @@ Samples = Mapping[str, tuple[Integers, Integers]]
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """A case, with the types and features that are to count.
+    """A problem, with the types and features that are to count, and what earlier experts found.
 
     Attributes:
-        starts: The best guess so far at every node's log odds, for each run of the folds.
+        starts: The latest `runs` that an expert gave: a first guess, for each run of the folds.
+        calibrated: The latest log odds that are right as they stand.
     """
 
     problem: Problem
-    types: Samples
-    features: list[Described]
+    types: Samples = field(default_factory=dict)
+    features: list[Described] = field(default_factory=list)
     starts: list[Floats] = field(default_factory=list)
+    calibrated: ExpertLogits | None = None
 
     def rows(self) -> Integers:
         """The nodes to learn from: a sample of the targets, and of the seeds."""
         problem = self.problem
-        return np.union1d(
-            problem.some(SAMPLE, problem.targets), problem.seeds.nodes[problem.some_seeds(SAMPLE)]
-        )
+        seeded = problem.seeds.nodes[problem.some_seeds(SAMPLE)]
+        return np.union1d(problem.some(SAMPLE, problem.targets), seeded)
 
 
 class Expert(Protocol):
     def __call__(self, question: Question) -> ExpertLogits | None:
-        """Its opinion, or `None` if the case has nothing that it can read."""
+        """Its log odds, or `None` if the problem has nothing for it."""

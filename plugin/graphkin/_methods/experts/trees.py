@@ -8,7 +8,6 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.threads import in_pieces
-from graphkin._methods.combine.pool import FIXED, LEADING, Validation, fit_pool
 from graphkin._methods.core import odds
 from graphkin._methods.core.channels import channels, merged
 from graphkin._methods.core.effort import BUDGET, NODE_COST, SAMPLE
@@ -26,6 +25,7 @@ from graphkin._methods.experts.expert import Question
 from graphkin._methods.features.blocks import Block, quantities
 from graphkin._methods.features.describe import carried
 from graphkin._methods.features.seeds_only import SEARCHED
+from graphkin._methods.stacking.stacker import FIXED, LEADING, Stacker
 
 LEAF = 3
 """The fewest seeds in a leaf, so that a wrong one does not get a leaf to itself."""
@@ -34,7 +34,7 @@ Columns = list[tuple[Floats, list[Credit]]]
 """Some tables with a row a node, and the origin of each column."""
 
 
-def opinion(question: Question) -> ExpertLogits | None:
+def predict(question: Question) -> ExpertLogits | None:
     """The logarithm of the trees' mean vote."""
     problem, seeds = question.problem, question.problem.seeds
     if not problem.effort.trees or not (columns := _columns(question)):
@@ -71,8 +71,9 @@ def opinion(question: Question) -> ExpertLogits | None:
     logits, parts = odds.centred(np.log(votes / shares + 1 / problem.effort.trees)), Parts()
     # A mean of votes stays too near those shares, so only its distance from them is calibrated.
     held_out = {"votes": logits[seeds.nodes], "shares": np.tile(np.log(shares), (len(seeds), 1))}
-    judges = Validation(held_out, seeds, problem.settings.noise)[problem.judges]
-    logits *= fit_pool(judges, {"votes": LEADING, "shares": FIXED}).weights["votes"]
+    logits *= (
+        Stacker.on(problem, held_out).fit({"votes": LEADING, "shares": FIXED}).weights["votes"]
+    )
     credits = [credit for _, own in columns for credit in own]
     with np.errstate(invalid="ignore"):  # 0 / 0 where no split has gained anything
         importances = np.nan_to_num(forest.feature_importances_)

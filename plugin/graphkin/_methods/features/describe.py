@@ -41,8 +41,8 @@ def describe(block: Block, problem: Problem) -> Iterator[Described]:
     seeds, effort, whole = problem.seeds, problem.effort, merged(problem.graph.links)
     strengths = np.zeros(len(block.names))
     if not block.wide:
-        chosen = problem.judges
-        given = seeds[chosen].table
+        chosen = problem.validation.scored
+        given = seeds[chosen].indicators
         for index, column in enumerate(block.values[seeds.nodes[chosen]].T):
             strengths[index] = association(np.column_stack([column, column**2]), given)
 

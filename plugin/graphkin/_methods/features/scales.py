@@ -23,8 +23,8 @@ CLEARER = 1.25
 
 def unranked(problem: Problem) -> list[Block]:
     """A block of such columns, if there are any: in their own units, or as their logarithms."""
-    seeds = problem.seeds[problem.judges]
-    given, sample = seeds.table, problem.sample[problem.targets[problem.sample]]
+    seeds = problem.seeds[problem.validation.scored]
+    given, sample = seeds.indicators, problem.sample[problem.targets[problem.sample]]
     names, columns = [], []
     for name, feature in sorted(problem.graph.features.items()):
         if not isinstance(feature, np.ndarray) or feature.shape[1] > SEARCHED:

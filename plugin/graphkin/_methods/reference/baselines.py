@@ -15,7 +15,7 @@ from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.core.lanczos import MAX_STEPS, generic_vector, lowest
 from graphkin._methods.core.seeds import Seeds, Settings, votes
-from graphkin._methods.prediction import Parameters, Solution
+from graphkin._methods.prediction import Fit, Parameters
 from graphkin._methods.reference.scores import softmax, typical_margin
 
 POISSON_STEPS = 50, 1000
@@ -31,7 +31,7 @@ COLUMNS = 8
 """The classes that are solved together, which bounds the solver's memory."""
 
 
-def poisson(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
+def poisson(graph: Graph, seeds: Seeds, settings: Settings) -> Fit:
     """Poisson learning (Calder et al. 2020): `(D − A)X = Y − Ȳ` on the seeds, and 0 elsewhere.
 
     `Ȳ` is the mean over the seeds of the same component; otherwise there is no solution. As its
@@ -57,7 +57,7 @@ def poisson(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     return _solution(links, seeds, settings, scores, converged, {"steps": steps})
 
 
-def centered(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
+def centered(graph: Graph, seeds: Seeds, settings: Settings) -> Fit:
     """The centred kernel (Mai and Couillet 2021): `(αI − Kᵤᵤ)Xᵤ = Kᵤₛ(Y − Ȳ)`.
 
     `K` is `A` with the means of its rows and columns removed.
@@ -82,7 +82,7 @@ def centered(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     return _solution(links, seeds, settings, scores, converged, {"alpha": alpha}, clamp=True)
 
 
-def spreading(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
+def spreading(graph: Graph, seeds: Seeds, settings: Settings) -> Fit:
     """Label spreading (Zhou et al. 2004): `(I − αS)X = Y`."""
     links = graph.links
     inverse, smooth = _normalized(links)
@@ -91,7 +91,7 @@ def spreading(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
     return _solution(links, seeds, settings, inverse * scores, converged, parameters)
 
 
-def harmonic(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
+def harmonic(graph: Graph, seeds: Seeds, settings: Settings) -> Fit:
     """The harmonic function (Zhu et al. 2003): `X = Y` on the seeds, and `(D − A)X = 0` on `u`."""
     scores, converged = harmonic_function(graph.links, seeds)
     return _solution(graph.links, seeds, settings, scores, converged, clamp=True)
@@ -188,7 +188,7 @@ def _solution(
     parameters: Parameters | None = None,
     *,
     clamp: bool = False,
-) -> Solution:
+) -> Fit:
     """A softmax over the classes that are seeded in a node's component.
 
     Its scale gives a node of typical margin about three chances in four, whatever the number of
@@ -207,7 +207,7 @@ def _solution(
             "The solve did not converge within its cap on steps, so the classes of nodes far "
             "from every seed may be wrong. Add seeds there, or use the method 'auto'."
         )
-    return Solution(
+    return Fit(
         probabilities,
         _rivalry(probabilities[seeds.nodes], seeds),
         settings.noise or 0.0,

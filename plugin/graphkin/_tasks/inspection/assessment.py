@@ -10,7 +10,7 @@ from graphkin._base.seed_table import SeedTable
 from graphkin._db.session.database import log
 from graphkin._graph.graph import Graph
 from graphkin._job.parts import Model
-from graphkin._methods.assess.validation import Validation
+from graphkin._methods.assess.estimates import Estimate
 from graphkin._methods.classify import predict
 from graphkin._methods.core.seeds import Settings
 from graphkin._methods.prediction import Inference
@@ -33,8 +33,12 @@ class Contender:
     def view(self, graph: Graph) -> Graph:
         return replace(graph, relations={}, features={}) if self.name == PLAIN else graph
 
-    def predict(self, graph: Graph, seed_table: SeedTable) -> Inference:
-        return self.found or predict(self.view(graph), seed_table, self.method, self.settings)
+    def predict(
+        self, graph: Graph, seed_table: SeedTable, min_confidence: float = 0.0
+    ) -> Inference:
+        return self.found or predict(
+            self.view(graph), seed_table, self.method, self.settings, min_confidence
+        )
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ class Assessment:
     """
 
     labels: dict[str, Integers]
-    validations: dict[str, Validation]
+    estimates: dict[str, Estimate]
     facts: dict[str, Any]
     sizes: Floats | None
     columns: dict[str, Any] = field(default_factory=dict)

@@ -14,8 +14,8 @@ from graphkin._job import sources
 from graphkin._job.job import Job, target
 from graphkin._methods.assess import sampling
 from graphkin._methods.assess.audit import Audit, Measured
+from graphkin._methods.assess.estimates import Estimate
 from graphkin._methods.assess.expectation import judged_nodes
-from graphkin._methods.assess.validation import Validation
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._tasks.inspection.assessment import Assessment, Contender
@@ -85,7 +85,7 @@ def audit(
     }
     return Assessment(
         labels,
-        {name: _validation(sample, found[rows], numbers) for name, found in labels.items()},
+        {name: _estimate(sample, found[rows], numbers) for name, found in labels.items()},
         facts,
         np.array([size.value for size in sizes]),
         columns,
@@ -154,14 +154,14 @@ def _doubts(
         yield f"Every check in {name} differs from the result. Record those that agree with it too."
 
 
-def _validation(sample: Audit, labels: Integers, numbers: Integers) -> Validation:
+def _estimate(sample: Audit, labels: Integers, numbers: Integers) -> Estimate:
     accuracy = sample.accuracy(labels)
     assert accuracy
     precision, recall = (
         np.array([found.value if (found := measure(labels, k)) else np.nan for k in numbers])
         for measure in (sample.precision, sample.recall)
     )
-    return Validation(None, None, accuracy.value, (accuracy.low, accuracy.high), precision, recall)
+    return Estimate(None, None, accuracy.value, (accuracy.low, accuracy.high), precision, recall)
 
 
 def _sizes(

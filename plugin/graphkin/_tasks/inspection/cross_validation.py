@@ -6,9 +6,9 @@ import numpy as np
 
 from graphkin._base.progress import Progress
 from graphkin._job.parts import Seeding
+from graphkin._methods.assess.estimates import Estimate, Reference, precision_and_recall
 from graphkin._methods.assess.expectation import judged_nodes
-from graphkin._methods.assess.holding_out import folds_of, hold_out, judges, median_rank
-from graphkin._methods.assess.validation import Reference, Validation, precision_and_recall
+from graphkin._methods.assess.holding_out import hold_out, median_rank
 from graphkin._methods.core.seeds import Settings
 from graphkin._network.network import Network
 from graphkin._tasks.inspection.assessment import Assessment, Contender
@@ -33,17 +33,16 @@ def cross_validate(
     bare = Contender("auto", "auto", Settings(own.settings.noise))
     auto = next((each for each in contenders if each.name == "auto"), bare)
     progress("Cross-validating", 0, len(contenders))
-    found, given = auto.predict(network.graph, seed_table), judges(seed_table)
+    found, given = auto.predict(network.graph, seed_table), seed_table.tested.majority()
     # What only the seeds have would give a hidden one away, so no method gets to see it.
-    graph, folds = found.graph, folds_of(found)
-    by_auto = hold_out(graph, found, auto.settings, folds)
-    reference = Reference(given, found, by_auto, network.graph.targets)
+    graph, reference = found.graph, Reference(found)
+    by_auto = hold_out(graph, found, auto.settings)
     labels, held_out = {"auto": found.labels}, {"auto": by_auto}
     for done, each in enumerate((each for each in contenders if each is not auto), 1):
         progress("Cross-validating", done, len(contenders))
         other = each.predict(graph, seed_table)
         labels[each.name] = other.labels
-        held_out[each.name] = hold_out(each.view(graph), other, each.settings, folds)
+        held_out[each.name] = hold_out(each.view(graph), other, each.settings)
     facts = {
         "measured_on": "trusted" if seed_table.checked.any() else "seeds",
         "checks": int(np.sum(given >= 0)),
@@ -94,7 +93,7 @@ def unchecked(network: Network, contenders: Sequence[Contender], reason: str) ->
     }
     unknown = np.full(len(network.classes.values), np.nan)
     columns = {"seed_precision": unknown, "seed_recall": unknown}
-    return Assessment(labels, dict.fromkeys(labels, Validation(None, reason)), facts, None, columns)
+    return Assessment(labels, dict.fromkeys(labels, Estimate(None, reason)), facts, None, columns)
 
 
 def _caveat(network: Network) -> str | None:

@@ -16,8 +16,8 @@ from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import part
 from graphkin._job.multi import refusal
 from graphkin._job.parts import Model
+from graphkin._methods.assess.estimates import Estimate, mean_f1, precision_and_recall
 from graphkin._methods.assess.expectation import judged_nodes, rare_classes
-from graphkin._methods.assess.validation import Validation, mean_f1, precision_and_recall
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
@@ -121,8 +121,8 @@ def _evaluation(
     network: Network, prediction: Inference, found: Assessment, truth: Integers | None
 ) -> Evaluation:
     rows = [
-        {"method": name, **_figures(validation), **_score(truth, found.labels[name])}
-        for name, validation in found.validations.items()
+        {"method": name, **_figures(estimate), **_score(truth, found.labels[name])}
+        for name, estimate in found.estimates.items()
     ]
     rare = [] if found.sizes is None else rare_classes(found.sizes)
     facts = {
@@ -143,12 +143,12 @@ def _evaluation(
     )
 
 
-def _figures(validation: Validation) -> dict[str, Any]:
+def _figures(estimate: Estimate) -> dict[str, Any]:
     return {
-        "agreement": validation.agreement,
-        "estimated_accuracy": validation.estimated_accuracy,
-        "interval": validation.interval and list(validation.interval),
-        "estimated_f1": validation.f1,
+        "agreement": estimate.agreement,
+        "estimated_accuracy": estimate.estimated_accuracy,
+        "interval": estimate.interval and list(estimate.interval),
+        "estimated_f1": estimate.f1,
     }
 
 
@@ -156,12 +156,12 @@ def _classes(
     network: Network, prediction: Inference, found: Assessment, truth: Integers | None
 ) -> pd.DataFrame:
     given, count = network.given, len(network.classes.values)
-    validation, unknown = found.validations[prediction.method], np.full(count, np.nan)
+    estimate, unknown = found.estimates[prediction.method], np.full(count, np.nan)
     columns = {
         "community": class_column(network.classes.values, np.arange(count)),
         "seeds": np.bincount(given[given >= 0], minlength=count),
-        "precision": unknown if validation.precision is None else validation.precision,
-        "recall": unknown if validation.recall is None else validation.recall,
+        "precision": unknown if estimate.precision is None else estimate.precision,
+        "recall": unknown if estimate.recall is None else estimate.recall,
         **found.columns,
     }
     if truth is not None:

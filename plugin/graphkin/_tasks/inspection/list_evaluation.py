@@ -1,6 +1,6 @@
 """How good a prediction with several classes a node is."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -11,9 +11,7 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.progress import Progress
 from graphkin._db.session.database import Database
 from graphkin._methods.assess.expectation import expected_of_lists, judged_nodes
-from graphkin._methods.assess.holding_out import folds_of, lists_without
 from graphkin._methods.assess.lists import Scores, calibration, commonest, micro_interval
-from graphkin._methods.classify import predict
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
@@ -69,11 +67,13 @@ def evaluate_lists(
     """The summary, the classes, the methods and the calibration of an `Evaluation`."""
     prediction = contenders[0].found
     assert prediction
-    true = None
-    if truth:
-        rows, known = _read_truth(db, network, truth)
-        true = _on_truth(prediction, contenders, rows, known, min_confidence)
-    seeds = _on_seeds(prediction, contenders, min_confidence, progress)
+    read = _read_truth(db, network, truth) if truth else None
+    table, predictions = network.seed_table, {}
+    for done, each in enumerate(contenders):
+        progress("Cross-validating", done, len(contenders))
+        predictions[each.name] = each.predict(prediction.graph, table, min_confidence)
+    true = _on_truth(prediction, predictions, *read) if read else None
+    seeds = _on_seeds(prediction, predictions, min_confidence)
     methods = [_figures(name, seeds, true) for name in seeds.chosen]
     own, baseline, expected = methods[0], methods[-1]["micro_f1"], expected_of_lists(prediction)
     facts = {
@@ -101,27 +101,16 @@ def evaluate_lists(
     )
 
 
-def _on_seeds(
-    prediction: Inference, contenders: Sequence[Contender], least: float, progress: Progress
-) -> _Test:
-    """Each seed by the runs without its fold."""
-    seed_table, folds = prediction.ratings.seed_table, folds_of(prediction)
-    nodes, known = seed_table.lists(len(prediction.classes))
-    chosen = {each.name: np.zeros_like(known) for each in contenders}
-    chosen[COMMONEST] = np.zeros_like(known)
-    probabilities, numbers = np.zeros(known.shape, np.float32), np.unique(folds)
-    for done, number in enumerate(numbers):
-        progress("Cross-validating", done, len(numbers))
-        hidden = folds == number
-        for each in contenders:
-            graph = each.view(prediction.graph)
-            named, chances = lists_without(graph, seed_table, nodes[hidden], each.settings, least)
-            chosen[each.name][hidden] = named
-            if each is contenders[0]:
-                probabilities[hidden] = chances
-        if not hidden.all():
-            chosen[COMMONEST][hidden] = commonest(known[~hidden])
-    return _Test(known, chosen, probabilities)
+def _on_seeds(prediction: Inference, predictions: Mapping[str, Inference], least: float) -> _Test:
+    """Each seed as its run held it out."""
+    known, chosen = prediction.ratings.seed_table.tested.lists(len(prediction.classes))[1], {}
+    for name, found in predictions.items():
+        assert found.fit.held_out is not None
+        assert found.fit.held_out_chosen is not None
+        chosen[name] = found.fit.held_out_chosen & (found.fit.held_out >= least)
+    chosen[COMMONEST] = np.tile(commonest(known), (len(known), 1))
+    assert prediction.fit.held_out is not None
+    return _Test(known, chosen, prediction.fit.held_out)
 
 
 def _read_truth(db: Database, network: Network, name: str) -> tuple[Integers, Mask]:
@@ -136,21 +125,11 @@ def _read_truth(db: Database, network: Network, name: str) -> tuple[Integers, Ma
 
 
 def _on_truth(
-    prediction: Inference,
-    contenders: Sequence[Contender],
-    rows: Integers,
-    known: Mask,
-    least: float,
+    prediction: Inference, predictions: Mapping[str, Inference], rows: Integers, known: Mask
 ) -> _Test:
-    seed_table, chosen = prediction.ratings.seed_table, {}
-    for each in contenders:
-        graph = each.view(prediction.graph)
-        found = each.found or predict(graph, seed_table, each.method, each.settings, least)
-        assert found.chosen is not None
-        chosen[each.name] = found.chosen[rows]
-    chosen[COMMONEST] = np.tile(
-        commonest(seed_table.lists(len(prediction.classes))[1]), (len(rows), 1)
-    )
+    chosen = {name: x.chosen[rows] for name, x in predictions.items() if x.chosen is not None}
+    lists = prediction.ratings.seed_table.lists(len(prediction.classes))[1]
+    chosen[COMMONEST] = np.tile(commonest(lists), (len(rows), 1))
     return _Test(known, chosen, prediction.probabilities[rows])
 
 

@@ -13,10 +13,10 @@ from scipy.special import entr, expit, rel_entr
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
 from graphkin._methods.core import odds
-from graphkin._methods.core.fitted import Fitted
-from graphkin._methods.core.noise import uniform_chance
+from graphkin._methods.core.logits import Calibration
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import restrict, votes
+from graphkin._methods.experts.diffusion.partition import Partition
 from graphkin._methods.reference.baselines import first_visits, harmonic_function
 
 PER_SEED = 0.3
@@ -28,14 +28,15 @@ SLACK = 0.02, 0.3
 where no cut is clear. On a lattice, one boundary is as good as another."""
 
 
-def blend(problem: Problem, model: Fitted, communities: Integers, clarity: float) -> Fitted:
-    """Mix the harmonic function into `model`, whose probabilities are changed in place."""
-    graph, seeds = problem.graph.links, problem.seeds
+def blend(problem: Problem, model: Partition, clarity: float) -> Calibration:
+    """Mix the harmonic function into the `model`'s probabilities, in place."""
+    graph, seeds, communities = problem.graph.links, problem.seeds, model.communities
     counts, homes = votes(graph, seeds), graph.components[seeds.nodes]
-    logits = _seed_evidence(homes, problem, model)
+    noise, held_out = problem.noise.at(model.calibration.rate), model.probabilities[seeds.nodes]
+    logits = _seed_evidence(homes, problem, noise.log_chances(held_out, seeds))
     unsettled = expit(-logits) > odds.NEGLIGIBLE
     if not unsettled.any():
-        return model
+        return model.calibration
     nodes = np.flatnonzero(unsettled[graph.components])
     places = graph.components[nodes]
     visits = (counts[places] > 0).astype(graph.dtype)
@@ -56,16 +57,14 @@ def blend(problem: Problem, model: Fitted, communities: Integers, clarity: float
 
     # Where the solve has not arrived, the visits add up to less than 1 and the model fills in.
     visits *= (weights[places] * ~confirmed / np.maximum(visits.sum(axis=1), 1))[:, None]
-    probabilities, spreading = model.probabilities, model.influence
+    probabilities, spreading = model.probabilities, model.calibration.influence
     assert spreading
-    posterior, given = probabilities[seeds.nodes], model.noise.likelihoods(seeds)
     probabilities[nodes] *= 1 - visits.sum(axis=1, keepdims=True).clip(max=1)
-    probabilities[nodes] += visits @ uniform_chance(
-        np.eye(seeds.count), model.noise.rate, seeds.count
-    )
-    probabilities[seeds.nodes] = posterior + weights[homes, None] * (
-        odds.normalise(given) - posterior
-    )
+    probabilities[nodes] += visits @ noise.matrices[0]
+    probabilities[seeds.nodes] = held_out
+    # The harmonic function takes a seed as it is given, and so says nothing against it.
+    posterior, given = noise.posterior(held_out, seeds), noise.likelihoods(seeds)
+    posterior += weights[homes, None] * (odds.normalise(given.copy()) - posterior)
 
     def influence(node: int) -> Floats:
         spread, weight = spreading(node), weights[graph.components[node]]
@@ -74,18 +73,18 @@ def blend(problem: Problem, model: Fitted, communities: Integers, clarity: float
         spread *= (1 - weight) / (np.abs(spread).sum() or 1)
         return spread + weight * first_visits(graph, seeds, node)
 
-    return replace(model, influence=influence)
+    at_seeds = odds.normalise(posterior / given)
+    return replace(model.calibration, at_seeds=at_seeds, influence=influence)
 
 
-def _seed_evidence(homes: Integers, problem: Problem, model: Fitted) -> Floats:
+def _seed_evidence(homes: Integers, problem: Problem, log_chances: Floats) -> Floats:
     """For each component, the log odds of the model against the harmonic function by its seeds."""
-    seeds, folds = problem.seeds, problem.folds
-    chance = seeds.sizes[seeds.classes] / len(seeds)
-    gains = model.noise.log_chances(model.held_out, seeds) - np.log(chance)
-    evidence = np.bincount(homes, gains * folds.testable)
+    seeds, validation = problem.seeds, problem.validation
+    gains = log_chances - np.log(seeds.sizes[seeds.classes] / len(seeds))
+    evidence = np.bincount(homes, gains * validation.testable)
     logits = np.maximum(evidence, 0) + PER_SEED * np.bincount(homes) - odds.DECISIVE
     # Components with too few seeds to judge the model alone can do so together.
-    pooled = (logits < 0) & (np.bincount(homes, folds.testable) > 0)
+    pooled = (logits < 0) & (np.bincount(homes, validation.testable) > 0)
     logits[pooled] = np.maximum(logits[pooled], evidence[pooled].sum() - odds.DECISIVE)
     return logits
 

@@ -79,11 +79,17 @@ def filter_bank(values: Floats, masses: Floats, sign: int, count: int, size: int
 
 
 def weigh(
-    bank: Filter, sampled: list[Floats], held_out: list[Floats], seeds: Seeds, given: float | None
+    bank: Filter,
+    sampled: list[Floats],
+    held_out: list[Floats],
+    seeds: Seeds,
+    weights: Floats,
+    given: float | None,
 ) -> FilterFit:
     """Weigh each filter by how it predicts the held-out `seeds`, and by how cleanly it splits.
 
-    `sampled` and `held_out` hold each filter's scores of the sample and of those seeds.
+    `sampled` and `held_out` hold each filter's scores of the sample and of those seeds, which
+    count by their `weights`.
     """
     rates, sharpness = noise.rates(seeds.count, given), SHARPNESS
     units = np.array([typical(scores) for scores in sampled])
@@ -97,7 +103,7 @@ def weigh(
         standard = standardise(scores, unit)
         for row, factor in zip(table, sharpness.tolist(), strict=True):
             right = odds.softmax(factor * standard)[own]
-            row += np.log(noise.uniform_chance(right, column, seeds.count)).sum(axis=1)
+            row += np.log(noise.uniform_chance(right, column, seeds.count)) @ weights
     evidence = float(odds.log_sum(logs))
     joint = np.exp(logs - evidence)
     return FilterFit(

@@ -1,20 +1,16 @@
 """Classes whose seeds are about a fair sample: from the spread scores to probabilities."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.threads import by_rows
-from graphkin._methods.combine.mistakes import fit_noise
-from graphkin._methods.combine.pool import LEADING, Prior, Validation, fit_pool
-from graphkin._methods.combine.trust import guess, trust
 from graphkin._methods.core import odds
 from graphkin._methods.core.effort import ROUNDS
-from graphkin._methods.core.fitted import Fitted
 from graphkin._methods.core.homophily import Homophily, leaders
-from graphkin._methods.core.logits import DIFFUSION
+from graphkin._methods.core.logits import Calibration
 from graphkin._methods.core.noise import LEAST_NOISE
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.propagation import propagate, update_beliefs
@@ -28,7 +24,9 @@ from graphkin._methods.experts.diffusion.scores import (
     undecided_share,
 )
 from graphkin._methods.experts.diffusion.spreading import Model, extend
-from graphkin._methods.experts.diffusion.unseeded import unseeded
+from graphkin._methods.stacking.likelihood import Categorical
+from graphkin._methods.stacking.stacker import LEADING, Prior, Stacker
+from graphkin._methods.stacking.trust import guess, trust
 
 BELIEF_WEIGHTS, SCORE_WEIGHT = (0.15, 1.5), 0.3
 """The usual weights in the calibration, as `_prior` reads them."""
@@ -43,48 +41,66 @@ _FAR = (
 )
 
 
-def partition(problem: Problem, model: Model, without: list[Floats]) -> tuple[Fitted, Integers]:
-    """Refine and calibrate the `model`. Empties `without`, the scores without each fold.
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """The calibrated diffusion.
 
-    It also gives each node's class by the links alone, however little they are trusted.
+    Attributes:
+        probabilities: A row a node. A seed's is held out.
+        communities: Each node's class by the links alone, however little they are trusted.
     """
-    graph, seeds, folds = model.walk.graph, problem.seeds, problem.folds
+
+    probabilities: Floats
+    communities: Integers
+    calibration: Calibration
+    parameters: dict[str, float]
+
+
+def partition(problem: Problem, model: Model, without: list[Floats]) -> Partition:
+    """Refine and calibrate the `model`. Empties `without`, the scores without each fold."""
+    graph, seeds, validation = model.walk.graph, problem.seeds, problem.validation
     scores = to_classes(model.apply(seeds.nodes, model.sources @ odds.contrasts(seeds.count)))
     far = extend(graph, scores, problem.effort.hops)
     beliefs, scores, homophily, rounds = _refine(problem, model, scores, seeds, ROUNDS)
     held = np.zeros((2, len(seeds), seeds.count), scores.dtype)
-    for fold in range(folds.count):
-        judged = (folds.of == fold) & folds.testable
-        run = _refine(problem, model, to_classes(without.pop(0)), seeds[folds.of != fold], rounds)
+    for fold in range(validation.count):
+        judged = (validation.folds == fold) & validation.testable
+        run = _refine(
+            problem, model, to_classes(without.pop(0)), seeds[validation.folds != fold], rounds
+        )
         held[:, judged] = [table[seeds.nodes[judged]] for table in run[:2]]
         del run
 
     stages = {"beliefs": odds.compress(held[0]), "scores": held[1]}
-    judges = Validation(stages, seeds, problem.settings.noise)[folds.validation]
+    stacker = Stacker.of(stages, Categorical.of(problem), validation.link_weights)
+    scored = seeds[validation.link_weights > 0]
 
     undecided = undecided_share(scores[problem.sample], seeds.sizes)
     prior = _prior(seeds.count, homophily, undecided)
-    pool = fit_pool(replace(judges, noise=fit_noise(judges, prior)), prior)
-    tested = len(judges.seeds) * int(np.count_nonzero(judges.seeds.sizes) > 1)
-    convincing, trusted = trust(pool.evidence - pool.chance, tested)
+    flexible, wider = stacker.flexible(prior)
+    rate = flexible.fit(wider).rate_or(problem.noise.rate)
+    stacker = replace(stacker, likelihood=Categorical(problem.noise.at(rate).likelihoods(scored)))
+    blend = stacker.fit(prior)
+    tested = len(scored) * int(np.count_nonzero(scored.sizes) > 1)
+    convincing, trusted = trust(blend.evidence - stacker.by_chance(blend), tested)
     if not convincing and model.fit.filter.sign * homophily <= 0:
         trusted = LEAST_NOISE  # neither the seeds nor the links bear these classes out
     # A clean split keeps even shares: the seeds only name its sides, and their count is no reason
     # to merge them. Nor does the count of seeds that were found by following links say anything.
     blurred = math.exp(-model.fit.clarity) * min(undecided / ONE_HUMP, 1) ** 2
-    shares = guess(judges.seeds, pool.noise.rate) - 1 / seeds.count
+    shares = guess(scored, rate) - 1 / seeds.count
     blind = (1 - trusted) * (1 / seeds.count + blurred * (not model.clustered) * shares)
 
     def calibrated(beliefs: Floats, scores: Floats) -> Floats:
         """The beliefs choose the class unless they are near a tie; both say how sure it is."""
         beliefs = odds.compress(beliefs)
-        logits = pool.logits({"beliefs": beliefs, "scores": scores})
+        logits = blend.logits({"beliefs": beliefs, "scores": scores})
         found = odds.led_by(beliefs + scores, logits)
         return trusted * found + blind.astype(found.dtype)
 
     beliefs[far] = 0
-    probabilities, expected = by_rows(calibrated, beliefs, scores), calibrated(*held)
-    probabilities[seeds.nodes] = pool.noise.posterior(expected, seeds)
+    probabilities = by_rows(calibrated, beliefs, scores)
+    probabilities[seeds.nodes] = calibrated(*held)
     parameters = {
         "steps": model.steps,
         "weights_ignored": isinstance(graph, Unweighted),
@@ -94,22 +110,17 @@ def partition(problem: Problem, model: Model, without: list[Floats]) -> tuple[Fi
         "rounds": rounds,
     }
     warnings = {_UNLIKE: model.fit.filter.sign < 0, _FAR.format(len(far)): len(far) > 0}
-    communities = beliefs.argmax(axis=1).astype(np.uint8)
-    found = Fitted(
-        probabilities,
-        expected,
-        folds,
-        pool.noise,
+    calibration = Calibration(
+        rate,
         convincing,
         trusted,
-        {DIFFUSION: 1.0},
-        parameters,
-        model.influence,
-        tuple(text for text, applies in warnings.items() if applies),
-        model.clustered,
-        unseeded=unseeded(problem, communities, model.linked),
+        clustered=model.clustered,
+        influence=model.influence,
+        warnings=tuple(text for text, applies in warnings.items() if applies),
     )
-    return found, communities
+    return Partition(
+        probabilities, beliefs.argmax(axis=1).astype(np.uint8), calibration, parameters
+    )
 
 
 def _refine(

@@ -30,9 +30,9 @@ class Found:
 
 def search(problem: Problem, emitted: Floats) -> Found:
     """`emitted` holds what each seed emits for each class."""
-    graph, seeds, folds = problem.graph.links, problem.seeds, problem.folds
-    dealt = np.zeros((len(seeds.nodes), folds.count, seeds.count - 1))
-    dealt[np.arange(len(dealt)), folds.of] = emitted @ odds.contrasts(seeds.count)
+    graph, seeds, validation = problem.graph.links, problem.seeds, problem.validation
+    dealt = np.zeros((len(seeds.nodes), validation.count, seeds.count - 1))
+    dealt[np.arange(len(dealt)), validation.folds] = emitted @ odds.contrasts(seeds.count)
     sources = dealt.reshape(len(dealt), -1)
 
     def explore(view: Operator) -> Found:
@@ -71,12 +71,13 @@ class _Record:
     """The rows of the basis that the weighing needs, so its size does not grow with the graph."""
 
     def __init__(self, space: Krylov, problem: Problem) -> None:
-        self._space, self._case, folds = space, problem, problem.folds
-        self._judges = problem.seeds[folds.validation]
-        self._rows = np.concatenate([problem.sample, self._judges.nodes])
+        self._space, self._problem, validation = space, problem, problem.validation
+        scored = np.flatnonzero(validation.link_weights)
+        self._scored, self._weights = problem.seeds[scored], validation.weights[scored]
+        self._rows = np.concatenate([problem.sample, self._scored.nodes])
         # A sampled node hears all the folds, and a validation seed all but its own.
-        own = np.concatenate([np.full(len(problem.sample), -1), folds.of[folds.validation]])
-        self._heard = (own[:, None] != np.arange(folds.count)).astype(space.constants.dtype)
+        own = np.concatenate([np.full(len(problem.sample), -1), validation.folds[scored]])
+        self._heard = (own[:, None] != np.arange(validation.count)).astype(space.constants.dtype)
         self._constants = self._sum(space.constants[space.walk.graph.components[self._rows]])
         self._steps: list[Floats] = []
 
@@ -88,7 +89,7 @@ class _Record:
 
     def evaluate(self, sign: int) -> tuple[FilterFit, Integers]:
         """The fit of one bank, and the classes that its filter gives the sample, or -1."""
-        space, seeds, sample = self._space, self._judges, len(self._case.sample)
+        space, seeds, sample = self._space, self._scored, len(self._problem.sample)
         values, vectors = space.spectrum()
         bank = filter_bank(values, vectors[0] ** 2, sign, seeds.count, space.walk.graph.size)
         weights = space.coefficients(bank.responses).astype(self._constants.dtype)
@@ -96,6 +97,6 @@ class _Record:
         sampled, held_out = (
             [to_classes(table) for table in part] for part in np.split(scores, [sample], axis=1)
         )
-        fit = weigh(bank, sampled, held_out, seeds, self._case.settings.noise)
+        fit = weigh(bank, sampled, held_out, seeds, self._weights, self._problem.settings.noise)
         mixed = np.tensordot(fit.filter.weights, sampled, 1)
         return fit, np.where(reached(mixed), mixed.argmax(axis=1), -1)

@@ -12,6 +12,7 @@ from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.experts.diffusion.filters import FilterFit
+from graphkin._methods.experts.diffusion.rare import followed
 from graphkin._methods.experts.diffusion.scores import (
     FAINT,
     reached,
@@ -21,7 +22,6 @@ from graphkin._methods.experts.diffusion.scores import (
 )
 from graphkin._methods.experts.diffusion.search import search
 from graphkin._methods.experts.diffusion.walk import Walk, spread
-from graphkin._methods.experts.membership.sampling import followed, seed_links
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,6 @@ class Model:
     Attributes:
         noise: The seeds' mistakes, as the filter shows them.
         sources: What each seed emits for each class.
-        linked: Each seed's number of links to other seeds.
         clustered: Whether the seeds were found by following links.
     """
 
@@ -41,7 +40,6 @@ class Model:
     seeds: Seeds
     noise: NoiseModel
     sources: Floats
-    linked: Floats
     clustered: bool
 
     def apply(self, rows: Integers, sources: Floats) -> Floats:
@@ -55,26 +53,26 @@ class Model:
 
 def fit(problem: Problem) -> tuple[Model, list[Floats]]:
     """The model, and for each fold the scores without it, in the coordinates of `contrasts`."""
-    graph, seeds, folds = problem.graph.links, problem.seeds, problem.folds
+    graph, seeds, validation = problem.graph.links, problem.seeds, problem.validation
     # Seeds that were found by following links repeat those that they are linked to.
-    linked = seed_links(graph, seeds)
+    linked = problem.seed_links
     clustered = followed(graph, seeds, np.ones(len(linked), bool), linked)
     emitted = centred(problem.noise.unbiased(seeds), clustered * linked)
     found = search(problem, emitted)
     chosen, walk, steps = found.fit, found.space.walk, found.space.steps
-    parts = np.split(found.space.apply(chosen.filter), folds.count, axis=1)
+    parts = np.split(found.space.apply(chosen.filter), validation.count, axis=1)
     del found
-    without = [reduce(np.add, parts[:fold] + parts[fold + 1 :]) for fold in range(folds.count)]
+    without = [reduce(np.add, parts[:fold] + parts[fold + 1 :]) for fold in range(validation.count)]
 
     unit = typical(to_classes(reduce(np.add, (part[problem.sample] for part in parts))))
-    held_out = standardise(to_classes(folds.held_out(without, seeds.nodes)), unit)
-    expected = odds.softmax(chosen.sharpness * held_out * folds.testable[:, None])
-    noise = problem.believing(chosen.noise)
+    held_out = standardise(to_classes(validation.held_out(without, seeds.nodes)), unit)
+    expected = odds.softmax(chosen.sharpness * held_out * validation.testable[:, None])
+    noise = problem.noise if problem.noise.confusions else problem.noise.at(chosen.noise)
     # The gradient of a seed's likelihood. It is small for a seed that was expected, and for one
     # that is contradicted so firmly that it must be wrong.
     residual = noise.posterior(expected, seeds) - expected
     sources = emitted + residual - residual.mean(axis=0)
-    return Model(walk, chosen, steps, seeds, noise, sources, linked, clustered), without
+    return Model(walk, chosen, steps, seeds, noise, sources, clustered), without
 
 
 def centred(given: Floats, repeats: Floats) -> Floats:

@@ -14,10 +14,8 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.threads import is_large, side_by_side
 from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.logits import ExpertLogits, Parts, add_part
-from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.sampling import subsample
-from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.experts.regression.views import Vectors, View
 
 FLATTERED = 300
@@ -34,19 +32,14 @@ INTERCEPT = 0.1
 """`c`: the variance of a class's share around an even one."""
 
 
-def regress(views: list[View], problem: Problem) -> ExpertLogits:
-    seeds, folds, effort, size = (
-        problem.seeds,
-        problem.folds,
-        problem.effort,
-        problem.graph.links.size,
-    )
+def regress(views: list[View], problem: Problem, given: Floats) -> ExpertLogits:
+    """`given` is `Y`, with a row a seed."""
+    seeds, validation, effort = problem.seeds, problem.validation, problem.effort
     node_hashes = problem.graph.node_hashes[seeds.nodes]
     training = _stratified(SAMPLE, seeds.classes, node_hashes)
-    classes = seeds.classes[training]
-    given = _standardised(seeds[training], problem.noise)
+    classes, given, width = seeds.classes[training], given[training], given.shape[1]
     vectors = [view.vectors(seeds.nodes[training]) for view in views]
-    runs = [kept[training] for kept in folds.runs()]
+    runs = [kept[training] for kept in validation.runs()]
     weighing = _stratified(effort.weighing, classes, node_hashes[training])
     weights, variances = _weigh_runs(vectors, given, runs, weighing)
     totals = weights.sum(axis=0)
@@ -54,13 +47,13 @@ def regress(views: list[View], problem: Problem) -> ExpertLogits:
     weights[:, order[np.cumsum(totals[order]) < effort.negligible * weights.sum()]] = 0
 
     solve = (_Direct if len(training) <= effort.weighing else _Iterative)(vectors).solve
-    duals = np.zeros((len(training), len(runs), seeds.count), np.float32)
+    duals = np.zeros((len(training), len(runs), width), np.float32)
     for run, kept in enumerate(runs):
         if (rows := np.flatnonzero(kept)).size:
             duals[rows, run] = solve(rows, given[rows], weights[run], variances[run])
     del solve
 
-    scores = np.tile(INTERCEPT * duals.sum(axis=0).ravel(), (size, 1))
+    scores = np.tile(INTERCEPT * duals.sum(axis=0).ravel(), (problem.graph.links.size, 1))
     parts: Parts = {}
 
     def product(view: int) -> Floats:
@@ -72,22 +65,10 @@ def regress(views: list[View], problem: Problem) -> ExpertLogits:
         terms = side_by_side(product, pair, worth=is_large(*scores.shape))
         for view, term in zip(pair, terms, strict=True):
             scores += term
-            add_part(parts, views[view].credit, term[:, -seeds.count :])
+            add_part(parts, views[view].credit, term[:, -width:])
         del terms
     tables = np.hsplit(scores, len(runs))
-    return ExpertLogits(tables[-1].copy(), folds.held_out(tables, seeds.nodes), parts, tables)
-
-
-def _standardised(seeds: Seeds, noise: NoiseModel) -> Floats:
-    """`Y`. Lists are taken from each class's share of them, as those shares have no fixed sum."""
-    if seeds.lists is None:
-        return (noise.unbiased(seeds) - 1 / seeds.count) * np.sqrt(seeds.count)
-    return (seeds.table - seeds.table.mean(axis=0)) / list_unit(seeds.lists)
-
-
-def list_unit(lists: Mask) -> float:
-    """The probability that a score of 1 stands for."""
-    return float(np.sqrt(max(lists.var(axis=0).sum(), 1 / len(lists)) / (lists.shape[1] - 1)))
+    return ExpertLogits(tables[-1].copy(), validation.held_out(tables, seeds.nodes), parts, tables)
 
 
 def _weigh_runs(

@@ -9,7 +9,7 @@ from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.core.lanczos import MAX_STEPS
 from graphkin._methods.core.seeds import Seeds, Settings, restrict, votes
-from graphkin._methods.prediction import Solution
+from graphkin._methods.prediction import Fit
 from graphkin._methods.reference.baselines import spreading
 from graphkin._methods.reference.scores import softmax
 from graphkin._methods.reference.spectral import confidence
@@ -40,7 +40,7 @@ _UNDECIDED = (
 )
 
 
-def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
+def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Fit:
     """Solve on the large components together; the others follow their own seeds."""
     links = graph.links
     _check_range(settings)
@@ -80,7 +80,7 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Solution:
         "hard_constraints": math.isinf(lambda_),
         "converged": converged,
     }
-    return Solution(probabilities, suspicion, noise, parameters, tuple(warnings))
+    return Fit(probabilities, suspicion, noise, parameters, tuple(warnings))
 
 
 def _check_range(settings: Settings) -> None:

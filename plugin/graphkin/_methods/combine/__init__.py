@@ -1,1 +1,0 @@
-"""From the experts' opinions to one calibrated answer, and what counted in it."""

@@ -1,0 +1,253 @@
+"""Each node has one class, and one source gives the seeds."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.seed_table import SeedTable
+from graphkin._graph.graph import Graph
+from graphkin._graph.threads import by_rows
+from graphkin._methods.core import odds
+from graphkin._methods.core.association import FEWEST
+from graphkin._methods.core.beliefs import Beliefs
+from graphkin._methods.core.effort import SAMPLE
+from graphkin._methods.core.logits import Calibration, ExpertLogits
+from graphkin._methods.core.noise import NoiseModel
+from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.sampling import subsample
+from graphkin._methods.core.seeds import Seeds, Settings, classes_of
+from graphkin._methods.core.unseeded import unseeded
+from graphkin._methods.noise.bounds import prove_noise, refuted_share, undecided_share
+from graphkin._methods.noise.pattern import count_confusions, find_pattern
+from graphkin._methods.stacking import shares
+from graphkin._methods.stacking.likelihood import Categorical, Likelihood
+from graphkin._methods.stacking.stacker import (
+    FREE_BIAS,
+    HELPING,
+    LEADING,
+    Mixture,
+    Prior,
+    Stacker,
+    Terms,
+)
+from graphkin._methods.stacking.trust import trust
+
+LEAST_LIKELY = 1e-4
+"""In a sum, a calibrated expert rules no class out further than this, beside its first."""
+
+_FEWER = (
+    "The data do not show which nodes make up the given --share, so fewer were named: most of a "
+    "longer list would be wrong. The probabilities still rank all the nodes."
+)
+_UNSEEDED = (
+    "{:,} nodes ({:.0%}) form a part of the graph that has next to no seeds. They may be of none "
+    "of the seeds' classes, so their confidence was lowered. Add seeds among them, or give --rest "
+    "a class for the nodes that belong to no other."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The answer, once the seeds' own classes are taken in.
+
+    Attributes:
+        beliefs: The pass that it mostly rests on.
+        held_out: For each of the table's `tested` nodes, its row without its own seed.
+        chosen, held_out_chosen: With several classes a node, those that each of these rows gets.
+    """
+
+    beliefs: Beliefs
+    probabilities: Floats
+    held_out: Floats
+    noise: NoiseModel
+    chosen: Mask | None = None
+    held_out_chosen: Mask | None = None
+    warnings: tuple[str, ...] = ()
+
+
+class OneClass:
+    """The classes of `table` and `settings` are numbered from 0.
+
+    `solve` calls `problems`, and then `posterior` and `decide`. In each pass, the ensemble calls
+    `term`, `stacker`, `priors` and `calibrate`.
+
+    Attributes:
+        exclusive: Whether a node's probabilities add up to 1.
+        settings: The user's, with a noise of 0 if every seed is trusted.
+    """
+
+    exclusive = True
+
+    def __init__(self, table: SeedTable, settings: Settings) -> None:
+        self.table, self.count = table, len(classes_of(table.classes, settings))
+        self.settings = replace(settings, noise=0.0) if table.checked.all() else settings
+        self.seeds = self.seeds_of(table)
+
+    def seeds_of(self, table: SeedTable) -> Seeds:
+        return Seeds.voted(table, self.count)
+
+    def problems(self, graph: Graph, passes: list[Beliefs]) -> Iterator[Problem]:
+        """What the experts are to learn in each pass. The caller adds each answer to `passes`."""
+        yield (problem := Problem.of(graph, self.seeds, self.settings))
+        if pattern := find_pattern(passes[0]):
+            # The experts have learned some of those mistakes, so they are asked again.
+            passes.clear()
+            yield replace(problem, noise=pattern)
+
+    def term(self, problem: Problem, found: ExpertLogits) -> ExpertLogits:
+        """An expert's log odds, as they enter a sum."""
+        if not found.calibration:
+            return found
+        return ExpertLogits(floored(found.logits), floored(found.held_out), found.parts)
+
+    def stacker(self, problem: Problem, held_out: Terms, *, unfair: bool) -> Stacker:
+        return Stacker.on(problem, held_out, FREE_BIAS * unfair)
+
+    def priors(self, usual: Prior, experts: Mapping[str, ExpertLogits]) -> list[Prior]:
+        """One sum of all the experts at their `usual` weights, and one that each of them leads."""
+        return [usual, *(dict.fromkeys(usual, HELPING) | {name: LEADING} for name in usual)]
+
+    def calibrate(
+        self, problem: Problem, stacker: Stacker, mixture: Mixture, terms: Terms, known: Mask
+    ) -> tuple[Floats, Calibration]:
+        """Every node's probabilities, from the sums that the `stacker` has fitted."""
+        nodes, others, best = problem.seeds.nodes, problem.others(known), mixture.best
+        probabilities = mixture.probabilities(terms)
+        held_out = probabilities[nodes]
+        if stacker.bias and shares.unfair(held_out, probabilities[others]):
+            shifts = shares.estimated_shifts(held_out, probabilities[others])
+            probabilities = shares.shifted(probabilities, shifts)
+            probabilities[nodes] = held_out
+        convincing, trusted = trust(
+            mixture.evidence - stacker.by_chance(best), len(stacker.weights)
+        )
+        if (doubt := 1 - trusted) > odds.NEGLIGIBLE:
+            # The experts may have beaten chance by luck, and then only the classes' sizes are
+            # known. Those overrule the experts' choice only where one class has most of the nodes.
+            blind = probabilities.mean(axis=0)
+            probabilities += doubt * (
+                (blind if blind.max() > 1 / 2 else 1 / self.count) - probabilities
+            )
+        probabilities[~known] = 1 / self.count
+        return probabilities, Calibration(best.rate_or(problem.noise.rate), convincing, trusted)
+
+    def likelihood(self, table: SeedTable, noise: NoiseModel) -> Likelihood:
+        return Categorical.of_table(table, self.count, noise)
+
+    def posterior(self, passes: list[Beliefs]) -> Posterior:
+        beliefs, seeds = passes[-1], passes[-1].problem.seeds
+        (noise, at_seeds), probabilities = self.proven(beliefs), beliefs.probabilities
+        held_out = probabilities[seeds.nodes]
+        probabilities[seeds.nodes] = self.likelihood(seeds.table, noise).posterior(at_seeds)
+        if beliefs.problem.settings.noise == 0:
+            probabilities[seeds.nodes] = seeds.indicators
+        return Posterior(beliefs, probabilities, held_out, noise)
+
+    def proven(self, beliefs: Beliefs) -> tuple[NoiseModel, Floats]:
+        """The noise that was given, or else that the seeds prove, and their beliefs under it.
+
+        The probabilities are changed in place, to allow for no more than that.
+        """
+        problem, probabilities, noise = (
+            beliefs.problem,
+            beliefs.probabilities,
+            self.noise_of(beliefs),
+        )
+        if problem.settings.noise is not None:
+            return noise.at(problem.settings.noise), beliefs.at_seeds
+        sample, validation = problem.sample[problem.reached[problem.sample]], problem.validation
+        proof = prove_noise(
+            problem.seeds.table,
+            beliefs.at_seeds,
+            self.likelihood,
+            noise,
+            validation.weights,
+            validation.testable if self.exclusive else problem.testable,
+            undecided_share(probabilities[sample]) if self.exclusive else 1.0,
+        )
+        probabilities[:] = by_rows(proof.flattened, probabilities)
+        return proof.noise, proof.beliefs
+
+    def with_proven_noise(self, found: Posterior, held_out: Floats) -> Posterior:
+        """For an answer that has weighed several sources. `held_out` is without a node's own.
+
+        Sources may err together, so the proof takes one seed a node: their majority. Where that is
+        not shown to be as wrong as the answer has it, it gets its say back.
+        """
+        seeds, problem, probabilities = self.seeds, found.beliefs.problem, found.probabilities
+        trusted = np.isin(seeds.nodes, self.table.nodes[self.table.checked])
+        probabilities[seeds.nodes[trusted]] = seeds.indicators[trusted]
+        table = replace(seeds.table, sources=trusted[seeds.table.nodes].astype(np.intp))
+
+        def wrong(nodes: Integers, classes: Integers) -> float:
+            return 1 - float(probabilities[nodes, classes].mean(dtype=np.float64))
+
+        bounds, voted = None, (seeds.nodes[table.nodes], table.classes)
+        if self.settings.noise is None and not trusted.all():
+            kind = self.kind_of_noise(seeds[~trusted], probabilities[seeds.nodes[~trusted]])
+            slopes = np.array([kind.slopes[0] / np.mean(table.sources == 0), 0 * kind.slopes[0]])
+            assumed, weights = NoiseModel(slopes).at(wrong(*voted)), np.zeros(len(seeds))
+            for part in (np.arange(len(seeds)), np.flatnonzero(trusted)):
+                hashes = problem.graph.node_hashes[seeds.nodes]
+                weights[subsample(problem.effort.validation, part, hashes)] = 1
+            beliefs, testable = held_out[seeds.nodes], np.ones(len(seeds), bool)
+            proof = prove_noise(table, beliefs, self.likelihood, assumed, weights, testable)
+            refuted = refuted_share(self.table, seeds) * np.mean(table.sources == 0)
+            proven = assumed.at(min(max(proof.noise.rate, refuted), assumed.rate))
+            after, before = (self.likelihood(table, noise) for noise in (proven, assumed))
+            ratio = replace(after, rows=after.rows / before.rows)
+            probabilities[seeds.nodes] = ratio.posterior(probabilities[seeds.nodes])
+            probabilities[seeds.nodes[trusted]] = seeds.indicators[trusted]
+            bounds = proof.noise.interval
+        rate, interval = wrong(self.table.nodes, self.table.classes), None
+        if bounds:
+            least, most = np.clip(np.add(bounds, rate - wrong(*voted)), 0, 1).tolist()
+            interval = min(least, rate), max(most, rate)
+        return replace(found, noise=NoiseModel(found.noise.slopes, rate, interval=interval))
+
+    def kind_of_noise(self, seeds: Seeds, posterior: Floats) -> NoiseModel:
+        return count_confusions(posterior, seeds.classes, None)[0]
+
+    def noise_of(self, beliefs: Beliefs) -> NoiseModel:
+        """The likeliest, by which the `beliefs` were calibrated."""
+        return beliefs.problem.noise.at(beliefs.calibration.rate)
+
+    def decide(self, found: Posterior) -> Posterior:
+        """Each node gets its likeliest class, once the known shares hold."""
+        problem, known, warnings = found.beliefs.problem, found.beliefs.known, []
+        probabilities, fixed = found.probabilities, self.fixed_nodes(problem)
+        if self.settings.rest is None and len(apart := unseeded(problem, probabilities)):
+            apart = np.setdiff1d(apart, self.seeds.nodes)
+            probabilities[apart] = (probabilities[apart] + 1 / self.count) / 2
+            warnings.append(_UNSEEDED.format(len(apart), len(apart) / problem.targets.sum()))
+        if self.settings.share:
+            share = shares.completed(self.settings.share, self.count)
+            if shares.impose(probabilities, found.held_out, share, problem.graph, known, fixed):
+                warnings.append(_FEWER)
+        return replace(found, warnings=tuple(warnings))
+
+    def fixed_nodes(self, problem: Problem) -> Integers:
+        """Those that a known share does not move."""
+        return problem.seeds.nodes
+
+    def borne_out(self, found: Posterior) -> bool:
+        """Whether enough trusted seeds, like the other nodes, are as right as is claimed."""
+        checked, held_out = self.seeds_of(self.table[self.table.checked]), found.held_out
+        if len(checked) < 3 * FEWEST or np.count_nonzero(checked.sizes) < 2 or not self.exclusive:
+            return False
+        problem = found.beliefs.problem
+        free = found.beliefs.known & problem.targets
+        free[checked.nodes] = False
+        if shares.unfair(held_out, found.probabilities[problem.some(SAMPLE, free)]):
+            return False
+        claimed, right = held_out.max(axis=1), held_out.argmax(axis=1) == checked.classes
+        error = math.sqrt(float(claimed @ (1 - claimed)) + 1) / len(checked)
+        return bool(abs(claimed.mean() - right.mean()) < 2 * error)
+
+
+def floored(logits: Floats) -> Floats:
+    top = odds.across(np.maximum, logits)[:, None]
+    return np.maximum(logits - top, math.log(LEAST_LIKELY), dtype=np.float32)
