@@ -6,7 +6,6 @@ answer unless those beat it by a margin, and they answer alone where no link lea
 
 from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy.special import expit
@@ -21,7 +20,7 @@ from graphkin._methods.core.validation import shared
 from graphkin._methods.experts.registry import Answers
 from graphkin._methods.stacking import shares
 from graphkin._methods.stacking.stacker import LEADING, Mixture, Stacker
-from graphkin._methods.targets.one_class import OneClass, floored
+from graphkin._methods.targets.one_class import OneClass
 
 BAR, SURER = 3.0, 6.0
 """The log odds by which the sums must beat a calibrated expert that is sure of every node. Where it
@@ -39,61 +38,55 @@ def stack(problem: Problem, answers: Answers, target: OneClass) -> Beliefs:
     name = next((x for x, one in experts.items() if one.calibration and target.exclusive), "")
     own, others = experts.get(name), problem.others(known)
     unfair = target.exclusive and _unfair(experts.values(), others)
-    terms = {
-        x: target.term(problem, one) for x, one in experts.items() if len(experts) > 1 or not own
-    }
-    held_out, prior = {x: term.held_out for x, term in terms.items()}, answers.prior
-    if not terms:
-        held_out, prior = {name: floored(experts[name].held_out)}, {name: LEADING}
-    found = partial(Beliefs, real, unfair=unfair, terms=held_out, prior=prior)
+    if own and len(experts) == 1:
+        return _as_it_stands(real, own, unfair=unfair)
 
-    def as_it_stands() -> Beliefs:
-        """Without its fold, nothing is known of a seed that is alone in its component."""
-        assert own
-        assert own.calibration
-        nodes, probabilities = real.seeds.nodes, odds.softmax(own.logits)
-        lone = nodes[~shared(real.graph.links.components[nodes], real.validation.folds)]
-        probabilities[~real.reached] = probabilities[lone] = 1 / real.seeds.count
-        parts: WeightedParts = [(1.0, own.parts)]
-        return found(probabilities, own.calibration, real.reached, parts, own.parameters)
-
-    if not terms:
-        return as_it_stands()
-    stacker, priors = (
-        target.stacker(problem, held_out, unfair=unfair),
-        target.priors(prior, experts),
-    )
-    sample, favour, share = others[problem.linked[others]], np.zeros(len(priors)), 0.0
+    terms = {x: target.term(problem, one) for x, one in experts.items()}
+    held_out, priors = {x: terms[x].held_out for x in terms}, target.priors(answers.prior, experts)
+    stacker = target.stacker(problem, held_out, unfair=unfair)
+    sample, share = others[problem.linked[others]], 0.0
     if own and len(sample):
-        bar = _bar(problem, own, sample) - SURER * answers.allied
+        bar = _bar(real, own, sample) - SURER * answers.allied
         # Another expert of the merged links has priors as strong, so it need not clear the bar.
         peers = [any(one[x] == LEADING for x in answers.of_links - {name}) for one in priors]
         favour = np.multiply(peers, max(bar, 0) + np.log(len(priors)))
-    mixture = stacker.average(priors, favour)
-    if own and len(sample):
+        mixture = stacker.average(priors, favour)
         share = min(2 * float(expit(bar - _lead(problem, stacker, mixture, favour, name))), 1)
+    else:
+        mixture = stacker.average(priors)
     kept = np.where(known, problem.linked * np.float32(share), share > 0)
     if problem.members:
-        # Two rankings have no common scale, so one of them answers for every node.
-        kept[:] = share == 1
-    if (kept == 1).all():
-        return as_it_stands()
+        kept[:] = share == 1  # two rankings have no common scale
+    if own and (kept == 1).all():
+        return _as_it_stands(real, own, unfair=unfair)
 
     for term in terms.values():
         term.logits[problem.seeds.nodes] = term.held_out
-    tables = {name: term.logits for name, term in terms.items()}
+    tables = {x: term.logits for x, term in terms.items()}
     probabilities, calibration = target.calibrate(problem, stacker, mixture, tables, known)
     parts: WeightedParts = [((1 - kept) * mixture.weight(x), terms[x].parts) for x in terms]
     parameters = {key: value for one in experts.values() for key, value in one.parameters.items()}
+    sums = (*(own.calibration.sums if own and own.calibration else ()), (held_out, answers.prior))
     if own and kept.any():
-        alone, at_seeds = as_it_stands(), probabilities[real.seeds.nodes]
+        alone, at_seeds = _as_it_stands(real, own, unfair=unfair), probabilities[real.seeds.nodes]
         at_seeds += kept[real.seeds.nodes, None] * (alone.at_seeds - at_seeds)
         probabilities += kept[:, None] * (alone.probabilities - probabilities)
         mostly = share > 1 / 2 and 2 * len(sample) > len(others)
         calibration = replace(alone.calibration if mostly else calibration, at_seeds=at_seeds)
         parts.append((kept, own.parts))
     probabilities = probabilities.astype(real.graph.links.dtype, copy=False)
-    return found(probabilities, calibration, known, parts, parameters)
+    calibration = replace(calibration, sums=sums)
+    return Beliefs(real, probabilities, calibration, known, parts, parameters, unfair)
+
+
+def _as_it_stands(problem: Problem, own: ExpertLogits, *, unfair: bool) -> Beliefs:
+    """Without its fold, nothing is known of a seed that is alone in its component."""
+    nodes, known, probabilities = problem.seeds.nodes, problem.reached, odds.softmax(own.logits)
+    lone = nodes[~shared(problem.graph.links.components[nodes], problem.validation.folds)]
+    probabilities[~known] = probabilities[lone] = 1 / problem.seeds.count
+    assert own.calibration
+    parts: WeightedParts = [(1.0, own.parts)]
+    return Beliefs(problem, probabilities, own.calibration, known, parts, own.parameters, unfair)
 
 
 def _unfair(experts: Collection[ExpertLogits], others: Integers) -> bool:
@@ -114,6 +107,6 @@ def _lead(problem: Problem, stacker: Stacker, mixture: Mixture, favour: Floats, 
 
 def _bar(problem: Problem, own: ExpertLogits, sample: Integers) -> float:
     assert own.calibration
-    seeds, sure = (problem.members or problem).seeds, odds.softmax(own.logits[sample]).max(axis=1)
+    seeds, sure = problem.seeds, odds.softmax(own.logits[sample]).max(axis=1)
     bar = float(np.interp(sure.mean(), (1 / seeds.count, 1), (-BAR, BAR)))
     return bar + min(FEW_SEEDS / len(seeds), BAR) + SURER * own.calibration.clustered

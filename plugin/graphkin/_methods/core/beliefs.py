@@ -17,8 +17,6 @@ class Beliefs:
         probabilities: A row a node. A seed's is held out, and so has not seen its given class.
         known: The nodes about which there is any evidence.
         unfair: Whether the seeds' mix of classes is not that of the other nodes.
-        terms, prior: Each expert's held-out log odds, and its usual weight with the deviation of
-            that weight's logarithm.
         parts: The log odds behind the answer, by origin.
         parameters: What was chosen by the experts that have a part in it.
     """
@@ -30,8 +28,6 @@ class Beliefs:
     parts: WeightedParts
     parameters: Mapping[str, float]
     unfair: bool
-    terms: Mapping[str, Floats]
-    prior: Mapping[str, tuple[float, float]]
 
     @property
     def held_out(self) -> Floats:

@@ -26,6 +26,12 @@ MERGED = Origin(None, "relationship")
 Credit = tuple[tuple[Origin, float], ...]
 """The origins of some log odds, with shares that add up to 1."""
 
+Terms = Mapping[str, Floats]
+"""Log odds by name, each with a row a node and a column a class."""
+
+Prior = Mapping[str, tuple[float, float]]
+"""For each term of a sum, its usual weight and the deviation of the weight's logarithm."""
+
 Parts = dict[Credit, Floats]
 """Log odds by their origins. They only explain a result, so they are in half precision."""
 
@@ -54,6 +60,8 @@ class Calibration:
         sized: Whether the classes' sizes are known. If not, the probabilities only rank the nodes.
         clustered: Whether the seeds were found by following links.
         oversampled: The classes that seem far commoner among the seeds than among the nodes.
+        sums: Those that were fitted, each as its held-out terms and their prior. A pattern in the
+            seeds' mistakes is looked for in them, as the fit may have learned it.
         influence: From a node to each seed's weight on it, where the seeds act along the links.
     """
 
@@ -64,6 +72,7 @@ class Calibration:
     sized: bool = True
     clustered: bool = False
     oversampled: Mask | None = None
+    sums: tuple[tuple[Terms, Prior], ...] = ()
     influence: Callable[[int], Floats] | None = None
     warnings: tuple[str, ...] = ()
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphkin._base.arrays import Mask
 from graphkin._methods.core.channels import sample_links
-from graphkin._methods.core.logits import ExpertLogits
+from graphkin._methods.core.logits import ExpertLogits, Prior
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.experts import (
     block_model,
@@ -26,7 +26,7 @@ from graphkin._methods.experts.expert import Expert, Question
 from graphkin._methods.features.blocks import Block, make_blocks
 from graphkin._methods.features.describe import describe
 from graphkin._methods.features.scales import unranked
-from graphkin._methods.stacking.stacker import HELPING, Prior, Stacker
+from graphkin._methods.stacking.stacker import HELPING, Stacker
 
 Kind = Literal["links", "supervised", "generative", "lists"]
 

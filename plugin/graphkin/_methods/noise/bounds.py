@@ -15,10 +15,11 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.seed_table import SeedTable
 from graphkin._methods.core import odds
+from graphkin._methods.core.logits import Prior, Terms
 from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.stacking.likelihood import Categorical, Likelihood
-from graphkin._methods.stacking.stacker import Blend, Prior, Stacker, Terms
+from graphkin._methods.stacking.stacker import Blend, Stacker
 
 PRICE = 25.0
 """The log odds that the seeds must pay for a unit of noise: 5 for a fifth of them. Too little noise

@@ -13,6 +13,7 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.core import odds
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.effort import ROUNDS
+from graphkin._methods.core.logits import Prior, Terms
 from graphkin._methods.core.noise import OFTEN, PRIOR_SEEDS, Confusion, NoiseModel
 from graphkin._methods.stacking.likelihood import Categorical
 from graphkin._methods.stacking.stacker import FREE_BIAS, Stacker
@@ -23,16 +24,19 @@ comes from the experts' own mistakes, which have a pattern too."""
 
 
 def find_pattern(beliefs: Beliefs) -> NoiseModel | None:
-    """The experts are weighed afresh, since their sum may have learned the seeds' mistakes."""
+    """In any of the sums behind the `beliefs`."""
+    found = (_pattern(beliefs, terms, prior) for terms, prior in beliefs.calibration.sums)
+    return next(filter(None, found), None)
+
+
+def _pattern(beliefs: Beliefs, terms: Terms, prior: Prior) -> NoiseModel | None:
     problem = beliefs.problem
     weights, given = problem.validation.weights * problem.testable, problem.settings.noise
     if given == 0 or not len(seeds := problem.seeds[weights > 0]):
         return None
-    stacker = Stacker.of(
-        beliefs.terms, Categorical.of(problem), weights, FREE_BIAS * beliefs.unfair
-    )
-    usual = odds.softmax(stacker.usual(beliefs.prior))
-    stacker, prior = stacker.flexible(beliefs.prior)
+    stacker = Stacker.of(terms, Categorical.of(problem), weights, FREE_BIAS * beliefs.unfair)
+    usual = odds.softmax(stacker.usual(prior))
+    stacker, prior = stacker.flexible(prior)
     needed = stacker.fit(prior).evidence + odds.STRONG + OWN_PATTERN * len(seeds)
 
     # Expectation-maximisation: the matrix and the blend are fitted in turn.

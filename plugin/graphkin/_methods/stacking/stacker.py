@@ -5,7 +5,7 @@ what it was given. A few seeds cannot settle the weights, so each has a log-norm
 Laplace's approximation gives the evidence by which fits with different priors are compared.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,15 +14,10 @@ from scipy.special import logit
 from graphkin._base.arrays import Floats, Mask
 from graphkin._graph.threads import by_rows
 from graphkin._methods.core import odds
+from graphkin._methods.core.logits import Prior, Terms
 from graphkin._methods.core.noise import rate_at
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.stacking.likelihood import Bernoulli, Categorical, Likelihood, list_shares
-
-Terms = Mapping[str, Floats]
-"""Log odds by name, each with a row a node and a column a class."""
-
-Prior = Mapping[str, tuple[float, float]]
-"""For each term of a sum, its usual weight and the deviation of the weight's logarithm."""
 
 LEADING, HELPING, FIXED = (1.0, 0.4), (0.03, 1.2), (1.0, 0.0)
 """Those of a term that leads a sum, of one that helps another, and of one that is known."""

@@ -16,14 +16,14 @@ from graphkin._graph.graph import Graph
 from graphkin._methods.core import odds
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.effort import ROUNDS, SAMPLE
-from graphkin._methods.core.logits import Calibration, ExpertLogits
+from graphkin._methods.core.logits import Calibration, ExpertLogits, Prior, Terms
 from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.noise import consensus, list_sources
 from graphkin._methods.stacking import shares
 from graphkin._methods.stacking.likelihood import Bernoulli, Likelihood, list_noise, list_shares
-from graphkin._methods.stacking.stacker import FIXED, Mixture, Prior, Stacker, Terms
+from graphkin._methods.stacking.stacker import FIXED, Mixture, Stacker
 from graphkin._methods.stacking.trust import trust
 from graphkin._methods.targets.one_class import LEAST_LIKELY, OneClass, Posterior
 

@@ -12,11 +12,11 @@ from graphkin._base.arrays import Floats, Mask
 from graphkin._graph.graph import Graph
 from graphkin._methods.core import odds
 from graphkin._methods.core.beliefs import Beliefs
-from graphkin._methods.core.logits import Calibration, ExpertLogits
+from graphkin._methods.core.logits import Calibration, ExpertLogits, Prior, Terms
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.ranking.membership import Membership, against_background
 from graphkin._methods.ranking.rankings import Ranker
-from graphkin._methods.stacking.stacker import Mixture, Prior, Stacker, Terms
+from graphkin._methods.stacking.stacker import Mixture, Stacker
 from graphkin._methods.targets.one_class import LEAST_LIKELY, OneClass
 
 WEIGHT, BIAS = (0.7, 0.7), 3.0

@@ -14,7 +14,7 @@ from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.effort import SAMPLE
-from graphkin._methods.core.logits import Calibration, ExpertLogits
+from graphkin._methods.core.logits import Calibration, ExpertLogits, Prior, Terms
 from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.sampling import subsample
@@ -24,15 +24,7 @@ from graphkin._methods.noise.bounds import prove_noise, refuted_share, undecided
 from graphkin._methods.noise.pattern import count_confusions, find_pattern
 from graphkin._methods.stacking import shares
 from graphkin._methods.stacking.likelihood import Categorical, Likelihood
-from graphkin._methods.stacking.stacker import (
-    FREE_BIAS,
-    HELPING,
-    LEADING,
-    Mixture,
-    Prior,
-    Stacker,
-    Terms,
-)
+from graphkin._methods.stacking.stacker import FREE_BIAS, HELPING, LEADING, Mixture, Stacker
 from graphkin._methods.stacking.trust import trust
 
 LEAST_LIKELY = 1e-4
@@ -91,16 +83,26 @@ class OneClass:
 
     def problems(self, graph: Graph, passes: list[Beliefs]) -> Iterator[Problem]:
         """What the experts are to learn in each pass. The caller adds each answer to `passes`."""
-        yield (problem := Problem.of(graph, self.seeds, self.settings))
-        if pattern := find_pattern(passes[0]):
-            # The experts have learned some of those mistakes, so they are asked again.
-            passes.clear()
+        yield from self.with_pattern(Problem.of(graph, self.seeds, self.settings), passes)
+
+    @staticmethod
+    def with_pattern(problem: Problem, passes: list[Beliefs]) -> Iterator[Problem]:
+        """One pass. It is repeated if the seeds' mistakes have a pattern, which the experts will
+        have partly learned."""
+        yield problem
+        if pattern := find_pattern(passes[-1]):
+            passes.pop()
             yield replace(problem, noise=pattern)
 
     def term(self, problem: Problem, found: ExpertLogits) -> ExpertLogits:
         """An expert's log odds, as they enter a sum."""
         if not found.calibration:
             return found
+
+        def floored(logits: Floats) -> Floats:
+            top = odds.across(np.maximum, logits)[:, None]
+            return np.maximum(logits - top, math.log(LEAST_LIKELY), dtype=np.float32)
+
         return ExpertLogits(floored(found.logits), floored(found.held_out), found.parts)
 
     def stacker(self, problem: Problem, held_out: Terms, *, unfair: bool) -> Stacker:
@@ -246,8 +248,3 @@ class OneClass:
         claimed, right = held_out.max(axis=1), held_out.argmax(axis=1) == checked.classes
         error = math.sqrt(float(claimed @ (1 - claimed)) + 1) / len(checked)
         return bool(abs(claimed.mean() - right.mean()) < 2 * error)
-
-
-def floored(logits: Floats) -> Floats:
-    top = odds.across(np.maximum, logits)[:, None]
-    return np.maximum(logits - top, math.log(LEAST_LIKELY), dtype=np.float32)

@@ -12,6 +12,7 @@ from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.effort import SAMPLE
+from graphkin._methods.core.logits import Terms
 from graphkin._methods.core.noise import PRIOR_SEEDS, NoiseModel
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.sampling import subsample
@@ -19,7 +20,7 @@ from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.noise import consensus
 from graphkin._methods.noise.dawid_skene import DawidSkene, Votes
 from graphkin._methods.stacking.likelihood import Categorical
-from graphkin._methods.stacking.stacker import FIXED, HELPING, LEADING, Mixture, Stacker, Terms
+from graphkin._methods.stacking.stacker import FIXED, HELPING, LEADING, Mixture, Stacker
 from graphkin._methods.targets.members import Members
 from graphkin._methods.targets.one_class import OneClass, Posterior
 
@@ -43,17 +44,19 @@ class Sources(OneClass):
         table, checked = self.table, self.seeds_of(self.table[self.table.checked])
         model = DawidSkene(table[~table.checked], checked, graph, self.settings.noise)
         first, trusted = _first(self, graph)
-        settings = replace(self.settings, noise=None)
-        yield Problem.of(graph, first, replace(settings, noise=0.0) if trusted else settings)
-        self.proven(passes[0])
+
+        def learn(seeds: Seeds, noise: float | None = None) -> Iterator[Problem]:
+            settings = replace(self.settings, noise=noise)
+            yield from self.with_pattern(Problem.of(graph, seeds, settings), passes)
+            self.proven(passes[-1])
+
+        yield from learn(first, 0.0 if trusted else None)
         self._votes = model.fit(_smoothed(passes[0]))
         if trusted and len(more := consensus.topped_up(first, self._votes, graph)) > len(first):
             passes.clear()
-            yield Problem.of(graph, more, settings)
-            self.proven(passes[0])
+            yield from learn(more)
             self._votes = model.fit(_smoothed(passes[0]))
-        yield Problem.of(graph, consensus.consensus(self._votes, table, graph), settings)
-        self.proven(passes[1])
+        yield from learn(consensus.consensus(self._votes, table, graph))
         if not trusted:
             self._votes = model.fit(passes[1].probabilities)
 

@@ -10,7 +10,7 @@ from graphkin._graph.threads import by_rows
 from graphkin._methods.core import odds
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.homophily import Homophily, leaders
-from graphkin._methods.core.logits import Calibration
+from graphkin._methods.core.logits import Calibration, Prior
 from graphkin._methods.core.noise import LEAST_NOISE
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.propagation import propagate, update_beliefs
@@ -25,7 +25,7 @@ from graphkin._methods.experts.diffusion.scores import (
 )
 from graphkin._methods.experts.diffusion.spreading import Model, extend
 from graphkin._methods.stacking.likelihood import Categorical
-from graphkin._methods.stacking.stacker import LEADING, Prior, Stacker
+from graphkin._methods.stacking.stacker import LEADING, Stacker
 from graphkin._methods.stacking.trust import guess, trust
 
 BELIEF_WEIGHTS, SCORE_WEIGHT = (0.15, 1.5), 0.3
@@ -115,6 +115,7 @@ def partition(problem: Problem, model: Model, without: list[Floats]) -> Partitio
         convincing,
         trusted,
         clustered=model.clustered,
+        sums=((stages, prior),),
         influence=model.influence,
         warnings=tuple(text for text, applies in warnings.items() if applies),
     )
