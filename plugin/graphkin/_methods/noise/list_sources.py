@@ -4,6 +4,8 @@ It is Dawid and Skene's method on every pair of a node and a class, with the gra
 the prior. Each function takes a table in which every node has a seed, and those nodes' `beliefs`.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -11,8 +13,22 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.seed_table import SeedTable
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.noise import PRIOR_SEEDS, NoiseModel, rate_at
+from graphkin._methods.core.sampling import hashed
 from graphkin._methods.noise.consensus import least_signal
+from graphkin._methods.noise.copies import originals
 from graphkin._methods.stacking.likelihood import Bernoulli, list_noise
+
+
+def without_copies(table: SeedTable) -> SeedTable:
+    """Each whole list is taken as one class, to see which sources repeat others."""
+    keys = table.sources.astype(np.int64) * table.size + table.nodes
+    _, first, place = np.unique(keys, return_index=True, return_inverse=True)
+    sums = np.zeros(len(first), np.uint64)
+    np.add.at(sums, place, hashed(table.classes + 1))
+    distinct, codes = np.unique(sums, return_inverse=True)
+    lists, kept = replace(table[first], classes=codes), table.checked[first]
+    kept[~kept] = originals(lists[~kept], np.arange(np.sum(~kept)), len(distinct))
+    return table[kept[place]]
 
 
 def rate(table: SeedTable, beliefs: Floats, given: float | None) -> NoiseModel:

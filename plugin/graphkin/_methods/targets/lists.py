@@ -6,6 +6,7 @@ that knows one class a node is given each seed's rarest, and says what comes wit
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import expit, logit
@@ -40,6 +41,10 @@ class Lists(OneClass):
 
     exclusive, omitted = False, 0.0
 
+    @cached_property
+    def _originals(self) -> SeedTable:
+        return list_sources.without_copies(self.table.on(self.seeds.nodes))
+
     def seeds_of(self, table: SeedTable) -> Seeds:
         return _with_rarest(*table.lists(self.count))
 
@@ -52,7 +57,7 @@ class Lists(OneClass):
         seeds = self.seeds if chosen.alike else self.seeds_of(chosen)
         yield Problem.of(graph, seeds, Settings(0.0 if chosen.checked.all() else None))
         nodes, beliefs = self.seeds.nodes, passes[0].probabilities
-        rows, lists = list_sources.consensus(table.on(nodes), beliefs[nodes], noise)
+        rows, lists = list_sources.consensus(self._originals, beliefs[nodes], noise)
         if (lists != lists[:1]).any():
             passes.clear()
             yield Problem.of(graph, _with_rarest(nodes[rows], lists), Settings())
@@ -137,8 +142,8 @@ class Lists(OneClass):
         if not table.several or table.checked.all():
             return super().posterior([beliefs])
         alone, probabilities = beliefs.probabilities, beliefs.probabilities.copy()
-        noise = list_sources.rate(table.on(nodes), alone[nodes], self.settings.noise)
-        probabilities[nodes] = self.likelihood(table.on(nodes), noise).posterior(alone[nodes])
+        noise = list_sources.rate(self._originals, alone[nodes], self.settings.noise)
+        probabilities[nodes] = self.likelihood(self._originals, noise).posterior(alone[nodes])
         beliefs.known[nodes] = True
         held_out = alone[np.unique(table.tested.nodes)]
         return self.with_proven_noise(Posterior(beliefs, probabilities, held_out, noise), alone)
