@@ -16,7 +16,7 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.seed_table import SeedTable
 from graphkin._methods.core import odds
 from graphkin._methods.core.logits import Prior, Terms
-from graphkin._methods.core.noise import NoiseModel
+from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel
 from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.stacking.likelihood import Categorical, Likelihood
 from graphkin._methods.stacking.stacker import Blend, Stacker
@@ -71,24 +71,28 @@ def prove_noise(
     testable: Mask,
     undecided: float = 1.0,
 ) -> Proof:
-    """Each node of the `table` has a row of `held_out`, `weights` and `testable`.
+    """Each node of the `table` has one seed, and a row of `held_out`, `weights` and `testable`.
 
     `assumed` is the likeliest noise, and `undecided` the graph's `undecided_share`.
     """
-    scored = np.flatnonzero(weights * testable)
-    sample = table.on(scored)
-    kind = likelihood(sample, assumed)
+    # A node has one seed, so its likelihood is linear in the rate.
+    kind, highest = (likelihood(table, assumed.at(rate)) for rate in (LEAST_NOISE, assumed.most))
+    kind = replace(kind, slopes=((highest.rows - kind.rows) / (assumed.most - LEAST_NOISE),))
     terms, prior, by_class = _recalibration(kind, held_out)
-    tested = {name: term[scored] for name, term in terms.items()}
+    stacker = replace(Stacker.of(terms, kind, weights * testable, BIAS), by_class=by_class)
+
+    def fixed(own: Likelihood, rate: float) -> Likelihood:
+        return type(own)(own.at(np.array([max(rate - LEAST_NOISE, 0)])))
 
     def fit(rate: float, start: Blend | None) -> Blend:
-        own = likelihood(sample, assumed.at(rate))[np.arange(len(scored))]
-        return Stacker(tested, own, weights[scored], BIAS, by_class).fit(prior, start)
+        return replace(stacker, likelihood=fixed(stacker.likelihood, rate)).fit(prior, start)
 
     rates, fits = assumed.most * np.linspace(0, 1, RATES) ** 2, list[Blend]()
     for rate in rates:
         fits.append(fit(rate, fits[-1] if fits else None))
-    profile = np.array([blend.log_posterior for blend in fits])
+        if fits[-1].log_posterior < max(one.log_posterior for one in fits) - PRICE:
+            break
+    rates, profile = rates[: len(fits)], np.array([blend.log_posterior for blend in fits])
 
     def at(rate: float) -> Blend:
         return fit(rate, fits[int(np.abs(rates - rate).argmin())])
@@ -98,7 +102,7 @@ def prove_noise(
 
     def wrong(rate: float, deviations: float = 0.0) -> float:
         """The expected share of wrong seeds, moved by so many of its standard deviations."""
-        posterior = likelihood(table, assumed.at(rate)).posterior(beliefs(at(rate)))
+        posterior = fixed(kind, rate).posterior(beliefs(at(rate)))
         doubt = 1 - posterior[table.nodes, table.classes]
         spread = math.sqrt(abs(doubt @ (1 - doubt))) / len(table)
         return float(np.clip(doubt.mean() + deviations * spread, 0, assumed.most))
