@@ -45,6 +45,12 @@ def margins(table: Floats) -> Floats:
     return first - second
 
 
+def typical_margin(scores: Floats) -> float:
+    """The median of the `margins`, among the rows that have one."""
+    leads = margins(scores)
+    return float(np.median(leads[leads > 0])) if leads.any() else 1.0
+
+
 def softmax(logits: Floats) -> Floats:
     return by_rows(_softmax, logits)
 

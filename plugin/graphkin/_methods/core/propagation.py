@@ -73,12 +73,12 @@ def messages(affinity: Floats, volumes: Floats, beliefs: Floats) -> Floats:
     table, lacking = affinity.astype(beliefs.dtype), (affinity @ volumes).astype(beliefs.dtype)
     sent = np.empty_like(beliefs)
 
-    def speak(rows: slice) -> None:
-        said = sent[rows]
-        np.einsum("ab,nb->na", table, beliefs[rows], out=said, optimize=len(table) > 8)
-        np.maximum(said, odds.NEGLIGIBLE, out=said)
-        said[:, :-1] = np.log(said[:, :-1] / said[:, -1:]) - (lacking[:-1] - lacking[-1])
-        said[:, -1] = 0
+    def send(rows: slice) -> None:
+        block = sent[rows]
+        np.einsum("ab,nb->na", table, beliefs[rows], out=block, optimize=len(table) > 8)
+        np.maximum(block, odds.NEGLIGIBLE, out=block)
+        block[:, :-1] = np.log(block[:, :-1] / block[:, -1:]) - (lacking[:-1] - lacking[-1])
+        block[:, -1] = 0
 
-    in_pieces(speak, len(sent), 2 * len(table))
+    in_pieces(send, len(sent), 2 * len(table))
     return sent

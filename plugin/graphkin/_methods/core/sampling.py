@@ -1,7 +1,4 @@
-"""Chance that follows from the nodes themselves, so that one more node changes no other's lot.
-
-A generator of random numbers would deal them all anew.
-"""
+"""Deterministic sampling by each node's hash, so that one more node changes no other's draw."""
 
 import numpy as np
 
@@ -26,12 +23,12 @@ def subsample(count: int, items: Integers, node_hashes: Integers) -> Integers:
 
 
 def in_order(items: Integers, node_hashes: Integers) -> Integers:
-    """The items by their marks, for work whose outcome would else follow the order of the rows."""
+    """The items by their hashes, for work whose outcome would else follow the order of the rows."""
     return items[np.argsort(node_hashes[items], kind="stable")]
 
 
 def signs(node_hashes: Integers, width: int, draw: int = 0) -> Floats:
-    """For each mark, a row of 1 and -1."""
+    """For each hash, a row of 1 and -1."""
     words = [hashed(node_hashes, (draw + 1) << 32 | word) for word in range(-(-width // 64))]
     bits = np.unpackbits(np.column_stack(words).astype("<u8").view(np.uint8), axis=1, count=width)
     return 2 * bits.astype(np.float32) - 1

@@ -30,10 +30,10 @@ class SeedsOnly:
     """Tests of what the `seeds` have and the graph's other targets lack."""
 
     def __init__(self, seeds: Seeds, graph: Graph) -> None:
-        self._seeds, self._marks, free = seeds, graph.node_hashes, graph.classified.copy()
+        self._seeds, self._hashes, free = seeds, graph.node_hashes, graph.classified.copy()
         free[seeds.nodes] = False
         self._others = np.flatnonzero(free)
-        self._sample = subsample(SAMPLE // 10, self._others, self._marks)
+        self._sample = subsample(SAMPLE // 10, self._others, self._hashes)
 
     def links(self, counts: Integers) -> bool:
         """From each node's number of links of a type."""
@@ -47,7 +47,7 @@ class SeedsOnly:
         if not isinstance(feature, np.ndarray):
             return self._tags(feature)
         # What some of the others show is no sign, so most columns need no more than a sample.
-        rows = subsample(SAMPLE // 10, np.arange(len(self._seeds)), self._marks[self._seeds.nodes])
+        rows = subsample(SAMPLE // 10, np.arange(len(self._seeds)), self._hashes[self._seeds.nodes])
         apart = self._numbers(feature, rows, self._sample)
         if apart.any():
             apart[apart] = self._numbers(feature[:, apart], rows, self._others)
@@ -61,10 +61,10 @@ class SeedsOnly:
 
     def _tags(self, feature: sp.csr_array) -> Mask:
         """A column that marks half a class's seeds and no other node, by a value or by its lack."""
-        seeds, node_hashes = self._seeds, feature != 0
+        seeds, tagged = self._seeds, feature != 0
         entries = np.ones(len(seeds), np.int32), (seeds.classes, seeds.nodes)
-        by_class = sp.csr_array(entries, shape=(seeds.count, feature.shape[0])) @ node_hashes
-        marked, others = by_class.sum(axis=0), node_hashes[self._others].sum(axis=0)
+        by_class = sp.csr_array(entries, shape=(seeds.count, feature.shape[0])) @ tagged
+        marked, others = by_class.sum(axis=0), tagged[self._others].sum(axis=0)
         having = self._alone(marked, others, len(marked))
         lacking = self._alone(len(seeds) - marked, len(self._others) - others, len(marked))
         found, sizes = np.flatnonzero(having | lacking), seeds.sizes[:, None]

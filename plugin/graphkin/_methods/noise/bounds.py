@@ -17,7 +17,6 @@ from graphkin._base.seed_table import SeedTable
 from graphkin._methods.core import odds
 from graphkin._methods.core.logits import Prior, Terms
 from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel
-from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.stacking.likelihood import Categorical, Likelihood
 from graphkin._methods.stacking.stacker import Blend, Stacker
 
@@ -73,7 +72,7 @@ def prove_noise(
 ) -> Proof:
     """Each node of the `table` has one seed, and a row of `held_out`, `weights` and `testable`.
 
-    `assumed` is the likeliest noise, and `undecided` the graph's `undecided_share`.
+    `assumed` is the likeliest noise, and `undecided` the graph's `boundary_share`.
     """
     # A node has one seed, so its likelihood is linear in the rate.
     kind, highest = (likelihood(table, assumed.at(rate)) for rate in (LEAST_NOISE, assumed.most))
@@ -145,21 +144,7 @@ def _temperature(blend: Blend, top: Integers) -> float:
     return blend.weights["logits"] * by_class
 
 
-def refuted_share(table: SeedTable, voted: Seeds) -> float:
-    """The share of wrong seeds that is proven where several sources speak of a node.
-
-    Those that differ from the `voted` seeds are wrong, or else even more are. That holds for
-    mistakes that follow the graph too, which no plateau reveals.
-    """
-    spoken = np.unique(table.nodes.astype(np.int64) * len(table.names) + table.sources)
-    compared = table[~table.checked & (np.bincount(spoken // len(table.names)) > 1)[table.nodes]]
-    agreed = voted.indicators[np.searchsorted(voted.nodes, compared.nodes), compared.classes]
-    # The mode of the binomial likelihood, less the price.
-    total = len(agreed) + PRICE
-    return (total - math.sqrt(total**2 - 4 * PRICE * np.sum(1 - agreed))) / (2 * PRICE)
-
-
-def undecided_share(probabilities: Floats) -> float:
+def boundary_share(probabilities: Floats) -> float:
     """In the worst class, the share of the nodes whose margin is small beside the median one."""
     found, count = probabilities.argmax(axis=1), probabilities.shape[1]
     if not (sizes := np.bincount(found, minlength=count)).all():

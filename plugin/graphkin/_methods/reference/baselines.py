@@ -14,9 +14,9 @@ from graphkin._base.arrays import Floats
 from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.core.lanczos import MAX_STEPS, generic_vector, lowest
+from graphkin._methods.core.odds import softmax, typical_margin
 from graphkin._methods.core.seeds import Seeds, Settings, votes
 from graphkin._methods.prediction import Fit, Parameters
-from graphkin._methods.reference.scores import softmax, typical_margin
 
 POISSON_STEPS = 50, 1000
 """The least and the most steps of Poisson learning."""

@@ -22,6 +22,7 @@ from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import Seeds, Settings
 from graphkin._methods.noise import consensus, list_sources
+from graphkin._methods.noise.majority import defer_to_majority
 from graphkin._methods.stacking import shares
 from graphkin._methods.stacking.likelihood import Bernoulli, Likelihood, list_noise, list_shares
 from graphkin._methods.stacking.stacker import FIXED, Mixture, Stacker
@@ -129,10 +130,6 @@ class Lists(OneClass):
             noise = NoiseModel.of(matrices, noise.rate)
         return Bernoulli.of_table(table, self.count, noise)
 
-    def kind_of_noise(self, seeds: Seeds, posterior: Floats) -> NoiseModel:
-        assert seeds.lists is not None
-        return list_noise(seeds.lists)
-
     def noise_of(self, beliefs: Beliefs) -> NoiseModel:
         return list_noise(_lists(beliefs.problem)).at(beliefs.calibration.rate)
 
@@ -146,7 +143,11 @@ class Lists(OneClass):
         probabilities[nodes] = self.likelihood(self._originals, noise).posterior(alone[nodes])
         beliefs.known[nodes] = True
         held_out = alone[np.unique(table.tested.nodes)]
-        return self.with_proven_noise(Posterior(beliefs, probabilities, held_out, noise), alone)
+        prove = self.settings.noise is None
+        noise = defer_to_majority(
+            table, self.seeds, probabilities, beliefs, self.likelihood, prove=prove
+        )
+        return Posterior(beliefs, probabilities, held_out, noise)
 
     def decide(self, found: Posterior) -> Posterior:
         """A node gets its likeliest class, and its others above a bar.

@@ -17,11 +17,10 @@ from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.logits import Calibration, ExpertLogits, Prior, Terms
 from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Problem
-from graphkin._methods.core.sampling import subsample
 from graphkin._methods.core.seeds import Seeds, Settings, classes_of
 from graphkin._methods.core.unseeded import unseeded
-from graphkin._methods.noise.bounds import prove_noise, refuted_share, undecided_share
-from graphkin._methods.noise.pattern import count_confusions, find_pattern
+from graphkin._methods.noise.bounds import boundary_share, prove_noise
+from graphkin._methods.noise.pattern import find_pattern
 from graphkin._methods.stacking import shares
 from graphkin._methods.stacking.likelihood import Categorical, Likelihood
 from graphkin._methods.stacking.stacker import FREE_BIAS, HELPING, LEADING, Mixture, Stacker
@@ -168,50 +167,10 @@ class OneClass:
             noise,
             validation.weights,
             validation.testable if self.exclusive else problem.testable,
-            undecided_share(probabilities[sample]) if self.exclusive else 1.0,
+            boundary_share(probabilities[sample]) if self.exclusive else 1.0,
         )
         probabilities[:] = by_rows(proof.flattened, probabilities)
         return proof.noise, proof.beliefs
-
-    def with_proven_noise(self, found: Posterior, held_out: Floats) -> Posterior:
-        """For an answer that has weighed several sources. `held_out` is without a node's own.
-
-        Sources may err together, so the proof takes one seed a node: their majority. Where that is
-        not shown to be as wrong as the answer has it, it gets its say back.
-        """
-        seeds, problem, probabilities = self.seeds, found.beliefs.problem, found.probabilities
-        trusted = np.isin(seeds.nodes, self.table.nodes[self.table.checked])
-        probabilities[seeds.nodes[trusted]] = seeds.indicators[trusted]
-        table = replace(seeds.table, sources=trusted[seeds.table.nodes].astype(np.intp))
-
-        def wrong(nodes: Integers, classes: Integers) -> float:
-            return 1 - float(probabilities[nodes, classes].mean(dtype=np.float64))
-
-        bounds, voted = None, (seeds.nodes[table.nodes], table.classes)
-        if self.settings.noise is None and not trusted.all():
-            kind = self.kind_of_noise(seeds[~trusted], probabilities[seeds.nodes[~trusted]])
-            slopes = np.array([kind.slopes[0] / np.mean(table.sources == 0), 0 * kind.slopes[0]])
-            assumed, weights = NoiseModel(slopes).at(wrong(*voted)), np.zeros(len(seeds))
-            for part in (np.arange(len(seeds)), np.flatnonzero(trusted)):
-                hashes = problem.graph.node_hashes[seeds.nodes]
-                weights[subsample(problem.effort.validation, part, hashes)] = 1
-            beliefs, testable = held_out[seeds.nodes], np.ones(len(seeds), bool)
-            proof = prove_noise(table, beliefs, self.likelihood, assumed, weights, testable)
-            refuted = refuted_share(self.table, seeds) * np.mean(table.sources == 0)
-            proven = assumed.at(min(max(proof.noise.rate, refuted), assumed.rate))
-            after, before = (self.likelihood(table, noise) for noise in (proven, assumed))
-            ratio = replace(after, rows=after.rows / before.rows)
-            probabilities[seeds.nodes] = ratio.posterior(probabilities[seeds.nodes])
-            probabilities[seeds.nodes[trusted]] = seeds.indicators[trusted]
-            bounds = proof.noise.interval
-        rate, interval = wrong(self.table.nodes, self.table.classes), None
-        if bounds:
-            least, most = np.clip(np.add(bounds, rate - wrong(*voted)), 0, 1).tolist()
-            interval = min(least, rate), max(most, rate)
-        return replace(found, noise=NoiseModel(found.noise.slopes, rate, interval=interval))
-
-    def kind_of_noise(self, seeds: Seeds, posterior: Floats) -> NoiseModel:
-        return count_confusions(posterior, seeds.classes, None)[0]
 
     def noise_of(self, beliefs: Beliefs) -> NoiseModel:
         """The likeliest, by which the `beliefs` were calibrated."""

@@ -19,6 +19,7 @@ from graphkin._methods.core.sampling import subsample
 from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.noise import consensus
 from graphkin._methods.noise.dawid_skene import DawidSkene, Votes
+from graphkin._methods.noise.majority import defer_to_majority
 from graphkin._methods.stacking.likelihood import Categorical
 from graphkin._methods.stacking.stacker import FIXED, HELPING, LEADING, Mixture, Stacker
 from graphkin._methods.targets.members import Members
@@ -76,11 +77,15 @@ class Sources(OneClass):
         known[table.nodes] = True
         probabilities[~known] = 1 / self.count
         held_out = probabilities[checked.nodes] if len(checked) else alone[self.seeds.nodes]
-        beliefs = replace(
-            beliefs, known=known, calibration=replace(beliefs.calibration, influence=None)
+        prove = self.settings.noise is None
+        noise = defer_to_majority(
+            table, self.seeds, probabilities, passes[1], self.likelihood, prove=prove
         )
-        found = Posterior(beliefs, probabilities, held_out, problem.noise)
-        return self.with_proven_noise(found, alone)
+        # The training seeds are not the user's, so their weights on a node would tell nothing.
+        calibration = replace(beliefs.calibration, influence=None)
+        return Posterior(
+            replace(beliefs, known=known, calibration=calibration), probabilities, held_out, noise
+        )
 
     def fixed_nodes(self, problem: Problem) -> Integers:
         return self.table.nodes[self.table.checked]

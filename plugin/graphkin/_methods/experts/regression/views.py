@@ -115,10 +115,10 @@ def gaussian(reference: Floats) -> Mapper:
     landmarks = standard(reference[:LANDMARKS])
 
     def kernel(points: Floats) -> Floats:
-        node_hashes = landmarks.astype(points.dtype)
-        powers = points @ (2 * node_hashes.T)
+        centres = landmarks.astype(points.dtype)
+        powers = points @ (2 * centres.T)
         powers -= np.einsum("nd,nd->n", points, points)[:, None]
-        powers -= np.einsum("nd,nd->n", node_hashes, node_hashes)
+        powers -= np.einsum("nd,nd->n", centres, centres)
         return np.exp(np.maximum(powers, -30, out=powers), out=powers)
 
     values, vectors = np.linalg.eigh(kernel(landmarks))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from graphkin._base.arrays import Floats
+from graphkin._methods.core.odds import softmax, typical_margin
 from graphkin._methods.core.seeds import Seeds
-from graphkin._methods.reference.scores import softmax, typical_margin
 
 SHARPNESS = np.geomspace(0.05, 12, 24)
 """The candidates for a typical node's log odds: from a toss-up to certainty, equally likely."""

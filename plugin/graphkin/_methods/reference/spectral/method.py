@@ -8,10 +8,10 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
 from graphkin._methods.core.lanczos import MAX_STEPS
+from graphkin._methods.core.odds import softmax
 from graphkin._methods.core.seeds import Seeds, Settings, restrict, votes
 from graphkin._methods.prediction import Fit
 from graphkin._methods.reference.baselines import spreading
-from graphkin._methods.reference.scores import softmax
 from graphkin._methods.reference.spectral import confidence
 from graphkin._methods.reference.spectral.parameters import paper_parameters, top_two
 from graphkin._methods.reference.spectral.relaxation import Relaxation
@@ -68,7 +68,10 @@ def solve(graph: Graph, seeds: Seeds, settings: Settings) -> Fit:
         taken = disputed[links.components[rows]]
         probabilities[rows[taken]] = found[taken]
         suspicion[(major & disputed)[homes]] = wrong[taken[core_seeds.nodes]]
-        warnings += [_UNCONVERGED] * (not converged) + [_UNDECIDED] * hard
+        if not converged:
+            warnings.append(_UNCONVERGED)
+        if hard:
+            warnings.append(_UNDECIDED)
     if noise == 0 or math.isinf(lambda_):
         probabilities[seeds.nodes] = suspicion[:] = 0
         probabilities[seeds.nodes, seeds.classes] = 1
