@@ -164,6 +164,8 @@ def _print_assessment(result: "Result") -> None:
     if _is_unchecked(result):
         whole = " for the whole" * bool(quality)
         quality.insert(0, f"not known{whole}, since most nodes have a seed and none is trusted.")
+    if not quality and result.method == "auto" and not result.only_new:
+        quality = ["the seeds cannot show it; `graphkin evaluate` says why."]
     quality = quality or ["`graphkin evaluate` estimates it from the seeds."]
     say("Quality:   " + "\n           ".join(quality))
     if result.method == "auto":

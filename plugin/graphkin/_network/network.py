@@ -15,6 +15,7 @@ from graphkin._db.read.nodes import Nodes
 from graphkin._db.read.rows import RowIndex
 from graphkin._graph.graph import Graph
 from graphkin._graph.tally import Tally
+from graphkin._job.parts import Seeding
 from graphkin._network.classes import Classes
 
 
@@ -48,6 +49,15 @@ class Network:
         """The trusted or commonest class of each of the graph's nodes, or -1."""
         given = self.classes.given.astype(np.int64)
         return np.pad(given, (0, self.graph.links.size - len(given)), constant_values=-1)
+
+    def circularity(self, seeding: Seeding) -> str | None:
+        """Why hiding seeds would check nothing, where graphkin's own predictions are inputs."""
+        for output in self.outputs:
+            if output.gives_seeds and not self.seed_table.checked.any():
+                return f"{output}, and to agree with those is no check. Leave it out."
+            if output.may_have_seen(seeding):
+                return f"{output}, which may give a hidden seed away. Leave it out."
+        return None
 
     def shown(self, rows: Integers) -> dict[str, list[Any]]:
         return self.properties(self.show, rows)

@@ -151,6 +151,8 @@ class _Attempt:
             plan = make_plan(writing, network, values, standing)
             communities = communities_of(network, values, links)
             result = _result(aim, network, prediction, values, plan, communities, verdict, seconds)
+            if network.circularity(job):
+                result = replace(result, expected_accuracy=None)
             facts = recorded_facts(result, reliable=not prediction.unreliable)
             try:
                 refusals = check_replacement(db, job, standing, plan, prediction.unreliable)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphkin._base.progress import Progress
-from graphkin._job.parts import Seeding
 from graphkin._methods.assess.estimates import Estimate, Reference, precision_and_recall
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.assess.holding_out import hold_out, median_rank
@@ -66,16 +65,6 @@ def cross_validate(
         None if reference.reason else reference.sizes,
         {"seed_precision": precision, "seed_recall": recall},
     )
-
-
-def circularity(network: Network, seeding: Seeding) -> str | None:
-    """Why hiding seeds would check nothing, where graphkin's own predictions are inputs."""
-    for output in network.outputs:
-        if output.gives_seeds and not network.seed_table.checked.any():
-            return f"{output}, and to agree with those is no check. Leave it out."
-        if output.may_have_seen(seeding):
-            return f"{output}, which may give a hidden seed away. Leave it out."
-    return None
 
 
 def unchecked(network: Network, contenders: Sequence[Contender], reason: str) -> Assessment:

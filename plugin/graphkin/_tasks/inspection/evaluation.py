@@ -23,7 +23,7 @@ from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
 from graphkin._tasks.inspection import auditing
 from graphkin._tasks.inspection.assessment import Assessment, contenders
-from graphkin._tasks.inspection.cross_validation import circularity, cross_validate, unchecked
+from graphkin._tasks.inspection.cross_validation import cross_validate, unchecked
 from graphkin._tasks.inspection.known import check_truth, read_known
 from graphkin._tasks.inspection.list_evaluation import evaluate_lists
 from graphkin._tasks.inspection.study import study
@@ -95,7 +95,7 @@ def evaluate(
                 f"{output}, and to agree with those is no check. Name the property in which a "
                 "person recorded the true classes."
             )
-        circular = circularity(network, checked)
+        circular = network.circularity(checked)
         tried = list(contenders(part(checked, Model), network, prediction, compare=compare))
         if checked.multi:
             if circular:
