@@ -1,7 +1,7 @@
 """The main job: selection, graph and seeds, prediction, written result."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 

@@ -116,7 +116,7 @@ def _find(ranker: Ranker) -> _Walked:
     tilts = [one.degree_weight for one in found.rankings]
     tilt = float(posterior_of(found.rankings).sum(axis=(1, 2)) @ tilts)
     logits, homophily = _settle_edge(ranker, found.logits, found.inside, tilt)
-    return _Walked(replace(found, logits=logits), lengths, homophily)
+    return _Walked(replace(found, logits=logits) if found.edge else found, lengths, homophily)
 
 
 def _weigh_walks(ranker: Ranker) -> tuple[Floats, Floats]:

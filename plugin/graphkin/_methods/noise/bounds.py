@@ -106,9 +106,10 @@ def prove_noise(
         spread = math.sqrt(abs(doubt @ (1 - doubt))) / len(table)
         return float(np.clip(doubt.mean() + deviations * spread, 0, assumed.most))
 
-    price = PRICE * min(undecided / CLEAR, 1) ** 2
+    # A clear graph does not rule out that a small class has members which nothing sets apart.
+    price = PRICE * (_harm(table, rates) - rates * (1 - min(undecided / CLEAR, 1) ** 2))
     # Wrong seeds that are plain to see all count, whatever their price.
-    noise = assumed.at(wrong(assumed.most * (_peak(profile - price * rates) / (RATES - 1)) ** 2))
+    noise = assumed.at(wrong(assumed.most * (_peak(profile - price) / (RATES - 1)) ** 2))
     fine = np.linspace(0, assumed.most, RATES**2)
     least, most = fine[np.interp(fine, rates, profile) >= profile.max() - PLAUSIBLE][[0, -1]]
     interval = min(wrong(least, -1), noise.rate), max(wrong(most, 1), noise.rate, assumed.rate)
@@ -121,6 +122,19 @@ def prove_noise(
         return kind.link(power * kind.log_odds(probabilities) + shift)
 
     return Proof(replace(noise, interval=interval), beliefs(chosen), flattened)
+
+
+def _harm(table: SeedTable, rates: Floats) -> Floats:
+    """The share of its seeds that a class is expected to lose at each rate, on average.
+
+    It is the rate itself where all have as many. A class with few loses far more of them.
+    """
+    sizes = np.bincount(table.classes)
+    if table.multi or np.count_nonzero(sizes) < 2:
+        return rates
+    sizes = sizes[sizes > 0]
+    strays = (len(table) - sizes) / sizes / (len(sizes) - 1)
+    return np.minimum(np.outer(rates, strays), 1).mean(axis=1)
 
 
 def _recalibration(kind: Likelihood, held_out: Floats) -> tuple[Terms, Prior, float]:

@@ -5,6 +5,7 @@ held-out seeds fall in that ranking gives the probabilities.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -63,7 +64,11 @@ class Members(OneClass):
                 np.broadcast_to(scores, (real.validation.count + 1, len(scores))), []
             )
             assert ranking
-            members[own] = Membership.of(ranker, [ranking])
+            found = Membership.of(ranker, [ranking])
+            # Where the probability levels off, the sum still tells the order.
+            order = odds.TIE_BREAK * np.arcsinh(scores - np.median(scores))
+            capped = np.minimum(found.logits, -np.log(LEAST_LIKELY)) + order
+            members[own] = replace(found, logits=capped)
         probabilities, calibration = against_background(real, members)
         probabilities[~known] = 1 / self.count
         return probabilities, calibration
