@@ -50,13 +50,16 @@ def print_evaluation(found: "Evaluation", truth: str | None) -> None:
 
 
 def _print_lists(found: "Evaluation", facts: Facts, truth: str | None) -> None:
+    kind = {"seeds": "seed", "trusted": "trusted seed", "audit": "check"}[facts["measured_on"]]
+    hidden = "" if facts["measured_on"] == "audit" else ", each hidden in turn"
     say(
-        f"Against the {count(facts['checks'], 'seed')}, each hidden in turn: micro F1 "
+        f"Against the {count(facts['checks'], kind)}{hidden}: micro F1 "
         f"{facts['micro_f1']:.1%} ({_span(facts['micro_f1_interval'])}), "
         f"macro F1 {facts['macro_f1']:.1%}.\n"
-        f"Always naming the commonest classes: micro F1 {facts['baseline_micro_f1']:.1%}.\n"
-        + facts["caveat"]
+        f"Always naming the commonest classes: micro F1 {facts['baseline_micro_f1']:.1%}."
     )
+    if facts["caveat"]:
+        say(facts["caveat"])
     if (expected := facts["expected_micro_f1"]) is not None:
         say(f"Expected of the inferred nodes, by their own probabilities: micro F1 {expected:.1%}.")
     say(f"Basis: {facts['basis']}. {BASES[facts['basis']]}")

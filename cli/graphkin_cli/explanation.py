@@ -58,9 +58,10 @@ def print_explanation(found: "Explanation") -> None:
 
 def _of_list(found: "Explanation") -> Iterator[str]:
     facts, sources, chances = found.summary, found.sources, found.probabilities
-    yield f"It is a seed of {listed(facts['given'])} in {name(sources['source'][0])}."
-    for said, doubt in zip(sources["said"], sources["suspicion"], strict=True):
-        yield f"  {name(said)} is wrong with probability {doubt:.3f}."
+    for source, own in sources.groupby("source", sort=False):
+        yield f"It is a seed of {listed(sorted(own['said']))} in {name(source)}."
+        for said, doubt in zip(own["said"], own["suspicion"], strict=True):
+            yield f"  {name(said)} is wrong with probability {doubt:.3f}."
     for own, chance in zip(chances["community"], chances["probability"], strict=True):
         if own in facts["lacking"]:
             yield f"  {name(own)} is lacking with probability {chance:.3f}."

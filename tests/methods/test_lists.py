@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 from hypothesis import given, settings
@@ -131,6 +132,43 @@ def test_a_seed_in_each_clique_is_enough():
     found = classify(sp.block_diag(cliques), {0: ["a", "b"], 8: ["c"], 16: ["b", "d"]}, multi=True)
     sets = [own and set(own) for own in found.labels]
     assert sets == [{"a", "b"}] * 8 + [{"c"}] * 8 + [{"b", "d"}] * 8 + [None]
+
+
+def test_sources_of_lists_are_rated_and_a_bad_one_or_a_copy_does_no_harm():
+    (graph, truth), rng = overlapping(1000, inside=0.5), np.random.default_rng(0)
+
+    def source(cover, noise):
+        wrong = rng.random(truth.sum()) < noise
+        nodes, classes = np.nonzero(truth)
+        listed = pd.Series(np.where(wrong, rng.integers(5, size=len(nodes)), classes), nodes)
+        return listed.groupby(level=0).agg(list)[rng.random(1000) < cover]
+
+    def run(trusted=(), **sources):
+        found = classify(graph, pd.DataFrame(sources), trusted=trusted, multi=True)
+        return found, micro_f1(np.array([np.isin(range(5), own) for own in found.labels]), truth)
+
+    good, model, junk = source(0.15, 0.1), source(1, 0.4), source(1, 1)
+    alone, (found, both) = run(good=good)[1], run(good=good, model=model)
+    assert both > alone + 2
+    assert [own["accuracy"] for own in found.sources] == pytest.approx([0.93, 0.73], abs=0.05)
+    assert run(good=good, model=model, copy=model)[1] > both - 1
+    assert run(good=good, junk=junk)[1] > alone - 1.5
+    kept = run(["good"], good=good, model=model)[0].labels
+    assert all(set(kept[node]) == set(own) for node, own in good.items())
+
+
+def test_columns_of_one_class_each_are_warned_of():
+    frame = pd.DataFrame({"first": [["a"], ["b"], ["a"]], "second": [["c"], ["c"], ["b"]]})
+    assert "rival opinions" in " ".join(classify(np.ones((3, 3)), frame, multi=True).warnings)
+
+
+def test_shares_may_add_up_to_more_than_one_and_the_rest_stands_alone():
+    graph, truth = overlapping(1000, inside=0.5)
+    lists = draw(truth, 0, 0)
+    found = infer(graph, lists, share={0: 0.5, 1: 0.6})[0]
+    assert found.probabilities.mean(axis=0)[:2] == pytest.approx([0.5, 0.6], abs=1e-3)
+    chosen = infer(graph, lists, rest=4)[1]
+    assert set(chosen[chosen[:, 4]].sum(axis=1)) == {1}
 
 
 def test_what_cannot_be_learned_is_refused():

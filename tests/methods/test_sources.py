@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from graphkin import classify
 from graphkin._base.seed_table import SeedTable
+from graphkin.generators import block_model, noisy_seeds
 from tests.support.blocks import drawn, links, source
 
 RNG = np.random.default_rng(0)
@@ -166,3 +167,17 @@ def test_any_sources_give_probabilities_and_trusted_nodes_keep_their_class(
     assert (found.labels[size:] == -1).all()
     assert (np.isnan(found.suspicion[:size]) == (frame.max(axis=1) < 0)).all()
     assert [one["seeds"] for one in found.sources] == (frame >= 0).sum().tolist()
+
+
+@pytest.mark.parametrize("trusted", [0, 40])
+@pytest.mark.parametrize("noise", [0, 0.2])
+def test_where_the_graph_says_little_several_sources_are_left_no_worse(trusted, noise):
+    for draw in range(2):
+        adjacency, truth = block_model([400] * 3, 0.008, 0.004, rng=draw)
+        seeds, order = noisy_seeds(truth, 900, noise, rng=draw), np.arange(1200) * 7 % 1200
+        frame = {name: np.where(order % 2 == half, seeds, -1) for half, name in enumerate("ab")}
+        frame = pd.DataFrame(frame).assign(checked=np.where(order < trusted, truth, -1))
+        found = classify(adjacency, frame, trusted=["checked"])
+        after, before = (np.mean((x == truth)[seeds >= 0]) for x in (found.labels, seeds))
+        assert after >= before - 0.01
+        assert found.noise_interval[0] - 0.03 <= noise <= found.noise_interval[1]

@@ -85,7 +85,13 @@ def test_classify_takes_any_collection_and_gives_tuples():
         ({0: {"a", "b"}, 1: {"b"}}, {"multi": False}, DataError, "multi=True"),
         (np.eye(3, dtype=bool), {}, InputError, "mapping or Series"),
         (pd.DataFrame({"a": [1, 2, 1], "b": [1, 2, 2]}), {}, InputError, "several columns"),
-        ({0: ["a"], 1: ["b"]}, {"rest": 0}, InputError, "--rest"),
+        ({0: ["a"], 1: ["b"]}, {"rest": "c"}, DataError, "No seed has the class of the rest"),
+        (
+            pd.DataFrame({"a": [["x"], ["y"]], "b": [["x", "y"], None]}),
+            {"trusted": ["a", "b"]},
+            DataError,
+            "node 0: 'a' says 'x', and 'b' says 'x', 'y'",
+        ),
         ({0: ["a"], 1: ["b"]}, {"method": "poisson"}, InputError, "--method"),
         ({0: ["a"], 1: ["b"]}, {"multi": "yes"}, InputError, "true or false"),
         ({0: ["a"], 1: "a"}, {}, DataError, "leave out --multi"),
@@ -118,13 +124,9 @@ def test_lists_that_were_meant_otherwise_are_warned_of(given, words):
 
 
 def test_each_refusal_comes_before_connecting_and_is_in_the_manual(offline_cli):
-    several = [["--seed", "b"], ["--seed-relationship", "R"], ["--seed-query", "RETURN 1"]]
-    values = {"--trusted": ["t"], "--rest": ["r"], "--share": ["a=0.1"], "--method": ["poisson"]}
-    options = [what for what in REFUSED if what.startswith("--") and what != "--audit"]
-    for more in [*several, *([what, *values.get(what, [])] for what in options)]:
+    for more in (["--method", "poisson"], ["--index"]):
         outcome = offline_cli("run", *flags(JOB), *more)
-        named = "several sources" if more in several else more[0]
-        assert (outcome.code, f"--multi cannot go with {named}" in outcome.err) == (2, True)
+        assert (outcome.code, f"--multi cannot go with {more[0]}" in outcome.err) == (2, True)
     page = (ROOT / "docs" / "multi.md").read_text("utf-8").partition("## What cannot go with")[2]
     listed = [re.sub("`", "", row) for row in re.findall(r"^\| (.*?) \|", page, re.MULTILINE)[2:]]
     assert sorted(", ".join(listed).split(", ")) == sorted(what.strip("`") for what in REFUSED)
@@ -152,8 +154,8 @@ def test_the_four_ways_give_the_same_seeds(driver, made):
         {"seed_query": rows + "collect(c) AS class, 'me' AS source"},
     ]:
         assert seeds_read(driver, NO_SEED | way) == seeds, way
-    with pytest.raises(InputError, match="several sources"):
-        graphkin.run(driver, NO_SEED | {"seed_query": rows + "c AS class, c AS source"})
+    by_class = NO_SEED | {"seed_query": rows + "c AS class, c AS source"}
+    assert seeds_read(driver, by_class) == seeds
     with pytest.raises(GuardError, match="No model is stored"):
         graphkin.predict(driver, JOB, 1)
     with pytest.raises(DataError, match="give --multi"):

@@ -224,11 +224,54 @@ def test_evaluate_copes_with_a_fold_that_takes_a_whole_class(posts, driver, cli)
     assert [row["seed_recall"] for row in found["classes"]] == [1, 0]
 
 
-@pytest.mark.parametrize("command", [("suggest", "--audit", 50), ("evaluate", "--audit", "truth")])
-def test_an_audit_is_refused(driver, cli, command):
-    refused = cli(*command, *OPTIONS)
-    assert refused.code == 2
-    assert "--multi cannot go with --audit" in refused.err
+def test_an_audit_measures_whole_lists(posts, driver, cli):
+    sample = graphkin.suggest(driver, JOB, audit=60)["key"].tolist()
+    assert (len(set(sample)), min(sample) >= SEEDS) == (60, True)
+    record = "MATCH (n:Post) WHERE n.id IN $keys SET n.checked = n.truth"
+    cypher(driver, record, keys=sample[:9])
+    assert "needs at least 10" in cli("evaluate", *OPTIONS, "--audit", "checked").err
+    cypher(driver, record, keys=sample)
+    found = cli("evaluate", *OPTIONS, "--audit", "checked", "--json").json
+    graphkin.run(driver, JOB)
+    pairs = value(
+        driver,
+        "MATCH (n:Post) WHERE n.checked IS NOT NULL RETURN collect([n.checked, n.community])",
+    )
+    assert (found["measured_on"], found["checks"], found["caveat"]) == ("audit", 60, None)
+    assert found["micro_f1"] == pytest.approx(f1(pairs))
+    assert "Against the 60 checks: micro F1" in cli("evaluate", *OPTIONS, "--audit", "checked").out
+
+
+def test_several_sources_and_a_trusted_one(posts, driver, cli, tmp_path):
+    cypher(
+        driver,
+        "MATCH (n:Post) SET n.expert = CASE WHEN n.id IN [0, 4] OR n.id >= 200 THEN n.truth END, "
+        "n.model = CASE WHEN n.id % 5 = 1 THEN [$tags[n.id % 4]] WHEN n.id > 60 THEN n.truth END",
+        tags=TAGS,
+    )
+    job = {k: v for k, v in JOB.items() if k != "noise"} | {
+        "seed": ["tags", "model"],
+        "trusted": "expert",
+    }
+    result = graphkin.run(driver, job | {"report": tmp_path / "report.html", "store_model": True})
+    rated = {own["source"]: own["accuracy"] for own in result.sources}
+    assert rated["model"] < rated["tags"] < rated["expert"] == 1
+    assert result.noise_interval[0] <= result.noise <= result.noise_interval[1]
+    rows = value(driver, "MATCH (n:Post) RETURN collect([n.truth, n.community, n.expert])")
+    assert all(set(expert) == set(found) for _, found, expert in rows if expert)
+    assert f1([row[:2] for row in rows]) > 0.95
+    top = graphkin.suspects(driver, job, top=1000)
+    assert set(top["source"]) == {"tags", "model"}
+    mistake = top[(top["key"] == 0) & top["suspect"]].iloc[0]
+    assert (mistake["source"], mistake["community"], mistake["mistake"]) == (
+        "tags",
+        TAGS[3],
+        "wrong",
+    )
+    assert mistake["others"] == [{"source": "expert", "said": TAGS[0]}]
+    assert cli("explain", *flags(job), "--node", 0).out.count("It is a seed of") == 2
+    assert "42 trusted seeds, each hidden" in cli("evaluate", *flags(job)).out
+    assert cli("suspects", *flags(job)).code == cli("run", *flags(job)).code == 0
 
 
 def test_doctor_counts_a_seed_once(posts, driver):

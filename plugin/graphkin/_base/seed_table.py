@@ -83,6 +83,14 @@ class SeedTable:
         np.add.at(votes, (rows[counted], self.classes[counted]), 1)
         return nodes, 2 * votes >= votes.max(axis=1, keepdims=True)
 
+    def by_source(self, count: int) -> tuple[Integers, Integers, Mask]:
+        """With `multi`, every list: its node, its source, and which of `count` classes it has."""
+        keys = self.sources.astype(np.int64) * self.size + self.nodes
+        keys, rows = np.unique(keys, return_inverse=True)
+        listed = np.zeros((len(keys), count), bool)
+        listed[rows, self.classes] = True
+        return keys % self.size, keys // self.size, listed
+
     def majority(self) -> Integers:
         """Each node's trusted class, or else its commonest, and -1 where it has no seed.
 

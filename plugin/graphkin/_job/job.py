@@ -101,7 +101,11 @@ def _check_together(job: Job) -> None:
             "of them. If a job file has one, --no-keep-others or --no-overwrite turns it off."
         )
     if job.multi:
-        _check_multi(job)
+        multi.check_options(job.method, index=job.index)
+    elif sum(job.share.values()) > 1 + 1e-6:
+        raise InputError(
+            "--share: a node has one class, so the shares must be at most 1 in all. Lower them."
+        )
     _check_sources(job)
     _check_properties(job)
     if job.through_feature and not job.through:
@@ -115,13 +119,6 @@ def _check_together(job: Job) -> None:
     if job.output:
         check_table_name(job.output)
     check_files_differ(files_of(job))
-
-
-def _check_multi(job: Job) -> None:
-    multi.check_options(vars(job))
-    ways = job.seed_label, job.seed_relationship, job.seed_query
-    if len(job.seed) + sum(map(bool, ways)) > 1:
-        raise multi.refusal(multi.SOURCES)
 
 
 def _check_sources(job: Job) -> None:

@@ -176,8 +176,8 @@ def _shares(value: Any) -> dict[str, float]:
         raise Expected(form) from None
     if not all(0 < share < 1 for share in shares.values()):
         raise Expected(form)
-    if len(shares) < len(pairs) or sum(shares.values()) > 1 + 1e-6:
-        raise Expected("one share for a class, and at most 1 in all")
+    if len(shares) < len(pairs):
+        raise Expected("one share for a class")
     return shares
 
 

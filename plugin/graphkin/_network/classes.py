@@ -52,8 +52,9 @@ class Classes:
         seed_table = self.seed_table
         if not seed_table.multi:
             return None
-        order = np.argsort(seed_table.classes, kind="stable")
-        return Lists.of_rows(seed_table.size, seed_table.nodes[order], seed_table.classes[order])
+        nodes, listed = seed_table.lists(len(self.values))
+        rows, classes = np.nonzero(listed)
+        return Lists.of_rows(seed_table.size, nodes[rows], classes)
 
     @property
     def seeds(self) -> Integers | Lists:
@@ -82,7 +83,7 @@ def number_classes(
 ) -> Classes:
     """The seeds of `size` nodes. `name` gives a row's key. A `few` new nodes may all be alike."""
     if seeding.multi:
-        sources = [seed_lists.as_one(sources, seeding)]
+        sources = seed_lists.as_items(sources, seeding)
     keys = [_keys(source, name, seeding.multi) for source in sources]
     found = _vocabulary(sources, keys)
     meaning, unused = found.merge(seeding.merge)
@@ -99,7 +100,7 @@ def number_classes(
     places = {key: place for place, key in enumerate(named)}
     tables = [[places.get(meaning.get(key, key), -1) for key in own] for own in keys]
     if seeding.multi:
-        seed_table, torn = seed_lists.gather(size, sources[0], tables[0]), [0]
+        seed_table, torn = seed_lists.gather(size, sources, tables), [0] * len(sources)
     else:
         seed_table, torn = _gather(size, sources, tables)
     times = np.bincount(seed_table.classes, minlength=len(named)).tolist()
@@ -121,9 +122,9 @@ def number_classes(
     classes = [found.spelling[key] for key in numbers]
     if seeding.multi and not few:
         classes = seed_lists.of_one_type(classes)
-        warnings += seed_lists.warnings(sources[0], seed_table, classes)
+        warnings += seed_lists.warnings(sources, seed_table, classes)
         seed_lists.check_classes(seed_table, classes, warnings)
-    _check_trusted(seed_table, classes, name)
+    (seed_lists.check_trusted if seeding.multi else _check_trusted)(seed_table, classes, name)
     return Classes(classes, seed_table, tuple(warnings), numbers.get(rest), share, meaning, unknown)
 
 

@@ -28,15 +28,19 @@ def is_by_name(adjacency: Any, seeds: Any) -> bool:
     return hasattr(seeds, "iloc") or isinstance(seeds, Mapping)
 
 
-def check_lists(seeds: Any) -> None:
+def check_lists(seeds: Any, trusted: Sequence[Any]) -> None:
+    """Columns of single values may be sources, or the places of one list, or yes and no."""
     check_pandas("seeds", seeds)
-    if not (isinstance(seeds, Mapping) or hasattr(seeds, "iloc")) or (
-        is_table(seeds) and seeds.shape[1] > 1
-    ):
+    if not (isinstance(seeds, Mapping) or hasattr(seeds, "iloc")):
         raise InputError(
-            "With multi=True, seeds must be one mapping or Series from a node to its classes, such "
-            f"as {{0: ['a', 'b'], 7: ['b']}}. It is a {type(seeds).__name__}"
-            f"{' with several columns' * is_table(seeds)}."
+            "With multi=True, seeds must be a mapping or Series from a node to its classes, such "
+            f"as {{0: ['a', 'b'], 7: ['b']}}. It is a {type(seeds).__name__}."
+        )
+    several = is_table(seeds) and seeds.shape[1] > 1 and not trusted
+    if several and not any(type(_as_list(cell)) is list for cell in seeds.to_numpy().flat):
+        raise InputError(
+            "With multi=True, several columns of seeds are several sources, and these hold no "
+            "lists. Give one column with each node's classes, or lists in each source's column."
         )
 
 

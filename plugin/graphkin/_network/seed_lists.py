@@ -1,11 +1,12 @@
-"""Seeds that are lists of classes: one source of their items, and what is amiss with them."""
+"""Seeds that are lists of classes: their items, and what is amiss with them."""
 
 import json
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,6 @@ from graphkin._base.seed_table import SeedTable
 from graphkin._base.source import Coded, Source
 from graphkin._base.spelling import Class
 from graphkin._base.wording import shown, some
-from graphkin._job import multi
 from graphkin._job.parts import Seeding
 from graphkin.errors import DataError
 
@@ -44,21 +44,49 @@ def _parsed(value: Any) -> Any:
     return value if found is None else found
 
 
-def as_one(sources: Sequence[Source], seeding: Seeding) -> Source:
+def as_items(sources: Sequence[Source], seeding: Seeding) -> list[Source]:
     """With a row for each item of each list. Several relationship types make one list."""
-    if len(sources) > max(len(seeding.seed_relationship), 1):
-        raise multi.refusal(multi.SOURCES)
-    given = Coded.joined([source.given.itemised() for source in sources])
-    return replace(sources[0], name="|".join(source.name for source in sources), given=given)
+    groups: dict[str | bool, list[Source]] = {}
+    for source in sources:
+        typed = source.name in seeding.seed_relationship
+        groups.setdefault(source.trusted if typed else source.name, []).append(source)
+    return [
+        replace(
+            group[0],
+            name="|".join(source.name for source in group),
+            given=Coded.joined([source.given.itemised() for source in group]),
+        )
+        for group in groups.values()
+    ]
 
 
-def gather(size: int, source: Source, table: list[int]) -> SeedTable:
-    """Each node's classes once, by the class or -1 that `table` has for each of the values."""
-    own, count = np.array(table, np.int64)[source.given.codes], max([0, *table]) + 1
-    cells = np.unique((source.given.rows.astype(np.int64) * count + own)[own >= 0])
-    nodes, classes = np.divmod(cells, count)
-    places, trusted = np.zeros(len(nodes), np.intp), np.array([False])
-    return SeedTable(size, nodes, classes, places, (source.name,), trusted, multi=True)
+def gather(size: int, sources: Sequence[Source], tables: list[list[int]]) -> SeedTable:
+    """Each source's classes for a node once, by the class or -1 that `tables` has for a value."""
+    count, cells = max([0, *chain(*tables)]) + 1, []
+    for source, table in zip(sources, tables, strict=True):
+        own = np.array(table, np.int64)[source.given.codes]
+        cells.append(np.unique((source.given.rows.astype(np.int64) * count + own)[own >= 0]))
+    nodes, classes = np.divmod(np.concatenate(cells), count)
+    places = np.repeat(np.arange(len(sources)), list(map(len, cells)))
+    names, trusted = tuple(s.name for s in sources), np.array([s.trusted for s in sources])
+    return SeedTable(size, nodes, classes, places, names, trusted, multi=True)
+
+
+def check_trusted(table: SeedTable, values: Sequence[Class], name: Callable[[int], Any]) -> None:
+    checked = table[table.checked]
+    rows, sources, listed = checked.by_source(len(values))
+    order = np.argsort(rows, kind="stable")
+    differ = (np.diff(rows[order]) == 0) & np.diff(listed[order], axis=0).any(axis=1)
+    for place in np.flatnonzero(differ)[:1]:
+        one, other = (
+            f"{shown(table.names[sources[i]])} says {some(compress(values, listed[i]))}"
+            for i in order[place : place + 2]
+        )
+        raise DataError(
+            f"Trusted sources disagree on the node {shown(name(int(rows[order[place]])))}: {one}, "
+            f"and {other}. Correct the wrong list, or take the less certain source out of "
+            "--trusted and give it as --seed."
+        )
 
 
 def of_one_type(values: list[Class]) -> list[Class]:
@@ -68,15 +96,17 @@ def of_one_type(values: list[Class]) -> list[Class]:
     return [int(v) if type(v) is float and abs(v) < 2**63 else v for v in values]
 
 
-def warnings(source: Source, seed_table: SeedTable, values: Sequence[Class]) -> list[str]:
+def warnings(
+    sources: Sequence[Source], seed_table: SeedTable, values: Sequence[Class]
+) -> list[str]:
     """Signs that the lists were meant otherwise."""
-    if list(values) == [0, 1] and len(source.given.rows) > len(seed_table):
+    if list(values) == [0, 1] and sum(len(s.given.rows) for s in sources) > len(seed_table):
         return [
             f"The seeds' lists hold only {some(values)}, with repeats, like the rows of a table of "
             "yes and no. They were read as two classes. Give each seed the names of its classes."
         ]
     texts = [value for value in values if type(value) is str]
-    listed = len(seed_table) > len(np.unique(seed_table.nodes))
+    listed = len(seed_table) > len(seed_table.by_source(len(values))[0])
     for text in texts:
         if _BRACKETED.fullmatch(text):
             return [_one_string(text, "")]
@@ -87,6 +117,11 @@ def warnings(source: Source, seed_table: SeedTable, values: Sequence[Class]) -> 
             # A name may well hold a comma. In a list, the parts also come up in other company.
             if len(own) > 1 and all(part in parts if listed else times[part] > 1 for part in own):
                 return [_one_string(text, f", as Cypher's split(text, {separator!r}) makes one")]
+    if not listed and np.count_nonzero(np.bincount(seed_table.sources[~seed_table.checked])) > 1:
+        return [
+            "No source gives a node more than one class, and they were read as rival opinions. If "
+            "they are parts of one list, join them in a --seed-query that returns no source."
+        ]
     return []
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.spelling import Class
 from graphkin._methods.noise.ratings import Ratings
 from graphkin._methods.prediction import Inference
@@ -32,18 +33,15 @@ def doubts_of(prediction: Inference, values: list[Class], top: int) -> Doubts:
     seed_table = prediction.ratings.seed_table
     if not seed_table.multi:
         return most_doubtful(prediction.ratings, values, top)
-    nodes, listed = seed_table.lists(len(values))
+    open_ = seed_table[~seed_table.checked]
+    nodes, sources, listed = open_.by_source(len(values))
     chances = prediction.probabilities[nodes]
     doubt = np.where(listed, 1 - chances, chances)
     places, classes = np.divmod(np.argsort(-doubt, axis=None, kind="stable")[:top], len(values))
-    return Doubts(
-        nodes[places],
-        classes,
-        [seed_table.names[0]] * len(places),
-        doubt[places, classes].astype(float),
-        [[] for _ in places],
-        ~listed[places, classes],
-    )
+    rows, names = nodes[places], [seed_table.names[k] for k in sources[places].tolist()]
+    others = _others(seed_table, values, rows, names)
+    lacking = ~listed[places, classes]
+    return Doubts(rows, classes, names, doubt[places, classes].astype(float), others, lacking)
 
 
 def most_doubtful(ratings: Ratings, values: list[Class], top: int) -> Doubts:
@@ -54,15 +52,17 @@ def most_doubtful(ratings: Ratings, values: list[Class], top: int) -> Doubts:
         seed_table.nodes[seeds],
         [seed_table.names[k] for k in seed_table.sources[seeds].tolist()],
     )
-    near, on_node = seed_table[np.isin(seed_table.nodes, rows)], dict[int, list[dict[str, Any]]]()
+    others, doubt = _others(seed_table, values, rows, sources), ratings.doubt[seeds].astype(float)
+    return Doubts(rows, seed_table.classes[seeds], sources, doubt, others)
+
+
+def _others(
+    table: SeedTable, values: list[Class], rows: Integers, sources: list[str]
+) -> list[list[dict[str, Any]]]:
+    near, on_node = table[np.isin(table.nodes, rows)], dict[int, list[dict[str, Any]]]()
     for row, source, number in zip(near.nodes.tolist(), near.sources, near.classes, strict=True):
-        on_node.setdefault(row, []).append(
-            {"source": seed_table.names[source], "said": values[number]}
-        )
-    others = [
+        on_node.setdefault(row, []).append({"source": table.names[source], "said": values[number]})
+    return [
         [seed for seed in on_node[row] if seed["source"] != source]
         for row, source in zip(rows.tolist(), sources, strict=True)
     ]
-    return Doubts(
-        rows, seed_table.classes[seeds], sources, ratings.doubt[seeds].astype(float), others
-    )

@@ -98,8 +98,9 @@ def classify(
         min_confidence: A node whose largest probability is below this stays unassigned, as does
             one that no seed can reach.
         multi: A node may have several classes. `seeds` is then a mapping or a Series from a node
-            to a list, tuple, set or array of them, or to one. `labels` holds a tuple for each
-            node, likeliest first, or `None`, and a row of `probabilities` need not sum to 1.
+            to a list, tuple, set or array of them, or to one; or a DataFrame with such a column for
+            each source. `labels` holds a tuple for each node, likeliest first, or `None`, and a row
+            of `probabilities` need not sum to 1.
 
     Raises:
         graphkin.errors.InputError: An option is wrong, or an argument has the wrong type or shape.
@@ -109,10 +110,8 @@ def classify(
     check_settings(method, settings, min_confidence)
     trusted = [trusted] if isinstance(trusted, str | int) else list(_names(trusted))
     if OPTIONS["multi"].checked("multi", multi):
-        check_options(
-            {"method": method, "trusted": trusted, "rest": rest is not None, "share": share}
-        )
-        check_lists(seeds)
+        check_options(method)
+        check_lists(seeds, trusted)
     by_name = multi or is_by_name(adjacency, seeds)
     check_trusted(seeds, trusted)
     wanted = OPTIONS["relationship_feature"].checked(

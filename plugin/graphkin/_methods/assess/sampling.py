@@ -29,13 +29,13 @@ def draw(labels: Integers, size: int, rng: np.random.Generator | None = None) ->
     smaller one, and a result that has learned from some checks is audited on other nodes.
     """
     rng = rng or np.random.default_rng(zlib.crc32(labels.astype("<i4").tobytes()))
-    random_keys = rng.permutation(len(labels))
+    order = rng.permutation(len(labels))
     communities = np.flatnonzero(np.bincount(labels + 1)) - 1
     even = size // (2 * max(len(communities), 1))
     first = np.zeros(len(labels), bool)
     for community in communities if even >= OWN_STRATUM else ():
-        first[np.flatnonzero(labels[random_keys] == community)[:even]] = True
-    return rng.permutation(random_keys[np.argsort(~first, kind="stable")[:size]])
+        first[np.flatnonzero(labels[order] == community)[:even]] = True
+    return rng.permutation(order[np.argsort(~first, kind="stable")[:size]])
 
 
 def strata_of(labels: Integers, checked: Mask) -> Integers:

@@ -167,7 +167,11 @@ class Lists(OneClass):
         chosen = above(probabilities, np.where(free, bar, 1 / 2)[:, None], rest)
         chosen &= (found.beliefs.known & problem.targets)[:, None]
         bar = bar if free.any() else f1_threshold(found.held_out)
-        return replace(found, chosen=chosen, held_out_chosen=above(found.held_out, bar, rest))
+        # Without a class's only seed, there would be no such class.
+        lists = self.table.tested.lists(self.count)[1]
+        learnable = self.seeds.indicators.sum(axis=0) > lists
+        held_out = above(found.held_out * learnable, bar, rest)
+        return replace(found, chosen=chosen, held_out_chosen=held_out)
 
 
 def f1_threshold(probabilities: Floats) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.progress import Progress
 from graphkin._base.spelling import identity, spelled
 from graphkin._base.wording import count, shown, some
@@ -22,7 +22,7 @@ from graphkin._tasks.inspection.assessment import Assessment, Contender
 from graphkin._tasks.inspection.known import Known
 from graphkin.errors import DataError, InputError
 
-_REMEDY = "Check all the nodes that `graphkin suggest --audit 100` lists, with the same job."
+REMEDY = "Check all the nodes that `graphkin suggest --audit 100` lists, with the same job."
 
 
 def check_apart(job: Job, name: str) -> None:
@@ -101,7 +101,7 @@ def _refuse_unusable(network: Network, labels: Integers, checks: Known, rows: In
         apart = f", beside {on_seeds:,} on seeds, which do not count" * bool(on_seeds)
         raise DataError(
             f"--audit: {name} has {count(found, 'check')}{apart}, and an audit needs at least "
-            f"{sampling.FEWEST_CHECKS}. {_REMEDY}"
+            f"{sampling.FEWEST_CHECKS}. {REMEDY}"
         )
     if truth[checked].min() >= len(values):
         raise DataError(
@@ -113,7 +113,7 @@ def _refuse_unusable(network: Network, labels: Integers, checks: Known, rows: In
         where = f"in {some(names)}" if names else "that are unassigned"
         raise DataError(
             f"--audit: the {found:,} checks in {name} are no random sample, since none is among "
-            f"the {int(missed.sum()):,} nodes {where}. {_REMEDY}"
+            f"the {int(missed.sum()):,} nodes {where}. {REMEDY}"
         )
 
 
@@ -136,22 +136,37 @@ def _doubts(
                 "counts as a check there, though not as a seed. Remove it where no one has looked."
             )
         return
-    traits: dict[str, Floats] = {
-        "their confidence": prediction.probabilities.max(axis=1)[rows],
-        "their number of links": network.graph.links.neighbours[rows].astype(float),
-        "their place in the database": rows.astype(float),
-    }
-    if unlike := sampling.untypical(sampling.strata_of(labels, checked), checked, traits):
-        yield (
-            f"The nodes checked in {name} differ from the others in {' and '.join(unlike)}. So "
-            "they are no random sample, or one of another result, and the figures may be far off. "
-            f"{_REMEDY}"
-        )
+    strata = sampling.strata_of(labels, checked)
+    if text := unlike(network, prediction, checks.name, rows, checked, strata):
+        yield text
     largest = np.bincount(labels + 1).argmax() - 1
     if np.ptp(truth[checked]) == 0 and truth[checked][0] != largest:
         yield f"Every check in {name} has the same class. Record the other answers too."
     elif not np.any(truth == labels, where=checked):
         yield f"Every check in {name} differs from the result. Record those that agree with it too."
+
+
+def unlike(
+    network: Network,
+    prediction: Inference,
+    name: str,
+    rows: Integers,
+    checked: Mask,
+    strata: Integers,
+) -> str | None:
+    """A warning if the `checked` among the `rows` differ from the others of their `strata`."""
+    traits: dict[str, Floats] = {
+        "their confidence": prediction.probabilities.max(axis=1)[rows],
+        "their number of links": network.graph.links.neighbours[rows].astype(float),
+        "their place in the database": rows.astype(float),
+    }
+    if not (found := sampling.untypical(strata, checked, traits)):
+        return None
+    return (
+        f"The nodes checked in {shown(name)} differ from the others in {' and '.join(found)}. So "
+        "they are no random sample, or one of another result, and the figures may be far off. "
+        f"{REMEDY}"
+    )
 
 
 def _estimate(sample: Audit, labels: Integers, numbers: Integers) -> Estimate:

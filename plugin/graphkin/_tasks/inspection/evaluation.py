@@ -14,7 +14,6 @@ from graphkin._db.read import schema
 from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import part
-from graphkin._job.multi import refusal
 from graphkin._job.parts import Model
 from graphkin._methods.assess.estimates import Estimate, mean_f1, precision_and_recall
 from graphkin._methods.assess.expectation import judged_nodes, rare_classes
@@ -56,9 +55,9 @@ class Evaluation:
             `truth_recall`.
         methods: A row a method, best F1 first; only the job's own unless they were compared.
         sources: With an audit, each `source` of seeds: its `checks`, `accuracy` and `interval`.
-        calibration: With `multi`, `against` the "seeds" or the "truth": the `pairs` of a node and a
-            class with a probability from `low` to `high`, and the share of them that is
-            `expected` and that is `observed` to hold.
+        calibration: With `multi`, `against` the "seeds", the "audit" or the "truth": the `pairs` of
+            a node and a class with a probability from `low` to `high`, and the share of them that
+            is `expected` and that is `observed` to hold.
     """
 
     summary: "pd.Series[Any]"
@@ -83,8 +82,6 @@ def evaluate(
     """
     checked = as_job(job)
     if audit is not None:
-        if checked.multi:
-            raise refusal("--audit")
         auditing.check_apart(checked, audit)
 
     def answer(db: Database, network: Network, prediction: Inference) -> Evaluation:
@@ -98,10 +95,10 @@ def evaluate(
         circular = network.circularity(checked)
         tried = list(contenders(part(checked, Model), network, prediction, compare=compare))
         if checked.multi:
-            if circular:
+            if circular and audit is None:
                 raise InputError(circular)
             summary, classes, methods, bands = evaluate_lists(
-                db, network, tried, truth, checked.min_confidence, progress, compare=compare
+                db, network, tried, truth, audit, checked.min_confidence, progress, compare=compare
             )
             return Evaluation(summary, classes, methods, pd.DataFrame(columns=_SOURCES), bands)
         known = _read_truth(db, network, truth) if truth else None

@@ -124,14 +124,11 @@ def _of_one_class(network: Network, prediction: Inference, row: int) -> dict[str
 
 def _of_lists(network: Network, prediction: Inference, row: int) -> dict[str, Any]:
     assert prediction.chosen is not None
-    values, seed_table, chances = (
-        network.classes.values,
-        network.seed_table,
-        prediction.probabilities[row],
-    )
+    assert network.classes.lists is not None
+    values, chances = network.classes.values, prediction.probabilities[row]
     order = np.argsort(-chances, kind="stable").tolist()
     chosen = [k for k in order if prediction.chosen[row, k]]
-    given = sorted(seed_table.classes[seed_table.nodes == row].tolist())
+    given = network.classes.lists[np.array([row])].items.tolist()
     lacking = [values[k] for k in order if chances[k] > 0.5 and k not in given]
     return {
         "community": [values[k] for k in chosen] or None,

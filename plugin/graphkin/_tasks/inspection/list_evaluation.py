@@ -9,14 +9,18 @@ import pandas as pd
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.progress import Progress
+from graphkin._base.wording import count, shown
 from graphkin._db.session.database import Database
+from graphkin._methods.assess import sampling
 from graphkin._methods.assess.expectation import expected_of_lists, judged_nodes
 from graphkin._methods.assess.lists import Scores, calibration, commonest, micro_interval
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
+from graphkin._tasks.inspection import auditing
 from graphkin._tasks.inspection.assessment import Contender
 from graphkin._tasks.inspection.known import check_truth, read_known_lists
+from graphkin.errors import DataError
 
 COMMONEST = "commonest"
 """In place of a method: every node gets the seeds' commonest classes."""
@@ -29,8 +33,8 @@ _NOISY = (
     "these figures down, and a mistake that follows the graph counts as right."
 )
 _NO_GAIN = (
-    "They are not clearly predicted better than by the commonest classes. There are too few of "
-    "them, or this graph says little about their classes."
+    "The lists are not clearly predicted better than by the commonest classes. There are too few "
+    "of them, or this graph says little about their classes."
 )
 
 
@@ -59,6 +63,7 @@ def evaluate_lists(
     network: Network,
     contenders: Sequence[Contender],
     truth: str | None,
+    audit: str | None,
     min_confidence: float,
     progress: Progress,
     *,
@@ -68,24 +73,34 @@ def evaluate_lists(
     prediction = contenders[0].found
     assert prediction
     read = _read_truth(db, network, truth) if truth else None
+    checks = _read_audit(db, network, audit) if audit else None
     table, predictions = network.seed_table, {}
     for done, each in enumerate(contenders):
         progress("Cross-validating", done, len(contenders))
         predictions[each.name] = each.predict(prediction.graph, table, min_confidence)
     true = _on_truth(prediction, predictions, *read) if read else None
-    seeds = _on_seeds(prediction, predictions, min_confidence)
-    methods = [_figures(name, seeds, true) for name in seeds.chosen]
+    if audit and checks:
+        tested, caveat = (
+            _on_truth(prediction, predictions, *checks),
+            _doubt(network, prediction, audit, checks[0]),
+        )
+    else:
+        tested = _on_seeds(prediction, predictions, min_confidence)
+        caveat = None if table.checked.any() else _NOISY
+    measured_on = "audit" if audit else "trusted" if table.checked.any() else "seeds"
+    methods = [_figures(name, tested, true) for name in tested.chosen]
     own, baseline, expected = methods[0], methods[-1]["micro_f1"], expected_of_lists(prediction)
+    no_gain = _NO_GAIN if own["micro_f1_interval"][0] <= baseline else None
     facts = {
         **own,
         "expected_micro_f1": expected and expected.micro_f1,
         "baseline_micro_f1": baseline,
         "basis": prediction.basis,
-        "seeds": len(seeds.known),
-        "measured_on": "seeds",
-        "checks": len(seeds.known),
+        "seeds": int(np.sum(network.given >= 0)),
+        "measured_on": measured_on,
+        "checks": len(tested.known),
         "noise": prediction.noise,
-        "caveat": _NOISY + f" {_NO_GAIN}" * (own["micro_f1_interval"][0] <= baseline),
+        "caveat": " ".join(filter(None, [caveat, no_gain])) or None,
         **_NO_ACCURACY,
         "rare": [],
     }
@@ -95,9 +110,11 @@ def evaluate_lists(
     listed = pd.DataFrame(methods if compare else [own])
     return (
         pd.Series(facts, dtype=object),
-        _classes(network, expected, seeds, true),
+        _classes(network, expected, {"audit" if audit else "seed": tested, "truth": true}),
         listed.sort_values(ranking, ascending=False, kind="stable", ignore_index=True),
-        pd.DataFrame(seeds.bands("seeds") + (true.bands("truth") if true else [])),
+        pd.DataFrame(
+            tested.bands("audit" if audit else "seeds") + (true.bands("truth") if true else [])
+        ),
     )
 
 
@@ -124,6 +141,24 @@ def _read_truth(db: Database, network: Network, name: str) -> tuple[Integers, Ma
     return rows, known[rows]
 
 
+def _read_audit(db: Database, network: Network, name: str) -> tuple[Integers, Mask]:
+    known = read_known_lists(db, network, name)
+    rows = np.flatnonzero(
+        known.any(axis=1) & judged_nodes(network.seed_table, network.graph.targets)
+    )
+    if len(rows) < sampling.FEWEST_CHECKS:
+        raise DataError(
+            f"--audit: {shown(name)} has {count(len(rows), 'check')} beside the seeds, and an "
+            f"audit needs at least {sampling.FEWEST_CHECKS}. {auditing.REMEDY}"
+        )
+    return rows, known[rows]
+
+
+def _doubt(network: Network, prediction: Inference, name: str, checked: Integers) -> str | None:
+    rows = np.flatnonzero(judged_nodes(network.seed_table, network.graph.targets))
+    return auditing.unlike(network, prediction, name, rows, np.isin(rows, checked), 0 * rows)
+
+
 def _on_truth(
     prediction: Inference, predictions: Mapping[str, Inference], rows: Integers, known: Mask
 ) -> _Test:
@@ -148,18 +183,18 @@ def _figures(name: str, seeds: _Test, true: _Test | None) -> dict[str, Any]:
 
 
 def _classes(
-    network: Network, expected: Scores | None, seeds: _Test, true: _Test | None
+    network: Network, expected: Scores | None, tests: Mapping[str, _Test | None]
 ) -> pd.DataFrame:
-    count = len(network.classes.values)
+    width = len(network.classes.values)
     columns = {
-        "community": class_column(network.classes.values, np.arange(count)),
-        "seeds": seeds.known.sum(axis=0),
+        "community": class_column(network.classes.values, np.arange(width)),
+        "seeds": network.seed_table.lists(width)[1].sum(axis=0),
         "precision": expected.precision if expected else np.nan,
         "recall": expected.recall if expected else np.nan,
     }
-    for name, test in (("seed", seeds), ("truth", true)):
+    for name, test in tests.items():
         if test:
             scores = test.scores("auto")
-            columns[f"{name}_precision"] = scores.precision[:count]
-            columns[f"{name}_recall"] = scores.recall[:count]
+            columns[f"{name}_precision"] = scores.precision[:width]
+            columns[f"{name}_recall"] = scores.recall[:width]
     return pd.DataFrame(columns)

@@ -11,7 +11,6 @@ from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import some
 from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
-from graphkin._job.multi import refusal
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.assess.sampling import FEWEST_CHECKS, draw
 from graphkin._methods.assess.suggest import suggest as most_helpful
@@ -118,14 +117,14 @@ def suggest(
     check_top(top)
     checked = as_job(job)
     if audit is not None:
-        if checked.multi:
-            raise refusal("--audit")
         check_top(audit, "audit", FEWEST_CHECKS)
 
     def rank(db: Database, network: Network, prediction: Inference) -> pd.DataFrame:
         open_ = judged_nodes(network.seed_table, network.graph.targets)
         if audit is not None:
-            sample = np.flatnonzero(open_)[draw(prediction.labels[open_], audit)]
+            # A list has no one class to be sampled by.
+            strata = np.zeros(open_.sum(), int) if checked.multi else prediction.labels[open_]
+            sample = np.flatnonzero(open_)[draw(strata, audit)]
             return _table(network, prediction, sample, {})
         rows, scores = most_helpful(prediction.graph, open_, prediction, top)
         community, confidence, _ = values_of(prediction, len(network.nodes.index)).columns
