@@ -36,11 +36,11 @@ seeds are few, and those few cannot show that."""
 def stack(problem: Problem, answers: Answers, target: OneClass) -> Beliefs:
     experts, known, real = answers.logits, answers.known, problem.members or problem
     name = next((x for x, one in experts.items() if one.calibration and target.exclusive), "")
-    own, others = experts.get(name), problem.others(known)
-    unfair = target.exclusive and _unfair(experts.values(), others)
-    if own and len(experts) == 1:
-        return _as_it_stands(real, own, unfair=unfair)
+    if (own := experts.get(name)) and len(experts) == 1:
+        return _as_it_stands(real, own)
 
+    others = problem.others(known)
+    unfair = target.exclusive and _unfair(experts.values(), others)
     terms = {x: target.term(problem, one) for x, one in experts.items()}
     held_out, priors = {x: terms[x].held_out for x in terms}, target.priors(answers.prior, experts)
     stacker = target.stacker(problem, held_out, unfair=unfair)
@@ -58,7 +58,7 @@ def stack(problem: Problem, answers: Answers, target: OneClass) -> Beliefs:
     if problem.members:
         kept[:] = share == 1  # two rankings have no common scale
     if own and (kept == 1).all():
-        return _as_it_stands(real, own, unfair=unfair)
+        return _as_it_stands(real, own)
 
     for term in terms.values():
         term.logits[problem.seeds.nodes] = term.held_out
@@ -66,9 +66,12 @@ def stack(problem: Problem, answers: Answers, target: OneClass) -> Beliefs:
     probabilities, calibration = target.calibrate(problem, stacker, mixture, tables, known)
     parts: WeightedParts = [((1 - kept) * mixture.weight(x), terms[x].parts) for x in terms]
     parameters = {key: value for one in experts.values() for key, value in one.parameters.items()}
-    sums = (*(own.calibration.sums if own and own.calibration else ()), (held_out, answers.prior))
+    sums = (
+        *(own.calibration.sums if own and own.calibration else ()),
+        (held_out, answers.prior, stacker.bias),
+    )
     if own and kept.any():
-        alone, at_seeds = _as_it_stands(real, own, unfair=unfair), probabilities[real.seeds.nodes]
+        alone, at_seeds = _as_it_stands(real, own), probabilities[real.seeds.nodes]
         at_seeds += kept[real.seeds.nodes, None] * (alone.at_seeds - at_seeds)
         probabilities += kept[:, None] * (alone.probabilities - probabilities)
         mostly = share > 1 / 2 and 2 * len(sample) > len(others)
@@ -76,17 +79,17 @@ def stack(problem: Problem, answers: Answers, target: OneClass) -> Beliefs:
         parts.append((kept, own.parts))
     probabilities = probabilities.astype(real.graph.links.dtype, copy=False)
     calibration = replace(calibration, sums=sums)
-    return Beliefs(real, probabilities, calibration, known, parts, parameters, unfair)
+    return Beliefs(real, probabilities, calibration, known, parts, parameters)
 
 
-def _as_it_stands(problem: Problem, own: ExpertLogits, *, unfair: bool) -> Beliefs:
+def _as_it_stands(problem: Problem, own: ExpertLogits) -> Beliefs:
     """Without its fold, nothing is known of a seed that is alone in its component."""
     nodes, known, probabilities = problem.seeds.nodes, problem.reached, odds.softmax(own.logits)
     lone = nodes[~shared(problem.graph.links.components[nodes], problem.validation.folds)]
     probabilities[~known] = probabilities[lone] = 1 / problem.seeds.count
     assert own.calibration
     parts: WeightedParts = [(1.0, own.parts)]
-    return Beliefs(problem, probabilities, own.calibration, known, parts, own.parameters, unfair)
+    return Beliefs(problem, probabilities, own.calibration, known, parts, own.parameters)
 
 
 def _unfair(experts: Collection[ExpertLogits], others: Integers) -> bool:

@@ -110,6 +110,8 @@ def _support(parts: WeightedParts, probabilities: Floats) -> dict[Credit, Floats
     """For each credit, a number a node."""
     size = len(probabilities)
     sums = {credit: np.zeros(size, np.float32) for _, own in parts for credit in own}
+    if len(sums) == 1:  # it has all the credit, however small
+        return dict.fromkeys(sums, np.ones(size, np.float16))
 
     def add(rows: slice) -> None:
         classes = probabilities[rows].argmax(axis=1)

@@ -16,7 +16,6 @@ class Beliefs:
     Attributes:
         probabilities: A row a node. A seed's is held out, and so has not seen its given class.
         known: The nodes about which there is any evidence.
-        unfair: Whether the seeds' mix of classes is not that of the other nodes.
         parts: The log odds behind the answer, by origin.
         parameters: What was chosen by the experts that have a part in it.
     """
@@ -27,7 +26,6 @@ class Beliefs:
     known: Mask
     parts: WeightedParts
     parameters: Mapping[str, float]
-    unfair: bool
 
     @property
     def held_out(self) -> Floats:

@@ -60,8 +60,8 @@ class Calibration:
         sized: Whether the classes' sizes are known. If not, the probabilities only rank the nodes.
         clustered: Whether the seeds were found by following links.
         oversampled: The classes that seem far commoner among the seeds than among the nodes.
-        sums: Those that were fitted, each as its held-out terms and their prior. A pattern in the
-            seeds' mistakes is looked for in them, as the fit may have learned it.
+        sums: Those that were fitted, each as its held-out terms, their prior and that of the bias.
+            A pattern in the seeds' mistakes is looked for in them, as the fit may have learned it.
         influence: From a node to each seed's weight on it, where the seeds act along the links.
     """
 
@@ -72,7 +72,7 @@ class Calibration:
     sized: bool = True
     clustered: bool = False
     oversampled: Mask | None = None
-    sums: tuple[tuple[Terms, Prior], ...] = ()
+    sums: tuple[tuple[Terms, Prior, float], ...] = ()
     influence: Callable[[int], Floats] | None = None
     warnings: tuple[str, ...] = ()
 

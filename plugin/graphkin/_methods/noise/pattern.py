@@ -15,8 +15,9 @@ from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.logits import Prior, Terms
 from graphkin._methods.core.noise import OFTEN, PRIOR_SEEDS, Confusion, NoiseModel
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.stacking.likelihood import Categorical
-from graphkin._methods.stacking.stacker import FREE_BIAS, Stacker
+from graphkin._methods.stacking.stacker import Stacker
 
 OWN_PATTERN = 0.05
 """A confusion matrix must beat one rate strongly, and by these log odds more a seed. That much
@@ -25,16 +26,15 @@ comes from the experts' own mistakes, which have a pattern too."""
 
 def find_pattern(beliefs: Beliefs) -> NoiseModel | None:
     """In any of the sums behind the `beliefs`."""
-    found = (_pattern(beliefs, terms, prior) for terms, prior in beliefs.calibration.sums)
+    found = (_pattern(beliefs.problem, *one) for one in beliefs.calibration.sums)
     return next(filter(None, found), None)
 
 
-def _pattern(beliefs: Beliefs, terms: Terms, prior: Prior) -> NoiseModel | None:
-    problem = beliefs.problem
+def _pattern(problem: Problem, terms: Terms, prior: Prior, bias: float) -> NoiseModel | None:
     weights, given = problem.validation.weights * problem.testable, problem.settings.noise
     if given == 0 or not len(seeds := problem.seeds[weights > 0]):
         return None
-    stacker = Stacker.of(terms, Categorical.of(problem), weights, FREE_BIAS * beliefs.unfair)
+    stacker = Stacker.of(terms, Categorical.of(problem), weights, bias)
     usual = odds.softmax(stacker.usual(prior))
     stacker, prior = stacker.flexible(prior)
     needed = stacker.fit(prior).evidence + odds.STRONG + OWN_PATTERN * len(seeds)

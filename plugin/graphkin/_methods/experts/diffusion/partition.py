@@ -115,7 +115,7 @@ def partition(problem: Problem, model: Model, without: list[Floats]) -> Partitio
         convincing,
         trusted,
         clustered=model.clustered,
-        sums=((stages, prior),),
+        sums=((stages, prior, stacker.bias),),
         influence=model.influence,
         warnings=tuple(text for text, applies in warnings.items() if applies),
     )

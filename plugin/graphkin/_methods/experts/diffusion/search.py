@@ -73,7 +73,10 @@ class _Record:
     def __init__(self, space: Krylov, problem: Problem) -> None:
         self._space, self._problem, validation = space, problem, problem.validation
         scored = np.flatnonzero(validation.link_weights)
-        self._scored, self._weights = problem.seeds[scored], validation.weights[scored]
+        self._scored, self._weights = (
+            problem.seeds[scored],
+            validation.weights[scored].astype(space.constants.dtype),
+        )
         self._rows = np.concatenate([problem.sample, self._scored.nodes])
         # A sampled node hears all the folds, and a validation seed all but its own.
         own = np.concatenate([np.full(len(problem.sample), -1), validation.folds[scored]])
