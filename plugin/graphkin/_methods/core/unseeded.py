@@ -51,7 +51,6 @@ def unseeded(whole: Problem, probabilities: Floats) -> Integers:
     inside = _community(graph, total <= np.quantile(total[sample], shares[chances.argmin()]))
     inside &= problem.targets
     empty = inside[seeds.nodes].sum() < STRAYS * rates[classes[inside]].sum()
-    inside[seeds.nodes] = False
     return rows[inside & empty]
 
 

@@ -30,8 +30,8 @@ from graphkin._methods.stacking.trust import trust
 from graphkin._methods.targets.one_class import LEAST_LIKELY, OneClass, Posterior
 
 IMPLIED, DEPENDENCE = (0.75, 1.0), (0.4, 0.7)
-"""The priors on the weight of what the rarest class implies, over all its experts,
-and of what a node's others say."""
+"""The priors on the weight of what the rarest class implies, over all its experts, and of what a
+node's other classes say."""
 
 PRIOR_COUNT = 2.0
 """A pair of classes starts with so many seeds that list them as often as is usual."""
@@ -118,9 +118,8 @@ class Lists(OneClass):
         blind = replace(stacker, held_out=nothing).fit({"none": FIXED})
         convincing, trusted = trust(blend.evidence - blind.evidence, problem.testable[scored].sum())
         probabilities, sizes = expit(blend.logits(terms)), expit(blind.bias)
-        probabilities += (1 - trusted) * (
-            sizes - probabilities
-        )  # it may have beaten chance by luck
+        # The sum may have beaten chance by luck.
+        probabilities += (1 - trusted) * (sizes - probabilities)
         probabilities[~known] = probabilities[nodes[~problem.testable]] = sizes
         return probabilities, Calibration(float(rate), convincing, trusted)
 
@@ -154,12 +153,8 @@ class Lists(OneClass):
 
         A seed's bar is one half, so that its list changes only where it is probably wrong.
         """
-        problem, probabilities, rest = (
-            found.beliefs.problem,
-            found.probabilities,
-            self.settings.rest,
-        )
-        free = found.beliefs.known & problem.targets
+        problem, probabilities = found.beliefs.problem, found.probabilities
+        free, rest = found.beliefs.known & problem.targets, self.settings.rest
         free[self.seeds.nodes] = False
         for own, share in self.settings.share.items():
             shares.impose_mean(probabilities[:, own], share, problem.targets, free)

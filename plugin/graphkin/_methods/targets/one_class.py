@@ -122,16 +122,14 @@ class OneClass:
             shifts = shares.estimated_shifts(held_out, probabilities[others])
             probabilities = shares.shifted(probabilities, shifts)
             probabilities[nodes] = held_out
-        convincing, trusted = trust(
-            mixture.evidence - stacker.by_chance(best), len(stacker.weights)
-        )
+        evidence = mixture.evidence - stacker.by_chance(best)
+        convincing, trusted = trust(evidence, len(stacker.weights))
         if (doubt := 1 - trusted) > odds.NEGLIGIBLE:
             # The experts may have beaten chance by luck, and then only the classes' sizes are
             # known. Those overrule the experts' choice only where one class has most of the nodes.
-            blind = probabilities.mean(axis=0)
-            probabilities += doubt * (
-                (blind if blind.max() > 1 / 2 else 1 / self.count) - probabilities
-            )
+            sizes = probabilities.mean(axis=0)
+            blind = sizes if sizes.max() > 1 / 2 else 1 / self.count
+            probabilities += doubt * (blind - probabilities)
         probabilities[~known] = 1 / self.count
         return probabilities, Calibration(best.rate_or(problem.noise.rate), convincing, trusted)
 
@@ -152,11 +150,8 @@ class OneClass:
 
         The probabilities are changed in place, to allow for no more than that.
         """
-        problem, probabilities, noise = (
-            beliefs.problem,
-            beliefs.probabilities,
-            self.noise_of(beliefs),
-        )
+        problem, probabilities = beliefs.problem, beliefs.probabilities
+        noise = self.noise_of(beliefs)
         if problem.settings.noise is not None:
             return noise.at(problem.settings.noise), beliefs.at_seeds
         sample, validation = problem.sample[problem.reached[problem.sample]], problem.validation
@@ -180,8 +175,8 @@ class OneClass:
         """Each node gets its likeliest class, once the known shares hold."""
         problem, known, warnings = found.beliefs.problem, found.beliefs.known, []
         probabilities, fixed = found.probabilities, self.fixed_nodes(problem)
-        if self.settings.rest is None and len(apart := unseeded(problem, probabilities)):
-            apart = np.setdiff1d(apart, self.seeds.nodes)
+        apart = unseeded(problem, probabilities) if self.settings.rest is None else fixed[:0]
+        if len(apart := np.setdiff1d(apart, self.seeds.nodes)):
             probabilities[apart] = (probabilities[apart] + 1 / self.count) / 2
             warnings.append(_UNSEEDED.format(len(apart), len(apart) / problem.targets.sum()))
         if self.settings.share:

@@ -81,11 +81,8 @@ class Sources(OneClass):
         noise = defer_to_majority(
             table, self.seeds, probabilities, passes[1], self.likelihood, prove=prove
         )
-        # The training seeds are not the user's, so their weights on a node would tell nothing.
-        calibration = replace(beliefs.calibration, influence=None)
-        return Posterior(
-            replace(beliefs, known=known, calibration=calibration), probabilities, held_out, noise
-        )
+        beliefs = _without_influence(replace(beliefs, known=known))
+        return Posterior(beliefs, probabilities, held_out, noise)
 
     def fixed_nodes(self, problem: Problem) -> Integers:
         return self.table.nodes[self.table.checked]
@@ -124,11 +121,14 @@ class MemberSources(Members):
         pooled = float(np.isin(table.nodes, found.beliefs.problem.seeds.nodes).mean())
         least, most = found.noise.interval or (0, 0)
         interval = min(pooled * least, rate), max(1 - pooled * (1 - most), rate)
-        noise = NoiseModel(found.noise.slopes, rate, interval=interval)
-        calibration = replace(found.beliefs.calibration, influence=None)
-        return Posterior(
-            replace(found.beliefs, calibration=calibration), found.probabilities, held_out, noise
-        )
+        given = self.settings.noise is not None
+        noise = NoiseModel(found.noise.slopes, rate, interval=None if given else interval)
+        return Posterior(_without_influence(found.beliefs), found.probabilities, held_out, noise)
+
+
+def _without_influence(beliefs: Beliefs) -> Beliefs:
+    """The training seeds are not the user's, so their weights on a node would tell nothing."""
+    return replace(beliefs, calibration=replace(beliefs.calibration, influence=None))
 
 
 def _first(target: OneClass, graph: Graph) -> tuple[Seeds, bool]:
