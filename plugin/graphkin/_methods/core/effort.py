@@ -109,7 +109,6 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
     count = seeds.lists.shape[1]
     return replace(
         effort,
-        folds=min(max(int(2 * columns / count), folds), 5, len(seeds)),
         validation=min(4 * cells, SAMPLE // 2),
         sums=each >= 2 * count and effort.sums,
         link_rank=int(max(min(4 * count, each, 128), effort.link_rank)),
