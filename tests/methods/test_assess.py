@@ -7,9 +7,10 @@ import scipy.sparse as sp
 import graphkin
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
-from graphkin._methods.assess.estimates import Reference, wilson
+from graphkin._methods.assess.estimates import Reference
 from graphkin._methods.assess.holding_out import held_out_labels, hold_out, median_rank
 from graphkin._methods.assess.influence import influence
+from graphkin._methods.assess.metrics import wilson
 from graphkin._methods.assess.suggest import suggest
 from graphkin._methods.classify import predict
 from graphkin._methods.core.noise import without_noise
@@ -231,3 +232,18 @@ def test_the_weights_of_auto_fall_along_a_path():
     graph, given = MatrixOperator(path(30)), seeds_at(30, {2: 0, 6: 0, 10: 0, 20: 1, 24: 1, 28: 1})
     weights = influence(graph, given, predict(Graph(graph), given, "auto", Settings()), 12)
     assert weights[10] > weights[6] > weights[2] > 0
+
+
+@pytest.mark.parametrize("count", [2, 80])
+def test_the_expected_accuracy_is_evaluates_and_gives_way_to_the_held_out_seeds(count):
+    adjacency, truth = block_model([2400 // count] * count, count / 600, 0.0012, rng=0)
+    given = noisy_seeds(truth, 400, 0, rng=0)
+    given[np.unique(truth, return_index=True)[1]] = range(count)
+    found = predict(Graph(MatrixOperator(adjacency)), given, "auto", Settings())
+    reference, free = Reference(found), (given < 0) & (found.labels >= 0)
+    estimate = reference.assess(found.labels, held_out_labels(found))
+    assert reference.expected_accuracy() == estimate.estimated_accuracy / estimate.answered
+    actual = np.mean((found.labels == truth)[free])
+    assert reference.expected_accuracy() == pytest.approx(actual, abs=0.08)
+    found.probabilities[free] = np.eye(count)[found.labels[free]]
+    assert Reference(found).expected_accuracy() < actual + 0.08

@@ -17,7 +17,7 @@ from graphkin._methods.noise.pattern import count_confusions
 from graphkin._methods.stacking.likelihood import Categorical
 from graphkin._methods.stacking.stacker import Stacker
 from graphkin.generators import block_model, noisy_seeds
-from tests.support import shared
+from tests.support import blocks, shared
 from tests.support.blocks import links
 
 
@@ -133,6 +133,18 @@ def test_where_the_graph_says_little_the_seeds_are_left_no_worse(count, noise):
         assert least - 0.005 <= noise <= most
         claimed = found.probabilities.max(axis=1) - (found.labels == truth)
         assert claimed[seeds < 0].mean() < 0.1
+
+
+def test_a_small_class_keeps_most_of_its_members_that_nothing_sets_apart():
+    losses = []
+    for draw in range(10):
+        rng = np.random.default_rng(draw)
+        truth = (rng.random(1200) < 0.2).astype(int)
+        graph = links(truth * (rng.random(1200) > 0.25), 5, 0.75, rng)
+        seeds = blocks.drawn(truth, [80, 20], rng)
+        after, before = after_and_before(graphkin.classify(graph, seeds), seeds, truth)
+        losses.append(before - after)
+    assert np.mean(losses) < 0.02
 
 
 def test_seeds_that_are_not_shown_to_be_wrong_are_still_ranked():

@@ -56,6 +56,8 @@ def test_evaluate_sees_through_the_noise(nodes, cli):
     assert found["agreement"] == pytest.approx(0.9)
     assert found["agreement"] < found["estimated_accuracy"] <= 1
     assert found["interval"][0] <= found["estimated_accuracy"] <= found["interval"][1]
+    expected = cli("run", *OPTIONS, "--dry-run", "--json").json["expected_accuracy"]
+    assert expected == round(found["estimated_accuracy"], 4)
     assert (found["accuracy"], found["truth_nodes"]) == (1, 170)
     assert [row["truth_recall"] for row in found["classes"]] == [1, 1]
     assert sum(row["seed_recall"] * row["seeds"] for row in found["classes"]) == pytest.approx(27)

@@ -11,6 +11,7 @@ from graphkin._base.lists import Lists
 from graphkin._db.read.nodes import Nodes
 from graphkin._graph.communities import conductance, conductance_of_overlapping
 from graphkin._methods.assess import expectation
+from graphkin._methods.assess.estimates import Reference
 from graphkin._methods.prediction import Basis, Inference
 from graphkin._network.classes import Classes
 from graphkin._network.network import Network
@@ -157,7 +158,10 @@ def describe_rare(classes: Classes, prediction: Inference) -> list[dict[str, Any
 
 
 def expected_accuracy(prediction: Inference) -> float | None:
-    expected = expectation.expected_accuracy(prediction)
+    """A list can be partly right, so lists have none."""
+    if prediction.chosen is not None or not expectation.vouched_for(prediction).any():
+        return None
+    expected = Reference(prediction).expected_accuracy()
     return None if expected is None else round(expected, 4)
 
 

@@ -6,17 +6,17 @@ class, and the classes' sizes.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
+from graphkin._methods.assess.expectation import vouched_for
 from graphkin._methods.assess.holding_out import held_out_labels
+from graphkin._methods.assess.metrics import mean_f1, wilson
+from graphkin._methods.core import odds
 from graphkin._methods.core.noise import without_noise
 from graphkin._methods.prediction import Inference
-
-Z = 1.96
-"""The standard deviations on each side of a 95% interval."""
 
 SIGNIFICANT = 2.33
 """The standard deviations by which the held-out seeds must beat chance: one time in a hundred."""
@@ -50,6 +50,7 @@ class Estimate:
         interval: A 95% interval for it, from the number of seeds and the doubt about the noise.
         precision, recall: By class, for all nodes. NaN where there is nothing to divide by.
         answered: The share of all nodes that get a class.
+        margin: Half of the interval that the number of seeds alone would give.
     """
 
     agreement: float | None
@@ -59,6 +60,14 @@ class Estimate:
     precision: Floats | None = None
     recall: Floats | None = None
     answered: float = 1.0
+    margin: float = 0.0
+
+    def without(self, luck: float) -> "Estimate":
+        """Less what the sample of seeds has flattered the nodes that get a class."""
+        if self.estimated_accuracy is None or self.interval is None:
+            return self
+        accuracy = np.clip(self.estimated_accuracy - self.answered * luck, *self.interval)
+        return replace(self, estimated_accuracy=float(accuracy))
 
     @property
     def f1(self) -> float | None:
@@ -66,23 +75,6 @@ class Estimate:
         if self.precision is None or self.recall is None:
             return None
         return mean_f1(self.precision, self.recall)
-
-
-def mean_f1(precision: Floats, recall: Floats) -> float:
-    """Over the classes that have a recall."""
-    precision, recall = np.nan_to_num(precision[~np.isnan(recall)]), recall[~np.isnan(recall)]
-    return float(np.mean(2 * precision * recall / np.maximum(precision + recall, 1e-12)))
-
-
-def precision_and_recall(known: Integers, found: Integers, count: int) -> tuple[Floats, Floats]:
-    """By class, over the nodes whose class is known. NaN where there is nothing to divide by."""
-    known, found = known[known >= 0], found[known >= 0]
-    right, claimed, present = (
-        np.bincount(classes[classes >= 0], minlength=count)[:count]
-        for classes in (known[known == found], found, known)
-    )
-    with np.errstate(invalid="ignore"):
-        return right / claimed, right / present
 
 
 class Reference:
@@ -96,6 +88,7 @@ class Reference:
             prediction.targets,
         )
         self._nodes = np.arange(table.size) if targets is None else np.flatnonzero(targets)
+        self._prediction = prediction
         self._given = given = table.tested.majority()
         self._count, seeds = len(prediction.classes), np.flatnonzero(given >= 0)
         sizes = np.bincount(given[seeds], minlength=self._count)
@@ -141,7 +134,34 @@ class Reference:
         return np.bincount(classes[classes >= 0], minlength=self._count) / len(classes)
 
     def assess(self, labels: Integers, held_out: Integers) -> Estimate:
-        """A method, by its `labels` with all the seeds and its `held_out` ones."""
+        """A method, by its `labels` with all the seeds and its `held_out` ones.
+
+        All methods are tried on the same seeds, so they share the luck of that sample.
+        """
+        return self._by_seeds(labels, held_out).without(self._own(0.0)[1])
+
+    def expected_accuracy(self) -> float | None:
+        """`auto`'s own, among the nodes that get a class."""
+        found, luck = self._own(self._prediction.min_confidence)
+        accuracy = found.without(luck).estimated_accuracy
+        return None if accuracy is None or not found.answered else min(accuracy / found.answered, 1)
+
+    def _own(self, min_confidence: float) -> tuple[Estimate, float]:
+        """`auto` on its held-out seeds, and by how much it did better there by luck.
+
+        Its confidence on all the other nodes varies far less than a few seeds do. So a difference
+        within their margin is taken for luck, and one of twice that refutes the confidence.
+        """
+        own = self._prediction
+        found = self._by_seeds(own.labels, held_out_labels(own, min_confidence))
+        claims = odds.across(np.maximum, own.probabilities)
+        claims = claims[vouched_for(own) & (claims >= min_confidence)]
+        if found.estimated_accuracy is None or not (found.answered and len(claims)):
+            return found, 0.0
+        gap = found.estimated_accuracy / found.answered - float(claims.mean(dtype=np.float64))
+        return found, math.copysign(max(min(abs(gap), 2 * found.margin - abs(gap)), 0), gap)
+
+    def _by_seeds(self, labels: Integers, held_out: Integers) -> Estimate:
         seeds, count = self._seeds, self._count
         agreement = float(np.mean(held_out[seeds] == self._given[seeds])) if len(seeds) else None
         if self.reason or agreement is None:
@@ -167,7 +187,9 @@ class Reference:
         )
         interval = self._interval(accuracy, agreement, float(effective))
         answered = float(table[:-1].sum())
-        return Estimate(agreement, None, accuracy, interval, precision, recall, answered)
+        ends = without_noise(np.array(wilson(agreement, effective)), self.noise, self._count)
+        margin = float(ends[1] - ends[0]) / 2
+        return Estimate(agreement, None, accuracy, interval, precision, recall, answered, margin)
 
     def _interval(self, accuracy: float, agreement: float, seeds: float) -> tuple[float, float]:
         """The noise may lie anywhere in its interval, so that doubt adds to the other in full."""
@@ -178,10 +200,3 @@ class Reference:
             by_noise = without_noise(agreement, rate, self._count) - middle
             ends.append(min(max(accuracy + sign * (abs(by_sampling) + abs(by_noise)), 0.0), 1.0))
         return ends[0], ends[1]
-
-
-def wilson(share: float, count: float) -> tuple[float, float]:
-    """Wilson's interval for a share, which holds for few trials and near 0 and 1."""
-    extra = Z**2 / count
-    half = math.sqrt(extra * share * (1 - share) + extra**2 / 4)
-    return (share + extra / 2 - half) / (1 + extra), (share + extra / 2 + half) / (1 + extra)

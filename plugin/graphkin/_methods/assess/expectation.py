@@ -6,8 +6,6 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.seed_table import SeedTable
-from graphkin._methods.assess.estimates import Reference
-from graphkin._methods.assess.holding_out import held_out_labels
 from graphkin._methods.assess.lists import Scores
 from graphkin._methods.prediction import Inference
 
@@ -47,18 +45,6 @@ def vouched_for(prediction: Inference) -> Mask:
     if prediction.basis != "checked":
         nodes[seed_table.nodes] = False  # a seed's node is as sure as the seed seems
     return nodes
-
-
-def expected_accuracy(prediction: Inference) -> float | None:
-    """What `evaluate` estimates, among the nodes that get a class. A list can be partly right, so
-    lists have none."""
-    if prediction.chosen is not None or not vouched_for(prediction).any():
-        return None
-    held_out = held_out_labels(prediction, prediction.min_confidence)
-    found = Reference(prediction).assess(prediction.labels, held_out)
-    if found.estimated_accuracy is None or not found.answered:
-        return None
-    return found.estimated_accuracy / found.answered
 
 
 def rare_classes(sizes: Floats | Integers) -> list[int]:

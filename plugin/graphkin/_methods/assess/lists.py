@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from graphkin._base.arrays import Floats, Mask
-from graphkin._methods.assess.estimates import mean_f1, wilson
+from graphkin._methods.assess.metrics import mean_f1, wilson
 
 BANDS = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0)
 """The edges of the bands of probability in which the calibration is told."""

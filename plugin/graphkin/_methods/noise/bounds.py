@@ -28,6 +28,9 @@ CLEAR = 0.05
 """Where under this share of each class lies near a boundary, the graph itself shows that the
 classes are sharp, and the price falls."""
 
+UNEVEN = 1.5
+"""A class is small if it would lose over so many times the share of its seeds that all lose."""
+
 PLAUSIBLE = math.log(20)
 """The interval holds the rates that are within these log odds of the likeliest."""
 
@@ -107,7 +110,7 @@ def prove_noise(
         return float(np.clip(doubt.mean() + deviations * spread, 0, assumed.most))
 
     # A clear graph does not rule out that a small class has members which nothing sets apart.
-    price = PRICE * (_harm(table, rates) - rates * (1 - min(undecided / CLEAR, 1) ** 2))
+    price = PRICE * (rates * min(undecided / CLEAR, 1) ** 2 + _small_class_losses(table, rates))
     # Wrong seeds that are plain to see all count, whatever their price.
     noise = assumed.at(wrong(assumed.most * (_peak(profile - price) / (RATES - 1)) ** 2))
     fine = np.linspace(0, assumed.most, RATES**2)
@@ -124,17 +127,16 @@ def prove_noise(
     return Proof(replace(noise, interval=interval), beliefs(chosen), flattened)
 
 
-def _harm(table: SeedTable, rates: Floats) -> Floats:
-    """The share of its seeds that a class is expected to lose at each rate, on average.
+def _small_class_losses(table: SeedTable, rates: Floats) -> Floats:
+    """What the small classes would lose beyond the others, as a share of their seeds, at each rate.
 
-    It is the rate itself where all have as many. A class with few loses far more of them.
+    A class gets the same strays however few seeds it has.
     """
     sizes = np.bincount(table.classes)
-    if table.multi or np.count_nonzero(sizes) < 2:
-        return rates
-    sizes = sizes[sizes > 0]
+    if table.multi or len(sizes := sizes[sizes > 0]) < 2:
+        return 0 * rates
     strays = (len(table) - sizes) / sizes / (len(sizes) - 1)
-    return np.minimum(np.outer(rates, strays), 1).mean(axis=1)
+    return np.minimum(np.outer(rates, np.maximum(strays - UNEVEN, 0)), 1).mean(axis=1)
 
 
 def _recalibration(kind: Likelihood, held_out: Floats) -> tuple[Terms, Prior, float]:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphkin._base.progress import Progress
-from graphkin._methods.assess.estimates import Estimate, Reference, precision_and_recall
+from graphkin._methods.assess.estimates import Estimate, Reference
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.assess.holding_out import hold_out, median_rank
+from graphkin._methods.assess.metrics import precision_and_recall
 from graphkin._methods.core.seeds import Settings
 from graphkin._network.network import Network
 from graphkin._tasks.inspection.assessment import Assessment, Contender

@@ -15,8 +15,9 @@ from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import part
 from graphkin._job.parts import Model
-from graphkin._methods.assess.estimates import Estimate, mean_f1, precision_and_recall
+from graphkin._methods.assess.estimates import Estimate
 from graphkin._methods.assess.expectation import judged_nodes, rare_classes
+from graphkin._methods.assess.metrics import mean_f1, precision_and_recall
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
