@@ -108,11 +108,8 @@ def test_a_full_run_fits_the_stored_model_anew(network):
     assert classes(network, 200) == ["safe"]
 
 
-@pytest.mark.parametrize(
-    "options",
-    [{"multi": True}, {"relationship_query": "MATCH (a)-->(b) RETURN a AS source, b AS target"}],
-)
-def test_a_run_that_cannot_fit_a_model_leaves_the_stored_one(network, options):
+def test_a_run_that_cannot_fit_a_model_leaves_the_stored_one(network):
+    options = {"relationship_query": "MATCH (a)-->(b) RETURN a AS source, b AS target"}
     store_model(network)
     with pytest.raises(GuardError, match="cannot fit one"):
         graphkin.run(network, JOB | options)

@@ -253,8 +253,7 @@ class Story(RuleBasedStateMachine):
 
     @rule(job=JOBS, meanwhile=st.lists(ACTIONS, max_size=2))
     def run_with_lists(self, job, meanwhile):
-        lists = {"multi": True, "method": "auto", "store_model": False}
-        self.command(graphkin.run, job | lists, list(meanwhile))
+        self.run(job | {"multi": True, "method": "auto"}, meanwhile)
 
     @rule(arrivals=ARRIVALS, meanwhile=st.lists(ACTIONS, max_size=2))
     def only_new(self, arrivals, meanwhile):

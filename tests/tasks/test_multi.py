@@ -36,6 +36,7 @@ EDITS = [
     "community = n.community[..1], n.community_confidence = n.community_confidence[..1]",
     "community_suspect = NOT coalesce(n.community_suspect, false)",
 ]
+ELEMENT = "MATCH (n:Account {id: 1}) RETURN elementId(n)"
 keyed = pytest.mark.parametrize("job", [JOB, JOB | {"key": "id"}], ids=["no key", "key"])
 
 
@@ -244,8 +245,8 @@ def test_a_list_that_is_edited_during_the_run_is_kept(driver, made):
 def test_a_property_goes_from_classes_to_lists_and_back(driver, made):
     cypher(driver, "MATCH (n:Account) SET n.first = n.likes[0]")
     graphkin.run(driver, PLAIN | {"store_model": True})
-    with pytest.raises(GuardError, match="stored model"):
-        graphkin.run(driver, JOB)
+    graphkin.run(driver, JOB)
+    assert type(graphkin.predict(driver, JOB, value(driver, ELEMENT)).community[0]) is list
     graphkin.clear(driver, PLAIN)
     graphkin.run(driver, PLAIN)
     assert "multi" not in graphkin.runs(driver).job[0]

@@ -150,3 +150,24 @@ def test_a_model_of_the_other_kind_says_what_to_do(driver, fans, cli):
             with pytest.raises(GuardError, match=f"gives a node .*{remedy}.*--store-model"):
                 command(driver, asked)
     assert cli("predict", *flags(JOB), "--node", 1).code == 0
+
+
+def test_several_sources_a_trusted_one_and_the_rest(driver, fans):
+    """Golf is never listed, so those who have no other interest are the rest."""
+    cypher(
+        driver,
+        """MATCH (n:Account) WITH n, [k IN n.truth WHERE k <> 'golf'] AS own
+        WITH n, CASE own WHEN [] THEN ['none'] ELSE own END AS own
+        SET n.likes = CASE WHEN n.id % 2 = 0 THEN own END,
+            n.checked = CASE WHEN n.id % 7 = 0 THEN own END,
+            n.guess = CASE WHEN n.id % 4 = 0 THEN [['art', 'film', 'jazz'][n.id % 3]] END""",
+    )
+    job = JOB | {"seed": ["guess", "likes"], "trusted": "checked", "rest": "none"}
+    store_model(driver, job)
+    arrive(driver, 200, fans["art"], checked=["film", "jazz"], likes=["art"])
+    arrive(driver, 201, likes=["jazz"], guess=["art"])
+    arrive(driver, 202, fans["golf"])
+    arrive(driver, 203, fans["art"])
+    only_new(driver, job)
+    assert sets(driver, *range(200, 204)) == [{"film", "jazz"}, {"jazz"}, {"none"}, {"art"}]
+    assert holding(driver)[200][WRITTEN[2]]

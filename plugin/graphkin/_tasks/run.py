@@ -182,12 +182,12 @@ class _Attempt:
             lambda tx: find_model(tx, db, target(job)), write=False
         ):
             return job.store_model, []
-        if not (job.multi or job.relationship_query):
+        if not job.relationship_query:
             return True, []
         refusal = (
-            f"This job has a stored model, which --only-new and `predict` need, and a run with "
-            f"{'--multi' if job.multi else '--relationship-query'} cannot fit one. Choose another "
-            "--write, or remove the predictions and their model with `graphkin clear`."
+            "This job has a stored model, which --only-new and `predict` need, and a run with "
+            "--relationship-query cannot fit one. Choose another --write, or remove the "
+            "predictions and their model with `graphkin clear`."
         )
         return False, [refuse(part(job, Writing), refusal)]
 
