@@ -181,3 +181,12 @@ def test_where_the_graph_says_little_several_sources_are_left_no_worse(trusted, 
         after, before = (np.mean((x == truth)[seeds >= 0]) for x in (found.labels, seeds))
         assert after >= before - 0.01
         assert found.noise_interval[0] - 0.03 <= noise <= found.noise_interval[1]
+
+
+@pytest.mark.parametrize("open_", [0, 1])
+def test_nearly_every_seed_may_be_trusted(open_):
+    checked = np.where(np.arange(1200) < 1190, TRUTH, -1)
+    tip = np.where(np.arange(1200) == 1189 + open_, (TRUTH + 1) % 4, -1)
+    found = run(["checked"], checked=checked, tip=tip)
+    assert found.probabilities.sum(axis=1) == pytest.approx(1)
+    assert 0 <= found.noise_interval[0] <= found.noise <= found.noise_interval[1] < 0.002

@@ -75,7 +75,8 @@ def prove_noise(
 ) -> Proof:
     """Each node of the `table` has one seed, and a row of `held_out`, `weights` and `testable`.
 
-    `assumed` is the likeliest noise, and `undecided` the graph's `boundary_share`.
+    Rates are shares of the seeds that are not trusted. `assumed` is the likeliest noise,
+    and `undecided` the graph's `boundary_share`.
     """
     # A node has one seed, so its likelihood is linear in the rate.
     kind, highest = (likelihood(table, assumed.at(rate)) for rate in (LEAST_NOISE, assumed.most))
@@ -105,8 +106,8 @@ def prove_noise(
     def wrong(rate: float, deviations: float = 0.0) -> float:
         """The expected share of wrong seeds, moved by so many of its standard deviations."""
         posterior = fixed(kind, rate).posterior(beliefs(at(rate)))
-        doubt = 1 - posterior[table.nodes, table.classes]
-        spread = math.sqrt(abs(doubt @ (1 - doubt))) / len(table)
+        doubt = 1 - posterior[table.nodes, table.classes][~table.checked]
+        spread = math.sqrt(abs(doubt @ (1 - doubt))) / len(doubt)
         return float(np.clip(doubt.mean() + deviations * spread, 0, assumed.most))
 
     # A clear graph does not rule out that a small class has members which nothing sets apart.

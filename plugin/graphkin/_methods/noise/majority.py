@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Mask
 from graphkin._base.seed_table import SeedTable
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.noise import NoiseModel
@@ -36,38 +36,48 @@ def defer_to_majority(
     """
     trusted, rows = np.isin(voted.nodes, table.nodes[table.checked]), probabilities[voted.nodes]
     rows[trusted] = voted.indicators[trusted]
-    # The first source is the majority, and the second the trusted seeds.
-    one = replace(voted.table, sources=trusted[voted.table.nodes].astype(np.intp))
-    bounds, open_share = None, float(np.mean(one.sources == 0))
-    if voted.lists is not None:
-        kind = list_noise(voted.lists)
-    elif open_share:
+    doubt = (0.0, 0.0) if prove else None
+    if prove and not trusted.all():
+        doubt = _defer(table, voted, rows, trusted, beliefs, likelihood)
+    probabilities[voted.nodes] = rows
+    rate = _wrong(probabilities, table)
+    interval = doubt and (max(rate - doubt[0], 0), min(rate + doubt[1], 1))
+    return replace(beliefs.problem.noise, rate=rate, confusions=(), interval=interval)
+
+
+def _defer(
+    table: SeedTable,
+    voted: Seeds,
+    rows: Floats,
+    trusted: Mask,
+    beliefs: Beliefs,
+    likelihood: Callable[[SeedTable, NoiseModel], Likelihood],
+) -> tuple[float, float]:
+    """Change the `rows` in place, and say how much less and how much more noise there may be."""
+    names, sources = ("majority", "trusted"), trusted[voted.table.nodes].astype(np.intp)
+    one = replace(voted.table, sources=sources, names=names, trusted=np.array([False, True]))
+    if voted.lists is None:
         kind = count_confusions(rows[~trusted], voted.classes[~trusted], None)[0]
     else:
-        kind = NoiseModel.uniform(voted.count)
-    if prove and open_share:
-        assumed = NoiseModel(np.array([kind.slopes[0] / open_share, 0 * kind.slopes[0]]))
-        assumed = assumed.at(_wrong(rows, one.nodes, one.classes))
-        weights, problem = np.zeros(len(voted)), beliefs.problem
-        for part in (np.arange(len(voted)), np.flatnonzero(trusted)):
-            hashes = problem.graph.node_hashes[voted.nodes]
-            weights[subsample(problem.effort.validation, part, hashes)] = 1
-        held_out, testable = beliefs.probabilities[voted.nodes], np.ones(len(voted), bool)
-        proof = prove_noise(one, held_out, likelihood, assumed, weights, testable).noise
-        proven = min(max(proof.rate, open_share * _refuted(table, voted)), assumed.rate)
-        after, before = (likelihood(one, noise) for noise in (assumed.at(proven), assumed))
-        rows[~trusted] = replace(after, rows=after.rows / before.rows).posterior(rows)[~trusted]
-        bounds = proof.interval
-    probabilities[voted.nodes] = rows
-    rate = _wrong(probabilities, table.nodes, table.classes)
-    if not bounds:
-        return NoiseModel(kind.slopes, rate)
-    least, most = np.clip(np.add(bounds, rate - _wrong(rows, one.nodes, one.classes)), 0, 1)
-    return NoiseModel(kind.slopes, rate, interval=(min(float(least), rate), max(float(most), rate)))
+        kind = list_noise(voted.lists)
+    assumed = NoiseModel(np.array([kind.slopes[0], 0 * kind.slopes[0]]))
+    assumed = assumed.at(_wrong(rows, one[~one.checked]))
+    weights, problem = np.zeros(len(voted)), beliefs.problem
+    for part in (np.arange(len(voted)), np.flatnonzero(trusted)):
+        hashes = problem.graph.node_hashes[voted.nodes]
+        weights[subsample(problem.effort.validation, part, hashes)] = 1
+    held_out, testable = beliefs.probabilities[voted.nodes], np.ones(len(voted), bool)
+    proof = prove_noise(one, held_out, likelihood, assumed, weights, testable).noise
+    proven = min(max(proof.rate, _refuted(table, voted)), assumed.rate)
+    after, before = (likelihood(one, noise) for noise in (assumed.at(proven), assumed))
+    rows[~trusted] = replace(after, rows=after.rows / before.rows).posterior(rows)[~trusted]
+    assert proof.interval
+    left, share = _wrong(rows, one[~one.checked]), 1 - float(one.checked.mean())
+    return share * max(left - proof.interval[0], 0), share * max(proof.interval[1] - left, 0)
 
 
-def _wrong(probabilities: Floats, rows: Integers, classes: Integers) -> float:
-    return max(1 - float(probabilities[rows, classes].mean(dtype=np.float64)), 0)
+def _wrong(probabilities: Floats, table: SeedTable) -> float:
+    return max(1 - float(probabilities[table.nodes, table.classes].mean(dtype=np.float64)), 0)
 
 
 def _refuted(table: SeedTable, voted: Seeds) -> float:
