@@ -13,7 +13,7 @@ from benchmarks import accuracy_cases
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.estimates import Reference
-from graphkin._methods.assess.holding_out import held_out_labels
+from graphkin._methods.assess.expectation import held_out_labels
 from graphkin._methods.assess.suggest import suggest
 from graphkin._methods.classify import predict
 from graphkin._methods.core.seeds import Settings

@@ -8,7 +8,8 @@ import graphkin
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator
 from graphkin._methods.assess.estimates import Reference
-from graphkin._methods.assess.holding_out import held_out_labels, hold_out, median_rank
+from graphkin._methods.assess.expectation import held_out_labels
+from graphkin._methods.assess.holding_out import hold_out, median_rank
 from graphkin._methods.assess.influence import influence
 from graphkin._methods.assess.metrics import wilson
 from graphkin._methods.assess.suggest import suggest

@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers
-from graphkin._methods.assess.expectation import vouched_for
-from graphkin._methods.assess.holding_out import held_out_labels
+from graphkin._methods.assess.expectation import held_out_labels, vouched_for
 from graphkin._methods.assess.metrics import mean_f1, wilson
 from graphkin._methods.core import odds
 from graphkin._methods.core.noise import without_noise

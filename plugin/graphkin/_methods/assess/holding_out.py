@@ -7,25 +7,15 @@ import numpy as np
 from graphkin._base.arrays import Integers
 from graphkin._base.seed_table import SeedTable
 from graphkin._graph.graph import Graph
+from graphkin._methods.assess.expectation import held_out_labels
 from graphkin._methods.classify import predict
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import Seeds, Settings, classes_of
 from graphkin._methods.prediction import Inference
 
 
-def held_out_labels(prediction: Inference, min_confidence: float = 0.0) -> Integers:
-    """By `auto`, which has held out every seed already. All other nodes have -1."""
-    table, held_out = prediction.ratings.seed_table, prediction.fit.held_out
-    assert held_out is not None
-    labels = np.full(table.size, -1)
-    answered = (np.ptp(held_out, axis=1) > 0) & (held_out.max(axis=1) >= min_confidence)
-    nodes = np.flatnonzero(table.tested.majority() >= 0)
-    labels[nodes[answered]] = prediction.classes[held_out[answered].argmax(axis=1)]
-    return labels
-
-
 def hold_out(graph: Graph, prediction: Inference, settings: Settings) -> Integers:
-    """The same for any method. The others are run without each of the folds that `auto` deals.
+    """-1 on all other nodes. A method other than `auto` runs without each of `auto`'s folds.
 
     A trusted node keeps the other sources' seeds, as the nodes that it stands for have theirs.
     Where none is trusted a node loses them all, or a copy of a seed would give it away.
