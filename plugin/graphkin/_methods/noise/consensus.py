@@ -7,10 +7,14 @@ from graphkin._base.seed_table import SeedTable
 from graphkin._graph.graph import Graph
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
-from graphkin._methods.core.effort import STEADY
+from graphkin._methods.core.effort import SAMPLE, STEADY
 from graphkin._methods.core.sampling import hashed, subsample
 from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.noise.dawid_skene import Votes
+
+THIN, SURE = 3, 0.4
+"""A class with fewer trusted seeds than the first may not be learned at all. It gets twice as many,
+among the nodes whose signal is above the second."""
 
 
 def first(table: SeedTable, count: int, hashes: Integers) -> SeedTable:
@@ -52,6 +56,18 @@ def consensus(votes: Votes, table: SeedTable, graph: Graph) -> Seeds:
         if len(rows := np.flatnonzero(classes == own)):
             kept[rows] = strengths[rows] >= least_signal(strengths[rows])
     return completed(Seeds(nodes[kept], classes[kept], count), table, graph.node_hashes)
+
+
+def topped_up(checked: Seeds, votes: Votes, graph: Graph) -> Seeds:
+    """The trusted seeds, and some of the sources' for each class that has too few."""
+    given: Integers = np.full(graph.links.size, -1)
+    given[checked.nodes] = checked.classes
+    nodes = subsample(5 * SAMPLE, np.flatnonzero(graph.classified & (given < 0)), graph.node_hashes)
+    signals = _signals(votes, nodes)
+    for own in np.flatnonzero(checked.sizes < THIN):
+        sure = nodes[signals[:, own] > SURE]
+        given[subsample(2 * THIN - checked.sizes[own], sure, graph.node_hashes)] = own
+    return Seeds.voted(SeedTable.of(given), checked.count)
 
 
 def _signals(votes: Votes, nodes: Integers) -> Floats:

@@ -53,6 +53,10 @@ class Sources(OneClass):
 
         yield from learn(first, 0.0 if trusted else None)
         self._votes = model.fit(_smoothed(passes[0]))
+        if trusted and len(more := consensus.topped_up(first, self._votes, graph)) > len(first):
+            passes.clear()
+            yield from learn(more)
+            self._votes = model.fit(_smoothed(passes[0]))
         yield from learn(consensus.consensus(self._votes, table, graph))
         if not trusted:
             self._votes = model.fit(passes[1].probabilities)
