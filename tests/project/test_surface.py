@@ -10,6 +10,7 @@ BREAKS = {
     r"graphkin\.Job\.seed = None": "`Job.seed`",
     r"runs .*\.job\.seed is a str": "`Job.seed`",
     r"runs? .*\.parameters\.damping\b": "`damping`",
+    r"runs? .*\.parameters\.(tau|lambda) is a number": "`tau` and `lambda` are null",
     r"load .*: \.(nodes|relationships|key|node_|relationship_)": "`load --json`",
     r"clear .*: \.(changed|pending)\b": "`clear --json`",
 }

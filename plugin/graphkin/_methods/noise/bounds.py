@@ -28,7 +28,7 @@ CLEAR = 0.05
 """Where under this share of each class lies near a boundary, the graph itself shows that the
 classes are sharp, and the price falls."""
 
-UNEVEN = 1.5
+UNEVEN = 2.0
 """A class is small if it would lose over so many times the share of its seeds that all lose."""
 
 PLAUSIBLE = math.log(20)
