@@ -47,9 +47,9 @@ def stack(problem: Problem, answers: Answers, target: OneClass) -> Beliefs:
     sample, share = others[problem.linked[others]], 0.0
     if own and len(sample):
         bar = _bar(real, own, sample) - SURER * answers.allied
-        # Another expert of the merged links has priors as strong, so it need not clear the bar.
+        # Another expert of the merged links has priors as strong, so its sum starts level.
         peers = [any(one[x] == LEADING for x in answers.of_links - {name}) for one in priors]
-        favour = np.multiply(peers, max(bar, 0) + np.log(len(priors)))
+        favour = np.multiply(peers, bar + np.log(len(priors)))
         mixture = stacker.average(priors, favour)
         share = min(2 * float(expit(bar - _lead(problem, stacker, mixture, favour, name))), 1)
     else:

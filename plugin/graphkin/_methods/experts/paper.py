@@ -1,4 +1,4 @@
-"""The solver of Avrachenkov and Dreveton, in its own case: two classes and few seeds.
+"""The solver of Avrachenkov and Dreveton, in its own case: plain links, two classes, few seeds.
 
 Its τ and λ come from the top two eigenvalues, and from the noise that the links have shown so far.
 """
@@ -26,7 +26,8 @@ def predict(question: Question) -> ExpertLogits | None:
     earlier = question.calibrated.calibration if question.calibrated else None
     links, seeds, homes = problem.graph.links, problem.seeds, problem.graph.links.components
     own_case = seeds.count == 2 and len(seeds) < FEW and problem.settings.rest is None
-    if not (own_case and problem.effort.cheap and earlier and earlier.trust < SURE):
+    plain = not problem.graph.features and len(problem.graph.relations) <= 1
+    if not (own_case and plain and problem.effort.cheap and earlier and earlier.trust < SURE):
         return None
     chosen = np.arange(homes.max() + 1) == np.bincount(homes[seeds.nodes]).argmax()
     core, inside, rows = restrict(links, seeds, chosen)
