@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import graphkin
+from benchmarks.property_graphs import load
 from graphkin._methods.core import odds
 from graphkin._methods.core.noise import NoiseModel, rate_at
 from graphkin._methods.core.seeds import Seeds
@@ -186,3 +187,11 @@ def test_in_the_papers_own_case_auto_is_as_good_as_spectral_told_the_noise(sizes
         told = graphkin.classify(adjacency, seeds, method="spectral", noise=0.4)
         right = np.mean(graphkin.classify(adjacency, seeds).labels == truth)
         assert right > np.mean(told.labels == truth) - 0.03
+
+
+def test_the_mistakes_of_an_expert_that_has_no_say_are_no_pattern():
+    """The diffusion takes one role for another. The regression knows better."""
+    graph = load(shared.folder("airports", "property/data"))
+    for draw in range(3):
+        found = graphkin.classify(graph.links, noisy_seeds(graph.truth, 120, 0, rng=draw))
+        assert patterns(found) == []

@@ -13,11 +13,12 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.core import odds
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.effort import ROUNDS
-from graphkin._methods.core.logits import Prior, Terms
+from graphkin._methods.core.logits import Prior
 from graphkin._methods.core.noise import OFTEN, PRIOR_SEEDS, Confusion, NoiseModel
 from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.stacking.likelihood import Categorical
-from graphkin._methods.stacking.stacker import Stacker
+from graphkin._methods.stacking.stacker import RANKS, Stacker
 
 OWN_PATTERN = 0.05
 """A confusion matrix must beat one rate strongly, and by these log odds more a seed. That much
@@ -25,22 +26,33 @@ comes from the experts' own mistakes, which have a pattern too."""
 
 
 def find_pattern(beliefs: Beliefs) -> NoiseModel | None:
-    """In any of the sums behind the `beliefs`."""
-    found = (_pattern(beliefs.problem, *one) for one in beliefs.calibration.sums)
-    return next(filter(None, found), None)
+    """In any of the sums behind the `beliefs`.
 
-
-def _pattern(problem: Problem, terms: Terms, prior: Prior, bias: float) -> NoiseModel | None:
-    weights, given = problem.validation.weights * problem.testable, problem.settings.noise
-    if given == 0 or not len(seeds := problem.seeds[weights > 0]):
+    A weak sum's own mistakes have a pattern too, so with it the sum must beat all the others.
+    """
+    problem = beliefs.problem
+    weights = problem.validation.weights * problem.testable
+    if problem.settings.noise == 0 or not len(seeds := problem.seeds[weights > 0]):
         return None
-    stacker = Stacker.of(terms, Categorical.of(problem), weights, bias)
-    usual = odds.softmax(stacker.usual(prior))
-    stacker, prior = stacker.flexible(prior)
-    needed = stacker.fit(prior).evidence + odds.STRONG + OWN_PATTERN * len(seeds)
+    sums = [
+        Stacker.of(terms, Categorical.of(problem), weights, bias).flexible(prior)
+        for terms, prior, bias in beliefs.calibration.sums
+    ]
+    uniform = [stacker.fit(prior).evidence for stacker, prior in sums]
+    for (stacker, prior), own in zip(sums, uniform, strict=True):
+        needed = max(own + OWN_PATTERN * len(seeds), *uniform) + odds.STRONG
+        if pattern := _fit_pattern(problem, seeds, stacker, prior, needed):
+            return pattern
+    return None
 
-    # Expectation-maximisation: the matrix and the blend are fitted in turn.
-    posterior, blend, reached = problem.noise.posterior(usual, seeds), None, -math.inf
+
+def _fit_pattern(
+    problem: Problem, seeds: Seeds, stacker: Stacker, prior: Prior, needed: float
+) -> NoiseModel | None:
+    """By expectation-maximisation, from the usual weights. It must reach the evidence `needed`."""
+    usual = odds.softmax(stacker.usual({x: prior[x] for x in prior if x != RANKS}))
+    posterior, given = problem.noise.posterior(usual, seeds), problem.settings.noise
+    blend, reached = None, -math.inf
     for left in range(ROUNDS, 0, -1):
         pattern, rows = count_confusions(posterior, seeds.classes, given)
         blend = replace(stacker, likelihood=Categorical(rows)).fit(prior, blend)

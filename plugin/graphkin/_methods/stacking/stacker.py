@@ -26,9 +26,10 @@ FREE_BIAS, LIST_BIAS = 1.0, 1.5
 """The deviation of `b` where the experts' idea of the classes' sizes is not to be taken, and with
 several classes a node, where they have none."""
 
-RANK = 1.25, 0.3
-"""The prior on the power by which a class's chance falls with its rank. The experts' own mistakes
-fall on their second and third choices, whereas a wrong seed may name their last."""
+RANKS, RANK = "ranks", (1.25, 0.3)
+"""A term, and the prior on its weight: the power by which a class's chance falls with its rank. The
+experts' own mistakes fall on their second and third choices, but a wrong seed may name their last.
+"""
 
 CLOSE, MOST_STEPS = 1e-3, 400
 """A fit ends when a step promises less than the first, in the logarithm of the likelihood."""
@@ -149,8 +150,8 @@ class Stacker:
         """
         ranks = odds.log_ranks(self.usual(prior))
         bias = FREE_BIAS if ranks.shape[1] > 2 else self.bias
-        held_out = {**self.held_out, "ranks": ranks}
-        return replace(self, held_out=held_out, bias=bias), {**prior, "ranks": RANK}
+        held_out = {**self.held_out, RANKS: ranks}
+        return replace(self, held_out=held_out, bias=bias), {**prior, RANKS: RANK}
 
     def average(self, priors: Sequence[Prior], favour: Floats | float = 0.0) -> Mixture:
         """A blend for each prior. They are as likely beforehand, but for the log odds `favour`."""
