@@ -6,6 +6,7 @@ Its τ and λ come from the top two eigenvalues, and from the noise that the lin
 import numpy as np
 
 from graphkin._methods.core.association import FEWEST
+from graphkin._methods.core.homophily import HOMOPHILY, Homophily, leaders
 from graphkin._methods.core.logits import ExpertLogits, credit_to_type
 from graphkin._methods.core.seeds import restrict
 from graphkin._methods.experts.expert import Question
@@ -41,6 +42,10 @@ def predict(question: Question) -> ExpertLogits | None:
         scores = relaxation.minimum(2.0 * seen.classes - 1).x
         levelled = np.arcsinh(scores / (np.median(np.abs(scores)) or 1)) / np.arcsinh(1)
         run[rows, 1] = TYPICAL * levelled
+    # On a graph with hubs and chains it can cut off a corner, and split the rest at random.
+    sides = leaders(runs[-1][rows]).astype(core.dtype)
+    if Homophily(core, 1, sides).overall < HOMOPHILY[1][0]:
+        return None
     held_out = problem.validation.held_out(list(runs), seeds.nodes)
     parameters = {"tau": tau, "lambda": lambda_}
     return ExpertLogits(runs[-1], held_out, {credit_to_type(None): runs[-1]}, parameters=parameters)
