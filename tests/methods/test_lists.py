@@ -195,6 +195,35 @@ def test_any_small_case_gets_a_sound_answer(number, density, least):
     assert (np.where(chosen, chances, 1).min(axis=1) >= (chances * ~chosen).max(axis=1)).all()
 
 
+@settings(derandomize=True, deadline=None, max_examples=20)
+@given(st.integers(0, 2**32 - 1), st.booleans(), st.booleans(), st.sampled_from([None, 0, 0.2]))
+def test_any_sources_of_lists_get_a_sound_answer(number, trusted, shared, noise):
+    rng = np.random.default_rng(number)
+    size, count, frame = rng.integers(4, 60), rng.integers(2, 5), {}
+    for name in "abc"[: rng.integers(2, 4)]:
+        lists = (rng.random((size, count)) < rng.random()) & (rng.random((size, 1)) < rng.random())
+        if name == "a":
+            lists[0], lists[1] = True, np.arange(count) == 0
+        frame[name] = [np.flatnonzero(row).tolist() or None for row in lists]
+    for name in set(frame) - {"a"}:
+        frame[name][:2] = None, None
+    found = classify(
+        (rng.random((size, size)) < rng.choice([0, 0.05, 0.4])).astype(float),
+        pd.DataFrame(frame),
+        noise=noise,
+        trusted=["a"] * trusted,
+        share={1: 0.7} if shared else None,
+        features=rng.normal(size=(size, 2)) if number % 2 else None,
+        multi=True,
+    )
+    assert ((found.probabilities >= 0) & (found.probabilities <= 1)).all()
+    for node, own in enumerate(frame["a"]):
+        assert not own or found.labels[node]
+        assert not (own and trusted) or set(found.labels[node]) == set(own)
+    least, most = found.noise_interval or (found.noise, found.noise)
+    assert 0 <= least <= found.noise <= most <= 1
+
+
 def test_the_calibration_recovers_the_model_that_made_the_lists():
     rng = np.random.default_rng(0)
     term = rng.normal(size=(4000, 8))
