@@ -86,7 +86,7 @@ class Reference:
             prediction.labels,
             prediction.targets,
         )
-        self._nodes = np.arange(table.size) if targets is None else np.flatnonzero(targets)
+        self._nodes = slice(None) if targets is None else np.flatnonzero(targets)
         self._prediction = prediction
         self._given = given = table.tested.majority()
         self._count, seeds = len(prediction.classes), np.flatnonzero(given >= 0)
@@ -110,9 +110,9 @@ class Reference:
         self.sizes = counts.astype(float)
         self.majority = None if blind else float(counts.max() / counts.sum())
 
-    def _table(self, labels: Integers, nodes: Integers) -> Floats:
+    def _table(self, labels: Integers, nodes: Integers | slice) -> Floats:
         """A row is a predicted class, the last of them none, and a column a true one."""
-        rows = labels[nodes] % (self._count + 1)
+        rows = np.where(labels < 0, self._count, labels)[nodes]
         columns = [np.bincount(rows, x[nodes], self._count + 1) for x in self._truth.T]
         return np.array(columns, np.float64).T
 
@@ -175,7 +175,7 @@ class Reference:
             # One seed of a thinly sampled class can stand for more nodes than a rare class has.
             # So the seeds count by how many of those would fit among the nodes in question.
             found = on_graph.sum(axis=1)[:-1]
-            weight = found / len(self._nodes) * np.nanmin(members / self._shares)
+            weight = found / on_graph.sum() * np.nanmin(members / self._shares)
             by_seeds = table.diagonal() / table.sum(axis=1)[:-1]
             by_graph = on_graph.diagonal() / found
             by_seeds = np.where(np.isnan(by_seeds), by_graph, by_seeds)

@@ -8,16 +8,21 @@
 
 from graphkin._base.seed_table import SeedTable
 from graphkin._methods.core.seeds import Settings
-from graphkin._methods.targets.lists import Lists
-from graphkin._methods.targets.members import Members
 from graphkin._methods.targets.one_class import OneClass
-from graphkin._methods.targets.sources import MemberSources, Sources
 
 
 def target_of(table: SeedTable, settings: Settings) -> OneClass:
+    """A plain run imports no other."""
+    mixed = table.several and not table.checked.all()
+    members_only = settings.rest is not None and settings.rest not in table.classes
+    if not (table.multi or mixed or members_only):
+        return OneClass(table, settings)
+    from graphkin._methods.targets.lists import Lists
+    from graphkin._methods.targets.members import Members
+    from graphkin._methods.targets.sources import MemberSources, Sources
+
     if table.multi:
         return Lists(table, settings)
-    mixed = table.several and not table.checked.all()
-    if settings.rest is not None and settings.rest not in table.classes:
+    if members_only:
         return (MemberSources if mixed else Members)(table, settings)
-    return (Sources if mixed else OneClass)(table, settings)
+    return Sources(table, settings)
