@@ -57,7 +57,7 @@ class Problem:
         validation = Validation(
             own.count,
             np.r_[own.folds, folds],
-            np.r_[own.weights, np.arange(len(nodes)) < self.effort.validation],
+            np.r_[own.weights, np.isin(nodes, self.some(self.effort.validation, free))],
             np.r_[own.testable, np.ones(len(nodes), bool)],
         )
         both = Seeds(np.r_[seeds.nodes, nodes], classes, seeds.count)
