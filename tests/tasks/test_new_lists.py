@@ -168,6 +168,7 @@ def test_several_sources_a_trusted_one_and_the_rest(driver, fans):
     arrive(driver, 201, likes=["jazz"], guess=["art"])
     arrive(driver, 202, fans["golf"])
     arrive(driver, 203, fans["art"])
-    only_new(driver, job)
+    result = only_new(driver, job)
     assert sets(driver, *range(200, 204)) == [{"film", "jazz"}, {"jazz"}, {"none"}, {"art"}]
+    assert result.to_dataframe().set_index("key").seed[200] == ["film", "jazz"]
     assert holding(driver)[200][WRITTEN[2]]

@@ -81,7 +81,8 @@ class Answerer:
         given: Integers | Lists = seed_table.majority()
         if self._job.multi:
             listed = np.zeros_like(answer.chosen)
-            listed[seed_table.nodes, seed_table.classes] = True
+            nodes, lists = seed_table.lists(listed.shape[1])
+            listed[nodes] = lists
             given = Lists.of_table(listed)
         return Answered(values, answer.probabilities, given, answer.reached)
 
