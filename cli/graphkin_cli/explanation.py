@@ -27,7 +27,7 @@ def print_explanation(found: "Explanation") -> None:
         sure = "a score, which is no probability, of" if ranking else "confidence"
         say(f"{key} is in {name(facts['community'])}, with {sure} {facts['confidence']:.3f}.")
     elif found.probabilities.empty:
-        say(f"{key} is unassigned: no seed reaches it.")
+        say(f"{key} is unassigned: no seed reaches it, or is like it.")
     else:
         say(f"{key} is unassigned: no class reaches --min-confidence.")
     if multi and facts["given"]:

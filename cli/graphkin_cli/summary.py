@@ -70,7 +70,9 @@ def _print_new(result: "Result") -> None:
         _print_more(len(rows))
     if result.unreached:
         say(f"Nothing tells the class of {count(result.unreached, 'node')}, left unassigned.")
-    if unsure := result.unassigned - result.unreached:
+    if result.unfamiliar:
+        say(f"{count(result.unfamiliar, 'node')} unlike all that the model knows, left unassigned.")
+    if unsure := result.unassigned - result.unreached - result.unfamiliar:
         say(f"{count(unsure, 'node')} below --min-confidence, left unassigned.")
     if result.status == "dry-run":
         say(f"Dry run: nothing was written. {count(result.pending, 'node')} would change.")
@@ -117,7 +119,7 @@ def _print_more(rows: int) -> None:
 
 def _quality(result: "Result") -> list[str]:
     if result.basis == "ranking":
-        return ["not known, so few nodes are named; `graphkin candidates` ranks them all."]
+        return ["not known from members alone; `graphkin candidates` ranks all the nodes."]
     if (f1 := result.expected_micro_f1) is not None:
         return [
             f"the inferred lists should have a micro F1 of {about(f1)}; see `graphkin evaluate`."
@@ -163,7 +165,8 @@ def _print_assessment(result: "Result") -> None:
     quality = _quality(result)
     if _is_unchecked(result):
         whole = " for the whole" * bool(quality)
-        quality.insert(0, f"not known{whole}, since most nodes have a seed and none is trusted.")
+        none = "no fair sample" if any(own["picked"] for own in result.sources) else "none"
+        quality.insert(0, f"not known{whole}, since most nodes have a seed and {none} is trusted.")
     if not quality and result.method == "auto" and not result.only_new:
         quality = ["the seeds cannot show it; `graphkin evaluate` says why."]
     quality = quality or ["`graphkin evaluate` estimates it from the seeds."]
@@ -182,7 +185,9 @@ def _print_assessment(result: "Result") -> None:
         )
     if result.unreached:
         say(f"           No seed reaches {count(result.unreached, 'node')}, left unassigned.")
-    if unsure := result.unassigned - result.unreached:
+    if result.unfamiliar:
+        say(f"           {count(result.unfamiliar, 'node')} unlike every seed, left unassigned.")
+    if unsure := result.unassigned - result.unreached - result.unfamiliar:
         say(f"           {count(unsure, 'node')} below --min-confidence, left unassigned.")
     if result.basis == "ranking" or _is_unchecked(result):
         say("Next:      `graphkin suggest --audit 100` draws a sample to check, which measures it.")

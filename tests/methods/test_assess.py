@@ -49,7 +49,7 @@ def validate(graph, given, method="auto", settings=None):
     reference, labels = Reference(auto), auto.labels
     if method != "auto":
         other = predict(graph, given, method, settings)
-        labels, held_out = other.labels, hold_out(graph, other, settings)
+        labels, held_out = other.labels, hold_out(graph, other, settings, other.tested)
     return reference, reference.assess(labels, held_out), labels, held_out
 
 

@@ -58,7 +58,7 @@ def test_a_ring_is_found_from_its_own_seeds(background):
     seeds = first_of(truth, {1: 18})
     result = graphkin.classify(adjacency, seeds, rest=0)
     assert f1(result, truth, seeds, 1) >= 0.9
-    assert result.warnings == ()
+    assert [text[:13] for text in result.warnings] == ["Members alone"]
 
 
 def test_a_rest_has_a_column_and_the_seeds_that_do_not_belong_are_named(ring):

@@ -58,11 +58,11 @@ def test_checked_non_members_settle_it_too(faint):
     assert found.probabilities[:, 1].mean() == pytest.approx(truth.mean(), abs=0.05)
 
 
-def test_a_class_that_stands_apart_has_a_size():
+def test_a_class_that_stands_apart_is_found_whole_though_no_precision_is_claimed():
     truth, graph, features, rng = risky(5)
     seeds = drawn(truth, [0, 40], rng)
     found = classify(graph, seeds, features=features, rest=0)
-    assert found.basis == "seeds"
+    assert found.basis == "ranking"
     assert np.mean(found.labels == truth) > 0.97
 
 

@@ -12,8 +12,8 @@ from graphkin._base.seed_table import SeedTable
 from graphkin._graph.without import without
 from graphkin._methods.classify import predict
 from graphkin._methods.core.seeds import Seeds, Settings
-from graphkin._methods.features.leaks import usable
 from graphkin._methods.inputs import as_graph
+from graphkin._methods.shift.views import Views
 from tests.support.blocks import drawn, links
 
 RNG = np.random.default_rng(0)
@@ -68,7 +68,8 @@ def test_seeds_that_are_drawn_fairly_lose_no_feature(number, share, levels):
     frame = pd.DataFrame({"number": values, "word": [f"w{value}" for value in values]})
     seeds = np.where((rng.random(900) < share) | (np.arange(900) < 3), TRUTH, -1)
     table = SeedTable.of(seeds)
-    assert usable(as_graph(LINKS, 900, frame), Seeds.voted(table, seeds.max() + 1))[1] == []
+    voted = Seeds.voted(table, seeds.max() + 1)
+    assert Views.of(as_graph(LINKS, 900, frame), voted, ranges=True).warnings == []
 
 
 def filed():
@@ -119,15 +120,15 @@ def test_a_graph_without_a_type_is_the_one_that_never_had_it(number, weighted):
 
 
 @pytest.mark.parametrize(("classes", "typed"), [(3, False), (5, True)])
-def test_a_community_with_no_seed_gets_a_warning_and_less_confidence(classes, typed):
+def test_a_community_with_no_seed_stays_unassigned(classes, typed):
     rng = np.random.default_rng(2)
     truth = rng.integers(classes, size=1500)
     graph = links(truth, 6, 0.9, rng)
     found = classify({"A": graph} if typed else graph, drawn(truth, [30] * (classes - 1), rng))
-    sure = found.probabilities.max(axis=1)
     assert "--rest" in found.warnings[0]
-    assert sure[truth == classes - 1].mean() < 0.76
-    assert sure[truth < classes - 1].mean() > 0.93
+    assert np.mean(found.labels[truth == classes - 1] < 0) > 0.85
+    assert np.mean(found.labels[truth < classes - 1] < 0) < 0.03
+    assert found.probabilities.max(axis=1)[truth < classes - 1].mean() > 0.93
 
 
 def test_a_large_class_with_few_seeds_is_no_such_community():

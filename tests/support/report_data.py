@@ -40,7 +40,8 @@ def report_data(adjacency, seeds, classes, method="spectral", noise=0.2, **chang
     }
     fields |= changes
     seed_table = SeedTable.of(fields["given"])
-    ratings = Ratings(seed_table, fields["suspicion"][seed_table.nodes], np.empty(0))
+    doubt = fields["suspicion"][seed_table.nodes]
+    ratings = Ratings(seed_table, doubt, np.empty(0), np.zeros(1, bool))
     doubts = most_doubtful(ratings, classes, tables.SUSPECTS)
     return ReportData(**fields, judged=fields["given"] < 0, doubts=doubts)
 

@@ -83,6 +83,14 @@ class SeedTable:
         np.add.at(votes, (rows[counted], self.classes[counted]), 1)
         return nodes, 2 * votes >= votes.max(axis=1, keepdims=True)
 
+    def voted(self, count: int) -> "SeedTable":
+        """As one source that is not trusted: each node's `majority`, or with `multi` its list."""
+        if not self.multi:
+            return SeedTable.of(self.majority())
+        nodes, lists = self.lists(count)
+        rows, classes = np.nonzero(lists)
+        return replace(SeedTable.of(classes), size=self.size, nodes=nodes[rows], multi=True)
+
     def by_source(self, count: int) -> tuple[Integers, Integers, Mask]:
         """With `multi`, every list: its node, its source, and which of `count` classes it has."""
         keys = self.sources.astype(np.int64) * self.size + self.nodes

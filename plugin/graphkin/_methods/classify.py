@@ -72,7 +72,10 @@ def predict(
         doubt = np.where(table.classes == given[table.nodes], suspicion[table.nodes], doubt)
         doubt[table.checked] = suspicion[table.nodes] = 0
     np.maximum.at(suspicion, table.nodes, doubt)
-    ratings, warnings = Ratings.of(table, numbered.classes, probabilities, doubt), fit.warnings
+    ratings, warnings = (
+        Ratings.of(table, numbered.classes, probabilities, doubt, fit.tested or table),
+        fit.warnings,
+    )
     # A rest, a class of known size, or one of several may well hold nearly all the nodes.
     if settings.rest is None and not settings.share and not table.multi:
         warnings += _collapse(columns[reached], given[reached] >= 0)

@@ -1,13 +1,14 @@
 """What comes out of a method."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.seed_table import SeedTable
 from graphkin._graph.graph import Graph
 from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.seeds import Seeds, Settings
@@ -35,8 +36,10 @@ class Fit:
     Attributes:
         suspicion: For each node with a seed, the probability that what it was given is wrong.
         known: The nodes about which there is any evidence, if not all.
-        held_out: For each node of the table's `tested` seeds, its probabilities without them. They
-            are even where nothing is then known.
+        unfamiliar: The nodes that are not `known` because they are unlike every seed.
+        tested: The seeds by which it is judged: a fair sample of trusted ones, or else the others.
+        held_out: For each of their nodes, its probabilities without them. They are even where
+            nothing is then known.
         chosen, held_out_chosen: With several classes a node, those that each of these rows gets.
         influence: From a node to each seed's weight on it, where the seeds act along the links.
         attribution: What counted, where types and features were weighed.
@@ -49,6 +52,8 @@ class Fit:
     parameters: Parameters = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     known: Mask | None = None
+    unfamiliar: Mask | None = None
+    tested: SeedTable | None = None
     held_out: Floats | None = None
     chosen: Mask | None = None
     held_out_chosen: Mask | None = None
@@ -83,8 +88,9 @@ class Prediction:
         basis: What the confidence rests on. "checked": trusted seeds, held out, bear it out.
             "seeds": it holds if the seeds' mistakes are independent of the graph. "ranking": the
             order holds, but a class's size cannot be known, so neither can a probability.
-        sources: For each source of seeds: `source`, `seeds`, `trusted`, `accuracy`, `useless`, and
-            `confusions`, each the `share` of a `true` class that it `said` was another.
+        sources: For each source of seeds: `source`, `seeds`, `trusted`, `picked`, `accuracy`,
+            `useless`, and `confusions`, each the `share` of a `true` class that it `said` was
+            another.
         noise_interval: The least and the most noise that the data allow, where `auto` estimates it.
     """
 
@@ -133,6 +139,24 @@ class Inference(Prediction):
     graph: Graph
     chosen: Mask | None = None
     min_confidence: float = 0.0
+
+    @property
+    def unfamiliar(self) -> Mask:
+        """The nodes that were left unassigned because they are unlike every seed."""
+        own = self.fit.unfamiliar
+        return np.zeros_like(self.reached) if own is None else own & ~self.reached
+
+    @property
+    def unreached(self) -> Mask:
+        return ~(self.reached | self.unfamiliar)
+
+    @cached_property
+    def tested(self) -> SeedTable:
+        """As in `Fit`, with the classes as the seeds have them."""
+        own = self.fit.tested
+        if own is None:
+            return self.ratings.seed_table.tested
+        return replace(own, classes=self.classes[own.classes])
 
     @property
     def unreliable(self) -> list[str]:

@@ -4,6 +4,7 @@ docs/method.md gives the account.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,12 +13,18 @@ from graphkin._graph.graph import Graph
 from graphkin._methods.core.attribution import Attribution
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.channels import with_linking_nodes
+from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import Settings
 from graphkin._methods.ensemble import stack
 from graphkin._methods.experts.registry import consult
-from graphkin._methods.features.leaks import usable
 from graphkin._methods.noise.bounds import PLAUSIBLE
 from graphkin._methods.prediction import UNPREDICTED, Basis, Fit, Parameters
+from graphkin._methods.shift import checks
+from graphkin._methods.shift.comparison import Samples
+from graphkin._methods.shift.coverage import Coverage
+from graphkin._methods.shift.training import Training
+from graphkin._methods.shift.views import Views
+from graphkin._methods.stacking.shares import completed
 from graphkin._methods.targets import target_of
 from graphkin._methods.targets.one_class import OneClass, Posterior
 
@@ -39,40 +46,58 @@ _UNWEIGHTED = (
     "were ignored. If they matter, try their logarithm."
 )
 _UNSIZED = (
-    "The data do not show where the class ends, so its size cannot be known, and neither can any "
-    "node's probability. The nodes are only ranked, and no more are named than there are seeds. To "
-    "settle it, add some checked non-members to the seeds, or give the class's --share, which "
-    "`graphkin suggest --audit 100` helps to measure."
+    "Members alone cannot show how large their class is, and so not how likely any node is to be "
+    "one. The nodes are only ranked. To settle it, add some checked non-members to the seeds, or "
+    "give the class's --share, which `graphkin suggest --audit 100` helps to measure."
 )
 
 
 def solve(graph: Graph, table: SeedTable, settings: Settings) -> Fit:
     """The classes of `table` and `settings` are numbered from 0."""
     target = target_of(table, settings)
-    fair, warnings = usable(graph, target.seeds)
+    views = Views.of(graph, target.seeds, ranges=not target.members_only)
+    samples = views.samples
+    training = Training.of(samples, views.uneven, target.seeds_of)
     if table.checked.any() and not table.checked.all():
         # What gives only the trusted seeds away would flatter whatever they are to weigh.
-        fair, more = usable(fair, target.seeds_of(table.tested))
-        warnings += more
+        views.screen(Samples.of(views.graph, target.seeds_of(table[table.checked])))
+        training = _with_checks(target, views.graph, training)
+    if training.checks:
+        target = target_of(checks.without(table, training.checks), settings)
 
-    passes: list[Beliefs] = []
-    for problem in target.problems(fair, passes):
-        passes.append(stack(problem, consult(problem), target))
-    found = target.decide(target.posterior(passes))
+    passes = _learn(target, views.graph, training)
+    covered = Coverage.of(passes[-1].taught or passes[-1], samples, views.beyond)
+    found = target.posterior(passes)
+    covered.lower(found.probabilities, known := found.beliefs.known.copy())
+    found = replace(found, beliefs=replace(found.beliefs, known=known))
+    tested = training.fair or target.table.tested
+    if training.fair:
+        found = replace(found, held_out=found.probabilities[np.unique(tested.nodes)])
+    if training.checks:
+        found = target.with_checks(found, training.checks)
+    found = target.decide(found)
 
-    beliefs, probabilities, seeds = found.beliefs, found.probabilities, target.seeds
+    beliefs, probabilities = found.beliefs, found.probabilities
+    seeds = target.seeds_of(table) if training.checks else target.seeds
     calibration, attribution = beliefs.calibration, None
     if not calibration.influence:
-        with_linking_nodes(probabilities, fair.links, fair.classified)
+        with_linking_nodes(probabilities, views.graph.links, graph.classified)
     if graph.relations or graph.features:
         attribution = Attribution(graph, probabilities, beliefs.known, beliefs.parts)
+    unsized = set(range(target.count)) - set(completed(settings.share, target.count))
+    ranking = target.members_only and bool(unsized - {settings.rest})
     flags = {
         UNPREDICTED: not calibration.convincing,
-        _UNSIZED: not calibration.sized,
+        _UNSIZED: ranking,
         _UNWEIGHTED: beliefs.parameters.get("weights_ignored"),
     }
-    warnings += [*found.warnings, *(text for text, raised in flags.items() if raised)]
-    basis: Basis = "checked" if target.borne_out(found) else "seeds"
+    warnings = [*views.warnings, *training.warnings, *covered.warnings, *found.warnings]
+    warnings += [text for text, raised in flags.items() if raised]
+    checked = target.seeds_of(tested[tested.checked])
+    borne_out = target.exclusive and checks.borne_out(
+        checked, found.held_out, beliefs, probabilities
+    )
+    basis: Basis = "checked" if borne_out else "seeds"
     return Fit(
         probabilities,
         np.abs(seeds.indicators - probabilities[seeds.nodes]).max(axis=1),
@@ -80,14 +105,54 @@ def solve(graph: Graph, table: SeedTable, settings: Settings) -> Fit:
         _parameters(target, found),
         tuple(dict.fromkeys((*warnings, *calibration.warnings))),
         known=beliefs.known,
+        unfamiliar=covered.unfamiliar,
+        tested=tested,
         held_out=found.held_out,
         chosen=found.chosen,
         held_out_chosen=found.held_out_chosen,
         noise_model=found.noise,
-        influence=calibration.influence,
+        influence=beliefs.influence_of(seeds.nodes),
         attribution=attribution,
-        basis=basis if calibration.sized else "ranking",
-        graph=fair,
+        basis="ranking" if ranking else basis,
+        graph=views.graph,
+    )
+
+
+def _learn(target: OneClass, graph: Graph, training: Training) -> list[Beliefs]:
+    def ask(problem: Problem) -> Beliefs:
+        return stack(problem, consult(problem), target)
+
+    passes: list[Beliefs] = []
+    for problem in target.problems(graph, passes):
+        passes.append(training.learn(problem, ask))
+    return passes
+
+
+def _with_checks(whole: OneClass, graph: Graph, training: Training) -> Training:
+    """With the trusted seeds that are not to rate the other sources, by those sources' result.
+
+    That is so if they were picked, and if they bear out the only other source.
+    """
+    table = whole.table
+    if not checks.can_judge(table, said := checks.without(table, table[table.checked])):
+        return training
+    target = target_of(said.voted(whole.count), whole.settings)
+    (beliefs,) = _learn(target, graph, training)
+    if not beliefs.calibration.convincing:
+        return training
+    found = target.decide(
+        target.posterior([replace(beliefs, probabilities=beliefs.probabilities.copy())])
+    )
+    earlier = checks.Earlier.of(said, beliefs, found.probabilities, found.held_out, found.chosen)
+    picked, contrary, agreed = checks.judge(table, earlier)
+    fair = table.checked & ~picked
+    agreed &= not (said.several or table.multi or target.members_only)
+    return replace(
+        training,
+        checks=table[picked | (fair & agreed)],
+        mistakes=table.nodes[picked & contrary],
+        fair=table[fair & agreed],
+        earlier=beliefs if not said.several and (agreed or not fair.any()) else None,
     )
 
 

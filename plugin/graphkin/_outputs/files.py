@@ -16,7 +16,7 @@ from graphkin._outputs.atomic import check_writable, is_filled, replacing
 from graphkin._outputs.earlier import count_rows, is_predictions, is_report
 from graphkin._outputs.phrases import wrong_seeds
 from graphkin._outputs.predictions import check_table, save_table
-from graphkin._outputs.result import Result
+from graphkin._outputs.result import Result, majority_baseline
 from graphkin._outputs.values import Values
 from graphkin.errors import InputError
 
@@ -102,6 +102,8 @@ def prepare_report(
         class_links=prediction.attribution.class_links if prediction.attribution else {},
         expected_accuracy=result.expected_accuracy,
         unreached=result.unreached,
+        unfamiliar=result.unfamiliar,
+        majority=majority_baseline(prediction),
         evidence=result.evidence,
         basis=result.basis if result.method == "auto" else None,
         rare=result.rare,

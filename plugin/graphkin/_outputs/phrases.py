@@ -32,7 +32,8 @@ def about(share: float) -> str:
 
 
 def has_trusted(result: "Result") -> bool:
-    return any(source["trusted"] and source["seeds"] for source in result.sources)
+    """Whether trusted seeds are a fair sample, and so show what the others cannot."""
+    return any(own["trusted"] and own["seeds"] and not own["picked"] for own in result.sources)
 
 
 def wrong_seeds(result: "Result") -> str:

@@ -53,6 +53,7 @@ class Result:
     warnings: list[str]
     through: int
     unreached: int
+    unfamiliar: int
     expected_accuracy: float | None
     evidence: list[dict[str, Any]]
     kept: int
@@ -163,6 +164,12 @@ def expected_accuracy(prediction: Inference) -> float | None:
         return None
     expected = Reference(prediction).expected_accuracy()
     return None if expected is None else round(expected, 4)
+
+
+def majority_baseline(prediction: Inference) -> float | None:
+    """The accuracy of always naming the largest class, as `evaluate` has it."""
+    known = prediction.chosen is None and expectation.vouched_for(prediction).any()
+    return Reference(prediction).majority if known else None
 
 
 def expected_micro_f1(prediction: Inference) -> float | None:

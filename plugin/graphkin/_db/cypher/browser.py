@@ -8,11 +8,12 @@ from graphkin._job.parts import Target
 
 
 def for_job(
-    target: Target, types: Sequence[str] = (), *, multi: bool = False
+    target: Target, types: Sequence[str] = (), *, multi: bool = False, checked: str | None = None
 ) -> list[tuple[str, str, str]]:
     """A name, a title and a statement for each common question.
 
     With `multi` a node counts in each of its communities, and is as certain as its likeliest.
+    `checked` is a predicate on `n`, for the nodes that are sure whatever their confidence.
     """
     community, confidence, suspect = map(quote, target.properties)
     label, kind = short_labels(target.label), any_of(types)
@@ -20,6 +21,7 @@ def for_job(
     scope = (
         f"write: {literal(target.write)}, label: [{', '.join(map(literal, sorted(target.label)))}]"
     )
+    unchecked = f"  AND NOT {checked}\n" if checked else ""
     if multi:
         sizes = f"UNWIND n.{community} AS community\nRETURN community"
         pairs = (
@@ -52,7 +54,7 @@ def for_job(
         (
             "uncertain",
             "The least certain nodes",
-            f"MATCH (n{label}) WHERE n.{confidence} IS NOT NULL\n"
+            f"MATCH (n{label}) WHERE n.{confidence} IS NOT NULL\n{unchecked}"
             f"RETURN {key} AS key, n.{community} AS community, n.{confidence} AS confidence\n"
             "ORDER BY confidence LIMIT 25",
         ),

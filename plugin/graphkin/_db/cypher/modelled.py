@@ -33,24 +33,48 @@ def _not_another_jobs(target: Target) -> tuple[str, str]:
     )
 
 
+def is_checked(target: Target, seeding: Seeding) -> str | None:
+    """A predicate on `n`: a trusted source has the class, or the list, that is written on it.
+
+    A person who corrects a class in place leaves graphkin's confidence in the old one beside it.
+    """
+    written, tests = f"[x IN [] + n.{quote(target.write)} | toStringOrNull(x)]", []
+    for name in seeding.trusted:
+        given = f"[x IN [] + n.{quote(name)} | toStringOrNull(x)]"
+        if name in seeding.seed_relationship:
+            given = (
+                f"[(n)-[:{quote(name)}]-(k) | toStringOrNull(k.{quote(seeding.class_property)})]"
+            )
+        tests.append(f"coalesce(all(own IN {written} WHERE own IN {given}), false)")
+    return f"({' OR '.join(tests)})" if tests else None
+
+
+def _confidence(target: Target, seeding: Seeding) -> str:
+    """Of the node `n`; with `multi` a list."""
+    community, confidence, _ = (f"n.{quote(name)}" for name in target.properties)
+    if not (checked := is_checked(target, seeding)):
+        return confidence
+    sure = f"[x IN [] + {community} | 1.0]" if seeding.multi else "1.0"
+    return f"CASE WHEN {checked}\n    THEN {sure} ELSE {confidence} END"
+
+
 def _confident(target: Target, seeding: Seeding) -> str:
     """A predicate on `n`. The rest is no finding, and is left out."""
-    community, confidence, _ = map(quote, target.properties)
-    test = f"n.{confidence} >= {CONFIDENT}"
+    community, test = quote(target.write), f"{_confidence(target, seeding)} >= {CONFIDENT}"
     if seeding.rest is None:
         return test
     return f"{test} AND toLower(toString(n.{community})) <> toLower({literal(seeding.rest)})"
 
 
-def _each_confident(target: Target) -> str:
+def _each_confident(target: Target, seeding: Seeding) -> str:
     """A row for each confident `community` of a node `n` that has a list, with its `confidence`.
 
     A person may have changed a list. If its length differs, it has no confidences to go by.
     """
-    community, confidence, _ = map(quote, target.properties)
+    community, confidence = quote(target.write), _confidence(target, seeding)
     return (
         f"MATCH (n{short_labels(target.label)})\n"
-        f"WITH n, [] + n.{community} AS names, [] + n.{confidence} AS confidences\n"
+        f"WITH n, [] + n.{community} AS names, [] + {confidence} AS confidences\n"
         "WHERE size(names) = size(confidences)\n"
         "UNWIND range(0, size(names) - 1) AS i\n"
         "WITH n, names[i] AS community, confidences[i] AS confidence\n"
@@ -68,7 +92,7 @@ def _as_labels(target: Target, seeding: Seeding) -> list[Query]:
     )
     if seeding.multi:
         found = (
-            f"{_each_confident(target)}\n"
+            f"{_each_confident(target, seeding)}\n"
             f"WITH n, {literal(start)} + toString(community) AS own WHERE NOT own IN labels(n)\n"
             "WITH n, collect(own) AS label"
         )
@@ -100,10 +124,12 @@ def _as_relationships(target: Target, seeding: Seeding, kind: str) -> list[Query
     naming = quote(seeding.class_property)
     if seeding.multi:
         community, confidence = "community", "confidence"
-        found = f"CALL () {{\n{_each_confident(target)}\nRETURN n, community, confidence\n}}"
+        found = (
+            f"CALL () {{\n{_each_confident(target, seeding)}\nRETURN n, community, confidence\n}}"
+        )
         carried = "n, confidence"
     else:
-        community, confidence, _ = (f"n.{quote(name)}" for name in target.properties)
+        community, confidence = f"n.{quote(target.write)}", _confidence(target, seeding)
         found, carried = f"MATCH (n{label}) WHERE {_confident(target, seeding)}", "n"
     return [
         (

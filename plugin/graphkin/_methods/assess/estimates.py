@@ -78,17 +78,13 @@ class Estimate:
 
 class Reference:
     """What `auto`'s `prediction` holds to be true. It is the same for every method, so that they
-    compare. The seeds that count are the trusted ones, if there are any."""
+    compare. Only its `tested` seeds count."""
 
     def __init__(self, prediction: Inference) -> None:
-        table, labels, targets = (
-            prediction.ratings.seed_table,
-            prediction.labels,
-            prediction.targets,
-        )
+        table, labels, targets = prediction.tested, prediction.labels, prediction.targets
         self._nodes = slice(None) if targets is None else np.flatnonzero(targets)
         self._prediction = prediction
-        self._given = given = table.tested.majority()
+        self._given = given = table.majority()
         self._count, seeds = len(prediction.classes), np.flatnonzero(given >= 0)
         sizes = np.bincount(given[seeds], minlength=self._count)
         self._seeds = seeds[sizes[given[seeds]] > 1]

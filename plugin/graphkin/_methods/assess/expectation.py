@@ -49,11 +49,11 @@ def vouched_for(prediction: Inference) -> Mask:
 
 def held_out_labels(prediction: Inference, min_confidence: float = 0.0) -> Integers:
     """Each tested seed's class as `auto` gave it without that seed, and -1 on all other nodes."""
-    table, held_out = prediction.ratings.seed_table, prediction.fit.held_out
+    table, held_out = prediction.tested, prediction.fit.held_out
     assert held_out is not None
     labels = np.full(table.size, -1)
     answered = (np.ptp(held_out, axis=1) > 0) & (held_out.max(axis=1) >= min_confidence)
-    nodes = np.flatnonzero(table.tested.majority() >= 0)
+    nodes = np.flatnonzero(table.majority() >= 0)
     labels[nodes[answered]] = prediction.classes[held_out[answered].argmax(axis=1)]
     return labels
 

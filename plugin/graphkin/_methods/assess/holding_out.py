@@ -14,8 +14,11 @@ from graphkin._methods.core.seeds import Seeds, Settings, classes_of
 from graphkin._methods.prediction import Inference
 
 
-def hold_out(graph: Graph, prediction: Inference, settings: Settings) -> Integers:
-    """-1 on all other nodes. A method other than `auto` runs without each of `auto`'s folds.
+def hold_out(
+    graph: Graph, prediction: Inference, settings: Settings, tested: SeedTable
+) -> Integers:
+    """-1 on all other nodes. A method other than `auto` runs without each of `auto`'s folds
+    of the seeds that it `tested`.
 
     A trusted node keeps the other sources' seeds, as the nodes that it stands for have theirs.
     Where none is trusted a node loses them all, or a copy of a seed would give it away.
@@ -23,10 +26,10 @@ def hold_out(graph: Graph, prediction: Inference, settings: Settings) -> Integer
     if prediction.fit.held_out is not None:
         return held_out_labels(prediction)
     table = prediction.ratings.seed_table
-    numbered = replace(table, classes=np.searchsorted(prediction.classes, table.classes))
-    seeds, labels = Seeds.voted(numbered.tested, len(prediction.classes)), np.full(table.size, -1)
+    numbered = replace(tested, classes=np.searchsorted(prediction.classes, tested.classes))
+    seeds, labels = Seeds.voted(numbered, len(prediction.classes)), np.full(table.size, -1)
     folds = Problem.of(graph, seeds, Settings()).validation.folds
-    hidden = table.checked | ~table.checked.any()
+    hidden = table.checked | ~tested.checked.any()
     for number in np.unique(folds):
         rows = seeds.nodes[folds == number]
         kept = table[~(hidden & np.isin(table.nodes, rows))]
@@ -43,7 +46,7 @@ def median_rank(prediction: Inference) -> float | None:
     others = prediction.probabilities[prediction.reached & (table.majority() < 0)]
     if held_out is None or not len(others):
         return None
-    given = table.tested.majority()
+    given = prediction.tested.majority()
     columns, ranks = np.searchsorted(prediction.classes, given[given >= 0]), []
     for column in np.unique(columns):
         ordered = np.sort(others[:, column])

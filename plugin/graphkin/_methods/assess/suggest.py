@@ -28,7 +28,23 @@ LEFT = 0.25
 
 
 def suggest(graph: Graph, open_: Mask, prediction: Inference, top: int) -> tuple[Integers, Floats]:
-    """Up to `top` of the `open_` nodes, best first, and scores that only rank them."""
+    """Up to `top` of the `open_` nodes, best first, and scores that only rank them.
+
+    Those that are unlike every seed come before all others.
+    """
+    first = open_ & prediction.unfamiliar
+    nodes, scores = (
+        _among(graph, first, prediction, top)
+        if first.any()
+        else (np.empty(0, np.intp), np.empty(0))
+    )
+    if len(nodes) == top:
+        return nodes, scores
+    later, lower = _among(graph, open_ & ~first, prediction, top - len(nodes))
+    return np.r_[nodes, later], np.r_[scores + lower.max(initial=0), lower]
+
+
+def _among(graph: Graph, open_: Mask, prediction: Inference, top: int) -> tuple[Integers, Floats]:
     doubt = _Doubt(graph, open_, prediction)
     # A node with no links settles nothing but itself, so it comes after all that have some.
     alone = np.flatnonzero(doubt.free & (graph.links.neighbours == 0))

@@ -1,9 +1,11 @@
 """What one pass over the experts found."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from graphkin._base.arrays import Floats, Mask
+import numpy as np
+
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._methods.core.attribution import WeightedParts
 from graphkin._methods.core.logits import Calibration
 from graphkin._methods.core.problem import Problem
@@ -18,6 +20,7 @@ class Beliefs:
         known: The nodes about which there is any evidence.
         parts: The log odds behind the answer, by origin.
         parameters: What was chosen by the experts that have a part in it.
+        taught: The same on the seeds that the experts learned from, if those are others.
     """
 
     problem: Problem
@@ -26,6 +29,7 @@ class Beliefs:
     known: Mask
     parts: WeightedParts
     parameters: Mapping[str, float]
+    taught: "Beliefs | None" = None
 
     @property
     def held_out(self) -> Floats:
@@ -35,3 +39,11 @@ class Beliefs:
     def at_seeds(self) -> Floats:
         own = self.calibration.at_seeds
         return self.held_out if own is None else own
+
+    def influence_of(self, nodes: Integers) -> Callable[[int], Floats] | None:
+        """The calibration's `influence`, for these rising `nodes`, which hold all the seeds."""
+        own, taught = self.calibration.influence, self.taught
+        if own is None or taught is None:
+            return own
+        places = np.searchsorted(nodes, taught.problem.seeds.nodes)
+        return lambda node: np.bincount(places, own(node), len(nodes)).astype(np.float64)

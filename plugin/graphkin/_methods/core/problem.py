@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -14,6 +15,20 @@ from graphkin._methods.core.noise import LEAST_NOISE, NoiseModel, rate_at
 from graphkin._methods.core.sampling import hashed, subsample
 from graphkin._methods.core.seeds import Seeds, Settings, restrict, seeded
 from graphkin._methods.core.validation import Validation, fingerprints, sample_nodes, shared
+
+FOLLOWED = 0.25
+"""Seeds were found by following links if, beyond chance, this share is linked to another."""
+
+
+class Checked(NamedTuple):
+    """The `rows` of the seeds that a person has checked: what a source `said` or -1, and the truth.
+
+    The source's noise is judged by what it said. Else checking its worst seeds would hide the rest.
+    """
+
+    rows: Integers
+    said: Integers
+    truth: Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +48,7 @@ class Problem:
     validation: Validation
     noise: NoiseModel
     members: "Problem | None" = None
+    checked: Checked | None = None
 
     @classmethod
     def of(cls, graph: Graph, seeds: Seeds, settings: Settings) -> "Problem":
@@ -98,6 +114,15 @@ class Problem:
         placed = np.zeros(self.graph.links.size, self.graph.links.dtype)
         placed[self.seeds.nodes] = 1
         return self.graph.links.unweighted_product(placed)[self.seeds.nodes]
+
+    def followed(self, chosen: Mask | slice = slice(None), among: Mask | bool = True) -> bool:
+        """Whether the `chosen` seeds were found by following links, and not drawn `among` nodes."""
+        degrees = self.graph.links.neighbours
+        counts = degrees[self.seeds.nodes]
+        miss = max(1 - counts.sum() / max(degrees.sum(where=among), 1), 0)
+        # One link proves nothing, so a seed with none is added to both counts.
+        alone, by_chance = (self.seed_links[chosen] == 0).sum(), (miss ** counts[chosen]).sum()
+        return bool(1 - (alone + 1) / (by_chance + 1) > FOLLOWED)
 
     def others(self, known: Mask) -> Integers:
         """A sample of the `known` targets that have no seed."""

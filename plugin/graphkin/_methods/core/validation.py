@@ -9,9 +9,10 @@ import numpy as np
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
 from graphkin._graph.operator import Operator
+from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.effort import Effort
 from graphkin._methods.core.sampling import hashed
-from graphkin._methods.core.seeds import Seeds, votes
+from graphkin._methods.core.seeds import Seeds
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,8 @@ class Validation:
         weights: How much its held-out prediction counts, in every fit. It is 0 beyond a sample.
         testable: Whether the other folds have a seed of its class and a seed in its component. If
             not, the links could not confirm it, however right it is. Nor could they in a component
-            with two seeds, or with one a class: there, seeds that differ may just mark a boundary.
+            with no more seeds than classes, where seeds that differ may just mark a boundary. That
+            must not depend on which classes they have, or only seeds that agree would be tested.
     """
 
     count: int
@@ -38,8 +40,8 @@ class Validation:
         links, own = graph.links, fingerprints[seeds.nodes]
         hashes = graph.node_hashes[seeds.nodes]
         folds = _stratified_folds(links, seeds, own, hashes, effort)
-        homes, counts = links.components[seeds.nodes], votes(links, seeds)
-        comparable = (counts.sum(axis=1) > 2) & (counts.max(axis=1) > 1)
+        homes = links.components[seeds.nodes]
+        comparable = np.bincount(homes) > min(seeds.count, FEWEST)
         testable = shared(seeds.classes, folds) & shared(homes, folds) & comparable[homes]
         weights, ties = np.ones(len(seeds)), hashed(hashes) / 2**64
         if len(seeds) > effort.validation:

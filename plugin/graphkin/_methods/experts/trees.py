@@ -22,9 +22,8 @@ from graphkin._methods.core.logits import (
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.sampling import in_order
 from graphkin._methods.experts.expert import Question
-from graphkin._methods.features.blocks import Block, quantities
+from graphkin._methods.features.blocks import SEARCHED, Block, quantities
 from graphkin._methods.features.describe import carried
-from graphkin._methods.features.seeds_only import SEARCHED
 from graphkin._methods.stacking.stacker import FIXED, LEADING, Stacker
 
 LEAF = 3

@@ -17,6 +17,8 @@ from graphkin._methods.features.scalers import Ranks, Standard, TfIdf, as_sparse
 
 NARROW = 24
 """Up to so many columns are separate quantities. More are words, tags or an embedding."""
+SEARCHED = 255
+"""A longer list of numbers is an embedding, whose columns are not looked at one by one."""
 WIDE_BLOCKS = 16
 """The most wide features with a block of their own, as the experts' cost grows with the square of
 that number. The leading directions of the smaller ones join the plain numbers."""

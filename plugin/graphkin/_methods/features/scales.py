@@ -11,8 +11,7 @@ from scipy.special import ndtri
 from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.core.association import SIGNIFICANT, association
 from graphkin._methods.core.problem import Problem
-from graphkin._methods.features.blocks import Block
-from graphkin._methods.features.seeds_only import SEARCHED
+from graphkin._methods.features.blocks import SEARCHED, Block
 
 FURTHEST = 8.0
 """A value counts as at most so many deviations of the bulk from its middle."""

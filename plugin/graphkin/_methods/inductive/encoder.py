@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from graphkin._base.arrays import Integers, Mask
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.privacy import digest
 from graphkin._graph.features import Feature, presence
 from graphkin._graph.reader import Reader
 from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.features.blocks import NARROW, sample_rows, sparse_if_mostly_zeros
 from graphkin._methods.features.scalers import Ranks, Standard, TfIdf, as_sparse
-from graphkin._methods.inductive import anonymity
+from graphkin._methods.inductive import anonymity, familiar
 
 KNOTS = 5
 """A rank's effect is a broken line through so many points."""
@@ -24,10 +24,14 @@ SIDES = 3
 
 @dataclass(frozen=True)
 class Encoded:
-    """A row a value. `odd` ones are not of the feature's kind, and count as missing."""
+    """A row a value. `odd` ones are not of the feature's kind, and count as missing.
+
+    So do `far` ones, which are unlike all that were learned from.
+    """
 
     table: sp.csr_array
     odd: Mask
+    far: Mask
     side: Integers
     """Low or high, or the place of a common code; -1 for neither."""
 
@@ -39,6 +43,7 @@ class Encoder:
     name: str
     reader: Reader
     scaler: Ranks | Standard | TfIdf
+    squares: familiar.Range | None = None
 
     @classmethod
     def fit(
@@ -65,7 +70,8 @@ class Encoder:
         rows = sample_rows(SAMPLE, np.flatnonzero(present), hashes)
         if feature.shape[1] > NARROW:
             kept = np.arange(feature.shape[1] if len(rows) >= anonymity.SEVERAL else 0)
-            return cls(name, reader, Standard.fit(feature, rows))[kept]
+            scaler = Standard.fit(feature, rows)
+            return cls(name, reader, scaler, familiar.usual_squares(scaler, feature[rows]))[kept]
         pairs = None if ends is None else ends[:, rows]
         table = np.array([anonymity.quantiles(own, pairs) for own in feature[rows].T])
         table = table.reshape(-1, len(anonymity.LEVELS))
@@ -79,7 +85,7 @@ class Encoder:
 
     def __getitem__(self, kept: Integers) -> "Encoder":
         reader = self.reader[kept] if len(kept) else Reader("codes", ())  # a form may hold a unit
-        return Encoder(self.name, reader, self.scaler[kept])
+        return replace(self, reader=reader, scaler=self.scaler[kept])
 
     @property
     def width(self) -> int:
@@ -94,14 +100,16 @@ class Encoder:
         """A value's row has a length of about 1, and a missing value's is empty."""
         side, scaler = np.full(len(values), -1), self.scaler
         if not self.width:
-            return Encoded(sp.csr_array((len(values), 0)), side > 0, side)
+            return Encoded(sp.csr_array((len(values), 0)), side > 0, side > 0, side)
         feature, odd = self.reader.read(values)
         if isinstance(scaler, TfIdf):
             table = scaler.transform(feature)
             first = table.indices[table.indptr[:-1][present := presence(table)]]
             side[present] = np.where(first < SIDES, first, -1)
-            return Encoded(table, odd, side)
-        rows = np.flatnonzero(presence(feature))
+            return Encoded(table, odd, np.zeros_like(odd), side)
+        rows, far = np.flatnonzero(presence(feature)), np.zeros_like(odd)
+        far[rows] = self._far(feature[rows])
+        rows = rows[~far[rows]]
         if isinstance(scaler, Standard):
             weights = scaler.transform(feature[rows]) / np.sqrt(self.width)
             columns = np.broadcast_to(np.arange(self.width), weights.shape)
@@ -113,4 +121,9 @@ class Encoder:
             signed = scaler.fitted[0, 0] < 0 <= scaler.fitted[0, -1]
             side[rows] = feature[rows, 0] >= 0 if signed else 2 * ranks[:, 0] > KNOTS - 1
         entries = weights.ravel(), (rows.repeat(columns.shape[1]), columns.ravel())
-        return Encoded(sp.csr_array(entries, shape=(len(values), self.width)), odd, side)
+        return Encoded(sp.csr_array(entries, shape=(len(values), self.width)), odd, far, side)
+
+    def _far(self, table: Floats) -> Mask | bool:
+        if isinstance(self.scaler, Standard) and self.squares:
+            return familiar.far_lists(self.scaler, self.squares, table)
+        return isinstance(self.scaler, Ranks) and familiar.far_numbers(self.scaler, table)

@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from graphkin._base.around import Around, Surroundings, Way
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.lists import Lists
+from graphkin._graph.features import presence
 from graphkin._methods.features.scalers import TfIdf
 from graphkin._methods.inductive.encoder import Encoded, Encoder
 
@@ -143,12 +144,14 @@ class Inputs:
         features: A row a node, for the inputs from `start_of_features` on; `None` for none.
         described: The nodes that have a value of their own, or a linking node that has.
         odd: For each feature, the number of values that could not be read.
+        far: For each feature, the nodes that have, or mostly link by, values unlike all known ones.
     """
 
     def __init__(self, layout: Layout, seen: Surroundings) -> None:
         self._layout, self._seen, near = layout, seen, seen.near
         self.size, self.odd = len(near.nodes), Counter[str]()
-        of_links = self._encode(layout.of_links, near.link_values)
+        self.far: dict[str, Mask] = {}
+        of_links = self._encode(layout.of_links, near.link_values, near.own)
         parts = [
             (np.full(len(links), layout.places[channel]), links)
             for channel, links in layout.sorted_into_channels(near, [e.side for e in of_links])
@@ -168,18 +171,25 @@ class Inputs:
             self._weights = np.bincount(pair, near.weight[links] / layout.unit, len(first))
 
     def _encode(
-        self, encoders: Sequence[Encoder], values: Mapping[str, Sequence[object]]
+        self,
+        encoders: Sequence[Encoder],
+        values: Mapping[str, Sequence[object]],
+        owners: Integers | None = None,
     ) -> list[Encoded]:
+        """`owners` has the node of each value."""
         found = [encoder.encode(values[encoder.name]) for encoder in encoders]
         for encoder, encoded in zip(encoders, found, strict=True):
             self.odd[encoder.name] += int(encoded.odd.sum())
+            if owners is not None and encoded.far.any():
+                lead = np.bincount(owners, 1.0 * encoded.far - presence(encoded.table), self.size)
+                self.far[encoder.name] = (lead > 0) | self.far.get(encoder.name, False)
         return found
 
     def _features(
         self, of_links: list[Encoded], channel: Integers, links: Integers
     ) -> tuple[sp.csr_array | None, Mask]:
         layout, near, far = self._layout, self._seen.near, self._seen.far
-        tables = [own.table for own in self._encode(layout.own, near.values)]
+        tables = [own.table for own in self._encode(layout.own, near.values, np.arange(self.size))]
         of_linking = self._encode(layout.of_linking, far.values) if far else []
         for way in layout.ways if of_links or of_linking else ():
             own = links[channel == layout.places[way, -1, -1]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -30,6 +31,8 @@ class Answer:
         reached: Whether anything is known of it.
         suspicion: The probability of the likeliest mistake in its seeds; NaN where it has none.
         odd: For each feature, the number of values that could not be read.
+        far: For each feature, the nodes that it made `unfamiliar`.
+        unfamiliar: Those left unassigned because a value is unlike all that were learned from.
     """
 
     labels: Integers
@@ -38,6 +41,8 @@ class Answer:
     reached: Mask
     suspicion: Floats
     odd: Mapping[str, int]
+    far: Mapping[str, int]
+    unfamiliar: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +76,10 @@ class Model:
             evident[seed_table.nodes] = seeded[seed_table.nodes] = True
 
         probabilities, chosen = np.full((size, count), 1 / count), np.zeros((size, count), bool)
-        looks, allowed = np.zeros(size, np.intp), True if barred is None else ~barred
+        looks, allowed = np.zeros(size, np.intp), np.ones(size, bool) if barred is None else ~barred
+        far = {name: nodes & allowed & ~seeded for name, nodes in inputs.far.items()}
+        unfamiliar = reduce(np.logical_or, far.values(), np.zeros(size, bool))
+        allowed &= ~unfamiliar
         for _ in range(ROUNDS):
             (rows, columns, values), heard = inputs.of_neighbours(held_of(chosen, probabilities))
             if not (due := (heard | evident) & (looks < LOOKS) & allowed).any():
@@ -90,4 +98,7 @@ class Model:
         if seed_table:
             nodes, _, listed = lists_of(seed_table, count)
             np.fmax.at(suspicion, nodes, np.abs(listed - probabilities[nodes]).max(axis=1))
-        return Answer(labels, chosen, probabilities, looks > 0, suspicion, inputs.odd)
+        counts = {name: int(nodes.sum()) for name, nodes in far.items()}
+        return Answer(
+            labels, chosen, probabilities, looks > 0, suspicion, inputs.odd, counts, unfamiliar
+        )

@@ -118,6 +118,7 @@ def _plain_encoder(encoder: Encoder) -> dict[str, Any]:
         "form": reader.form and forms.as_plain(reader.form),
         "length": reader.length,
         "scaler": type(scaler).__name__,
+        "squares": encoder.squares,
         **vars(scaler),
         "fitted": _text(scaler.fitted, "<f8"),
     }
@@ -135,7 +136,12 @@ def _encoder(plain: Mapping[str, Any]) -> Encoder:
     form = None if plain["form"] is None else forms.from_plain(plain["form"])
     fitted = _array(plain["fitted"], "<f8", len(columns), width)
     reader = Reader(kind, columns, form, length, digested=True)
-    return Encoder(typed(plain["name"], str), reader, scaler(fitted, *more))
+    squares = None
+    if plain["squares"] is not None:
+        low, high = (typed(end, float) for end in plain["squares"])
+        require(0 <= low <= high < math.inf)
+        squares = low, high
+    return Encoder(typed(plain["name"], str), reader, scaler(fitted, *more), squares)
 
 
 def _text(array: Floats, dtype: str) -> str:

@@ -40,7 +40,7 @@ def defer_to_majority(
     if prove and not trusted.all():
         doubt = _defer(table, voted, rows, trusted, beliefs, likelihood)
     probabilities[voted.nodes] = rows
-    rate = _wrong(probabilities, table)
+    rate = wrong_share(probabilities, table)
     interval = doubt and (max(rate - doubt[0], 0), min(rate + doubt[1], 1))
     return replace(beliefs.problem.noise, rate=rate, confusions=(), interval=interval)
 
@@ -61,7 +61,7 @@ def _defer(
     else:
         kind = list_noise(voted.lists)
     assumed = NoiseModel(np.array([kind.slopes[0], 0 * kind.slopes[0]]))
-    assumed = assumed.at(_wrong(rows, one[~one.checked]))
+    assumed = assumed.at(wrong_share(rows, one[~one.checked]))
     weights, problem = np.zeros(len(voted)), beliefs.problem
     for part in (np.arange(len(voted)), np.flatnonzero(trusted)):
         hashes = problem.graph.node_hashes[voted.nodes]
@@ -72,12 +72,14 @@ def _defer(
     after, before = (likelihood(one, noise) for noise in (assumed.at(proven), assumed))
     rows[~trusted] = replace(after, rows=after.rows / before.rows).posterior(rows)[~trusted]
     assert proof.interval
-    left, share = _wrong(rows, one[~one.checked]), 1 - float(one.checked.mean())
+    left, share = wrong_share(rows, one[~one.checked]), 1 - float(one.checked.mean())
     return share * max(left - proof.interval[0], 0), share * max(proof.interval[1] - left, 0)
 
 
-def _wrong(probabilities: Floats, table: SeedTable) -> float:
-    return max(1 - float(probabilities[table.nodes, table.classes].mean(dtype=np.float64)), 0)
+def wrong_share(probabilities: Floats, table: SeedTable, counted: Mask | bool = True) -> float:
+    """The expected share of the seeds that are wrong, and `counted`."""
+    doubt = 1 - probabilities[table.nodes, table.classes].astype(np.float64)
+    return max(float(np.mean(doubt * counted)), 0)
 
 
 def _refuted(table: SeedTable, voted: Seeds) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.seed_table import SeedTable
 from graphkin._base.wording import shown
 
@@ -28,14 +28,18 @@ class Ratings:
         doubt: For each seed of `seed_table`, the probability that it is wrong.
         counts: For each source, its expected number of seeds of each true class (a row) that it
             gave each class (a column).
+        picked: The trusted sources that are no fair sample.
     """
 
     seed_table: SeedTable
     doubt: Floats
     counts: Floats
+    picked: Mask
 
     @classmethod
-    def of(cls, table: SeedTable, columns: Integers, beliefs: Floats, doubt: Floats) -> "Ratings":
+    def of(
+        cls, table: SeedTable, columns: Integers, beliefs: Floats, doubt: Floats, tested: SeedTable
+    ) -> "Ratings":
         """`columns` has each seed's class, as a column of `beliefs`.
 
         A wrong class in a list stands for no other, so of lists only the right ones are counted.
@@ -45,7 +49,10 @@ class Ratings:
         for true in range(shape[1]):
             chances = beliefs[table.nodes, true] * (columns == true if table.multi else 1)
             counts.append(np.bincount(cells, chances, shape[0] * shape[1]).reshape(shape))
-        return cls(table, doubt, np.stack(counts, axis=1))
+        picked = np.isin(
+            np.arange(shape[0]), np.setdiff1d(table.sources[table.checked], tested.sources)
+        )
+        return cls(table, doubt, np.stack(counts, axis=1), picked)
 
     def records(self, names: Sequence[Any]) -> list[dict[str, Any]]:
         """As `Prediction.sources` has them. A class has one of `names`."""
@@ -81,6 +88,7 @@ class Ratings:
             "source": self.seed_table.names[source],
             "seeds": len(own),
             "trusted": bool(self.seed_table.trusted[source]),
+            "picked": bool(self.picked[source]),
             "accuracy": round(1 - float(own.mean()), 4) if len(own) else None,
             "confusions": [
                 {

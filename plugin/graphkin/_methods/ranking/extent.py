@@ -5,7 +5,6 @@ a pure class of twice the size. So a size is taken only where the class visibly 
 """
 
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 from scipy.special import expit, logit
@@ -23,14 +22,11 @@ sharp class of that size. With less, they may only be commoner in one part of th
 MOST = 0.8
 """A larger class is the bulk itself. Its seeds only avoid a few nodes, which says little."""
 
-Edge = Literal["share", "ranks", "cut"] | None
-"""What shows where a class ends: the user, the seeds' ranks, or only a cut that few links cross."""
 
-
-def edge_of(model: RankModel, rankings: list[Ranking], tested: int) -> Edge:
+def has_edge(model: RankModel, rankings: list[Ranking], tested: int) -> bool:
     """From the ranks of so many `tested` seeds. An edge is taken for granted if no slope fades."""
     if model.edged.all():
-        return "ranks"
+        return True
     joint = np.array([one.likelihood + odds.log_normalised(one.sizes) for one in rankings])
     cuts = np.array([one.cuts for one in rankings])
 
@@ -47,12 +43,10 @@ def edge_of(model: RankModel, rankings: list[Ranking], tested: int) -> Edge:
     # evidence for anything, so only a decisive shortfall counts.
     apart = APART * tested * max(-np.log(size), not cut) - odds.DECISIVE
     needed = max(fading, odds.STRONG)
-    if size > MOST:
-        return None
-    if edge > max(needed, apart):
-        return "ranks"
-    # So many seeds would have shown an edge by themselves.
-    return "cut" if edge + cut > needed and tested < FEWEST**2 else None
+    # Many seeds would have shown an edge by themselves, so only a few need the cut.
+    return bool(
+        size <= MOST and (edge > max(needed, apart) or (edge + cut > needed and tested < FEWEST**2))
+    )
 
 
 def fading(model: RankModel, ranking: Ranking) -> Ranking:

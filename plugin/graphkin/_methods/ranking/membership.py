@@ -14,12 +14,6 @@ from graphkin._methods.ranking import extent
 from graphkin._methods.ranking.rankings import Ranker, Ranking
 from graphkin._methods.stacking.trust import trust
 
-_ASSUMED = (
-    "The seeds do not show where their class ends. It was taken to be the whole community around "
-    "them, which few links leave. If it is only a part of that, far too many nodes are named: give "
-    "its --share, or add some checked non-members to the seeds."
-)
-
 
 @dataclass(frozen=True, eq=False)
 class Membership:
@@ -30,7 +24,7 @@ class Membership:
         inside: Each seed's chance of being a member, given its class.
         evidence: The log odds of the held-out seeds' ranks against random ones.
         tested: The number of the class's seeds that this rests on.
-        edge: What shows where the class ends.
+        edge: Whether the seeds or the user show where the class ends.
     """
 
     ranker: Ranker
@@ -39,18 +33,18 @@ class Membership:
     inside: Floats
     evidence: float
     tested: int
-    edge: extent.Edge
+    edge: bool
 
     @classmethod
     def of(cls, ranker: Ranker, rankings: list[Ranking]) -> "Membership":
         tested = int((ranker.tested & ranker.own).sum())
-        if not (edge := extent.edge_of(ranker.model, rankings, tested)):
+        if not (edge := extent.has_edge(ranker.model, rankings, tested)):
             rankings = [extent.fading(ranker.model, one) for one in rankings]
         priors = np.array([one.prior for one in rankings])
         joint = priors + [one.likelihood for one in rankings]
         evidence = float(odds.log_sum(joint) - odds.log_sum(priors))
         found = ranker.logits(rankings), ranker.inside(rankings), evidence, tested
-        return cls(ranker, rankings, *found, "share" if ranker.sized else edge)
+        return cls(ranker, rankings, *found, ranker.sized or edge)
 
     def claimed(self) -> "Membership":
         """Where the size is unknown, with log odds that only rank the nodes."""
@@ -90,8 +84,7 @@ def against_background(
 
     evidence = sum(found.evidence for found in members.values())
     convincing, trusted = trust(evidence, sum(found.tested for found in members.values()))
-    edges = {found.edge for found in members.values()}
-    if sized := None not in edges:
+    if sized := all(found.edge for found in members.values()):
         probabilities *= trusted
         probabilities += (1 - trusted) / seeds.count
     return probabilities, Calibration(
@@ -100,5 +93,4 @@ def against_background(
         trusted,
         odds.normalise(posterior / noise.likelihoods(seeds)),
         sized,
-        warnings=(_ASSUMED,) if sized and "cut" in edges else (),
     )

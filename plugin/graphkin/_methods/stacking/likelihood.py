@@ -12,7 +12,7 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.seed_table import SeedTable
 from graphkin._methods.core import odds
 from graphkin._methods.core.noise import NoiseModel
-from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.problem import Checked, Problem
 
 UNDERFLOW = -600.0
 """The lowest logarithm of a product over sources, which double precision still holds."""
@@ -81,11 +81,22 @@ class Categorical(Likelihood):
     @classmethod
     def of(cls, problem: Problem) -> Self:
         """For the training seeds. The rate of noise is to be fitted, unless the user gave it."""
-        seeds, noise = problem.seeds, problem.noise
+        noise, said = problem.noise, problem.seeds.classes.copy()
+        if checked := problem.checked:
+            said[checked.rows] = np.where(checked.said < 0, checked.truth, checked.said)
         if problem.settings.noise is not None:
-            return cls(noise.likelihoods(seeds))
-        slopes = noise.slopes[0].T[seeds.classes]
-        return cls(odds.one_hot(seeds.classes, seeds.count), (slopes,), noise.most)
+            return cls(noise.matrices[0].T[said]).given(checked)
+        rows = odds.one_hot(said, problem.seeds.count)
+        return cls(rows, (noise.slopes[0].T[said],), noise.most).given(checked)
+
+    def given(self, checked: Checked | None) -> Self:
+        """With the `checked` nodes known to be of their true classes. The tables are changed."""
+        if checked:
+            truth = odds.one_hot(checked.truth, self.rows.shape[1])
+            self.rows[checked.rows] *= truth
+            for slope in self.slopes:
+                slope[checked.rows] *= truth * (checked.said >= 0)[:, None]
+        return self
 
     @classmethod
     def of_table(cls, table: SeedTable, count: int, noise: NoiseModel) -> Self:

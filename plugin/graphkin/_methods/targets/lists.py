@@ -155,7 +155,7 @@ class Lists(OneClass):
         """
         problem, probabilities = found.beliefs.problem, found.probabilities
         free, rest = found.beliefs.known & problem.targets, self.settings.rest
-        free[self.seeds.nodes] = False
+        free[self.seeds.nodes] = free[self._checked.nodes] = False
         for own, share in self.settings.share.items():
             shares.impose_mean(probabilities[:, own], share, problem.targets, free)
         bar = f1_threshold(probabilities[problem.some(SAMPLE, free)])

@@ -11,15 +11,13 @@ from graphkin._base.seed_table import SeedTable
 from graphkin._graph.graph import Graph
 from graphkin._graph.threads import by_rows
 from graphkin._methods.core import odds
-from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.beliefs import Beliefs
-from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.logits import Calibration, ExpertLogits, Prior, Terms
 from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import Seeds, Settings, classes_of
-from graphkin._methods.core.unseeded import unseeded
 from graphkin._methods.noise.bounds import boundary_share, prove_noise
+from graphkin._methods.noise.majority import wrong_share
 from graphkin._methods.noise.pattern import find_pattern
 from graphkin._methods.stacking import shares
 from graphkin._methods.stacking.likelihood import Categorical, Likelihood
@@ -32,11 +30,6 @@ LEAST_LIKELY = 1e-4
 _FEWER = (
     "The data do not show which nodes make up the given --share, so fewer were named: most of a "
     "longer list would be wrong. The probabilities still rank all the nodes."
-)
-_UNSEEDED = (
-    "{:,} nodes ({:.0%}) form a part of the graph that has next to no seeds. They may be of none "
-    "of the seeds' classes, so their confidence was lowered. Add seeds among them, or give --rest "
-    "a class for the nodes that belong to no other."
 )
 
 
@@ -75,7 +68,14 @@ class OneClass:
     def __init__(self, table: SeedTable, settings: Settings) -> None:
         self.table, self.count = table, len(classes_of(table.classes, settings))
         self.settings = replace(settings, noise=0.0) if table.checked.all() else settings
-        self.seeds = self.seeds_of(table)
+        self.seeds, self._checked = (
+            self.seeds_of(table),
+            Seeds(table.nodes[:0], table.classes[:0], self.count),
+        )
+
+    @property
+    def members_only(self) -> bool:
+        return self.settings.rest is not None and self.settings.rest not in self.table.classes
 
     def seeds_of(self, table: SeedTable) -> Seeds:
         return Seeds.voted(table, self.count)
@@ -118,8 +118,9 @@ class OneClass:
         nodes, others, best = problem.seeds.nodes, problem.others(known), mixture.best
         probabilities = mixture.probabilities(terms)
         held_out = probabilities[nodes]
-        if stacker.bias and shares.unfair(held_out, probabilities[others]):
-            shifts = shares.estimated_shifts(held_out, probabilities[others])
+        counted = held_out[problem.validation.scored]
+        if stacker.bias and shares.unfair(counted, probabilities[others]):
+            shifts = shares.estimated_shifts(counted, probabilities[others])
             probabilities = shares.shifted(probabilities, shifts)
             probabilities[nodes] = held_out
         evidence = mixture.evidence - stacker.by_chance(best)
@@ -155,10 +156,15 @@ class OneClass:
         if problem.settings.noise is not None:
             return noise.at(problem.settings.noise), beliefs.at_seeds
         sample, validation = problem.sample[problem.reached[problem.sample]], problem.validation
+
+        def likelihood(table: SeedTable, model: NoiseModel) -> Likelihood:
+            found = self.likelihood(table, model)
+            return found.given(problem.checked) if isinstance(found, Categorical) else found
+
         proof = prove_noise(
             problem.seeds.table,
             beliefs.at_seeds,
-            self.likelihood,
+            likelihood,
             noise,
             validation.weights,
             validation.testable if self.exclusive else problem.testable,
@@ -171,14 +177,28 @@ class OneClass:
         """The likeliest, by which the `beliefs` were calibrated."""
         return beliefs.problem.noise.at(beliefs.calibration.rate)
 
+    def with_checks(self, found: Posterior, checks: SeedTable) -> Posterior:
+        """Trusted seeds that the `table` lacks keep their classes too, and refute other seeds."""
+        self._checked = checked = self.seeds_of(checks)
+        found.probabilities[checked.nodes], found.beliefs.known[checked.nodes] = (
+            checked.indicators,
+            True,
+        )
+        rate = max(wrong_share(found.probabilities, self.table), found.noise.rate)
+        least, most = found.noise.interval or (0, 0)
+        refuted = wrong_share(
+            found.probabilities, self.table, np.isin(self.table.nodes, checked.nodes)
+        )
+        interval = found.noise.interval and (max(least, refuted), max(most, rate))
+        return replace(found, noise=replace(found.noise.at(rate), interval=interval))
+
     def decide(self, found: Posterior) -> Posterior:
         """Each node gets its likeliest class, once the known shares hold."""
         problem, known, warnings = found.beliefs.problem, found.beliefs.known, []
-        probabilities, fixed = found.probabilities, self.fixed_nodes(problem)
-        apart = unseeded(problem, probabilities) if self.settings.rest is None else fixed[:0]
-        if len(apart := np.setdiff1d(apart, self.seeds.nodes)):
-            probabilities[apart] = (probabilities[apart] + 1 / self.count) / 2
-            warnings.append(_UNSEEDED.format(len(apart), len(apart) / problem.targets.sum()))
+        probabilities, fixed = (
+            found.probabilities,
+            np.union1d(self.fixed_nodes(problem), self._checked.nodes),
+        )
         if self.settings.share:
             share = shares.completed(self.settings.share, self.count)
             if shares.impose(probabilities, found.held_out, share, problem.graph, known, fixed):
@@ -188,17 +208,3 @@ class OneClass:
     def fixed_nodes(self, problem: Problem) -> Integers:
         """Those that a known share does not move."""
         return problem.seeds.nodes
-
-    def borne_out(self, found: Posterior) -> bool:
-        """Whether enough trusted seeds, like the other nodes, are as right as is claimed."""
-        checked, held_out = self.seeds_of(self.table[self.table.checked]), found.held_out
-        if len(checked) < 3 * FEWEST or np.count_nonzero(checked.sizes) < 2 or not self.exclusive:
-            return False
-        problem = found.beliefs.problem
-        free = found.beliefs.known & problem.targets
-        free[checked.nodes] = False
-        if shares.unfair(held_out, found.probabilities[problem.some(SAMPLE, free)]):
-            return False
-        claimed, right = held_out.max(axis=1), held_out.argmax(axis=1) == checked.classes
-        error = math.sqrt(float(claimed @ (1 - claimed)) + 1) / len(checked)
-        return bool(abs(claimed.mean() - right.mean()) < 2 * error)

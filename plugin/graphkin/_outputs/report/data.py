@@ -60,7 +60,9 @@ class ReportData:
         doubts: The seeds that are likeliest to be wrong.
         basis: What the confidence rests on; `None` where it is not calibrated.
         expected_accuracy: The share of the inferred nodes that should be right, where known.
-        unreached: The unassigned nodes that no seed reaches. The others were too uncertain.
+        majority: The accuracy of always naming the largest class, where known.
+        unreached, unfamiliar: The unassigned nodes that no seed reaches, and that are unlike every
+            seed. The others were too uncertain.
         evidence, rare, sources: As in the run's JSON.
         class_links: For each type, the links from each class (a row) to each class.
         candidates: With a rest, the likeliest new members of the other classes.
@@ -84,7 +86,9 @@ class ReportData:
     doubts: Doubts
     basis: str | None = None
     expected_accuracy: float | None = None
+    majority: float | None = None
     unreached: int = 0
+    unfamiliar: int = 0
     evidence: Sequence[Mapping[str, Any]] = ()
     rare: Sequence[Mapping[str, Any]] = ()
     sources: Sequence[Mapping[str, Any]] = ()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphkin._base.progress import Progress
+from graphkin._base.seed_table import SeedTable
 from graphkin._methods.assess.estimates import Estimate, Reference
 from graphkin._methods.assess.expectation import judged_nodes
 from graphkin._methods.assess.holding_out import hold_out, median_rank
@@ -33,22 +34,23 @@ def cross_validate(
     bare = Contender("auto", "auto", Settings(own.settings.noise))
     auto = next((each for each in contenders if each.name == "auto"), bare)
     progress("Cross-validating", 0, len(contenders))
-    found, given = auto.predict(network.graph, seed_table), seed_table.tested.majority()
+    found = auto.predict(network.graph, seed_table)
+    tested, given = found.tested, found.tested.majority()
     # What only the seeds have would give a hidden one away, so no method gets to see it.
     graph, reference = found.graph, Reference(found)
-    by_auto = hold_out(graph, found, auto.settings)
+    by_auto = hold_out(graph, found, auto.settings, tested)
     labels, held_out = {"auto": found.labels}, {"auto": by_auto}
     for done, each in enumerate((each for each in contenders if each is not auto), 1):
         progress("Cross-validating", done, len(contenders))
         other = each.predict(graph, seed_table)
         labels[each.name] = other.labels
-        held_out[each.name] = hold_out(each.view(graph), other, each.settings)
+        held_out[each.name] = hold_out(each.view(graph), other, each.settings, tested)
     facts = {
-        "measured_on": "trusted" if seed_table.checked.any() else "seeds",
+        "measured_on": "trusted" if tested.checked.any() else "seeds",
         "checks": int(np.sum(given >= 0)),
         "noise": float(found.noise),
         "reason": reference.reason,
-        "caveat": _AUDIT if found.basis == "ranking" else _caveat(network),
+        "caveat": _AUDIT if found.basis == "ranking" else _caveat(network, tested),
         "majority_baseline": reference.majority,
         "median_rank": median_rank(found) if found.basis == "ranking" and own is auto else None,
     }
@@ -86,13 +88,13 @@ def unchecked(network: Network, contenders: Sequence[Contender], reason: str) ->
     return Assessment(labels, dict.fromkeys(labels, Estimate(None, reason)), facts, None, columns)
 
 
-def _caveat(network: Network) -> str | None:
+def _caveat(network: Network, tested: SeedTable) -> str | None:
     """What seeds that are not trusted cannot show."""
     seed_table = network.seed_table
-    if seed_table.checked.any():
+    if tested.checked.any():
         return None
     several, covered = (
-        len(seed_table.names) > 1,
+        int(np.sum(~seed_table.trusted)) > 1,
         judged_nodes(seed_table, network.graph.targets)[seed_table.nodes].any(),
     )
     told = [_SHARED] * several + [_COVERED] * bool(covered)

@@ -162,7 +162,7 @@ def _graph(network: Network, prediction: Inference, findings: Findings) -> None:
         f"{count(tally.relationships, 'relationship')} ({tally.parallel:,} parallel, "
         f"{count(tally.self_loops, 'self-loop')}) in {pieces}.",
     )
-    if unreached := int(np.sum(~prediction.reached[: len(network.nodes.index)])):
+    if unreached := int(np.sum(prediction.unreached[: len(network.nodes.index)])):
         advice = "`graphkin suggest` says where seeds would help."
         findings.add("graph", f"No seed reaches {count(unreached, 'node')}. {advice}", ok=False)
     alone = int(np.sum(network.graph.links.neighbours[network.given >= 0] == 0))

@@ -16,7 +16,7 @@ _COLUMNS = (
     *("id", "started", "finished", "status", "exit_status", "error", "unfinished", "label"),
     *("write", "nodes", "relationships", "seeds", "suspects", "unassigned", "changed", "moved"),
     *("method", "noise", "parameters", "warnings", "job"),
-    *("through", "expected_accuracy", "evidence", "kept", "removed"),
+    *("through", "unfamiliar", "expected_accuracy", "evidence", "kept", "removed"),
     *("basis", "rare", "sources", "only_new", "expected_micro_f1", "noise_interval"),
 )
 
@@ -48,6 +48,7 @@ def queries(job: JobLike) -> pd.DataFrame:
     The last ones write: they turn confident predictions into labels or relationships, and undo it.
     """
     job = as_job(job)
-    found = browser.for_job(target(job), job.type, multi=job.multi)
+    checked = modelled.is_checked(target(job), job)
+    found = browser.for_job(target(job), job.type, multi=job.multi, checked=checked)
     found += modelled.for_job(target(job), job)
     return pd.DataFrame(found, columns=["name", "title", "cypher"])

@@ -86,8 +86,8 @@ def evaluate_lists(
         )
     else:
         tested = _on_seeds(prediction, predictions, min_confidence)
-        caveat = None if table.checked.any() else _NOISY
-    measured_on = "audit" if audit else "trusted" if table.checked.any() else "seeds"
+        caveat = None if prediction.tested.checked.any() else _NOISY
+    measured_on = "audit" if audit else "trusted" if prediction.tested.checked.any() else "seeds"
     methods = [_figures(name, tested, true) for name in tested.chosen]
     own, baseline, expected = methods[0], methods[-1]["micro_f1"], expected_of_lists(prediction)
     no_gain = _NO_GAIN if own["micro_f1_interval"][0] <= baseline else None
@@ -120,7 +120,7 @@ def evaluate_lists(
 
 def _on_seeds(prediction: Inference, predictions: Mapping[str, Inference], least: float) -> _Test:
     """Each seed as its run held it out."""
-    known, chosen = prediction.ratings.seed_table.tested.lists(len(prediction.classes))[1], {}
+    known, chosen = prediction.tested.lists(len(prediction.classes))[1], {}
     for name, found in predictions.items():
         assert found.fit.held_out is not None
         assert found.fit.held_out_chosen is not None

@@ -37,6 +37,7 @@ class Answered:
     probabilities: Floats
     given: Integers | Lists
     reached: Mask
+    unfamiliar: Mask
 
     @classmethod
     def joined(cls, parts: Sequence["Answered"]) -> "Answered":
@@ -44,7 +45,7 @@ class Answered:
             return [_joined([getattr(own, name) for own in things]) for name in names]
 
         values = Values(*each([own.values for own in parts], *vars(parts[0].values)))
-        return cls(values, *each(parts, "probabilities", "given", "reached"))
+        return cls(values, *each(parts, "probabilities", "given", "reached", "unfamiliar"))
 
     @property
     def seeded(self) -> Mask:
@@ -65,12 +66,13 @@ class Answerer:
         parts = resolved(db, part(job, Selection)), part(job, Seeding), target(job)
         self.reader = AroundReader(*parts, ids, stored.classes)
         self._odd, self._types, self._classes = Counter[str](), set[str](), list[Any]()
-        self._strange = 0
+        self._strange, self._far = 0, Counter[str]()
 
     def answer(self, found: Sequence[Found], seen: Surroundings) -> Answered:
         seed_table, unknown = self._seeds(found, seen)
         answer = self._stored.model.answer(seen, seed_table, self._job.min_confidence, unknown)
         self._odd.update(answer.odd)
+        self._far.update(answer.far)
         if not self._job.plain:
             self._types.update(way.kind for way in seen.near.ways)
         for around in filter(None, (seen.near, seen.far)):
@@ -84,7 +86,7 @@ class Answerer:
             nodes, lists = seed_table.lists(listed.shape[1])
             listed[nodes] = lists
             given = Lists.of_table(listed)
-        return Answered(values, answer.probabilities, given, answer.reached)
+        return Answered(values, answer.probabilities, given, answer.reached, answer.unfamiliar)
 
     def _seeds(self, found: Sequence[Found], seen: Surroundings) -> tuple[SeedTable, Mask]:
         """With the model's classes. Also the nodes whose seed has a class that it lacks."""
@@ -133,6 +135,12 @@ class Answerer:
             found.append(
                 f"The feature {shown(name)} has {count(times, 'value')} unlike those that the "
                 "model learned from, counted as missing. Give it one form throughout."
+            )
+        for name, times in (+self._far).most_common(3):
+            found.append(
+                f"On {count(times, 'node')}, left unassigned, the feature {shown(name)} is far "
+                "from all that the model learned from. Its unit or its embedding model may have "
+                f"changed: if so, give it one throughout. {_FULL_RUN}"
             )
         if self._strange:
             found.append(

@@ -14,6 +14,7 @@ from graphkin._base.arrays import Floats, Integers
 from graphkin._graph.operator import Operator
 from graphkin._methods.core import odds
 from graphkin._methods.core.logits import Calibration
+from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import restrict, votes
 from graphkin._methods.experts.diffusion.partition import Partition
@@ -60,7 +61,8 @@ def blend(problem: Problem, model: Partition, clarity: float) -> Calibration:
     probabilities, spreading = model.probabilities, model.calibration.influence
     assert spreading
     probabilities[nodes] *= 1 - visits.sum(axis=1, keepdims=True).clip(max=1)
-    probabilities[nodes] += visits @ noise.matrices[0]
+    holds, shares = _alike(counts[unsettled], noise), seeds.sizes / len(seeds)
+    probabilities[nodes] += visits @ (holds * noise.matrices[0] + (1 - holds) * shares)
     probabilities[seeds.nodes] = held_out
     # The harmonic function takes a seed as it is given, and so says nothing against it.
     posterior, given = noise.posterior(held_out, seeds), noise.likelihoods(seeds)
@@ -75,6 +77,25 @@ def blend(problem: Problem, model: Partition, clarity: float) -> Calibration:
 
     at_seeds = odds.normalise(posterior / given)
     return replace(model.calibration, at_seeds=at_seeds, influence=influence)
+
+
+def _alike(counts: Integers, noise: NoiseModel) -> float:
+    """How far like links to like, from 0 to 1, by the small components with several seeds.
+
+    `counts` has each one's seeds by class. It is taken for granted until many of them refute it.
+    """
+    totals = counts.sum(axis=1)
+    pairs = (counts * (counts - 1)).sum(axis=1)[totals > 1] / (totals * (totals - 1))[totals > 1]
+    agreed, total = pairs.sum(), len(pairs)
+    chance = float(np.square(counts.sum(axis=0) / totals.sum()).sum())
+    due = min(float(np.square(noise.matrices[0]).sum(axis=1).mean()), 1 - SLACK[0])
+    seen = (agreed + 1) / (total + 2)
+    if seen >= due or due <= chance:
+        return 1.0
+    refuted = total * float(rel_entr(seen, due) + rel_entr(1 - seen, 1 - due))
+    return 1 - float(expit(refuted - odds.DECISIVE)) * min(
+        (due - seen) / (due - chance), 1 - odds.NEGLIGIBLE
+    )
 
 
 def _seed_evidence(homes: Integers, problem: Problem, log_chances: Floats) -> Floats:

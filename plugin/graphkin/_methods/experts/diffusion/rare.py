@@ -9,17 +9,12 @@ import math
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._graph.operator import Operator
 from graphkin._methods.core import odds
 from graphkin._methods.core.problem import Problem
-from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.ranking.ranks import RankModel
 
 OVERSAMPLED = 3.0
 """A class is rare if its share of the seeds is so many times its share of the nodes."""
-
-FOLLOWED = 0.25
-"""Seeds were found by following links if, beyond chance, this share is linked to another."""
 
 POINTS = 40
 """The number of sizes that are tried. A rough one is enough here."""
@@ -30,7 +25,7 @@ def rare_classes(problem: Problem, without: list[Floats], clarity: float) -> Mas
 
     `clarity` is the log odds with which these scores split the graph cleanly as they stand.
     """
-    graph, seeds = problem.graph.links, problem.seeds
+    seeds = problem.seeds
     sample = np.setdiff1d(problem.sample[problem.targets[problem.sample]], seeds.nodes)
     model = RankModel(len(sample), problem.settings.noise, POINTS)
     curves = _likelihoods(model, sample, problem, without)
@@ -45,18 +40,9 @@ def rare_classes(problem: Problem, without: list[Floats], clarity: float) -> Mas
     leads = few - many - odds.STRONG - math.log(seeds.count - 1) - min(clarity, odds.STRONG)
     spread = (many - few)[(leads <= 0) & small.any(axis=1)].sum()
     rare = leads > odds.STRONG - np.clip(spread, 0, odds.STRONG)
-    if rare.all() or followed(graph, seeds, ~rare[seeds.classes], problem.seed_links):
+    if rare.all() or problem.followed(~rare[seeds.classes]):
         return np.zeros_like(rare)
     return rare
-
-
-def followed(graph: Operator, seeds: Seeds, chosen: Mask, linked: Floats) -> bool:
-    """Whether the `chosen` seeds were found by following links, from their `seed_links`."""
-    counts = graph.neighbours[seeds.nodes]
-    miss = 1 - counts.sum() / max(graph.neighbours.sum(), 1)
-    # One link proves nothing, so a seed with none is added to both counts.
-    alone, by_chance = (linked[chosen] == 0).sum() + 1, (miss ** counts[chosen]).sum() + 1
-    return bool(1 - alone / by_chance > FOLLOWED)
 
 
 def _likelihoods(

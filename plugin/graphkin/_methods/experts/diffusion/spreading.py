@@ -12,7 +12,6 @@ from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.experts.diffusion.filters import FilterFit
-from graphkin._methods.experts.diffusion.rare import followed
 from graphkin._methods.experts.diffusion.scores import (
     FAINT,
     reached,
@@ -53,10 +52,9 @@ class Model:
 
 def fit(problem: Problem) -> tuple[Model, list[Floats]]:
     """The model, and for each fold the scores without it, in the coordinates of `contrasts`."""
-    graph, seeds, validation = problem.graph.links, problem.seeds, problem.validation
+    seeds, validation = problem.seeds, problem.validation
     # Seeds that were found by following links repeat those that they are linked to.
-    linked = problem.seed_links
-    clustered = followed(graph, seeds, np.ones(len(linked), bool), linked)
+    linked, clustered = problem.seed_links, problem.followed()
     emitted = centred(problem.noise.unbiased(seeds), clustered * linked)
     found = search(problem, emitted)
     chosen, walk, steps = found.fit, found.space.walk, found.space.steps
