@@ -94,3 +94,22 @@ def test_the_undo_reaches_nodes_that_lost_the_label_but_not_another_jobs(shop):
         paste(shop, name)
     cypher(shop, "MATCH (p:Retired) REMOVE p:Retired SET p:Product")
     assert everything(shop) == before
+
+
+@pytest.mark.parametrize("multi", [False, True])
+def test_a_class_that_was_corrected_in_place_and_is_trusted_counts_as_sure(shop, multi):
+    job = JOB | {"seed": "kind", "trusted": "checked", "write": "own", "multi": multi}
+    cypher(shop, "MATCH (p:Product {productID: 1}) SET p.checked = p.kind")
+    graphkin.run(shop, job)
+    cypher(
+        shop,
+        """MATCH (p:Product) WHERE p.productID IN [2, 5]
+        SET p.own = $own, p.own_confidence = $low, p.checked = CASE p.productID WHEN 2 THEN 7 END""",
+        own=[7] if multi else 7,
+        low=[0.1] if multi else 0.1,
+    )
+    paste(shop, "add_labels", job)
+    labelled = "MATCH (p:Product) WHERE any(x IN labels(p) WHERE x ENDS WITH '_7')"
+    assert value(shop, f"{labelled} RETURN collect(p.productID)") == [2]
+    uncertain = cypher(shop, graphkin.queries(job).set_index("name")["cypher"]["uncertain"])
+    assert [row["key"] for row in uncertain if row["key"] in (2, 5)] == [5]

@@ -67,8 +67,10 @@ class Witness:
         meant = odds.normalise(counts)[found.cells(scores[others[among]])]
         # The seeds count by the classes that the score would give those nodes.
         weights = (meant.mean(axis=0) / np.maximum(given.sum(axis=0), 1))[seeds.classes]
-        due, doubt = _covariance(held_out, at_seeds, weights)
-        seen, error = _covariance(meant, elsewhere[among], np.full(len(meant), 1 / len(meant)))
+        # Around the seeds' own means, so that a change in the mix of classes must show in both.
+        centre, even = at_seeds.mean(axis=0), np.full(len(meant), 1 / len(meant))
+        due, doubt = _moment(held_out - usual, at_seeds - centre, weights)
+        seen, error = _moment(meant - usual, elsewhere[among] - centre, even)
         lost, kept = (
             -((seen - left * due) ** 2) / (error + left**2 * doubt) / 2
             - np.log(error + left**2 * doubt) / 2
@@ -88,8 +90,8 @@ def _nearness(found: Comparison) -> Floats:
     return (near | np.eye(len(sizes), dtype=bool)).astype(float)
 
 
-def _covariance(x: Floats, y: Floats, weights: Floats) -> tuple[float, float]:
-    """Summed over the columns, and the variance of that estimate. The `weights` add up to 1."""
-    terms = ((x - weights @ x) * (y - weights @ y)).sum(axis=1)
+def _moment(x: Floats, y: Floats, weights: Floats) -> tuple[float, float]:
+    """The mean product of two rows, and the variance of that mean. The `weights` add up to 1."""
+    terms = (x * y).sum(axis=1)
     mean = float(weights @ terms)
     return mean, float(weights**2 @ np.square(terms - mean)) + odds.TINY
