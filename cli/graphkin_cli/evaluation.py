@@ -34,6 +34,7 @@ def print_evaluation(found: "Evaluation", truth: str | None) -> None:
             f"{facts['accuracy']:.1%} right, {facts['balanced_accuracy']:.1%} balanced."
         )
     tables = [_audited(found.classes), found.sources] if audited else [_expected(found.classes)]
+    tables.insert(0, found.periods)
     if len(found.methods) > 1:
         tables.append(found.methods.drop(columns=["agreement"] * audited))
     for table in tables:
@@ -50,8 +51,9 @@ def print_evaluation(found: "Evaluation", truth: str | None) -> None:
 
 
 def _print_lists(found: "Evaluation", facts: Facts, truth: str | None) -> None:
-    kind = {"seeds": "seed", "trusted": "trusted seed", "audit": "check"}[facts["measured_on"]]
-    hidden = "" if facts["measured_on"] == "audit" else ", each hidden in turn"
+    kinds = {"seeds": "seed", "trusted": "trusted seed", "later": "later seed", "audit": "check"}
+    kind = kinds[facts["measured_on"]]
+    hidden = "" if facts["measured_on"] in ("audit", "later") else ", each hidden in turn"
     say(
         f"Against the {count(facts['checks'], kind)}{hidden}: micro F1 "
         f"{facts['micro_f1']:.1%} ({_span(facts['micro_f1_interval'])}), "
@@ -68,6 +70,9 @@ def _print_lists(found: "Evaluation", facts: Facts, truth: str | None) -> None:
             f"Against {visible(truth)}, on {count(facts['truth_nodes'], 'node')}: "
             f"micro F1 {facts['truth_micro_f1']:.1%}, macro F1 {facts['truth_macro_f1']:.1%}."
         )
+    if not found.periods.empty:
+        say()
+        show(found.periods)
     say()
     show(found.classes.drop(columns=["precision", "recall"]))
     say("\nCalibration, over all pairs of a node and a class:")
@@ -82,7 +87,13 @@ def _print_lists(found: "Evaluation", facts: Facts, truth: str | None) -> None:
 def _estimated(facts: Facts, rare: list[str]) -> Iterator[str]:
     trusted = facts["measured_on"] == "trusted"
     # Where few nodes are named, few hidden seeds are, however well they rank.
-    if facts["agreement"] is not None and facts["basis"] != "ranking":
+    if facts["measured_on"] == "later":
+        claim = "" if facts["claimed"] is None else f", and had claimed {facts['claimed']:.1%}"
+        yield (
+            f"From the earlier seeds, {facts['method']} agrees with {facts['agreement']:.1%} of "
+            f"the {count(facts['checks'], 'later seed')}{claim}."
+        )
+    elif facts["agreement"] is not None and facts["basis"] != "ranking":
         yield (
             f"{facts['method']} agrees with {facts['agreement']:.1%} of the {facts['checks']:,} "
             f"{'trusted ' * trusted}seeds when each is hidden in turn."

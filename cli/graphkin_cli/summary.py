@@ -173,6 +173,13 @@ def _print_assessment(result: "Result") -> None:
     say("Quality:   " + "\n           ".join(quality))
     if result.method == "auto":
         say(f"Basis:     {result.basis}. {BASES[result.basis]}")
+    if record := result.track_record:
+        sure = "score" if result.basis == "ranking" else "confidence"
+        say(
+            f"Record:    {record['agreement']:.0%} of what graphkin had written on "
+            f"{count(record['seeds'], 'new seed')} agrees with them, at a mean {sure} of "
+            f"{record['claimed']:.0%}.\n           New seeds may be a biased sample."
+        )
     if len(result.evidence) > 1:
         shares = (f"{visible(part['source'])} {part['share']:.0%}" for part in result.evidence[:6])
         say(f"Evidence:  {', '.join(shares)}.")

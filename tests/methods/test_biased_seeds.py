@@ -33,8 +33,8 @@ def test_a_date_beyond_the_seeds_is_left_out_and_told():
     assert (found.labels == classify(LINKS, SEEDS).labels).all()
     last, later = created[SEEDS >= 0].max(), np.mean(days[SEEDS < 0] > days[SEEDS >= 0].max())
     assert found.warnings == (
-        f"On the seeds 'created' ends at {last:%Y-%m-%d}, and {later:.0%} of the other nodes are "
-        "later; it was left out. Add seeds among those nodes.",
+        f"On the seeds 'created' ends at '{last:%Y-%m-%d}', and {later:.0%} of the other nodes "
+        "are later; it was left out. Add seeds among those nodes.",
     )
 
 

@@ -104,7 +104,8 @@ def test_a_class_that_was_corrected_in_place_and_is_trusted_counts_as_sure(shop,
     cypher(
         shop,
         """MATCH (p:Product) WHERE p.productID IN [2, 5]
-        SET p.own = $own, p.own_confidence = $low, p.checked = CASE p.productID WHEN 2 THEN 7 END""",
+        SET p.own = $own, p.own_confidence = $low,
+            p.checked = CASE p.productID WHEN 2 THEN 7 END""",
         own=[7] if multi else 7,
         low=[0.1] if multi else 0.1,
     )

@@ -30,7 +30,13 @@ def runs(job: Job, named: set[str], top: Top = 20) -> None:
             status=found["status"]
             + found["unfinished"].map({True: " (unfinished)", False: ""})
             + found["only_new"].map({True: " (only new)", False: ""}),
-        )[["started", "label", "write", "status", "nodes", "changed", "noise", "error"]]
+            track_record=[
+                own and f"{own['agreement']:.0%} of {own['seeds']:,}, claimed {own['claimed']:.0%}"
+                for own in found["track_record"]
+            ],
+        )
+        columns = ["started", "label", "write", "status", "nodes", "changed", "noise"]
+        found = found[columns + ["track_record"] * bool(found["track_record"].any()) + ["error"]]
     frames.answer(found, job.json, "No run is recorded.")
 
 

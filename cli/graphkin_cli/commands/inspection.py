@@ -38,11 +38,15 @@ def evaluate(
         str | None,
         typer.Option(metavar="PROPERTY", help="Measure by these checks of a random sample."),
     ] = None,
+    after: Annotated[
+        str | None,
+        typer.Option(metavar="WHEN", help="Hide the seeds from this --time on, and score on them."),
+    ] = None,
 ) -> None:
-    """Estimate the accuracy by cross-validation on the seeds, or measure it by an audit."""
+    """Estimate the accuracy from the seeds, or measure it by an audit or a backtest."""
     with opened(job) as (driver, job), progress_bars() as progress:
         found = graphkin.evaluate(
-            driver, job, truth=truth, compare=compare, audit=audit, progress=progress
+            driver, job, truth=truth, compare=compare, audit=audit, after=after, progress=progress
         )
     if job.json:
         emit_json(as_json(found))

@@ -37,18 +37,25 @@ PLURALS = {"a boolean": "booleans", "a date": "dates", "a duration": "times"}
 PLURALS |= {"a number": "numbers", "a string": "categories"}
 """What a feature of single values of each kind is called."""
 _ONE_TYPE = "Give it one type on every node."
-_FINITE = "Correct the value, or remove it: a feature may be missing."
+_FINITE = "Correct the value, or remove it: it may be missing."
 
 
 class FeatureError(DataError):
     """A value cannot be used. `row` is its node's row, and `at` words the error for that node."""
 
-    def __init__(self, name: str, row: int, fault: str, remedy: str) -> None:
-        super().__init__(name, int(row), fault, remedy)
+    def __init__(
+        self, name: str, row: int, fault: str, remedy: str, what: str = "The feature"
+    ) -> None:
+        super().__init__(name, int(row), fault, remedy, what)
         self.name, self.row, self._fault, self._remedy = name, int(row), fault, remedy
+        self._what = what
+
+    def about(self, what: str) -> "FeatureError":
+        """The same fault in a property that has another part to play."""
+        return FeatureError(self.name, self.row, self._fault, self._remedy, what)
 
     def at(self, node: str) -> str:
-        return f"The feature {self.name!r} {self._fault} on {node}. {self._remedy}"
+        return f"{self._what} {self.name!r} {self._fault} on {node}. {self._remedy}"
 
     def __str__(self) -> str:
         return self.at(f"the node in row {self.row}")

@@ -14,6 +14,8 @@ from graphkin._graph.readings import Reading, warnings_of
 if TYPE_CHECKING:
     import scipy.sparse as sp
 
+    from graphkin._graph.times import Times
+
 
 class Relation(Protocol):
     """The links of one type, as a non-negative matrix `R` with a row a source, held anywhere.
@@ -54,6 +56,7 @@ class Graph:
         targets: The nodes to classify; the others only link them. `None` stands for all.
         readings: How each of the properties behind the features was read.
         ids: A number for each node that stays the same as others come and go.
+        times: When each node came to be, if the user has said so.
     """
 
     links: Operator
@@ -62,6 +65,7 @@ class Graph:
     targets: Mask | None = None
     readings: Mapping[str, Reading] = field(default_factory=dict)
     ids: Integers | None = None
+    times: "Times | None" = None
 
     @property
     def node_hashes(self) -> Integers:
@@ -75,8 +79,8 @@ class Graph:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Of the features whose reading is in doubt."""
-        return warnings_of(self.readings)
+        """Of the properties whose reading is in doubt."""
+        return warnings_of(self.readings) + (self.times.warnings if self.times else ())
 
 
 def hashes_of(names: Iterable[object]) -> Integers:

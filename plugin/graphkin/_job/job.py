@@ -148,6 +148,8 @@ def _check_properties(job: Job) -> None:
             f"{name!r} holds {'the seeds' if name in seeds else 'the result'}, so as a feature it "
             "would give the answer away. Leave it out."
         )
+    if job.time in seeds | written:
+        raise InputError(f"--time {job.time!r} holds classes. Name the date of each node.")
     for option in ("feature", "category_feature"):
         for name in sorted(set(job.text_feature).intersection(getattr(job, option))):
             raise InputError(f"{name!r} is both a {flag(option)} and a --text-feature. Choose one.")

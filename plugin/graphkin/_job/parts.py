@@ -59,6 +59,9 @@ class Selection:
     through_feature: Sequence[str] = _open(
         NAMES, "PROPERTY", "As --feature, on the linking nodes. Repeat for more.", default=()
     )
+    time: str | None = _open(
+        NAME, "PROPERTY", "When each node came to be. Later seeds then test the earlier ones."
+    )
     plain: bool = _open(FLAG, "", "Ignore the relationships' types and direction.", default=False)
     key: str | None = _open(
         NAME, "PROPERTY", "A unique node property that names nodes and guards the write."

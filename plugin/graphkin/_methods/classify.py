@@ -125,8 +125,9 @@ def _reached(solve: Method, graph: Graph, seeds: Seeds, settings: Settings) -> F
 
 
 def with_confusions(found: Inference, names: Sequence[Any]) -> Inference:
-    """With the seeds' mistakes told by the classes' `names`, and a warning of any pattern."""
-    found = replace(found, sources=found.ratings.records(names))
+    """With the classes' `names` in what is told of the seeds: their mistakes, and any trend."""
+    warnings = (*found.warnings, *_trends(found, names))
+    found = replace(found, sources=found.ratings.records(names), warnings=warnings)
     model = found.fit.noise_model
     confusions = [one for one in model.confusions if one.share > OFTEN] if model else []
     if not confusions:
@@ -141,6 +142,27 @@ def with_confusions(found: Inference, names: Sequence[Any]) -> Inference:
         "The result allows for it. Check how those classes were given."
     )
     return replace(found, warnings=(*found.warnings, warning))
+
+
+def _trends(found: Inference, names: Sequence[Any]) -> list[str]:
+    if not (times := found.graph.times) or not found.fit.trends:
+        return []
+    from graphkin._graph.times import as_given
+
+    told = [
+        f"{shown(names[number])} has {'faded after' if faded else 'only appeared with'} "
+        f"{shown(as_given(time, dated=times.dated))}"
+        for number, faded, time in found.fit.trends[:5]
+    ]
+    more = (
+        f"; and so for {count(more, 'more class', 'more classes')}"
+        if (more := len(found.fit.trends[5:]))
+        else ""
+    )
+    return [
+        f"By {times.name!r}, among the seeds {'; '.join(told)}{more}. If a class was only renamed, "
+        "join the two with --merge."
+    ]
 
 
 def as_record(part: "Contribution") -> dict[str, Any]:

@@ -57,12 +57,13 @@ def stack(problem: Problem, answers: Answers, target: OneClass) -> Beliefs:
     kept = np.where(known, problem.linked * np.float32(share), share > 0)
     if problem.members:
         kept[:] = share == 1  # two rankings have no common scale
-    if own and (kept == 1).all():
-        return _as_it_stands(real, own)
-
     for term in terms.values():
         term.logits[problem.seeds.nodes] = term.held_out
     tables = {x: term.logits for x, term in terms.items()}
+    timed = tables if problem.graph.times else {}
+    if own and (kept == 1).all():
+        return replace(_as_it_stands(real, own), terms=timed)
+
     probabilities, calibration = target.calibrate(problem, stacker, mixture, tables, known)
     parts: WeightedParts = [((1 - kept) * mixture.weight(x), terms[x].parts) for x in terms]
     parameters = {key: value for one in experts.values() for key, value in one.parameters.items()}
@@ -79,7 +80,7 @@ def stack(problem: Problem, answers: Answers, target: OneClass) -> Beliefs:
         parts.append((kept, own.parts))
     probabilities = probabilities.astype(real.graph.links.dtype, copy=False)
     calibration = replace(calibration, sums=sums)
-    return Beliefs(real, probabilities, calibration, known, parts, parameters)
+    return Beliefs(real, probabilities, calibration, known, parts, parameters, terms=timed)
 
 
 def _as_it_stands(problem: Problem, own: ExpertLogits) -> Beliefs:

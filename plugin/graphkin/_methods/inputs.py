@@ -13,9 +13,10 @@ from graphkin._graph.bands import in_strips
 from graphkin._graph.features import FeatureError
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator, precision, rescale
-from graphkin._graph.properties import Read, read_codes, read_values
+from graphkin._graph.properties import Given, Read, read_codes, read_values
 from graphkin._graph.readings import NUMBERS
 from graphkin._graph.relation import MatrixRelation
+from graphkin._graph.times import Times, read_times
 from graphkin.errors import DataError, InputError
 
 UNNAMED = "features"
@@ -106,7 +107,9 @@ def _undirected(matrix: sp.csr_array) -> sp.csr_array:
     return matrix.maximum(mirrored) if unweighted else matrix + mirrored
 
 
-def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = None) -> Graph:
+def as_graph(
+    adjacency: Any, size: int, features: Any = None, targets: Any = None, time: Any = None
+) -> Graph:
     """The graph on `size` nodes. The arguments are not changed.
 
     Args:
@@ -115,13 +118,17 @@ def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = Non
         features: An array, a sparse matrix or a DataFrame, with a row a node. NaN is a missing
             value. Each column of a DataFrame is a feature of its own.
         targets: A boolean mask of the nodes to classify.
+        time: An array or a Series with a value a node.
     """
-    check_order(features=features, targets=targets)
+    check_order(features=features, targets=targets, time=time)
+    times = None if time is None else _times(time, size)
     read, mask = _features(features, size), _targets(targets, size)
     columns = {name: feature for name, (feature, _) in read.items()}
     readings = {name: reading for name, (_, reading) in read.items()}
     if not isinstance(adjacency, Mapping):
-        return Graph(MatrixOperator(as_matrix(adjacency, size)), {}, columns, mask, readings)
+        return Graph(
+            MatrixOperator(as_matrix(adjacency, size)), {}, columns, mask, readings, times=times
+        )
     typed = {
         str(name): as_directed(f"adjacency[{name!r}]", matrix, size)
         for name, matrix in adjacency.items()
@@ -132,7 +139,7 @@ def as_graph(adjacency: Any, size: int, features: Any = None, targets: Any = Non
     for matrix in typed.values():
         matrix.data = rescale(matrix.data, float(matrix.data.max(initial=0)) or 1.0, links.dtype)
     relations = {name: MatrixRelation(in_strips(matrix)) for name, matrix in typed.items()}
-    return Graph(links, relations, columns, mask, readings)
+    return Graph(links, relations, columns, mask, readings, times=times)
 
 
 def _merged(matrices: list[sp.csr_array], size: int) -> sp.csr_array:
@@ -218,11 +225,24 @@ def _columns(frame: Any) -> dict[str, Read]:
     for label, column in frame.items():
         if (name := str(label)) in features:
             raise InputError(f"features has two columns named {name!r}. Rename or drop one.")
-        if column.dtype.kind in "biuf":
-            given = column.to_numpy(np.float64, na_value=np.nan)
-            given = given[rows := np.flatnonzero(~np.isnan(given))]
-        else:
-            given = column.iloc[rows := np.flatnonzero(column.notna().to_numpy())].tolist()
         read = read_codes if column.dtype.name == "category" else read_values
-        features[name] = read(name, rows, given, len(frame))
+        features[name] = read(name, *_present(column), len(frame))
     return features
+
+
+def _times(given: Any, size: int) -> Times:
+    import pandas as pd
+
+    if getattr(given, "ndim", 1) != 1 or not hasattr(given, "__len__") or len(given) != size:
+        raise InputError(f"time must hold one value for each of the {size:,} nodes.")
+    column = pd.Series(given)
+    column = column.astype(object) if column.dtype.name == "category" else column
+    return read_times("time" if column.name is None else str(column.name), *_present(column), size)
+
+
+def _present(column: Any) -> tuple[Integers, Given]:
+    """The rows of a Series that have a value, and those values."""
+    if column.dtype.kind in "biuf":
+        given = column.to_numpy(np.float64, na_value=np.nan)
+        return (rows := np.flatnonzero(~np.isnan(given))), given[rows]
+    return (rows := np.flatnonzero(column.notna().to_numpy())), column.iloc[rows].tolist()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,14 @@ UNPREDICTED = (
 COLLAPSED = "The result has collapsed into one community"
 
 
+class Trend(NamedTuple):
+    """A class, by its column, that has `faded` since some `time`, or else has appeared then."""
+
+    number: int
+    faded: bool
+    time: float
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A method's answer. Only `auto` is given nodes that no seed reaches, and fills in the rest.
@@ -44,6 +52,8 @@ class Fit:
         influence: From a node to each seed's weight on it, where the seeds act along the links.
         attribution: What counted, where types and features were weighed.
         graph: The graph without what only the seeds have.
+        shortfall: How much less sure the other nodes are on average, as they are unlike the seeds.
+        ahead: The nodes that are later than the seeds, if they are more than chance.
     """
 
     probabilities: Floats
@@ -62,6 +72,9 @@ class Fit:
     attribution: "Attribution | None" = None
     basis: Basis = "seeds"
     graph: Graph | None = None
+    shortfall: float = 0.0
+    ahead: Mask | None = None
+    trends: tuple[Trend, ...] = ()
 
 
 Method = Callable[[Graph, Seeds, Settings], Fit]

@@ -5,16 +5,18 @@ docs/method.md gives the account.
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from graphkin._base.arrays import Integers
 from graphkin._base.seed_table import SeedTable
 from graphkin._graph.graph import Graph
 from graphkin._methods.core.attribution import Attribution
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.channels import with_linking_nodes
 from graphkin._methods.core.problem import Problem
-from graphkin._methods.core.seeds import Settings
+from graphkin._methods.core.seeds import Seeds, Settings, encode
 from graphkin._methods.ensemble import stack
 from graphkin._methods.experts.registry import consult
 from graphkin._methods.noise.bounds import PLAUSIBLE
@@ -22,7 +24,9 @@ from graphkin._methods.prediction import UNPREDICTED, Basis, Fit, Parameters
 from graphkin._methods.shift import checks
 from graphkin._methods.shift.comparison import Samples
 from graphkin._methods.shift.coverage import Coverage
+from graphkin._methods.shift.forward import Forward
 from graphkin._methods.shift.training import Training
+from graphkin._methods.shift.trends import trends
 from graphkin._methods.shift.views import Views
 from graphkin._methods.stacking.shares import completed
 from graphkin._methods.targets import target_of
@@ -67,8 +71,14 @@ def solve(graph: Graph, table: SeedTable, settings: Settings) -> Fit:
 
     passes = _learn(target, views.graph, training)
     covered = Coverage.of(passes[-1].taught or passes[-1], samples, views.beyond)
+    forward, of_time = Forward.of(samples), list[str]()
+    shortfall = _sureness(passes[-1], samples.others)
+    if forward and not target.members_only:
+        for one in passes:
+            of_time = forward.adjust(one, partial(_learn_from, one.problem))
+    shortfall -= _sureness(passes[-1], samples.others)
     found = target.posterior(passes)
-    covered.lower(found.probabilities, known := found.beliefs.known.copy())
+    shortfall += covered.lower(found.probabilities, known := found.beliefs.known.copy())
     found = replace(found, beliefs=replace(found.beliefs, known=known))
     tested = training.fair or target.table.tested
     if training.fair:
@@ -91,13 +101,13 @@ def solve(graph: Graph, table: SeedTable, settings: Settings) -> Fit:
         _UNSIZED: ranking,
         _UNWEIGHTED: beliefs.parameters.get("weights_ignored"),
     }
-    warnings = [*views.warnings, *training.warnings, *covered.warnings, *found.warnings]
+    warnings = [*views.warnings, *training.warnings, *covered.warnings, *of_time, *found.warnings]
     warnings += [text for text, raised in flags.items() if raised]
     checked = target.seeds_of(tested[tested.checked])
     borne_out = target.exclusive and checks.borne_out(
         checked, found.held_out, beliefs, probabilities
     )
-    basis: Basis = "checked" if borne_out else "seeds"
+    basis: Basis = "checked" if borne_out and not forward else "seeds"
     return Fit(
         probabilities,
         np.abs(seeds.indicators - probabilities[seeds.nodes]).max(axis=1),
@@ -115,6 +125,9 @@ def solve(graph: Graph, table: SeedTable, settings: Settings) -> Fit:
         attribution=attribution,
         basis="ranking" if ranking else basis,
         graph=views.graph,
+        shortfall=shortfall,
+        ahead=None if forward is None else forward.leads > 0,
+        trends=trends(target.seeds, graph.times.values) if graph.times else (),
     )
 
 
@@ -126,6 +139,24 @@ def _learn(target: OneClass, graph: Graph, training: Training) -> list[Beliefs]:
     for problem in target.problems(graph, passes):
         passes.append(training.learn(problem, ask))
     return passes
+
+
+def _learn_from(problem: Problem, seeds: Seeds) -> tuple[Beliefs, Integers] | None:
+    """One pass on some of a `problem`'s seeds, and the classes that these have."""
+    table = replace(seeds.table, size=problem.graph.links.size)
+    table = replace(table, nodes=seeds.nodes[table.nodes])
+    table, _, classes = encode(table, Settings())
+    if len(classes) < 2 or (table.multi and table.alike):
+        return None
+    noise = problem.settings.noise
+    target = target_of(table, Settings(noise and min(noise, 0.99 - 1 / len(classes))))
+    posed = next(target.problems(problem.graph, []))
+    return stack(posed, consult(posed), target), classes
+
+
+def _sureness(beliefs: Beliefs, nodes: Integers) -> float:
+    rows = nodes[beliefs.known[nodes]]
+    return float(beliefs.probabilities[rows].max(axis=1).sum()) / max(len(rows), 1)
 
 
 def _with_checks(whole: OneClass, graph: Graph, training: Training) -> Training:

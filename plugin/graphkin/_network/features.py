@@ -9,6 +9,7 @@ from graphkin._db.session.database import Database
 from graphkin._graph.features import Feature, FeatureError
 from graphkin._graph.properties import read_codes, read_values, read_words
 from graphkin._graph.readings import Reading
+from graphkin._graph.times import Times, read_times
 from graphkin._job.parts import Selection
 from graphkin._network.selection import Selected
 from graphkin.errors import DataError
@@ -16,8 +17,8 @@ from graphkin.errors import DataError
 
 def read_features(
     db: Database, selection: Selection, selected: Selected
-) -> tuple[dict[str, Feature], dict[str, Reading]]:
-    """Those of the selected nodes and those of the linking ones, and how each was read."""
+) -> tuple[dict[str, Feature], dict[str, Reading], Times | None]:
+    """Those of the selected nodes and of the linking ones, how each was read, and the times."""
     nodes, index, census = selected.nodes, selected.index, selected.census
     size, codes = len(nodes.index), set(selection.category_feature)
     linking = RowIndex(index.ids, index.handles[size:])
@@ -25,7 +26,11 @@ def read_features(
     own_readers = readers | dict.fromkeys(selection.text_feature, read_words)
     features: dict[str, Feature] = {}
     readings: dict[str, Reading] = {}
+    times = None
     try:
+        timed = {selection.time: 1} if selection.time else {}
+        for name, (rows, values) in read_properties(db, nodes.index, timed, ()):
+            times = read_times(name, rows, values, len(index))
         for name, (rows, values) in read_properties(db, nodes.index, census.widths, codes):
             read = own_readers.get(name, read_values)
             features[name], readings[name] = read(name, rows, values, len(index))
@@ -37,4 +42,4 @@ def read_features(
         row = np.array([error.row])
         node = (nodes.names(row) if error.row < size else index.element_ids(row))[0]
         raise DataError(error.at(f"the node {shown(node)}")) from None
-    return features, readings
+    return features, readings, times

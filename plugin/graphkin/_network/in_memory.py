@@ -27,6 +27,7 @@ class Named:
     targets: Any
     keys: list[Hashable] | None = None
     summaries: Summaries | None = None
+    time: Any = None
 
     @property
     def size(self) -> int:
@@ -73,19 +74,24 @@ def check_pandas(what: str, given: Any) -> None:
 
 
 def name_nodes(
-    adjacency: Any, seeded: list[Hashable], features: Any, targets: Any, wanted: Sequence[str] = ()
+    adjacency: Any,
+    seeded: list[Hashable],
+    features: Any,
+    targets: Any,
+    wanted: Sequence[str] = (),
+    time: Any = None,
 ) -> Named:
     """`wanted` are the names of the edges' features."""
-    for what, given in (("adjacency", adjacency), ("features", features)):
+    for what, given in (("adjacency", adjacency), ("features", features), ("time", time)):
         check_pandas(what, given)
-    features = _native_features(features)
+    features, time = map(_native_features, (features, time))
     networkx = sys.modules.get("networkx")  # whoever has one of its graphs has imported it
     if networkx and isinstance(adjacency, networkx.Graph):
         keys, edges, directed = list(adjacency), _edges_of(adjacency), adjacency.is_directed()
         values = _attributes(adjacency, wanted)
     elif is_table(adjacency):
         edges, directed, values = _checked(adjacency), True, _columns(adjacency, wanted)
-        tables = {"features": features, "targets": targets}
+        tables = {"features": features, "targets": targets, "time": time}
         indexed = {what: t.index.tolist() for what, t in tables.items() if hasattr(t, "iloc")}
         keys = _nodes_of(edges, {"seeds": seeded, **indexed})
     elif wanted:
@@ -94,23 +100,29 @@ def name_nodes(
             "Give the graph as a DataFrame of edges, or as a networkx graph."
         )
     else:
-        return Named(adjacency, features, targets)
+        return Named(adjacency, features, targets, time=time)
     if not keys:
         raise DataError("The graph has no nodes. Give one that has some.")
     row_of = {key: row for row, key in enumerate(keys)}
     if isinstance(targets, Mapping) or hasattr(targets, "iloc"):
         chosen = _rows(row_of, [key for key, is_target in targets.items() if is_target], "targets")
         targets = np.isin(np.arange(len(keys)), chosen)
-    if hasattr(features, "iloc"):
-        if not features.index.is_unique:
-            raise InputError("features has several rows for one node. Keep one for each.")
-        rows = _rows(row_of, features.index.tolist(), "The index of features")
-        features = features.set_axis(rows).reindex(range(len(keys)))
+    features, time = _by_rows(features, "features", row_of), _by_rows(time, "time", row_of)
     types = adjacency.dtypes.items() if is_table(adjacency) else ()
     codes = {str(name) for name, dtype in types if dtype.name == "category"}
     properties = [LinkProperty.of(name, own, codes=name in codes) for name, own in values.items()]
     matrices, summaries = _matrices(edges, row_of, directed, properties, list(values.values()))
-    return Named(matrices, features, targets, keys, summaries)
+    return Named(matrices, features, targets, keys, summaries, time)
+
+
+def _by_rows(given: Any, what: str, row_of: Mapping[Hashable, int]) -> Any:
+    """A table whose index names the nodes, in their order."""
+    if not hasattr(given, "iloc"):
+        return given
+    if not given.index.is_unique:
+        raise InputError(f"{what} has several rows for one node. Keep one for each.")
+    rows = _rows(row_of, given.index.tolist(), f"The index of {what}")
+    return given.set_axis(rows).reindex(range(len(row_of)))
 
 
 def _native_features(features: Any) -> Any:

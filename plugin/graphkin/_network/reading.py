@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
@@ -28,6 +28,9 @@ from graphkin._network.network import Network
 from graphkin._network.selection import Selected
 from graphkin.errors import DataError
 
+if TYPE_CHECKING:
+    from graphkin._graph.times import Times
+
 T = TypeVar("T")
 
 
@@ -47,7 +50,7 @@ def read_network(
     """
     index, size = selected.index, len(selected.nodes.index)
 
-    def describe() -> tuple[Mapping[str, Any], Mapping[str, Reading]]:
+    def describe() -> tuple[Mapping[str, Any], Mapping[str, Reading], "Times | None"]:
         load_mathematics()
         from graphkin._network.features import read_features
 
@@ -68,7 +71,7 @@ def read_network(
     def network(links: Operator, relations: Mapping[str, Relation], tally: Tally) -> Network:
         if selected.census.described:
             progress("Reading features", 0, None)
-        described, readings = features.result(db.control)
+        described, readings, times = features.result(db.control)
         warnings = selected.classes.warnings + selected.warnings
         if not links.neighbours[:size].any():
             warnings += _refuse_unlinked(db, selection, selected, tally)
@@ -81,6 +84,7 @@ def read_network(
             np.arange(len(index)) < size if len(index) > size else None,
             readings,
             _marks(selected),
+            times,
         )
         graph = summaries.added_to(graph) if summaries else graph
         return Network(

@@ -1,8 +1,10 @@
 """The files of a run: its predictions and its report."""
 
 import logging
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -52,13 +54,15 @@ def prepare_report(
     removed: int,
     links: Floats,
     result: Result,
+    runs: Sequence[Mapping[str, Any]],
 ) -> str:
+    """`runs` are the records of earlier ones, newest first."""
     from graphkin._outputs.candidates import find_candidates
     from graphkin._outputs.doubts import doubts_of
     from graphkin._outputs.report import render
     from graphkin._outputs.report.data import Multi, ReportData
     from graphkin._outputs.report.linking import through_linking_nodes
-    from graphkin._outputs.report.tables import CANDIDATES, SUSPECTS
+    from graphkin._outputs.report.tables import CANDIDATES, SUSPECTS, TRACKED
 
     rest = network.classes.rest
     sought = [number for number in range(len(network.classes.values)) if number != rest]
@@ -110,11 +114,23 @@ def prepare_report(
         sources=result.sources,
         doubts=doubts_of(prediction, network.classes.values, SUSPECTS),
         multi=multi,
+        track_records=_track_records(result, runs)[-TRACKED:],
         candidates=None
         if rest is None
         else find_candidates(network, prediction, sought, CANDIDATES),
     )
     return render(data)
+
+
+def _track_records(result: Result, runs: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Of the job's runs that ended well and of this one, oldest first, each with its `day`."""
+    own = (x for x in runs if x.get("exit_status") == 0 and set(x["label"]) == set(result.label))
+    found = [(x["started"], x.get("track_record")) for x in own][::-1]
+    return [
+        record | {"day": f"{time.astimezone():%Y-%m-%d}"}
+        for time, record in (*found, (datetime.now(), result.track_record))
+        if record
+    ]
 
 
 def _names(network: Network, rows: Integers) -> list[str]:

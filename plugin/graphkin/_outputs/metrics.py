@@ -41,6 +41,9 @@ _HELP = {
     "communities": "Communities with at least one node.",
     "warnings": "Warnings of the last run.",
     "expected_accuracy": "The share of the inferred classes that should be right.",
+    "track_record_seeds": "Nodes that had a class and have become seeds since the run before.",
+    "track_record_agreement": "The share of those whose class agrees with their seed.",
+    "track_record_claimed": "The mean confidence that had been written on them.",
 }
 """Never reword one: the collector drops a series whose text differs from that in another file."""
 
@@ -108,6 +111,7 @@ def _figures(result: "Result | None", status: int, seconds: float) -> dict[str, 
             figures[_LAST_SUCCESS] = now
         if result.expected_accuracy is not None:
             figures["expected_accuracy"] = result.expected_accuracy
+        figures |= {f"track_record_{name}": x for name, x in (result.track_record or {}).items()}
     return figures
 
 

@@ -66,6 +66,7 @@ class Result:
     multi: bool = False
     expected_micro_f1: float | None = None
     noise_interval: list[float] | None = None
+    track_record: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object of the run."""

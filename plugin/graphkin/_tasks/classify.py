@@ -53,6 +53,7 @@ def classify(
     relaxation: str = "normalized",
     min_confidence: float = 0.0,
     multi: bool = False,
+    time: Any = None,
 ) -> Prediction:
     """Infer every node's class from a graph and a few seeds, some of which may be wrong.
 
@@ -101,6 +102,9 @@ def classify(
             to a list, tuple, set or array of them, or to one; or a DataFrame with such a column for
             each source. `labels` holds a tuple for each node, likeliest first, or `None`, and a row
             of `probabilities` need not sum to 1.
+        time: When each node came to be: an array or a Series of dates or numbers, matched with the
+            nodes as `features` are. Where the other nodes are later than the seeds, "auto" tests
+            the earlier seeds on the later ones.
 
     Raises:
         graphkin.errors.InputError: An option is wrong, or an argument has the wrong type or shape.
@@ -118,9 +122,9 @@ def classify(
         "relationship_features", _names(relationship_features)
     )
     seeded = list(seeds.index if hasattr(seeds, "iloc") else seeds) if by_name else []
-    named = name_nodes(adjacency, seeded, features, targets, wanted)
+    named = name_nodes(adjacency, seeded, features, targets, wanted, time)
     if not named.keys and (not by_name or is_by_position(named, seeds)):
-        check_order(seeds=seeds, features=features, targets=targets)
+        check_order(seeds=seeds, features=features, targets=targets, time=time)
     if by_name:
         classes = number_named(named, seeds, trusted, rest, share, unknown, multi)
         seed_table, values, warnings = classes.seed_table, classes.values, classes.warnings
@@ -133,7 +137,7 @@ def classify(
     given = seed_table.majority()
     keys = named.keys or range(len(given))
     try:
-        graph = as_graph(named.adjacency, len(given), named.features, named.targets)
+        graph = as_graph(named.adjacency, len(given), named.features, named.targets, named.time)
     except FeatureError as error:
         raise DataError(
             error.at(f"the node {shown(keys[error.row])}") if named.keys else str(error)

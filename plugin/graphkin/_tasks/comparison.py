@@ -58,20 +58,20 @@ def of_classes(stored: Stored, ours: Mask, classes: Sequence[Any], values: Value
 def of_lists(stored: Stored, ours: Mask, wanted: Listed) -> Comparison:
     """A list keeps its order while its classes stay, and each confidence stays near."""
     columns, had = len(wanted.classes) + 1, ours & (stored.community >= 0)
-    held = _held(stored, had, wanted.classes)
-    previous = held.table(columns)
+    own = held(stored, had, wanted.classes)
+    previous = own.table(columns)
     moved = had & (previous != wanted.members.table(columns)).any(axis=1)
     same = np.zeros(len(ours), bool)
     if (confidences := stored.confidences) is not None:
-        rows = np.flatnonzero(had & ~moved & (confidences.sizes == held.sizes))
-        old, new = held[rows], wanted[rows]
+        rows = np.flatnonzero(had & ~moved & (confidences.sizes == own.sizes))
+        old, new = own[rows], wanted[rows]
         near = _is_near(_by_class(old, confidences[rows]), _by_class(new.members, new.confidences))
         same[rows] = ~old.any(~near)
     return Comparison(same, had, moved, previous)
 
 
-def _held(stored: Stored, had: Mask, classes: Sequence[Any]) -> Lists:
-    """As places among the classes, or their number for any other."""
+def held(stored: Stored, had: Mask, classes: Sequence[Any]) -> Lists:
+    """Those of the nodes that `had` any, as places among the `classes`; any other comes last."""
     rows, places = np.flatnonzero(had), {exact(value): k for k, value in enumerate(classes)}
     items = Coded(rows, stored.community[rows], stored.values).itemised()
     found = np.array([places.get(exact(value), len(classes)) for value in items.values], np.intp)

@@ -15,6 +15,7 @@ from graphkin._db.ledger.refusals import Verdict, check_run, refuse
 from graphkin._db.models import find_model
 from graphkin._db.session.database import Database
 from graphkin._db.write.indexes import create_indexes
+from graphkin._db.write.records import HISTORY, history
 from graphkin._db.write.writer import Outcome, Writer
 from graphkin._graph.communities import links_between
 from graphkin._job.files import JobLike, as_job
@@ -40,6 +41,7 @@ from graphkin._tasks.guards import check_replacement
 from graphkin._tasks.plan import Plan, confirmed, make_plan
 from graphkin._tasks.preflight import preflight
 from graphkin._tasks.supervision import open_database, supervise
+from graphkin._tasks.track_record import TrackRecord
 from graphkin.errors import GuardError
 
 if TYPE_CHECKING:
@@ -148,17 +150,25 @@ class _Attempt:
             if standing.selected.unconfirmed.any() or standing.departed.unconfirmed.any():
                 standing = confirmed(standing, network, values)
                 verdict = check_run(writing, standing)
-            plan = make_plan(writing, network, values, standing)
+            track = TrackRecord.of(network, standing)
+            plan = make_plan(
+                writing, network, values, track.marked(standing) if track else standing
+            )
             communities = communities_of(network, values, links)
             result = _result(aim, network, prediction, values, plan, communities, verdict, seconds)
             if network.circularity(job):
                 result = replace(result, expected_accuracy=None)
+            if track:
+                result = replace(result, track_record=track.facts)
+                if prediction.method == "auto" and prediction.basis != "ranking":
+                    result.warnings.extend(track.warnings(prediction.noise))
             facts = recorded_facts(result, reliable=not prediction.unreliable)
             try:
                 refusals = check_replacement(db, job, standing, plan, prediction.unreliable)
             except GuardError:
                 if self.writer:
-                    self.writer.note(facts)  # so that a refusal's record has the counts
+                    # A refusal's record has the counts. The next run will count the new seeds.
+                    self.writer.note(facts | {"track_record": None})
                 raise
             result.warnings.extend([*of_model, *refusals])
             model = None
@@ -172,7 +182,9 @@ class _Attempt:
             report, previous = None, plan.previous if plan.classified else None
             if job.report:
                 shown = network, prediction, values, previous, plan.departed, links, result
-                report = outputs.prepare_report(writing, *shown)
+                report = outputs.prepare_report(
+                    writing, *shown, history(db, aim.label, aim.write, HISTORY)
+                )
         return result, plan, standing, outcome, report
 
     def _learns(self) -> tuple[bool, list[str]]:

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from graphkin._base.progress import Progress, silent
+from graphkin._base.seed_table import SeedTable
 from graphkin._db.ledger.ownership import HoldIds, Standing, read_standing
 from graphkin._db.ledger.refusals import Verdict, check_run
 from graphkin._db.read import schema
@@ -82,16 +83,21 @@ def link(
     return read_network(db, selected.selection, selected, cluster, progress, once_read, load)
 
 
-def classify(network: Network, model: Model) -> Inference:
-    settings = settings_of(model, network.classes)
-    found = predict(network.graph, network.seed_table, model.method, settings, model.min_confidence)
-    return with_confusions(found, network.classes.values)
+def classify(network: Network, model: Model, seeds: SeedTable | None = None) -> Inference:
+    """From some of the network's `seeds`, or else from all."""
+    seeds = network.seed_table if seeds is None else seeds
+    settings = settings_of(model, network.classes, seeds)
+    found = predict(network.graph, seeds, model.method, settings, model.min_confidence)
+    return with_confusions(found, [network.classes.values[own] for own in found.classes])
 
 
-def settings_of(model: Model, classes: Classes) -> Settings:
-    return Settings(
-        model.noise, model.tau, model.lambda_, model.relaxation, classes.rest, classes.share
+def settings_of(model: Model, classes: Classes, seeds: SeedTable | None = None) -> Settings:
+    """With only some of the `seeds`, the shares are left out if a class is."""
+    whole = seeds is None or all(
+        own in seeds.classes for own in set(classes.share) - {classes.rest}
     )
+    share = classes.share if whole else {}
+    return Settings(model.noise, model.tau, model.lambda_, model.relaxation, classes.rest, share)
 
 
 def stopwatch(db: Database, seconds: dict[str, float]) -> Callable[[str], None]:

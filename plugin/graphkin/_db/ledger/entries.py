@@ -18,12 +18,14 @@ REMOVED, EDITED = -1, -2
 UNCONFIRMED = 2
 """In place of `kept`: the entry was made from the node's own values, whose class may be someone's
 correction. It is graphkin's if a new result has that class too."""
+COUNTED = -2
+"""In place of no `suspect`: the track record has counted this node, which someone has edited."""
 
 FIELDS = np.dtype(
     [
         ("community", "<i4"),  # an index into the classes, REMOVED, EDITED, or a list's mark
         ("confidence", "<u2"),  # in STEPS, or a list's mark
-        ("suspect", "i1"),  # 0, 1, or -1 for none
+        ("suspect", "i1"),  # 0, 1, -1 for none, or COUNTED
         ("key", "<u4"),  # a checksum, or 0 for none
         ("first", "<i4"),  # the short ids of two neighbours, or -1 for none
         ("last", "<i4"),

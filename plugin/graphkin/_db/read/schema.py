@@ -118,6 +118,7 @@ def check_names(db: Database, selection: Selection, seeding: Seeding) -> None:
     if kinds := kinds + [("--type", name) for name in selection.type if stored]:
         _require(db, label, TYPE, kinds, types(db))
     wanted = [("--key", selection.key), ("--weight", selection.weight if stored else None)]
+    wanted += [("--time", selection.time)]
     wanted += [("--seed", name) for name in seeding.seed]
     if not seeding.seed_query:  # whose sources are not known yet
         wanted += [("--trusted", name) for name in sources.properties(seeding)]

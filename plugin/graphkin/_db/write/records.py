@@ -15,7 +15,7 @@ from graphkin._job.parts import Target
 HISTORY, HISTORY_OF_NEW = 50, 10
 """Records kept for each property and set of labels: of runs and clears, and of `--only-new`."""
 
-_JSON = ("job", "parameters", "evidence", "rare", "sources")
+_JSON = ("job", "parameters", "evidence", "rare", "sources", "track_record")
 _ORPHANED = {
     "status": "interrupted",
     "error": "The process was killed or lost its connection, and its lease has lapsed.",
@@ -35,7 +35,9 @@ class Record:
     def _storable(self, tx: neo4j.Transaction, facts: Mapping[str, Any]) -> dict[str, Any]:
         """A property cannot hold a map, so those that have one are stored as JSON."""
         return {
-            name: json.dumps(value, default=str, ensure_ascii=False) if name in _JSON else value
+            name: json.dumps(value, default=str, ensure_ascii=False)
+            if name in _JSON and value is not None
+            else value
             for name, value in redacted(tx, facts, self._options).items()
         }
 

@@ -182,6 +182,12 @@ class Reference:
         )
         interval = self._interval(accuracy, agreement, float(effective))
         answered = float(table[:-1].sum())
+        if shortfall := self._prediction.fit.shortfall:
+            # The seeds cannot speak for nodes that are unlike them.
+            kept = max(1 - answered * shortfall / max(accuracy, odds.TINY), 0)
+            accuracy, low, high = (min(kept * x, 1) for x in (accuracy, *interval))
+            interval = min(low, interval[0]), max(high, interval[1])
+            precision, recall = (np.minimum(kept * x, 1) for x in (precision, recall))
         ends = without_noise(np.array(wilson(agreement, effective)), self.noise, self._count)
         margin = float(ends[1] - ends[0]) / 2
         return Estimate(agreement, None, accuracy, interval, precision, recall, answered, margin)

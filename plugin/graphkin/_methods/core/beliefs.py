@@ -1,13 +1,13 @@
 """What one pass over the experts found."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._methods.core.attribution import WeightedParts
-from graphkin._methods.core.logits import Calibration
+from graphkin._methods.core.logits import Calibration, Terms
 from graphkin._methods.core.problem import Problem
 
 
@@ -21,6 +21,7 @@ class Beliefs:
         parts: The log odds behind the answer, by origin.
         parameters: What was chosen by the experts that have a part in it.
         taught: The same on the seeds that the experts learned from, if those are others.
+        terms: Where the nodes have times, each expert's log odds, so that they can be weighed anew.
     """
 
     problem: Problem
@@ -30,6 +31,7 @@ class Beliefs:
     parts: WeightedParts
     parameters: Mapping[str, float]
     taught: "Beliefs | None" = None
+    terms: Terms = field(default_factory=dict)
 
     @property
     def held_out(self) -> Floats:

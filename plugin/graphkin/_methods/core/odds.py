@@ -109,6 +109,11 @@ def led_by(choice: Floats, logits: Floats) -> Floats:
     return _softmax(np.minimum(logits - chosen[:, None], TIE_BREAK * margins))
 
 
+def belief(evidence: float) -> float:
+    """From log odds to how far they are acted on. Slight ones are common by chance, and count 0."""
+    return max(math.tanh((evidence - 1) / 2), 0)
+
+
 def one_hot(classes: Integers, count: int) -> Floats:
     return (classes[:, None] == np.arange(count)).astype(np.float64)
 

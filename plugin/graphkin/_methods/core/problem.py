@@ -67,6 +67,10 @@ class Problem:
         """
         seeds, own, free = self.seeds, self.validation, self.targets.copy()
         free[seeds.nodes] = False
+        if times := self.graph.times:
+            # Or whatever marks the seeds' period would pass for a sign of their class.
+            then = free & (times.values <= np.nanmax(times.values[seeds.nodes], initial=-np.inf))
+            free = then if then.sum() >= 2 * len(seeds) else free
         nodes = self.some(min(max(len(seeds), self.effort.sample), int(free.sum()) // 2), free)
         classes = np.r_[seeds.classes, np.full(len(nodes), self.settings.rest)]
         folds = (hashed(self.graph.node_hashes[nodes]) % np.uint64(own.count)).astype(np.intp)
@@ -114,6 +118,16 @@ class Problem:
         placed = np.zeros(self.graph.links.size, self.graph.links.dtype)
         placed[self.seeds.nodes] = 1
         return self.graph.links.unweighted_product(placed)[self.seeds.nodes]
+
+    @cached_property
+    def ages(self) -> Floats | None:
+        """Each node's, from 0 at the latest seeds to 1 at the earliest, if those are two times."""
+        if self.graph.times is None:
+            return None
+        times = self.graph.times.values
+        own = times[(self.members or self).seeds.nodes]
+        first, last = (0, 0) if np.isnan(own).all() else np.nanquantile(own, (0.02, 0.98))
+        return (last - times) / (last - first) if last > first else None
 
     def followed(self, chosen: Mask | slice = slice(None), among: Mask | bool = True) -> bool:
         """Whether the `chosen` seeds were found by following links, and not drawn `among` nodes."""

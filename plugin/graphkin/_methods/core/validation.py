@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,22 @@ from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.effort import Effort
 from graphkin._methods.core.sampling import hashed
 from graphkin._methods.core.seeds import Seeds
+
+LATER = 0.25, 0.5
+"""The least and the largest share of the seeds that test the earlier ones."""
+
+
+class Split(NamedTuple):
+    """A test of the `earlier` seeds on later ones. Each array has a row a seed.
+
+    Attributes:
+        weights: How much each later seed counts. Those furthest ahead count most.
+        lead: How long after the earlier seeds they came, on average.
+    """
+
+    earlier: Mask
+    weights: Floats
+    lead: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +75,23 @@ class Validation:
     def link_weights(self) -> Floats:
         """The `weights` for a model that reads only links."""
         return self.weights * self.testable
+
+    def ahead(self, times: Floats, lead: float) -> Split | None:
+        """The test that looks most nearly so far ahead, if the seeds' `times` allow for any."""
+        known = np.sort(times[~np.isnan(times)])
+        ends, sizes = np.unique(known, return_counts=True)
+        later = len(known) - np.cumsum(sizes)
+        if not (possible := np.minimum(later, len(known) - later) >= 2 * FEWEST).any():
+            return None
+        leads = (known.sum() - np.cumsum(ends * sizes)) / np.maximum(later, 1) - ends
+        beyond = np.abs(later - np.clip(later, *np.multiply(LATER, len(known))))
+        end = ends[np.lexsort((np.abs(leads - lead), beyond, ~possible))[0]]
+        after = np.nan_to_num(times - end).clip(0)
+        weights = self.weights * np.minimum(after / lead, 1) ** 0.5
+        if not weights.any():
+            return None
+        weights *= weights.sum() / (weights @ weights)
+        return Split(times <= end, weights, float(weights @ after / weights.sum()))
 
     def runs(self) -> Iterator[Mask]:
         """For each run, the seeds that it may see."""

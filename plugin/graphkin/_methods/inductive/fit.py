@@ -41,6 +41,8 @@ class Sample:
 def draw_sample(prediction: Inference) -> Sample:
     """Nodes whose class was inferred, as a new one's is. A rare class gives all that it has."""
     pool = judged_nodes(prediction.ratings.seed_table, prediction.targets) & prediction.reached
+    if (ahead := prediction.fit.ahead) is not None and np.sum(pool & ahead) >= A_CLASS:
+        pool &= ahead  # a new node is later still
     rows = np.flatnonzero(pool if pool.any() else prediction.reached)
     degree = np.minimum(prediction.graph.links.neighbours[rows], NEAR_LINKS).mean()
     enough = NODES if prediction.graph.features else A_CLASS * prediction.probabilities.shape[1]

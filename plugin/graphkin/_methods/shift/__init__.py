@@ -8,5 +8,7 @@ the other nodes.
 - `copies`: seeds that repeat each other, and would vouch for each other across the folds.
 - `checks`: whether trusted nodes are a fair sample, or were picked.
 - `training`: which seeds the experts then learn from, and how much each counts when held out.
+- `forward`: the test on later seeds, where the other nodes are later still. `trends` tells of
+  classes that come and go.
 - `coverage`: the nodes of which the seeds say little or nothing.
 """

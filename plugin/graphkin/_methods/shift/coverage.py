@@ -10,7 +10,7 @@ from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST, SIGNIFICANT, association
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.shift.comparison import THIN, Comparison, Samples
-from graphkin._methods.shift.novelty import Novelty, belief_in, novelty
+from graphkin._methods.shift.novelty import STEPS, Novelty, novelty
 
 TOO_FEW = 2.0, 6.0
 """Nodes start to lack seeds where there are the first so many times too few, and lack all at the
@@ -47,10 +47,12 @@ class Coverage:
     """What the seeds leave open.
 
     Attributes:
+        others: The targets with no seed.
         unfamiliar: The nodes that are unlike every seed.
         open: For each node, the chance that the result says nothing of it.
     """
 
+    others: Mask
     unfamiliar: Mask
     open: Floats
     warnings: list[str] = field(default_factory=list)
@@ -60,7 +62,7 @@ class Coverage:
         """The seeds' rows of the `beliefs` are held out. The nodes `beyond` have lost a feature."""
         problem, free = beliefs.problem, np.zeros(len(beyond), bool)
         free[samples.all_others] = True
-        found = cls(free & beyond & ~beliefs.known, np.zeros(len(free), np.float32))
+        found = cls(free.copy(), free & beyond & ~beliefs.known, np.zeros(len(free), np.float32))
         # A rest takes the nodes of no other class, and a list may be of any.
         if problem.settings.rest is not None or problem.seeds.lists is not None:
             return found
@@ -87,7 +89,7 @@ class Coverage:
             for rows in (beliefs.probabilities[seeds.nodes], by_degree)
         )
         lacking *= np.interp(1 - found / blind, SKILL, (1, 0))
-        lacking *= belief_in(2 * association(np.log1p(own)[:, None], given) - SIGNIFICANT / 2)
+        lacking *= odds.belief(2 * association(np.log1p(own)[:, None], given) - SIGNIFICANT / 2)
         # The classes' sizes are estimated from those nodes too, so their doubt reaches all.
         holds = 1 - lacking[pooled.cells(degrees)]
         self.open += (1 - holds * holds[free].mean()) * free
@@ -106,14 +108,17 @@ class Coverage:
         if found.evidence > odds.STRONG and share > THIN / 2:
             self.warnings.append(_THINNED.format(share))
 
-    def lower(self, probabilities: Floats, known: Mask) -> None:
-        """Change both in place. No node gets another class."""
-        even = 1 / probabilities.shape[1]
-        if self.open.any():
+    def lower(self, probabilities: Floats, known: Mask) -> float:
+        """Change both in place. No node gets another class. Returns the mean loss of confidence."""
+        even, loss = 1 / probabilities.shape[1], 0.0
+        if (rows := (self.open > 0) & known & ~self.unfamiliar).any():
+            lost = self.open[rows] @ (probabilities[rows].max(axis=1) - even)
+            loss = float(lost / np.sum(self.others & known & ~self.unfamiliar))
             probabilities += self.open[:, None] * (even - probabilities)
         if self.unfamiliar.any():
             known &= ~self.unfamiliar
             probabilities[self.unfamiliar] = even
+        return loss
 
 
 def _unseeded(beliefs: Beliefs, found: Mask) -> Mask:
@@ -132,7 +137,7 @@ def _unseeded(beliefs: Beliefs, found: Mask) -> Mask:
 
 def _community(graph: Operator, inside: Mask) -> Mask:
     """The nodes that have most of their links inside; none, if too many links still leave."""
-    for _ in range(3):
+    for _ in range(2 * STEPS):
         inside = 2 * graph.product(inside.astype(graph.dtype)) > graph.degrees
     volume = graph.degrees @ inside
     leaving = volume - graph.product(inside.astype(graph.dtype)) @ inside

@@ -80,16 +80,11 @@ def novelty(beliefs: Beliefs) -> Novelty | None:
     counts = np.bincount((ranks * (len(RANKS) - 1)).round().astype(int), weights, len(RANKS))
     logs = thinning @ counts * weights.sum() / (weights @ weights)
     evidence = float(odds.log_sum(logs)) - math.log(len(logs))
-    if not (belief := belief_in(evidence)):
+    if not (belief := odds.belief(evidence)):
         return None
     curve = belief * np.exp(odds.log_normalised(logs)) @ curves
     chances = [np.interp(_ranks(column, column[others]), RANKS, curve) for column in scores.T]
     return Novelty(np.array(chances, np.float32).T, evidence)
-
-
-def belief_in(evidence: float) -> float:
-    """From log odds to how far they are acted on. Slight ones are common by chance, and count 0."""
-    return max(2 * float(expit(evidence - 1)) - 1, 0)
 
 
 def _evenly_spread(problem: Problem) -> bool:

@@ -1,6 +1,5 @@
 """The types and features that would mislead, because the seeds have them unlike the other nodes."""
 
-import datetime as dt
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
@@ -8,8 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
+from graphkin._base.wording import shown
 from graphkin._graph.features import Feature, presence
 from graphkin._graph.graph import Graph
+from graphkin._graph.times import as_given
 from graphkin._graph.without import without
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
@@ -77,6 +78,11 @@ class Views:
         degrees = views.graph.links.neighbours
         if ranges and (found := views.samples.compare(degrees)).misfit:
             views.uneven.append(Uneven(found, degrees))
+        if ranges and (times := graph.times):
+            found = views.samples.compare(times.values)
+            views.uneven += [Uneven(found, times.values)] * bool(
+                found.misfit and not found.bare.any()
+            )
         return views
 
     @property
@@ -192,8 +198,8 @@ def _range(name: str, column: Floats, samples: Samples, beyond: Mask, *, dated: 
     if inside.any() or not np.isfinite(edge):
         return f"On {share}, {name!r} is in a range that has next to no seeds"
     most = "" if np.sum((own >= values.min()) & (own <= values.max())) == 0 else "nearly all "
-    shown = dt.date(1970, 1, 1) + dt.timedelta(seconds=float(edge)) if dated else f"{edge:.6g}"
-    return f"On {most}the seeds {name!r} {verb} at {shown}, and {share} are {side}"
+    at = as_given(float(edge) // 86_400 * 86_400 if dated else float(f"{edge:.6g}"), dated=dated)
+    return f"On {most}the seeds {name!r} {verb} at {shown(at)}, and {share} are {side}"
 
 
 def _identifies(feature: Feature, present: Mask) -> bool:
@@ -229,8 +235,8 @@ def _without(feature: Feature, rows: Integers) -> Feature:
         feature = feature.copy()
         feature[rows] = np.nan
         return feature
-    shown = np.ones(feature.shape[0], feature.dtype)
-    shown[rows] = 0
-    feature = sp.csr_array(sp.diags_array(shown) @ feature)
+    kept = np.ones(feature.shape[0], feature.dtype)
+    kept[rows] = 0
+    feature = sp.csr_array(sp.diags_array(kept) @ feature)
     feature.eliminate_zeros()
     return feature

@@ -67,6 +67,7 @@ class ReportData:
         class_links: For each type, the links from each class (a row) to each class.
         candidates: With a rest, the likeliest new members of the other classes.
         multi: The lists, if there are any. `labels` then has each node's likeliest class.
+        track_records: Those of the last runs, oldest first, each with its `day`.
     """
 
     title: str
@@ -95,6 +96,7 @@ class ReportData:
     class_links: Mapping[str, Floats] = field(default_factory=dict)
     candidates: Candidates | None = None
     multi: Multi | None = None
+    track_records: Sequence[Mapping[str, Any]] = ()
 
     @property
     def ranking(self) -> bool:

@@ -9,7 +9,8 @@ from graphkin._outputs.report.data import GONE, NONE, ReportData
 
 LINKED, BINS, LEAST_CERTAIN, SUSPECTS, MOVES, TYPES = 10, 20, 10, 25, 12, 8
 """How many communities, bars, nodes, seeds, kinds of change and types are shown."""
-CANDIDATES = 25
+CANDIDATES, TRACKED = 25, 10
+"""How many candidates are listed, and how many runs' track records are drawn."""
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ class Assessment:
     """What was found of each contender, by its name, and of the job's own method.
 
     Attributes:
-        facts, columns, sources: For the `summary`, `classes` and `sources` of the evaluation.
+        facts, columns: For the `summary` and the `classes` of the evaluation.
         sizes: The classes' true sizes, where they can be estimated.
     """
 
@@ -56,13 +56,15 @@ class Assessment:
     sizes: Floats | None
     columns: dict[str, Any] = field(default_factory=dict)
     sources: list[dict[str, Any]] = field(default_factory=list)
+    periods: list[dict[str, Any]] = field(default_factory=list)
 
 
 def contenders(
     model: Model, network: Network, prediction: Inference, *, compare: bool
 ) -> Iterator[Contender]:
     """The job's own method first."""
-    graph, own = network.graph, stages.settings_of(model, network.classes)
+    graph, seeds = network.graph, prediction.ratings.seed_table
+    own = stages.settings_of(model, network.classes, seeds)
     yield Contender(model.method, model.method, own, prediction)
     if not compare:
         return
@@ -73,7 +75,7 @@ def contenders(
         yield Contender(PLAIN, "auto", replace(bare, rest=own.rest, share=own.share))
     if network.seed_table.multi:
         return  # no other method gives a node several classes
-    if own.rest is not None and own.rest not in network.given:
+    if own.rest is not None and own.rest not in seeds.classes:
         log.warning("Only auto can find a rest that has no seeds, so no other method is compared.")
         return
     others = [method for method in METHODS if method not in ("auto", model.method)]

@@ -23,6 +23,7 @@ from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
 from graphkin._tasks.inspection import auditing
 from graphkin._tasks.inspection.assessment import Assessment, contenders
+from graphkin._tasks.inspection.backtest import Backtest, on_all_classes
 from graphkin._tasks.inspection.cross_validation import cross_validate, unchecked
 from graphkin._tasks.inspection.known import check_truth, read_known
 from graphkin._tasks.inspection.list_evaluation import evaluate_lists
@@ -30,11 +31,12 @@ from graphkin._tasks.inspection.study import study
 from graphkin.errors import InputError
 
 _SOURCES = ["source", "checks", "accuracy", "interval"]
+_PERIODS = ["start", "checks", "agreement", "claimed"]
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Cross-validation on the seeds, or an audit. A figure is a share, or missing if unknowable.
+    """Cross-validation, an audit or a backtest. A figure is a share, or missing if unknowable.
 
     With `multi` there is no accuracy. The summary and the methods have `micro_f1`, its
     `micro_f1_interval` and `macro_f1` against the held-out seeds, and with a truth `truth_micro_f1`
@@ -48,7 +50,8 @@ class Evaluation:
             `majority_baseline`, the `rare` classes, and for a ranking the `median_rank`.
             With a truth, also `accuracy`,
             `balanced_accuracy` and `f1` on the `truth_nodes`. With an audit, also the
-            `audited_nodes` that the sample stands for, and the `share` to give.
+            `audited_nodes` that the sample stands for, and the `share` to give. In a backtest, also
+            the mean confidence that was `claimed`.
         classes: For each `community`: `seeds`, and the `precision` and `recall` expected on the
             whole graph. Without an audit, `seed_precision` and `seed_recall` against the held-out
             seeds as given. With one, `precision_interval`, `recall_interval`, `checks`, and the
@@ -59,6 +62,8 @@ class Evaluation:
         calibration: With `multi`, `against` the "seeds", the "audit" or the "truth": the `pairs` of
             a node and a class with a probability from `low` to `high`, and the share of them that
             is `expected` and that is `observed` to hold.
+        periods: In a backtest, from each `start` on: the `checks`, their `agreement`, and the mean
+            confidence that was `claimed`.
     """
 
     summary: "pd.Series[Any]"
@@ -66,6 +71,7 @@ class Evaluation:
     methods: pd.DataFrame
     sources: pd.DataFrame
     calibration: pd.DataFrame = field(default_factory=pd.DataFrame)
+    periods: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_PERIODS))
 
 
 def evaluate(
@@ -75,15 +81,21 @@ def evaluate(
     truth: str | None = None,
     compare: bool = False,
     audit: str | None = None,
+    after: object = None,
     progress: Progress = silent,
 ) -> Evaluation:
     """Estimate a job's accuracy from its seeds, or measure it by the property `audit`.
 
-    Also score it against the property `truth`, and `compare` all methods.
+    Also score it against the property `truth`, and `compare` all methods. With `after`, a date or
+    a number, hide the seeds from that time on and score on them.
     """
     checked = as_job(job)
     if audit is not None:
         auditing.check_apart(checked, audit)
+    if after is not None and not checked.time:
+        raise InputError("--after needs --time, the property that says when each node came to be.")
+    if after is not None and audit is not None:
+        raise InputError("--after and --audit are two tests. Give one at a time.")
 
     def answer(db: Database, network: Network, prediction: Inference) -> Evaluation:
         named = [("--truth", truth), ("--audit", audit)]
@@ -94,16 +106,25 @@ def evaluate(
                 "person recorded the true classes."
             )
         circular = network.circularity(checked)
+        if circular and audit is None and (checked.multi or after is not None):
+            raise InputError(circular)
+        test = None if after is None else Backtest.of(network, after)
+        prediction = on_all_classes(prediction, len(network.classes.values))
         tried = list(contenders(part(checked, Model), network, prediction, compare=compare))
         if checked.multi:
-            if circular and audit is None:
-                raise InputError(circular)
-            summary, classes, methods, bands = evaluate_lists(
-                db, network, tried, truth, audit, checked.min_confidence, progress, compare=compare
+            least = checked.min_confidence
+            summary, classes, methods, bands, periods = evaluate_lists(
+                db, network, tried, truth, audit or test, least, progress, compare=compare
             )
-            return Evaluation(summary, classes, methods, pd.DataFrame(columns=_SOURCES), bands)
+            none, by_period = (
+                pd.DataFrame(columns=_SOURCES),
+                pd.DataFrame(periods, columns=_PERIODS),
+            )
+            return Evaluation(summary, classes, methods, none, bands, by_period)
         known = _read_truth(db, network, truth) if truth else None
-        if audit is None and circular:
+        if test:
+            found = test.assess(network, tried, progress)
+        elif audit is None and circular:
             found = unchecked(network, tried, circular)
         elif audit is None:
             found = cross_validate(network, tried, progress)
@@ -112,7 +133,8 @@ def evaluate(
             found = auditing.audit(network, prediction, tried, checks, progress)
         return _evaluation(network, prediction, found, known)
 
-    return study(driver, checked, answer, progress)
+    earlier = None if after is None else lambda network: Backtest.of(network, after).kept
+    return study(driver, checked, answer, progress, earlier)
 
 
 def _evaluation(
@@ -138,6 +160,7 @@ def _evaluation(
         _classes(network, prediction, found, truth),
         pd.DataFrame(rows).sort_values(ranking, ascending=False, kind="stable", ignore_index=True),
         pd.DataFrame(found.sources, columns=_SOURCES),
+        periods=pd.DataFrame(found.periods, columns=_PERIODS),
     )
 
 

@@ -18,6 +18,7 @@ _COLUMNS = (
     *("method", "noise", "parameters", "warnings", "job"),
     *("through", "unfamiliar", "expected_accuracy", "evidence", "kept", "removed"),
     *("basis", "rare", "sources", "only_new", "expected_micro_f1", "noise_interval"),
+    "track_record",
 )
 
 

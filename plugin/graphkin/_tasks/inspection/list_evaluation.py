@@ -19,6 +19,7 @@ from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
 from graphkin._tasks.inspection import auditing
 from graphkin._tasks.inspection.assessment import Contender
+from graphkin._tasks.inspection.backtest import CAVEAT, Backtest, on_all_classes
 from graphkin._tasks.inspection.known import check_truth, read_known_lists
 from graphkin.errors import DataError
 
@@ -63,31 +64,39 @@ def evaluate_lists(
     network: Network,
     contenders: Sequence[Contender],
     truth: str | None,
-    audit: str | None,
+    by: str | Backtest | None,
     min_confidence: float,
     progress: Progress,
     *,
     compare: bool,
-) -> "tuple[pd.Series[Any], pd.DataFrame, pd.DataFrame, pd.DataFrame]":
-    """The summary, the classes, the methods and the calibration of an `Evaluation`."""
-    prediction = contenders[0].found
+) -> "tuple[pd.Series[Any], pd.DataFrame, pd.DataFrame, pd.DataFrame, list[dict[str, Any]]]":
+    """The summary, the classes, the methods, the calibration and the periods of an `Evaluation`.
+
+    It is judged `by` the property of an audit, by a backtest, or else by the held-out seeds.
+    """
+    prediction, width = contenders[0].found, len(network.classes.values)
     assert prediction
     read = _read_truth(db, network, truth) if truth else None
-    checks = _read_audit(db, network, audit) if audit else None
-    table, predictions = network.seed_table, {}
+    checks = _read_audit(db, network, by) if isinstance(by, str) else None
+    table, predictions, periods = prediction.ratings.seed_table, {}, []
     for done, each in enumerate(contenders):
         progress("Cross-validating", done, len(contenders))
-        predictions[each.name] = each.predict(prediction.graph, table, min_confidence)
+        found = each.predict(prediction.graph, table, min_confidence)
+        predictions[each.name] = on_all_classes(found, width)
     true = _on_truth(prediction, predictions, *read) if read else None
-    if audit and checks:
-        tested, caveat = (
-            _on_truth(prediction, predictions, *checks),
-            _doubt(network, prediction, audit, checks[0]),
-        )
+    measured_on, caveat = (
+        ("trusted", None) if prediction.tested.checked.any() else ("seeds", _NOISY)
+    )
+    if isinstance(by, Backtest):
+        checks, measured_on, caveat = by.hidden.lists(width), "later", CAVEAT
+        periods = by.of_lists(prediction, *checks)
+    elif by and checks:
+        measured_on, caveat = "audit", _doubt(network, prediction, by, checks[0])
+    if checks:
+        tested = _on_truth(prediction, predictions, *checks)
     else:
         tested = _on_seeds(prediction, predictions, min_confidence)
-        caveat = None if prediction.tested.checked.any() else _NOISY
-    measured_on = "audit" if audit else "trusted" if prediction.tested.checked.any() else "seeds"
+    audit = measured_on == "audit"
     methods = [_figures(name, tested, true) for name in tested.chosen]
     own, baseline, expected = methods[0], methods[-1]["micro_f1"], expected_of_lists(prediction)
     no_gain = _NO_GAIN if own["micro_f1_interval"][0] <= baseline else None
@@ -115,6 +124,7 @@ def evaluate_lists(
         pd.DataFrame(
             tested.bands("audit" if audit else "seeds") + (true.bands("truth") if true else [])
         ),
+        periods,
     )
 
 

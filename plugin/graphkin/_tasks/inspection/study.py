@@ -6,6 +6,7 @@ from typing import TypeVar
 import neo4j
 
 from graphkin._base.progress import Progress
+from graphkin._base.seed_table import SeedTable
 from graphkin._base.wording import shown
 from graphkin._db.session.database import Database, log
 from graphkin._job.job import Job, part, require_seeds
@@ -24,15 +25,18 @@ def study(
     job: Job,
     question: Callable[[Database, Network, Inference], T],
     progress: Progress,
+    seeds: Callable[[Network], SeedTable] | None = None,
 ) -> T:
-    """Read and classify the job's graph as a run would, and ask a question of it."""
+    """Read and classify the job's graph as a run would, or from some `seeds`; then ask of it."""
     require_seeds(part(job, Seeding))
 
     def work(db: Database) -> T:
         selected = stages.select(db, job, progress=progress)
         with stages.link(db, job, selected, progress=progress) as network:
             progress("Classifying", 0, None)
-            prediction = stages.classify(network, part(job, Model))
+            prediction = stages.classify(
+                network, part(job, Model), seeds(network) if seeds else None
+            )
             answer = question(db, network, prediction)
             for warning in (*network.warnings, *prediction.warnings):
                 log.warning("%s", warning)

@@ -32,6 +32,7 @@ class Evidence:
     Attributes:
         all_types: Whether the job reads no more than `type` if it names none.
         keys: The unique properties, the likeliest first.
+        times: Those that seem to say when a node came to be, the likeliest first.
         mirrors: The types and the properties that are left out, as they give the seeds away.
     """
 
@@ -40,6 +41,7 @@ class Evidence:
     through: list[str]
     mirrors: list[str]
     keys: list[str] = field(default_factory=list)
+    times: list[str] = field(default_factory=list)
     feature: list[str] = field(default_factory=list)
     text_feature: list[str] = field(default_factory=list)
     category_feature: list[str] = field(default_factory=list)
@@ -77,6 +79,7 @@ def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> No
     index = RowIndex(ids, handles(ids, trial.drawn.nodes))
     wide = _widths(db, label.name, others.values())
     order = index.rows(trial.drawn.nodes).tolist()
+    ranks: dict[str, int] = {}
     for name, (rows, values) in features.read_features(db, index, wide, others):
         own, by_row = others[name], dict(zip(rows.tolist(), values, strict=True))
         column = list(map(by_row.get, order))
@@ -85,7 +88,15 @@ def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> No
         worded = kind == "categories" and own.values > own.filled / 2
         prose = worded and (own.words or 0) >= PROSE and not names.is_name(own.name)
         naming = names.is_id(own.name) or own.kinds == ["INTEGER"] or (worded and not prose)
-        if naming and own.values == label.sampled and own.kinds in (["STRING"], ["INTEGER"]):
+        rank = names.creation_rank(name, dated=kind == "dates")
+        if (
+            rank is not None
+            and kind in ("dates", "numbers")
+            and 2 * own.filled > label.sampled
+            and not useless
+        ):
+            ranks[name] = rank
+        elif naming and own.values == label.sampled and own.kinds in (["STRING"], ["INTEGER"]):
             found.keys.append(own.name)
         elif trial.mirrors(list(map(_hashable, column))):
             found.mirrors.append(own.name)
@@ -97,6 +108,7 @@ def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> No
             found.category_feature += [own.name] * (own.values <= own.filled / 2)
         elif not worded:
             found.feature.append(own.name)
+    found.times = sorted(ranks, key=ranks.__getitem__)
     found.keys.sort(key=lambda name: (name.lower() not in ("id", "key"), not names.is_id(name)))
 
 

@@ -39,6 +39,7 @@ def job_text(labels: Sequence[Label], ranked: Sequence[Candidate], found: Eviden
     taken = any(own.name == "community" for own in label.properties)
     sizes = [f"{_line('label', own.name)}  # {count(own.nodes, 'node')}" for own in labels[:6]]
     keys = [_line("key", name) for name in found.keys[:6]]
+    times = [_line("time", name) for name in found.times]
     types = [_line("type", found.type if found.type[1:] else found.type[0])] if found.type else []
     sections = [
         ("The nodes.", sizes[:1] + _off(sizes[1:])),
@@ -51,6 +52,10 @@ def job_text(labels: Sequence[Label], ranked: Sequence[Candidate], found: Eviden
         (
             "A unique property, which names nodes in output and guards the write.",
             keys[:1] + _off(keys[1:]) if label.sampled == label.nodes else _off(keys),
+        ),
+        (
+            "When each node came to be. Later seeds then test the earlier ones.",
+            times[:1] + _off(times[1:]),
         ),
         *((comment, _listed(key, getattr(found, key))) for key, comment in _FEATURES.items()),
         (

@@ -16,6 +16,7 @@ from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.logits import ExpertLogits, Parts, add_part
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.sampling import subsample
+from graphkin._methods.experts.regression.drift import Drifting, fit_drift
 from graphkin._methods.experts.regression.views import Vectors, View
 
 FLATTERED = 300
@@ -46,6 +47,18 @@ def regress(views: list[View], problem: Problem, given: Floats) -> ExpertLogits:
     order = np.argsort(totals)
     weights[:, order[np.cumsum(totals[order]) < effort.negligible * weights.sum()]] = 0
 
+    drift = 0.0
+    if problem.ages is not None:
+        ages = np.nan_to_num(problem.ages.clip(0, 1) - 1 / 2).astype(np.float32)
+        nodes, pairs = seeds.nodes[training], zip(weights[-1], vectors, strict=True)
+        signal = sum(x * _gram(rows[weighing]).astype(float) for x, rows in pairs if x)
+        rest = variances[-1] * np.eye(len(weighing)) + INTERCEPT
+        if drift := fit_drift(np.asarray(signal), rest, ages[nodes[weighing]], given[weighing]):
+            used = np.flatnonzero(weights.any(axis=0))
+            more = [Drifting(views[view], ages) for view in used]
+            vectors += [x.scaled(vectors[view], nodes) for x, view in zip(more, used, strict=True)]
+            views, weights = [*views, *more], np.c_[weights, np.float32(drift) * weights[:, used]]
+
     solve = (_Direct if len(training) <= effort.weighing else _Iterative)(vectors).solve
     duals = np.zeros((len(training), len(runs), width), np.float32)
     for run, kept in enumerate(runs):
@@ -68,7 +81,8 @@ def regress(views: list[View], problem: Problem, given: Floats) -> ExpertLogits:
             add_part(parts, views[view].credit, term[:, -width:])
         del terms
     tables = np.hsplit(scores, len(runs))
-    return ExpertLogits(tables[-1].copy(), validation.held_out(tables, seeds.nodes), parts, tables)
+    held_out, chosen = validation.held_out(tables, seeds.nodes), {"drift": drift} if drift else {}
+    return ExpertLogits(tables[-1].copy(), held_out, parts, tables, parameters=chosen)
 
 
 def _weigh_runs(
