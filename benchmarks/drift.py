@@ -2,8 +2,8 @@
 
 python -m benchmarks.drift [--draws 5]
 
-The seeds are of the older half of the nodes, and a tenth of them are wrong. The newest fifth is
-scored. See docs/accuracy.md.
+The seeds are older than the newest fifth of the nodes, which is scored. A tenth of them are
+wrong. See docs/accuracy.md.
 """
 
 import argparse
@@ -44,6 +44,7 @@ class Dated:
 def dated(
     draw: int,
     size: int = 3000,
+    until: float = 0.8,
     turn: float = 0,
     step: float = 0,
     growth: float = 0,
@@ -54,6 +55,7 @@ def dated(
     """The times run from 0 to 1.
 
     Args:
+        until: The time up to which there are seeds.
         turn: The angle by which each class's centre among the features turns in that time.
         step: The time at which it turns all at once, if it does.
         growth: By how much the log odds of the first class rise against the last.
@@ -80,7 +82,7 @@ def dated(
         apart * centres + rng.normal(size=(size, WIDTH)),
         time,
         truth,
-        np.where((time < 0.5) & (rng.random(size) < 0.4), given, -1),
+        np.where((time < until) & (rng.random(size) < 0.25), given, -1),
     )
 
 
