@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from graphkin_cli.frames import show
-from graphkin_cli.terminal import listed, name, say
+from graphkin_cli.terminal import listed, name, say, visible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +30,8 @@ def print_explanation(found: "Explanation") -> None:
         say(f"{key} is unassigned: no seed reaches it, or is like it.")
     else:
         say(f"{key} is unassigned: no class reaches --min-confidence.")
+    if facts["reasons"]:
+        say(f"Reasons: {visible('; '.join(facts['reasons']))}.")
     if multi and facts["given"]:
         say("\n".join(_of_list(found)))
     elif len(found.sources) == 1:

@@ -56,7 +56,7 @@ def worker(
     allow: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="A label, type or property that jobs may use. Repeat it."
+            metavar="NAME", help="A label, type, property or text model for jobs. Repeat it."
         ),
     ] = None,
     allow_cypher: Annotated[

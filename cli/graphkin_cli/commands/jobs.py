@@ -61,6 +61,8 @@ def estimate(job: Job) -> None:
         )
     say(f"Memory: about {size(needs.memory_bytes)}, of {size(needs.max_memory_bytes)} allowed.")
     say(f"Time: roughly {needs.seconds:,.0f} s, on two cores shared with the server.")
+    if job.text_model:
+        say(f"Of that, {needs.text_seconds:,.0f} s go to text that is not yet in the cache.")
     if needs.fits:
         say("It fits in one process.")
     elif needs.workers:

@@ -95,6 +95,8 @@ def read_options(path: Path, only: Sequence[str] = ()) -> dict[str, Any]:
             f"In the job file {path}: a number has too many digits, or a value is nested too "
             "deeply. Correct it."
         ) from None
+    if (model := options.get("text_model")) and os.path.isdir(path.parent / model):
+        options["text_model"] = str(path.parent / model)
     return {name: path.parent / v if name in PATHS else v for name, v in options.items()}
 
 

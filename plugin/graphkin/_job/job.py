@@ -76,6 +76,8 @@ def recorded(job: Job) -> dict[str, Any]:
     """The options that are set, as the run's record keeps them."""
     values = {key(name): getattr(job, name) for name, option in OPTIONS.items() if option.recorded}
     values |= {"multi": job.multi or None, "param": digests(job.param)}
+    if job.text_model and os.path.isdir(os.path.expanduser(job.text_model)):
+        values["text_model"] = Path(job.text_model).name  # no path goes into the graph
     return {
         name: "inf" if value == math.inf else value  # JSON has no infinity
         for name, value in values.items()
@@ -112,6 +114,8 @@ def _check_together(job: Job) -> None:
         raise InputError(
             "--through-feature describes linking nodes. Name their label with --through."
         )
+    if job.text_model and not job.text_feature:
+        raise InputError("--text-model has no text to read. Name its property with --text-feature.")
     if job.through and not job.label:
         raise InputError("--through needs --label, to say which nodes are to be classified.")
     for label in {*job.label, *job.seed_label, *job.through}.intersection(OWN_LABELS):

@@ -47,6 +47,9 @@ class Selection:
     text_feature: Sequence[str] = _open(
         NAMES, "PROPERTY", "A node property of free text. Repeat for more.", default=()
     )
+    text_model: str | None = _open(
+        TEXT, "NAME", "A model on Hugging Face, or its folder, that reads the text for its meaning."
+    )
     category_feature: Sequence[str] = _open(
         NAMES, "PROPERTY", "A node property of codes, such as postcodes. Repeat it.", default=()
     )

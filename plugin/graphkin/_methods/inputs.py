@@ -1,6 +1,6 @@
 """What `classify` is given, put in the one form that the methods take."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -9,11 +9,12 @@ import scipy.sparse as sp
 
 from graphkin._base.arrays import Integers, Mask
 from graphkin._base.limits import check_features, check_width
+from graphkin._base.wording import near, shown
 from graphkin._graph.bands import in_strips
 from graphkin._graph.features import FeatureError
 from graphkin._graph.graph import Graph
 from graphkin._graph.matrix import MatrixOperator, precision, rescale
-from graphkin._graph.properties import Given, Read, read_codes, read_values
+from graphkin._graph.properties import Given, Read, read_codes, read_values, read_words
 from graphkin._graph.readings import NUMBERS
 from graphkin._graph.relation import MatrixRelation
 from graphkin._graph.times import Times, read_times
@@ -108,7 +109,12 @@ def _undirected(matrix: sp.csr_array) -> sp.csr_array:
 
 
 def as_graph(
-    adjacency: Any, size: int, features: Any = None, targets: Any = None, time: Any = None
+    adjacency: Any,
+    size: int,
+    features: Any = None,
+    targets: Any = None,
+    time: Any = None,
+    texts: Collection[str] = (),
 ) -> Graph:
     """The graph on `size` nodes. The arguments are not changed.
 
@@ -119,10 +125,11 @@ def as_graph(
             value. Each column of a DataFrame is a feature of its own.
         targets: A boolean mask of the nodes to classify.
         time: An array or a Series with a value a node.
+        texts: The names of the columns of `features` that hold free text.
     """
     check_order(features=features, targets=targets, time=time)
     times = None if time is None else _times(time, size)
-    read, mask = _features(features, size), _targets(targets, size)
+    read, mask = _features(features, size, texts), _targets(targets, size)
     columns = {name: feature for name, (feature, _) in read.items()}
     readings = {name: reading for name, (_, reading) in read.items()}
     if not isinstance(adjacency, Mapping):
@@ -175,7 +182,17 @@ def _targets(targets: Any, size: int) -> Mask | None:
     return None if mask.all() else mask
 
 
-def _features(given: Any, size: int) -> dict[str, Read]:
+def columns_of(features: Any) -> dict[str, Any]:
+    """A DataFrame's or a Series' columns by their names as text; none for anything else."""
+    if hasattr(features, "to_frame"):
+        return {UNNAMED if features.name is None else str(features.name): features}
+    return {str(name): own for name, own in features.items()} if hasattr(features, "iloc") else {}
+
+
+def _features(given: Any, size: int, texts: Collection[str]) -> dict[str, Read]:
+    if texts and (absent := set(texts) - (names := columns_of(given).keys())):
+        hint = near(min(absent), names) if names else "Give features as a DataFrame."
+        raise InputError(f"text_features: features has no column {shown(min(absent))}. {hint}")
     if given is None:
         return {}
     if hasattr(given, "to_frame"):
@@ -191,7 +208,7 @@ def _features(given: Any, size: int) -> dict[str, Read]:
             "Give a row for each node, linking ones too."
         )
     if hasattr(given, "iloc"):
-        return _columns(given)
+        return _columns(given, texts)
     if given.dtype.kind not in "biuf":
         raise InputError(
             f"features holds {given.dtype} values. Give numbers, or a DataFrame for other types."
@@ -219,13 +236,14 @@ def _sparse(given: Any) -> sp.csr_array:
     return matrix
 
 
-def _columns(frame: Any) -> dict[str, Read]:
+def _columns(frame: Any, texts: Collection[str]) -> dict[str, Read]:
     check_features(frame.shape[1])
     features = {}
     for label, column in frame.items():
         if (name := str(label)) in features:
             raise InputError(f"features has two columns named {name!r}. Rename or drop one.")
         read = read_codes if column.dtype.name == "category" else read_values
+        read = read_words if name in texts else read
         features[name] = read(name, *_present(column), len(frame))
     return features
 

@@ -1,5 +1,7 @@
 """A selection's features, as matrices with a row for each node of the graph."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from graphkin._base.wording import shown
@@ -15,10 +17,20 @@ from graphkin._network.selection import Selected
 from graphkin.errors import DataError
 
 
-def read_features(
-    db: Database, selection: Selection, selected: Selected
-) -> tuple[dict[str, Feature], dict[str, Reading], Times | None]:
-    """Those of the selected nodes and of the linking ones, how each was read, and the times."""
+class Described(NamedTuple):
+    """The features of the selected nodes and of the linking ones, and how each was read.
+
+    Attributes:
+        texts: For a text model, each text feature's value on each node.
+    """
+
+    features: dict[str, Feature]
+    readings: dict[str, Reading]
+    times: Times | None
+    texts: dict[str, Any]
+
+
+def read_features(db: Database, selection: Selection, selected: Selected) -> Described:
     nodes, index, census = selected.nodes, selected.index, selected.census
     size, codes = len(nodes.index), set(selection.category_feature)
     linking = RowIndex(index.ids, index.handles[size:])
@@ -26,7 +38,7 @@ def read_features(
     own_readers = readers | dict.fromkeys(selection.text_feature, read_words)
     features: dict[str, Feature] = {}
     readings: dict[str, Reading] = {}
-    times = None
+    times, texts = None, {}
     try:
         timed = {selection.time: 1} if selection.time else {}
         for name, (rows, values) in read_properties(db, nodes.index, timed, ()):
@@ -34,6 +46,9 @@ def read_features(
         for name, (rows, values) in read_properties(db, nodes.index, census.widths, codes):
             read = own_readers.get(name, read_values)
             features[name], readings[name] = read(name, rows, values, len(index))
+            if selection.text_model and name in selection.text_feature:
+                texts[name] = np.full(len(index), None)
+                texts[name][rows] = values
         for name, (rows, values) in read_properties(db, linking, census.through_widths, codes):
             own = f"{name} of the linking nodes" if name in features else name
             read = readers.get(name, read_values)
@@ -42,4 +57,4 @@ def read_features(
         row = np.array([error.row])
         node = (nodes.names(row) if error.row < size else index.element_ids(row))[0]
         raise DataError(error.at(f"the node {shown(node)}")) from None
-    return features, readings, times
+    return Described(features, readings, times, texts)

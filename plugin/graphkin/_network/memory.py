@@ -24,6 +24,7 @@ PAIR_PEAK = {False: 40, True: 68}
 VIEWS_BASE, VIEWS_NODE = 100e6, 1000  # where types, linking nodes, features or lists are weighed
 ITEM = 16  # a number, tag or word of a feature
 SQUARE, MOST_SIDE = 36, 4096  # the leading directions come from a square of the shorter side
+TEXT_MODEL, TEXT_WIDTH = 400e6, 384  # a small model, and the numbers that it gives a text
 FEATURE = 4000  # its name, its reading and its share of the evidence
 SUMMARIES = 12  # the numbers that one feature of one relationship type gives a node
 WORKER_BASE = 200e6
@@ -54,6 +55,8 @@ def client_bytes(
         items = sum(census.through_widths.values()) + summaries(census)
         items = census.nodes * sum(census.widths.values()) + nodes * items
         solving += VIEWS_BASE + nodes * VIEWS_NODE + items * ITEM
+        if selection.text_model:
+            solving += TEXT_MODEL + nodes * len(selection.text_feature) * TEXT_WIDTH * ITEM
         widths = [*census.widths.values(), *census.through_widths.values()]
         side = min(nodes, max([len(widths), *widths]), MOST_SIDE)
         solving += SQUARE * side**2 + FEATURE * len(widths)

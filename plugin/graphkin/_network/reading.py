@@ -20,16 +20,16 @@ from graphkin._db.read.survey import labels_around
 from graphkin._db.session.database import Database
 from graphkin._graph.graph import Graph, Relation, hashes_of
 from graphkin._graph.operator import Operator
-from graphkin._graph.readings import Reading
 from graphkin._graph.tally import Tally
 from graphkin._job.parts import Selection
 from graphkin._network.cluster import Cluster, spread
 from graphkin._network.network import Network
 from graphkin._network.selection import Selected
+from graphkin._network.text import Embedder, load
 from graphkin.errors import DataError
 
 if TYPE_CHECKING:
-    from graphkin._graph.times import Times
+    from graphkin._network.features import Described
 
 T = TypeVar("T")
 
@@ -50,7 +50,7 @@ def read_network(
     """
     index, size = selected.index, len(selected.nodes.index)
 
-    def describe() -> tuple[Mapping[str, Any], Mapping[str, Reading], "Times | None"]:
+    def describe() -> "Described":
         load_mathematics()
         from graphkin._network.features import read_features
 
@@ -68,10 +68,14 @@ def read_network(
             features.result(db.control)  # a bad value ends the read
         progress(stage, done, total)
 
+    def watched(stage: str, done: int, total: int | None) -> None:
+        db.control.check()
+        progress(stage, done, total)
+
     def network(links: Operator, relations: Mapping[str, Relation], tally: Tally) -> Network:
         if selected.census.described:
             progress("Reading features", 0, None)
-        described, readings, times = features.result(db.control)
+        described, readings, times, texts = features.result(db.control)
         warnings = selected.classes.warnings + selected.warnings
         if not links.neighbours[:size].any():
             warnings += _refuse_unlinked(db, selection, selected, tally)
@@ -86,6 +90,8 @@ def read_network(
             _marks(selected),
             times,
         )
+        if selection.text_model:
+            graph = Embedder(load(selection.text_model), watched).added_to(graph, texts)
         graph = summaries.added_to(graph) if summaries else graph
         return Network(
             selected.nodes,

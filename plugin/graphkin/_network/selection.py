@@ -19,7 +19,7 @@ from graphkin._db.read.selection import of_evidence
 from graphkin._db.session.database import Database
 from graphkin._job import sources
 from graphkin._job.parts import Limits, Seeding, Selection, Target
-from graphkin._network import memory, seed_lists
+from graphkin._network import memory, seed_lists, text
 from graphkin._network.classes import Classes, number_classes
 from graphkin.errors import DataError
 
@@ -53,6 +53,9 @@ def read_selection(
     cluster: bool,
 ) -> Selected:
     """`before_scan` is called when the short queries are done, and the server gets a long one."""
+    if selection.text_model:
+        progress("Loading the text model", 0, None)
+        text.load(selection.text_model)
     progress("Reading nodes", 0, None)
     schema.check_names(db, selection, seeding)
     outputs = among_inputs(db, selection, seeding)

@@ -14,10 +14,12 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.spelling import spelled
-from graphkin._base.wording import count, cut, shown
+from graphkin._base.wording import count, cut, shown, some
 from graphkin._graph.features import Feature, presence
+from graphkin._methods.core.channels import bare
 from graphkin._methods.prediction import Basis, Inference
 from graphkin._network.network import Network
+from graphkin._outputs.likeness import Likeness
 
 MOST = 3
 """The reasons for one node, each from another property, or another type or kind of neighbour."""
@@ -169,9 +171,7 @@ class _Facts:
                 yield from self._tails(name, name, codes)
                 return
         if not single:
-            yield from self._tails(
-                name, f"likeness of {name} to the class", self._like(feature), ["top"]
-            )
+            yield from self._alike(name, feature)
             return
         stored, own = self.network.properties([name], self.rows)[name], codes[self.rows]
         for code in np.unique(own[~np.isnan(own)]):
@@ -180,28 +180,41 @@ class _Facts:
             yield _Reason(name, codes == code, places, texts)
 
     def _of_linking_nodes(self, name: str, feature: Feature) -> Iterator[_Reason]:
-        """The mean over a node's linking nodes: of a number, or of their likeness to the seeds'."""
-        links, present = self.network.graph.links, presence(feature)
         if isinstance(feature, np.ndarray) and feature.shape[1] == 1:
-            what, values, ends = f"mean {name}", feature[:, 0], ["bottom", "top"]
+            means = self._means(feature[:, 0])
+            yield from self._tails(name, f"its linking nodes' mean {name}", means)
         else:
-            near_seeds = links.unweighted_product(self._seeds.astype(np.float32)) > 0
-            what, ends = f"likeness to the class in {name}", ["top"]
-            values = self._like(feature, near_seeds)
-        sums = links.unweighted_product(np.column_stack([np.where(present, values, 0), present]))
-        means = sums[:, 0] / np.where(sums[:, 1] > 0, sums[:, 1], np.nan)
-        yield from self._tails(name, f"its linking nodes' {what}", means, ends)
+            yield from self._alike(name, feature, linking=True)
 
-    def _like(self, feature: Feature, members: Mask | None = None) -> Floats:
-        """How far each node's row points the way in which the members differ from all nodes."""
-        present = presence(feature)
-        members = (self._seeds if members is None else members) & present
-        table = np.nan_to_num(feature) if isinstance(feature, np.ndarray) else feature
-        lengths = np.sqrt((table * table).sum(axis=1)).clip(min=1e-30)
-        weights = members / max(members.sum(), 1) - present / max(present.sum(), 1)
-        return np.where(
-            present & members.any(), table @ (weights / lengths @ table) / lengths, np.nan
-        )
+    def _means(self, values: Floats) -> Floats:
+        """Over each node's neighbours that have a value."""
+        both = np.column_stack([np.nan_to_num(values), ~np.isnan(values)])
+        sums = self.network.graph.links.unweighted_product(both)
+        return sums[:, 0] / np.where(sums[:, 1] > 0, sums[:, 1], np.nan)
+
+    def _alike(self, name: str, feature: Feature, *, linking: bool = False) -> Iterator[_Reason]:
+        """The nodes that are most like the seeds in a wide feature, or whose `linking` ones are."""
+        graph, marks = self.network.graph, self._seeds.astype(np.float32)
+        members = graph.links.unweighted_product(marks) > 0 if linking else self._seeds
+        if not (members & presence(feature)).any():
+            return
+        found, ways = Likeness.of(feature, members), bare(graph.links).rows if linking else None
+        scores = self._means(found.scores) if linking else found.scores
+        whose = f"its linking nodes' {name}" if linking else name
+        reader = graph.readings[name].reader if name in graph.readings else None
+        for reason in self._tails(name, "", scores, ["top"]):
+            rows = self.rows[reason.places]
+            if reader and reader.kind != "numbers":
+                words = found.telling(rows, reader.columns, ways)
+                texts = [own and f"{whose} has {some(own)}" for own in words]
+            else:
+                seeds = found.nearest(rows, np.flatnonzero(self._seeds), ways)
+                texts = [
+                    f"{whose} is most like that of {_value(key)}, a {self._members[0][1]}"
+                    for key in self.network.nodes.names(seeds)
+                ]
+            told = np.flatnonzero([bool(text) for text in texts])
+            yield _Reason(name, reason.group, reason.places[told], [str(texts[i]) for i in told])
 
 
 def _counted(source: str, group: Mask, counts: Floats, start: str, noun: Sequence[str]) -> _Reason:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from graphkin._base.wording import some
+from graphkin._base.wording import shown, some
 from graphkin._db.read import schema, survey
 from graphkin._db.session.database import Database
 from graphkin._job.files import field_name
@@ -16,7 +16,8 @@ from graphkin.errors import InputError
 
 @dataclass(frozen=True)
 class Allowance:
-    """`names` are labels, types and properties; with none, a job may use all."""
+    """`names` are labels, types, properties and text models. With none, a job may use all of the
+    first three."""
 
     names: Collection[str] = ()
     cypher: bool = False
@@ -43,6 +44,11 @@ class Allowance:
                 )
 
     def check_names(self, db: Database, job: Job) -> None:
+        if job.text_model and job.text_model not in self.names:
+            raise InputError(
+                f"This worker does not allow the text model {shown(job.text_model)}. Leave that "
+                "out, or start the worker with --allow for it and for each name in the job."
+            )
         if not self.names:
             return
         if barred := [name for name in _names(job) if name not in self.names]:

@@ -1,5 +1,6 @@
 """`classify`: a graph in memory, in the forms that Python programs have it."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from functools import partial
@@ -17,8 +18,9 @@ from graphkin._job.multi import check_options
 from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.classify import predict, with_confusions
 from graphkin._methods.core.seeds import Settings
-from graphkin._methods.inputs import as_graph, as_seeds, check_order
+from graphkin._methods.inputs import as_graph, as_seeds, check_order, columns_of
 from graphkin._methods.prediction import Prediction
+from graphkin._network import text
 from graphkin._network.in_memory import name_nodes
 from graphkin._network.named_seeds import (
     check_lists,
@@ -29,7 +31,7 @@ from graphkin._network.named_seeds import (
 )
 from graphkin._outputs.table import node_table
 from graphkin._outputs.values import Values, values_of
-from graphkin.errors import DataError
+from graphkin.errors import DataError, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +56,8 @@ def classify(
     min_confidence: float = 0.0,
     multi: bool = False,
     time: Any = None,
+    text_features: Sequence[str] | str = (),
+    text_model: str | os.PathLike[str] | None = None,
 ) -> Prediction:
     """Infer every node's class from a graph and a few seeds, some of which may be wrong.
 
@@ -105,6 +109,9 @@ def classify(
         time: When each node came to be: an array or a Series of dates or numbers, matched with the
             nodes as `features` are. Where the other nodes are later than the seeds, "auto" tests
             the earlier seeds on the later ones.
+        text_features: The names of the columns of `features` that hold free text.
+        text_model: A sentence-embedding model, by its name on Hugging Face or as a folder, which
+            also reads that text for its meaning. It needs the extra `text`.
 
     Raises:
         graphkin.errors.InputError: An option is wrong, or an argument has the wrong type or shape.
@@ -121,6 +128,8 @@ def classify(
     wanted = OPTIONS["relationship_feature"].checked(
         "relationship_features", _names(relationship_features)
     )
+    texts = OPTIONS["text_feature"].checked("text_features", _names(text_features))
+    embedder = None if text_model is None else _embedder(text_model, texts)
     seeded = list(seeds.index if hasattr(seeds, "iloc") else seeds) if by_name else []
     named = name_nodes(adjacency, seeded, features, targets, wanted, time)
     if not named.keys and (not by_name or is_by_position(named, seeds)):
@@ -137,11 +146,16 @@ def classify(
     given = seed_table.majority()
     keys = named.keys or range(len(given))
     try:
-        graph = as_graph(named.adjacency, len(given), named.features, named.targets, named.time)
+        graph = as_graph(
+            named.adjacency, len(given), named.features, named.targets, named.time, texts
+        )
     except FeatureError as error:
         raise DataError(
             error.at(f"the node {shown(keys[error.row])}") if named.keys else str(error)
         ) from None
+    if embedder:
+        columns = columns_of(named.features)
+        graph = embedder.added_to(graph, {name: columns[name].tolist() for name in texts})
     if named.keys:
         graph = replace(graph, ids=hashes_of(named.keys))
     if named.summaries:
@@ -162,6 +176,14 @@ def classify(
         labels = written.columns[0].tuples(values)
         table = partial(_table_of_lists, numbered, keys, classes.seeds, values, written)
     return replace(numbered, labels=labels, classes=named_as[:-1], _table=table)
+
+
+def _embedder(model: Any, texts: Sequence[str]) -> text.Embedder:
+    name = os.fspath(model) if isinstance(model, os.PathLike) else model
+    name = OPTIONS["text_model"].checked("text_model", name)
+    if not texts:
+        raise InputError("text_model has no text to read. Name its column with text_features.")
+    return text.Embedder(text.load(name))
 
 
 def _names(given: Any) -> Any:

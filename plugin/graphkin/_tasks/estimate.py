@@ -4,16 +4,19 @@ import math
 from dataclasses import dataclass, replace
 
 import neo4j
+import numpy as np
 
 from graphkin._db.read import census as counting
 from graphkin._db.read import schema, seeds
 from graphkin._db.read.census import Census
+from graphkin._db.read.features import read_values
+from graphkin._db.read.rows import RowIndex
 from graphkin._db.read.selection import of_evidence
 from graphkin._db.session.database import Database
 from graphkin._job.files import JobLike, as_job
 from graphkin._job.job import Job, part
 from graphkin._job.parts import Limits, Seeding, Selection
-from graphkin._network import memory
+from graphkin._network import memory, text
 from graphkin._network.selection import recount
 from graphkin._tasks import stages
 from graphkin._tasks.preflight import preflight
@@ -26,6 +29,9 @@ READ_LINK = {False: 0.4e-6, True: 0.65e-6}
 SOLVE_LINK_CLASS = 0.12e-6
 FEATURE_ITEM = LINK_VALUE = 0.4e-6
 FEATURE = 1e-3
+
+TEXTS = 100
+"""The nodes whose texts are timed."""
 
 _MOST_CLASSES = 1000
 
@@ -47,6 +53,7 @@ class Estimate:
         through: The linking nodes.
         features: About how many numbers, tags and words describe a node, by its own properties and
             those of its relationships.
+        text_seconds: The part of `seconds` that goes to the texts that are not yet embedded.
     """
 
     nodes: int
@@ -59,6 +66,7 @@ class Estimate:
     seconds: float
     through: int = 0
     features: int = 0
+    text_seconds: float = 0.0
 
 
 def estimate(driver: neo4j.Driver, job: JobLike) -> Estimate:
@@ -83,9 +91,21 @@ def estimate(driver: neo4j.Driver, job: JobLike) -> Estimate:
         stages.check_stored(db, job, selected)
         if job.where:
             census = recount(db, selection, selected.index, census)
-        return predict_needs(job, census, len(selected.classes.values))
+        needs = predict_needs(job, census, len(selected.classes.values))
+        embedding = _embedding_seconds(db, selection, selected.nodes.index)
+        return replace(needs, seconds=round(needs.seconds + embedding, 1), text_seconds=embedding)
 
     return supervised(driver, job, work)
+
+
+def _embedding_seconds(db: Database, selection: Selection, index: RowIndex) -> float:
+    """From the time that a sample takes on this machine."""
+    if not selection.text_model:
+        return 0.0
+    rows = np.sort(np.random.default_rng(0).permutation(len(index))[:TEXTS])
+    sample = read_values(db, index, selection.text_feature, rows).values()
+    embedder = text.Embedder(text.load(selection.text_model))
+    return round(sum(map(embedder.seconds, sample)) * len(index) / len(rows), 1)
 
 
 def predict_needs(job: Job, census: Census, classes: int) -> Estimate:

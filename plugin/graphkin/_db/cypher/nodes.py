@@ -45,6 +45,9 @@ WHERE n{selected_labels(selection)} AND {predicate(selection)}
 RETURN collect({ids.of("n")})"""
 
 
+KEYS = "keys(n)"
+
+
 def value(name: str) -> str:
     return f"n.{quote(name)}"
 

@@ -13,12 +13,15 @@ from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._graph.graph import Graph
 from graphkin._graph.threads import by_rows
 from graphkin._methods.core import odds
-from graphkin._methods.core.association import SIGNIFICANT, association
+from graphkin._methods.core.association import FEWEST, SIGNIFICANT, association
 from graphkin._methods.core.effort import ROUNDS, SAMPLE
 from graphkin._methods.core.sampling import subsample
 
 UNEQUAL = 0.1
 """A smaller difference between two mixes, in total variation, is not worth mending."""
+
+SLACK = 2.0
+"""A class may grow by so many times what its seeds bear out, which is only a rough figure."""
 
 
 def unfair(at_seeds: Floats, elsewhere: Floats) -> bool:
@@ -29,16 +32,35 @@ def unfair(at_seeds: Floats, elsewhere: Floats) -> bool:
     return association(np.vstack([at_seeds, elsewhere]), seeded[:, None] * 1.0) > SIGNIFICANT
 
 
-def estimated_shifts(at_seeds: Floats, elsewhere: Floats) -> Floats:
+def estimated_shifts(at_seeds: Floats, classes: Integers, elsewhere: Floats) -> Floats:
     """To the likeliest mix of the other nodes, by EM (Saerens, Latinne and Decaestecker 2002).
 
     A little of the seeds' mix is kept, so that a faint class does not vanish.
     """
     sizes = sampled = at_seeds.mean(axis=0)
+    most = sampled + SLACK * _growth(at_seeds, classes, elsewhere)
     for _ in range(2 * ROUNDS):
         found = odds.normalise(elsewhere * (sizes / sampled)).mean(axis=0)
+        excess = np.maximum(found - most, 0)
+        room = odds.normalise((most - found).clip(odds.TINY)[None] * sampled)[0]
+        found += excess.sum() * room - excess
         sizes = found + odds.NEGLIGIBLE * (sampled - found)
     return np.log(sizes / sampled)
+
+
+def _growth(at_seeds: Floats, classes: Integers, elsewhere: Floats) -> Floats:
+    """By what share of the nodes each class has grown, if its members look like its held-out seeds
+    (Forman 2008). It is none for a class that those do not show to be recognised.
+
+    EM takes any difference for another mix. Alone, it would give every node to a class that is a
+    little too likely on all, as where less is known of the other nodes than of the seeds.
+    """
+    usual, own = at_seeds.mean(axis=0), at_seeds[np.arange(len(classes)), classes]
+    counts = np.bincount(classes, minlength=len(usual)).clip(1)
+    means = np.bincount(classes, own, len(usual)) / counts
+    doubts = (np.bincount(classes, (own - means[classes]) ** 2, len(usual)) + 1 / FEWEST) / counts**2
+    leads, rises = (means - usual).clip(0), (elsewhere.mean(axis=0) - usual).clip(0)
+    return np.asarray(rises * leads * (1 - usual) / (leads**2 + doubts))
 
 
 def shifted(probabilities: Floats, shifts: Floats) -> Floats:

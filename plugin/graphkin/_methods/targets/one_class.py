@@ -118,9 +118,12 @@ class OneClass:
         nodes, others, best = problem.seeds.nodes, problem.others(known), mixture.best
         probabilities = mixture.probabilities(terms)
         held_out = probabilities[nodes]
-        counted = held_out[problem.validation.scored]
-        if stacker.bias and shares.unfair(counted, probabilities[others]):
-            shifts = shares.estimated_shifts(counted, probabilities[others])
+        scored, leading = problem.validation.scored, terms[max(terms, key=mixture.weight)]
+        # Another mix shows in the expert that knows the classes best, and not just in a helper.
+        alone = (odds.softmax(leading[rows]) for rows in (nodes[scored], others))
+        counted, elsewhere = held_out[scored], probabilities[others]
+        if stacker.bias and shares.unfair(counted, elsewhere) and shares.unfair(*alone):
+            shifts = shares.estimated_shifts(counted, problem.seeds.classes[scored], elsewhere)
             probabilities = shares.shifted(probabilities, shifts)
             probabilities[nodes] = held_out
         evidence = mixture.evidence - stacker.by_chance(best)

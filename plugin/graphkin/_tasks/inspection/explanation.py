@@ -21,6 +21,7 @@ from graphkin._methods.assess.influence import influence
 from graphkin._methods.classify import as_record
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
+from graphkin._outputs.reasons import reasons
 from graphkin._outputs.table import beside_key, class_column, key_column
 from graphkin._tasks.inspection.study import check_top, study
 from graphkin._tasks.inspection.surroundings import Surroundings
@@ -39,7 +40,8 @@ class Explanation:
     Attributes:
         summary: `key`, `community`, `confidence`, its `basis`, and for a seed its `given` class and
             that one's `suspicion`; and the class that is `stored` on the node, which may differ.
-            With the job's `show`, that too, as a mapping from a property to its value.
+            `reasons` are as in `candidates`. With the job's `show`, that too, as a mapping from a
+            property to its value.
         probabilities: `community` and `probability`, likeliest first; empty if no seed reaches it.
         neighbours: For each `community` among its neighbours, their `count` and `share` of weight.
             Linking nodes have no community, and count under their label, in `through`.
@@ -80,6 +82,9 @@ def explain(
             "key": network.nodes.names(np.array([row]))[0],
             **(_of_lists if checked.multi else _of_one_class)(network, prediction, row),
         }
+        summary["reasons"] = []
+        if (label := prediction.labels[row]) >= 0:
+            (summary["reasons"],) = reasons(network, prediction, label, np.array([row]))
         summary["stored"] = _stored(db, checked, network, row)
         if _differs(summary["stored"], summary["community"]):
             log.warning(

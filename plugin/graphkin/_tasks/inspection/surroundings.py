@@ -16,6 +16,7 @@ from graphkin._job.parts import Selection
 from graphkin._methods.prediction import Inference
 from graphkin._network.network import Network
 from graphkin._outputs.table import class_column
+from graphkin._tasks.starter.names import is_id, naming_rank
 
 
 class Surroundings:
@@ -102,10 +103,11 @@ class Surroundings:
     def described(self, rows: Integers) -> list[str]:
         """A selected node's key, and a linking node as in `(:Author Ada)`.
 
-        That has its key or a shown property, or else its `name` or its element id.
+        That has its key or a shown property, or else its name or title, or its element id.
         """
         selection, labels = self._selection, self._labels_of(rows)
-        wanted = [*selection.show, *filter(None, [selection.key]), "name"] if labels else []
+        wanted = [*selection.show, *filter(None, [selection.key])] if labels else []
+        wanted += self._naming_properties(np.array(list(labels), np.intp))
         stored = read_values(self._db, self._network.index, list(dict.fromkeys(wanted)), rows)
         found = []
         for row, *names in zip(
@@ -116,6 +118,14 @@ class Surroundings:
                 f"(:{labels[row]} {spelled(name)})" if row in labels else spelled(names[-1])
             )
         return found
+
+    def _naming_properties(self, rows: Integers) -> list[str]:
+        """Those of some nodes that look like a name or an id, the best first."""
+        index, found = self._network.index, set[str]()
+        for _, ((_, lists),) in read_columns(self._db, index, [cypher.KEYS], index.handles[rows]):
+            found.update(*lists)
+        telling = (own for own in sorted(found) if naming_rank(own) < 2 or is_id(own))
+        return sorted(telling, key=naming_rank)
 
     def _labels_of(self, rows: Integers) -> dict[int, str]:
         """For each linking node among some rows, the first label of `through` that it has."""

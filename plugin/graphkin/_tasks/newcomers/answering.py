@@ -21,7 +21,7 @@ from graphkin._db.read.selection import resolved
 from graphkin._db.session.database import Database
 from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Seeding, Selection
-from graphkin._network import seed_lists
+from graphkin._network import seed_lists, text
 from graphkin._network.classes import number_classes
 from graphkin._outputs.values import Values, as_values
 from graphkin._tasks.newcomers.stored import StoredModel
@@ -70,6 +70,8 @@ class Answerer:
 
     def answer(self, found: Sequence[Found], seen: Surroundings) -> Answered:
         seed_table, unknown = self._seeds(found, seen)
+        if name := self._job.text_model:
+            seen = text.Embedder(text.load(name)).added_around(seen, self._job.text_feature)
         answer = self._stored.model.answer(seen, seed_table, self._job.min_confidence, unknown)
         self._odd.update(answer.odd)
         self._far.update(answer.far)

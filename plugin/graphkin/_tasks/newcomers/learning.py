@@ -19,11 +19,12 @@ from graphkin._job.job import Job, part, target
 from graphkin._job.parts import Seeding, Selection, Target
 from graphkin._methods.inductive.fit import Sample, draw_sample, fit
 from graphkin._methods.prediction import Inference
+from graphkin._network import text
 from graphkin._network.classes import Classes
 from graphkin._network.network import Network
 from graphkin._outputs.values import Values
 from graphkin._tasks.newcomers import withheld
-from graphkin._tasks.newcomers.stored import StoredModel, options_of
+from graphkin._tasks.newcomers.stored import StoredModel, options_of, text_revision
 
 
 def learn(
@@ -76,13 +77,16 @@ def _learn(
         return around.given(index.rows(around.other), held)
 
     seen = Surroundings(as_written(seen.near), seen.far and as_written(seen.far))
+    if job.text_model:
+        seen = text.Embedder(text.load(job.text_model)).added_around(seen, job.text_feature)
     model = fit(prediction, sample, seen, read, plain=job.plain, rest=classes.rest)
     about = options_of(job), schema.types(db), prediction.basis, float(prediction.noise)
     warnings = [
         f"The stored model has no room for {some(model.layout.left_out)}, so new nodes are "
         "classified without that."
     ] * bool(model.layout.left_out)
-    if not (packed := StoredModel(model, classes.values, *about, prediction.unreliable).packed()):
+    stored = StoredModel(model, classes.values, *about, prediction.unreliable, text_revision(job))
+    if not (packed := stored.packed()):
         warnings = [
             f"No model was stored: it would take more than the limit of {size(MODEL_BYTES)}. "
             "Give fewer features."

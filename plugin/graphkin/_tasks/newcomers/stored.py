@@ -17,9 +17,11 @@ from graphkin._job.option import declared, flag
 from graphkin._job.parts import Model, Seeding, Selection
 from graphkin._methods.inductive import model, plain
 from graphkin._methods.prediction import Basis
+from graphkin._network import text
 from graphkin.errors import GuardError
 
 _OPTIONS = [n for own in (Selection, Seeding, Model) for n in declared(own) if OPTIONS[n].recorded]
+_OPTIONS.remove("text_model")  # which is known by its revision, and not by its name
 _REMEDY = "Do a full run of this job with --store-model, and without --only-new."
 
 
@@ -31,6 +33,7 @@ class StoredModel:
         options: Those that decide a run's result, as `options_of` gives them.
         types: The relationship types that the database had.
         unreliable: The run's warnings that its result is not to be used.
+        text_revision: That of the text model, if there was one.
     """
 
     model: model.Model
@@ -40,6 +43,7 @@ class StoredModel:
     basis: Basis
     noise: float
     unreliable: Sequence[str]
+    text_revision: str | None = None
 
     def packed(self) -> str | None:
         return models.pack({**vars(self), "model": plain.as_plain(self.model)})
@@ -76,7 +80,8 @@ def open_model(tx: neo4j.Transaction, head: models.Head, job: Job) -> StoredMode
         require_same_options(stored, job)
         layout, named = stored.model.layout, (job.relationship_feature, job.through_feature)
         groups = layout.own, layout.of_links, layout.of_linking
-        for encoders, names in zip(groups, (own_features(job), *named), strict=True):
+        meanings = map(text.meaning_of, job.text_feature if job.text_model else ())
+        for encoders, names in zip(groups, ([*own_features(job), *meanings], *named), strict=True):
             plain.require({encoder.name for encoder in encoders} <= set(names))
     except plain.FAULTS:
         raise GuardError(
@@ -101,18 +106,29 @@ def require_same_options(stored: StoredModel, job: Job) -> None:
             f"{', '.join(map(flag, differing))}. Give that job's options, which "
             "`graphkin runs --json` shows, or do a full run of this one with --store-model."
         )
+    if (revision := text_revision(job)) != stored.text_revision:
+        then, now = (f"the revision {x}" if x else "none" for x in (stored.text_revision, revision))
+        raise GuardError(
+            f"The stored model of {job.write!r} is from another text model: it had {then}, and "
+            f"this job has {now}. Give the same --text-model, or do a full run with --store-model."
+        )
+
+
+def text_revision(job: Job) -> str | None:
+    return text.load(job.text_model).revision if job.text_model else None
 
 
 def _from_format_3(document: Any, record: Mapping[str, Any]) -> dict[str, Any]:
     """That format has the parameters' values, and values of single nodes."""
     options = {
-        name: json.loads(text) for name, text in plain.typed(document["options"], dict).items()
+        name: json.loads(own) for name, own in plain.typed(document["options"], dict).items()
     }
     return {
         **document,
         "model": plain.from_format_3(document["model"]),
         "options": {name: _text(own) for name, own in upgrade.upgraded_options(options).items()},
         "unreliable": upgrade.unreliable_of(record),
+        "text_revision": None,
     }
 
 
@@ -127,5 +143,6 @@ def _checked(document: Any) -> StoredModel:
         [plain.typed(name, str) for name in document["types"]],
         basis,
         plain.typed(document["noise"], float),
-        [plain.typed(text, str) for text in document["unreliable"]],
+        [plain.typed(warning, str) for warning in document["unreliable"]],
+        document["text_revision"] and plain.typed(document["text_revision"], str),
     )

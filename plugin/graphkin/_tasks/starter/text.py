@@ -6,6 +6,7 @@ from typing import Any
 
 from graphkin._base.wording import count
 from graphkin._db.read.modelling import Label
+from graphkin._network.text.model import ENGLISH
 from graphkin._tasks.starter.candidates import Candidate
 from graphkin._tasks.starter.evidence import Evidence
 
@@ -58,6 +59,10 @@ def job_text(labels: Sequence[Label], ranked: Sequence[Candidate], found: Eviden
             times[:1] + _off(times[1:]),
         ),
         *((comment, _listed(key, getattr(found, key))) for key, comment in _FEATURES.items()),
+        (
+            "A model that reads that text for its meaning. It needs the extra `text`.",
+            _off([_line("text_model", ENGLISH)] if found.text_feature else []),
+        ),
         (
             "Properties of the linking nodes that may help.",
             _off(_listed("through_feature", found.through_feature)),
