@@ -4,12 +4,13 @@ How work is cut never depends on the number of cores, so neither does a result.
 """
 
 import os
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +21,8 @@ Item = TypeVar("Item")
 
 CELLS = 1 << 19
 """The numbers in a piece of a table: it stays in the cache, and is worth handing to a thread."""
+
+_LIMITING, _LIMITS = threading.Lock(), list[Any]()
 
 
 def cores() -> int:
@@ -59,6 +62,28 @@ def side_by_side(
     for helper in helpers:
         helper.result()
     return [done.pop(number) for number in range(len(done))]
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """BLAS gets only small matrices, and its idle threads would spin on the cores that work.
+
+    The limit holds for the whole process, until the last of the threads that set it has left.
+    """
+    with _LIMITING:
+        _LIMITS.append(_LIMITS[0] if _LIMITS else _controller().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _LIMITING:
+            if (limit := _LIMITS.pop()) and not _LIMITS:
+                limit.restore_original_limits()
+
+
+def _controller() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _take(waiting: deque[T]) -> T | None:

@@ -11,6 +11,7 @@ from graphkin._base.arrays import Integers, Mask
 from graphkin._base.seed_table import SeedTable
 from graphkin._base.wording import count, shown
 from graphkin._graph.graph import Graph
+from graphkin._graph.threads import single_threaded_blas
 from graphkin._methods.checks import check_seeds, check_settings
 from graphkin._methods.core.noise import OFTEN
 from graphkin._methods.core.odds import NEGLIGIBLE, one_hot
@@ -53,7 +54,9 @@ def predict(
         )
     numbered, posed, classes = encode(table, settings)
     if method == "auto":
-        fit = find_method(method)(graph, numbered, posed)
+        solve = find_method(method)
+        with single_threaded_blas():
+            fit = solve(graph, numbered, posed)
     else:
         fit = _reached(find_method(method), graph, Seeds.voted(numbered, len(classes)), posed)
         checked = numbered[table.checked]

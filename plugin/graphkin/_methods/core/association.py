@@ -44,7 +44,9 @@ def deviate(terms: Floats) -> float:
 
 def used_columns(rows: sp.csr_array) -> tuple[Integers, sp.csr_array]:
     """The columns that have an entry, and the matrix of those alone."""
-    used, columns = np.unique(rows.indices, return_inverse=True)
+    filled = np.zeros(rows.shape[1], bool)
+    filled[rows.indices] = True
+    used, columns = np.flatnonzero(filled), (np.cumsum(filled, dtype=np.int32) - 1)[rows.indices]
     return used, sp.csr_array((rows.data, columns, rows.indptr), (rows.shape[0], len(used)))
 
 

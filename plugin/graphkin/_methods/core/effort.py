@@ -17,6 +17,9 @@ PLENTY = 200
 STEADY = 500
 """From so many seeds on, a few more say little, and should change little."""
 
+MANY = 2_000
+"""From so many seeds on, a third more say little."""
+
 SAMPLE = 20_000
 """The most nodes or links from which a scale, a direction or a share is taken."""
 
@@ -82,7 +85,9 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
     columns = 2 ** (round(8 * np.log2(columns)) / 8)
     # A walk takes a dozen steps, each with a column for every fold and all classes but one.
     walks = columns / (12 * (seeds.count - 1))
-    folds = max(min(max(int(walks), PLENTY // len(seeds)), 5, len(seeds)), 2)
+    # With many seeds a few folds hide little, and the seeds' own links say what far views would.
+    most_folds, most_rank, most_probes = (3, 16, 128) if len(seeds) >= MANY else (5, 32, 512)
+    folds = max(min(max(int(walks), PLENTY // len(seeds)), most_folds, len(seeds)), 2)
     cheap, cells = walks >= folds, max(5 * SAMPLE // seeds.count, STEADY)
     # Each type brings dense work of its own.
     each = columns / min(max(len(graph.relations), 1), 4)
@@ -97,9 +102,9 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
         hops=int(max(64 * walks, 512)),
         bands=16 if cheap else 6,
         sums=each >= 32,
-        link_rank=int(np.clip(each / 2, 6, 32)),
+        link_rank=int(np.clip(each / 2, 6, most_rank)),
         feature_rank=int(np.clip(4 * columns, 32, 128)),
-        probes=int(min(2 * columns, 512)) if columns >= 64 else 0,
+        probes=int(min(2 * columns, most_probes)) if columns >= 64 else 0,
         spread=int(np.clip(each / 2, 4, 20)),
         trees=int(np.clip(BUDGET / (NODE_COST * links.size), 32, 100)),
     )
@@ -109,6 +114,7 @@ def plan(graph: Graph, seeds: Seeds) -> Effort:
     count = seeds.lists.shape[1]
     return replace(
         effort,
+        steps=(effort.steps[0], 24),  # the diffusion is only a helper here
         validation=min(4 * cells, SAMPLE // 2),
         sums=each >= 2 * count and effort.sums,
         link_rank=int(max(min(4 * count, each, 128), effort.link_rank)),

@@ -4,6 +4,7 @@ A node tells those that point to it `log(C p)`, and those it points to `log(Cᵀ
 as the rounds go, by expectation-maximisation on a sample of the links.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 
@@ -50,18 +51,24 @@ def predict(question: Question) -> ExpertLogits | None:
     for name in question.types:
         inputs.append((credit_to_type(name), _degrees(graph.relations[name], targets)))
     model = TypedLinks(graph, question.types, targets, Discriminant(inputs, rows))
-    held_out, logits = np.zeros((len(seeds), seeds.count)), question.starts[0]
-    classes: list[Integers] = []
-    for start, kept in zip(question.starts, problem.validation.runs(), strict=True):
-        onwards = (
-            classes and kept.all() and all(np.mean(c == classes[-1]) > AGREED for c in classes)
-        )
-        beliefs = update_beliefs(logits if onwards else start, seeds[kept], problem.noise)
-        if not onwards:
-            model.start(with_linking_nodes(beliefs, graph.links, targets))
-        logits = propagate(model, beliefs, seeds[kept], problem.noise)[0]
+    held_out, runs = np.zeros((len(seeds), seeds.count)), list(problem.validation.runs())
+
+    def run(number: int, earlier: tuple[TypedLinks, Floats] | None = None) -> tuple[TypedLinks, Floats]:
+        own, start = earlier or (copy(model), question.starts[number])
+        beliefs = update_beliefs(start, seeds[kept := runs[number]], problem.noise)
+        if not earlier:
+            own.start(with_linking_nodes(beliefs, graph.links, targets))
+        logits = propagate(own, beliefs, seeds[kept], problem.noise)[0]
         held_out[~kept] = logits[seeds.nodes[~kept]]
-        classes.append(logits[rows].argmax(axis=1))
+        return own, logits
+
+    # On a large graph each run has the cores to itself.
+    folds = side_by_side(run, range(len(runs) - 1), worth=not outgrows_cache(len(targets)))
+    classes, last = [logits[rows].argmax(axis=1) for _, logits in folds], folds.pop()
+    del folds
+    agreed = all(np.mean(own == classes[-1]) > AGREED for own in classes)
+    model, logits = run(len(runs) - 1, last if agreed else None)
+    del last
     parts: Parts = {}
     logits = model.aggregate_messages(update_beliefs(logits, seeds, problem.noise), parts)
     return ExpertLogits.tempered(np.ascontiguousarray(logits), held_out, parts)

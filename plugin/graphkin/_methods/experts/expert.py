@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Question:
     Attributes:
         starts: The latest `runs` that an expert gave: a first guess, for each run of the folds.
         calibrated: The latest log odds that are right as they stand.
+        views: The regression's, once it has made them. They serve it again for the whole lists.
     """
 
     problem: Problem
@@ -30,6 +31,7 @@ class Question:
     features: list[Described] = field(default_factory=list)
     starts: list[Floats] = field(default_factory=list)
     calibrated: ExpertLogits | None = None
+    views: list[Any] = field(default_factory=list)
 
     def rows(self) -> Integers:
         """The nodes to learn from: a sample of the targets, and of the seeds."""

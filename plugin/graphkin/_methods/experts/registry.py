@@ -1,13 +1,16 @@
 """The list of experts, and the asking of them in the order of their cost."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from graphkin._base.arrays import Mask
+from graphkin._graph.threads import side_by_side
 from graphkin._methods.core.channels import sample_links
+from graphkin._methods.core.effort import Effort
 from graphkin._methods.core.logits import ExpertLogits, Prior
 from graphkin._methods.core.problem import Problem
 from graphkin._methods.experts import (
@@ -18,11 +21,11 @@ from graphkin._methods.experts import (
     paper,
     regression,
     screening,
-    shortcuts,
     trees,
     walks,
 )
 from graphkin._methods.experts.expert import Expert, Question
+from graphkin._methods.experts.headroom import Headroom
 from graphkin._methods.features.blocks import Block, make_blocks
 from graphkin._methods.features.describe import describe
 from graphkin._methods.features.scales import unranked
@@ -39,11 +42,15 @@ class Entry(NamedTuple):
         kind: "links" reads only the merged links, and is asked first. The next two read types and
             features too, and are asked where that may help. "generative" learns from its own
             classes on all nodes, so it needs real seeds of each. "lists" reads a seed's whole list.
+        alone: Whether it needs nothing from the other experts.
+        once: Whether its answer from the nearby views stands, since it reads no others.
     """
 
     expert: Expert
     weight: tuple[float, float] = 0.3, 0.7
     kind: Kind = "supervised"
+    alone: bool = False
+    once: bool = False
 
 
 EXPERTS = {
@@ -52,8 +59,8 @@ EXPERTS = {
     "paper": Entry(paper.predict, HELPING, "links"),
     "regression": Entry(regression.predict, (0.4, 0.5)),
     "discriminant": Entry(discriminant.predict, kind="generative"),
-    "block model": Entry(block_model.predict, (0.05, 3.0), "generative"),
-    "trees": Entry(trees.predict),
+    "block model": Entry(block_model.predict, (0.05, 3.0), "generative", once=True),
+    "trees": Entry(trees.predict, alone=True),
     "list regression": Entry(regression.predict_lists, (0.5, 0.6), "lists"),
     "neighbours": Entry(neighbours.predict, (0.3, 1.0), "lists"),
 }
@@ -88,40 +95,76 @@ class Answers:
 
 
 def consult(problem: Problem) -> Answers:
-    graph, lists = problem.graph, problem.seeds.lists is not None
-    put_off = bool(graph.features) and not lists and shortcuts.merged_links_silent(problem)
+    """In steps of rising cost: the merged links, the views that look nearby, and all views.
+
+    A step is taken only while there is `Headroom` for it.
+    """
+    graph, effort, lists = problem.graph, problem.effort, problem.seeds.lists is not None
+    sparing = not (effort.cheap or problem.members or lists)
+    large = sparing and bool(graph.relations and not effort.sums and problem.rows)
+    # With features all experts are due, and the merged links need not go first.
+    put_off = bool(graph.features) and effort.cheap and not problem.members
+    if graph.features and large:
+        put_off = not Headroom.at_first(problem).for_communities
     first = {} if put_off else _ask(Question(problem), ["links"])
     signs = screening.screen(problem, own := _calibrated(first))
-    settled = own and not (signs.promising or lists) and shortcuts.features_needless(problem, own)
-    blocks = [] if settled else _blocks(problem)
+    wanted = not (own and sparing) or signs.promising
+    blocks = _blocks(problem) if wanted or _room_for_features(problem, own) else []
     kinds: list[Kind] = ["lists"] if lists else []
-    if (blocks or signs.promising or not own) and np.count_nonzero(problem.seeds.sizes) > 1:
+    if (blocks or signs.promising or not (own or put_off)) and _several_classes(problem):
         kinds += ["supervised"] if problem.members else ["supervised", "generative"]
-    if not kinds:
+    if not (kinds or put_off):
         return Answers(first, problem.reached)
 
-    chosen = sorted(signs.types[: problem.effort.types])
-    types = {name: sample_links(graph.relations[name]) for name in chosen}
-    efforts = [problem.effort.nearby()] if shortcuts.nearby_first(problem) else []
-    for effort in [*efforts, problem.effort]:
-        asked, found = replace(problem, effort=effort), dict[str, ExpertLogits]()
-        features = [part for block in blocks for part in describe(block, asked)]
-        found = _ask(Question(asked, types, features), kinds)
-        generative = [name for name in found if EXPERTS[name].kind == "generative"]
-        if effort is problem.effort or shortcuts.explained(problem, found, generative):
-            break
-    del features
-    if put_off and not shortcuts.decisive(problem, (found[name] for name in generative)):
-        own = _calibrated(first := _ask(Question(problem), ["links"]))
+    types = {x: sample_links(graph.relations[x]) for x in sorted(signs.types[: effort.types])}
+
+    def ask(effort: Effort, kinds: list[Kind], done: Collection[str] = ()) -> dict[str, ExpertLogits]:
+        asked = replace(problem, effort=effort)
+        parts = side_by_side(lambda block: list(describe(block, asked)), blocks)
+        return _ask(Question(asked, types, [part for own in parts for part in own]), kinds, done)
+
+    found = {}
+    if kinds and not (problem.members or lists) and Headroom.at_first(problem).testable:
+        found = ask(effort.nearby(), kinds)
+    generative = [name for name in found if EXPERTS[name].kind == "generative"]
+    if not found or Headroom.after(problem, found, generative).for_far_views:
+        found = {name: one for name, one in found.items() if EXPERTS[name].once}
+        found |= ask(effort, [*kinds, "links"] if put_off else kinds, found)
+        if put_off:
+            first = {x: found.pop(x) for x in [*found] if EXPERTS[x].kind == "links"}
+            signs = screening.screen(problem, own := _calibrated(first))
     allied = bool(own and screening.allied(problem, own, types, blocks))
     return Answers(found | first, _known(problem, blocks, roles=signs.roles), allied)
 
 
-def _ask(question: Question, kinds: Iterable[Kind]) -> dict[str, ExpertLogits]:
+def _room_for_features(problem: Problem, calibrated: ExpertLogits | None) -> bool:
+    if not problem.graph.features or calibrated is None:
+        return False
+    return Headroom.after_links(problem, calibrated).for_features
+
+
+def _several_classes(problem: Problem) -> bool:
+    return bool(np.count_nonzero(problem.seeds.sizes) > 1)
+
+
+def _ask(question: Question, kinds: Collection[Kind], done: Collection[str] = ()) -> dict[str, ExpertLogits]:
+    """Each chain of experts works beside the others."""
+    asked = [name for name, entry in EXPERTS.items() if entry.kind in kinds and name not in done]
+    chains: dict[str, list[str]] = {}
+    for name in asked:
+        entry = EXPERTS[name]
+        chain = name if entry.alone else "links" if entry.kind == "links" else ""
+        chains.setdefault(chain, []).append(name)
+    answers = side_by_side(partial(_in_turn, question), (chains[x] for x in sorted(chains)))
+    found = {name: one for own in answers for name, one in own.items()}
+    return {name: found[name] for name in asked if name in found}
+
+
+def _in_turn(question: Question, names: list[str]) -> dict[str, ExpertLogits]:
     """An expert's runs start the later ones. A calibrated one takes in and replaces the last."""
     found: dict[str, ExpertLogits] = {}
-    for name, entry in EXPERTS.items():
-        if entry.kind not in kinds or (logits := entry.expert(question)) is None:
+    for name in names:
+        if (logits := EXPERTS[name].expert(question)) is None:
             continue
         if logits.calibration:
             found = {name: one for name, one in found.items() if not one.calibration}

@@ -11,6 +11,7 @@ from graphkin._methods.core.sampling import hashed
 from graphkin._methods.experts.expert import Question
 from graphkin._methods.experts.regression.feature_views import feature_views
 from graphkin._methods.experts.regression.link_views import link_views
+from graphkin._methods.experts.regression.views import View
 from graphkin._methods.stacking.likelihood import list_shares
 
 
@@ -40,6 +41,13 @@ def _regress(question: Question, given: Floats) -> ExpertLogits:
     # Imported here: most runs on plain graphs ask no expert, and need no `scipy.linalg`.
     from graphkin._methods.experts.regression.process import regress
 
+    views = question.views or _views(question)
+    if question.problem.seeds.lists is not None:
+        question.views[:] = views
+    return regress(views, question.problem, given)
+
+
+def _views(question: Question) -> list[View]:
     problem = question.problem
     ways = list(
         channels(problem.graph, list(question.types), problem.targets, sums=problem.effort.sums)
@@ -50,4 +58,4 @@ def _regress(question: Question, given: Floats) -> ExpertLogits:
     views = list(link_views(ways, problem, reference))
     for feature in question.features:
         views += feature_views(feature, ways, problem.targets, reference)
-    return regress(views, problem, given)
+    return views

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from graphkin._base.arrays import Floats, Integers
 from graphkin._methods.core import odds
 from graphkin._methods.core.logits import Credit
-from graphkin._methods.experts.regression.views import Vectors, View
+from graphkin._methods.experts.regression.views import Rows, Vectors, View
 
 DRIFTS = np.geomspace(0.25, 8, 6)
 """Those that are tried. A drift is the square of the angle by which the coefficients turn from the
@@ -38,8 +38,8 @@ class Drifting:
         """From the `view`'s own."""
         return sp.diags_array(self.factors[nodes]) @ vectors
 
-    def product(self, weights: Floats) -> Floats:
-        return self.view.product(weights) * self.factors[:, None]
+    def product(self, weights: Floats, rows: Rows) -> Floats:
+        return self.view.product(weights, rows) * self.factors[rows, None]
 
 
 def fit_drift(signal: Floats, rest: Floats, ages: Floats, given: Floats) -> float:

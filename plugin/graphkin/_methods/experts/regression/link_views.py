@@ -36,14 +36,16 @@ def link_views(channels: list[Channel], problem: Problem, reference: Integers) -
     at_hand = [channel for channel in channels if channel.fetch is not None]
     if channels and not at_hand:
         at_hand = [bare(links)]
-    large = outgrows_cache(links.size)
-    yield from side_by_side(partial(Neighbours, targets=targets), at_hand, worth=large)
+    yield from side_by_side(partial(Neighbours, targets=targets), at_hand)
     groups = [[channel] for channel in channels if effort.sums or not channel.directed]
     for _, ways in groupby((way for way in channels if way.directed), lambda way: way.name):
         if len(group := list(ways)) > 1 or not effort.sums:
             groups.append(group)
-    for group in groups if effort.link_rank else ():
-        places = leading_directions(group, targets, effort.link_rank, node_hashes)
+    directions = partial(
+        leading_directions, targets=targets, rank=effort.link_rank, node_hashes=node_hashes
+    )
+    groups = groups if effort.link_rank else []
+    for group, places in zip(groups, side_by_side(directions, groups), strict=True):
         for width in {min(width, places.shape[1]) for width in (*RANKS, effort.link_rank)} - {0}:
             yield Mapped(credit_to_type(group[0].name), leading(places, width), cosine, reference)
     if directed := [channel for channel in channels if channel.directed]:

@@ -5,7 +5,7 @@ make is made for each of the two, so that only two such views are in memory at a
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Protocol, TypeAlias
 
@@ -19,6 +19,7 @@ from graphkin._methods.core.logits import Credit, credit_to_type
 from graphkin._methods.features.blocks import unit_rows
 
 Vectors: TypeAlias = Floats | sp.csr_array
+Rows: TypeAlias = Integers | slice
 Mapper = Callable[[Floats], Floats]
 
 RANKS = 5, 16
@@ -30,6 +31,9 @@ TIED = 0.05
 LANDMARKS = 96
 """A Gaussian kernel is represented by its values at so many nodes (Nyström's method)."""
 
+FAINT = 1e-3
+"""Its directions with a smaller eigenvalue are left out."""
+
 
 class View(Protocol):
     @property
@@ -39,11 +43,11 @@ class View(Protocol):
     def vectors(self, nodes: Integers) -> Vectors:
         """`Φ[nodes]`."""
 
-    def product(self, weights: Floats) -> Floats:
-        """`Φ @ weights`."""
+    def product(self, weights: Floats, rows: Rows) -> Floats:
+        """`Φ[rows] @ weights`, once `vectors` has been called."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Mapped:
     """Dense values, passed through a map that is fitted to the `reference` nodes' values.
 
@@ -55,20 +59,21 @@ class Mapped:
     fit: Callable[[Floats], Mapper]
     reference: Integers
     values_at: Callable[[Integers], Floats] | None = None
+    _mapper: Mapper = field(init=False)
 
     def vectors(self, nodes: Integers) -> Floats:
         both, places = np.unique(np.r_[nodes, self.reference], return_inverse=True)
         values = self.values_at(both) if self.values_at else self.values()[both]
         own, reference = np.split(values[places], [len(nodes)])
-        return self.fit(reference.astype(np.float64))(own.astype(np.float32))
+        self._mapper = self.fit(reference.astype(np.float64))
+        return self._mapper(own.astype(np.float32))
 
-    def product(self, weights: Floats) -> Floats:
-        values = self.values()
-        mapper = self.fit(values[self.reference].astype(np.float64))
+    def product(self, weights: Floats, rows: Rows) -> Floats:
+        values, mapper = self.values()[rows], self._mapper
         result = np.empty((len(values), weights.shape[1]), np.float32)
 
-        def fill(rows: slice) -> None:
-            result[rows] = mapper(values[rows].astype(np.float32, copy=False)) @ weights
+        def fill(piece: slice) -> None:
+            result[piece] = mapper(values[piece].astype(np.float32, copy=False)) @ weights
 
         in_pieces(fill, len(values), max(values.shape[1], LANDMARKS // 3))
         return result
@@ -122,7 +127,8 @@ def gaussian(reference: Floats) -> Mapper:
         return np.exp(np.maximum(powers, -30, out=powers), out=powers)
 
     values, vectors = np.linalg.eigh(kernel(landmarks))
-    root = ((vectors / np.sqrt(values + 1e-3)) @ vectors.T).astype(np.float32)
+    # Of a few numbers, far fewer directions than landmarks are left.
+    root = (vectors / np.sqrt(np.abs(values) + FAINT))[:, values > FAINT].astype(np.float32)
     return lambda rows: kernel(standard(rows)) @ root
 
 
@@ -136,8 +142,8 @@ class Words:
     def vectors(self, nodes: Integers) -> sp.csr_array:
         return self.matrix[nodes]
 
-    def product(self, weights: Floats) -> Floats:
-        return self.matrix @ weights
+    def product(self, weights: Floats, rows: Rows) -> Floats:
+        return (self.matrix @ weights)[rows]
 
 
 class Neighbours:
@@ -157,5 +163,5 @@ class Neighbours:
         rows.data *= self._idf[rows.indices] * np.repeat(self._scale[nodes], np.diff(rows.indptr))
         return rows
 
-    def product(self, weights: Floats) -> Floats:
-        return self._channel.product(self._idf[:, None] * weights) * self._scale[:, None]
+    def product(self, weights: Floats, rows: Rows) -> Floats:
+        return self._channel.product(self._idf[:, None] * weights)[rows] * self._scale[rows, None]
