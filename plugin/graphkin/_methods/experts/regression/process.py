@@ -18,6 +18,10 @@ from graphkin._methods.experts.regression.solvers import directly, iteratively
 from graphkin._methods.experts.regression.views import View
 from graphkin._methods.experts.regression.weighing import INTERCEPT, kernels_of, unpacked, weigh_runs
 
+NONLINEAR = 1 - 2 / np.pi
+"""This share of the variance of a score's sign is not linear in the score. It is the least `σ²`
+with more seeds than weighed the views: among those few, a node's own links pass for that part."""
+
 
 def regress(views: list[View], problem: Problem, given: Floats) -> ExpertLogits:
     """`given` is `Y`, with a row a seed."""
@@ -50,7 +54,8 @@ def regress(views: list[View], problem: Problem, given: Floats) -> ExpertLogits:
     if len(weighing) == len(training):
         duals = directly(kernels, given, runs, weights, variances)
     else:
-        duals = iteratively(vectors, given, runs, weights[-1], variances[-1])
+        least = NONLINEAR * float(given.var(axis=0).sum()) / (width - 1)
+        duals = iteratively(vectors, given, runs, weights[-1], max(variances[-1], least))
     del kernels
 
     # A linking node takes its classes from its neighbours, later.
