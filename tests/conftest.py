@@ -8,7 +8,7 @@ from functools import cache, partial
 import pytest
 from hypothesis import settings
 
-from tests.support import released, servers
+from tests.support import released, servers, texts
 
 settings.register_profile("graphkin", derandomize=True, deadline=None, database=None)
 settings.load_profile("graphkin")
@@ -64,6 +64,12 @@ def release(request, _checkout):
 @pytest.fixture(scope="session")
 def _checkout(tmp_path_factory):
     return cache(partial(released.checkout, folder=tmp_path_factory.mktemp("releases")))
+
+
+@pytest.fixture
+def embedded(monkeypatch, tmp_path):
+    """The texts that the real text model is given. Skips where it cannot be downloaded."""
+    return texts.watch(monkeypatch, tmp_path)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from graphkin._methods.core.channels import channels
 from graphkin._methods.core.effort import plan
 from graphkin._methods.core.seeds import Settings
 from graphkin._methods.experts.registry import EXPERTS
-from graphkin._methods.experts.regression import process
+from graphkin._methods.experts.regression import solvers, weighing
 from graphkin._methods.inputs import as_graph
 from graphkin.errors import DataError
 from graphkin.generators import noisy_seeds
@@ -150,17 +150,23 @@ def test_the_answer_does_not_depend_on_what_holds_the_links(typed, directed):
 def test_the_effort_for_a_large_graph_finds_the_same_classes(typed, monkeypatch, asked):
     monkeypatch.setattr("graphkin._methods.core.effort.BUDGET", 1)
     few_weigh(monkeypatch, 45)
-    monkeypatch.setattr(process, "FLATTERED", 20)
+    monkeypatch.setattr(weighing, "FLATTERED", 20)
     assert right(run(typed, measured(gap=1))) > 0.95
     assert not asked["regression"][-1][0].problem.effort.sums
 
 
-def test_conjugate_gradients_agree_with_the_direct_solution():
+@pytest.mark.parametrize("heavy", [3, 100])
+def test_conjugate_gradients_agree_with_the_direct_solution(monkeypatch, heavy):
     rng = np.random.default_rng(0)
     vectors = [rng.normal(size=(80, 5)), sp.random_array((80, 50), density=0.1, format="csr")]
-    problem = np.arange(70), rng.normal(size=(70, 3)), np.array([0.3, 0.2]), 0.5
-    exact = process._Direct(vectors).solve(*problem)
-    np.testing.assert_allclose(process._Iterative(vectors).solve(*problem), exact, atol=0.1)
+    given, weights = rng.normal(size=(80, 3)), np.float32([0.3, 0.2])
+    runs = [np.arange(80) < 70, np.arange(80) % 3 > 0]
+    kernels = weighing.kernels_of(vectors, np.arange(80))
+    exact = solvers.directly(kernels, given, runs, np.array([weights] * 2), [0.5] * 2)
+    assert np.abs(exact[70:, 0]).max() == 0 < np.abs(exact[70:, 1]).max()
+    monkeypatch.setattr(solvers, "HEAVY", heavy)
+    found = solvers.iteratively(vectors, given, runs, weights, 0.5)
+    np.testing.assert_allclose(found, exact, atol=0.1)
 
 
 @pytest.mark.parametrize("features", [None, measured(width=20, gap=0)], ids=["types", "noise"])

@@ -18,6 +18,7 @@ from graphkin.errors import AccessError, GraphkinError
 from tests.support import accounts, interests, papers, ratings, shared, shops
 from tests.support.accounts import JOB, OPTIONS, cypher
 from tests.support.pausing import paused, wait_until
+from tests.support.texts import MODEL, TITLES
 
 DRY = JOB | {"key": "id", "dry_run": True}
 
@@ -239,3 +240,19 @@ def test_the_same_lists_as_one_process(driver, client):
     interests.create(driver)
     assert graphkin.run(driver, interests.JOB, client=client).changed == 160
     assert graphkin.run(driver, interests.JOB).status == "unchanged"
+
+
+@pytest.mark.usefixtures("embedded")
+def test_a_time_and_a_text_model_go_with_it(driver, client):
+    accounts.create(driver)
+    cypher(
+        driver,
+        "MATCH (n) SET n.title = $titles[n.id % 80 + 80 * toInteger(n.truth = 'safe')], "
+        "n.day = n.id % 50 + 50 * toInteger(n.risk IS NULL)",
+        titles=TITLES,
+    )
+    job = DRY | {"text_feature": "title", "text_model": MODEL, "time": "day"}
+    alone, spread = graphkin.run(driver, job), graphkin.run(driver, job, client=client)
+    assert agreement(alone, spread) >= 0.999
+    assert "meaning of title" in [part["source"] for part in spread.evidence]
+    assert any("later than the seeds" in text for text in spread.warnings)

@@ -79,7 +79,7 @@ def test_properties_are_reasons_only_where_they_mark_the_class(driver):
 
 
 @pytest.mark.parametrize("option", ["feature", "text_feature"])
-def test_an_embedding_or_a_text_is_told_by_its_likeness(named, option):
+def test_an_embedding_or_a_text_is_told_by_its_words_or_the_likest_seed(named, option):
     fraud = "toInteger(n.truth = 'fraud')"
     about = {
         "feature": f"[{fraud} + sin(n.id) / 9, 1.0 - {fraud}, cos(n.id) / 9]",
@@ -87,8 +87,18 @@ def test_an_embedding_or_a_text_is_told_by_its_likeness(named, option):
         "range(0, n.id % 13) | s + ' the')",
     }
     cypher(named, f"MATCH (n) SET n.about = {about[option]}")
-    told = graphkin.candidates(named, JOB | {option: "about"}, "fraud", top=85)["reasons"].explode()
-    assert told.str.fullmatch(r"likeness of about to the class is in the top \d+%").any()
+    job = JOB | {option: "about", "key": "id"}
+    found = graphkin.candidates(named, job, "fraud", top=85).explode("reasons")
+    told = found[found["reasons"].str.startswith("about", na=False)]
+    assert len(told) > 10
+    if option == "text_feature":
+        assert set(told["reasons"]) == {"about has 'casino', 'wire'"}
+    else:
+        pattern = r"about is most like that of (\d+), a seed of 'fraud'"
+        nodes = accounts.state(named)
+        assert {nodes[int(x)]["risk"] for x in told["reasons"].str.extract(pattern)[0]} == {"fraud"}
+    explained = graphkin.explain(named, job, told["key"].iloc[0]).summary["reasons"]
+    assert told["reasons"].iloc[0] in explained
 
 
 def test_there_are_none_where_every_node_is_a_seed(named, cli, tmp_path):
@@ -112,6 +122,11 @@ def test_shared_linking_nodes_and_their_properties_are_reasons(driver):
     told = graphkin.candidates(driver, job, 0, top=40)["reasons"].explode()
     assert told.str.fullmatch(r"shares \d+ linking nodes? with seeds of .*").any()
     assert told.str.fullmatch(r"its linking nodes' mean focus is in the top \d+%").any()
+    told = graphkin.candidates(driver, job | {"through_feature": "fields"}, 0)["reasons"].explode()
+    assert told.eq("its linking nodes' fields has '1.0'").any()
+    cypher(driver, "MATCH (a:Author) SET a.fullName = 'Author' + a.id REMOVE a.id")
+    named = graphkin.explain(driver, job, 0).linking["node"]
+    assert named.str.fullmatch(r"\(:Author Author-\d+\)").tolist() == [True, True]
 
 
 def test_the_class_must_be_known_and_named_unless_it_is_the_only_one(named, cli):

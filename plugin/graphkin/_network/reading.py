@@ -49,6 +49,7 @@ def read_network(
     SciPy may still be loading meanwhile, so nothing imports it before `load_mathematics` returns.
     """
     index, size = selected.index, len(selected.nodes.index)
+    checks = [db.control.check]
 
     def describe() -> "Described":
         load_mathematics()
@@ -82,8 +83,8 @@ def read_network(
         if selection.relationship_query and selection.type:
             warnings += ("--type has no effect beside --relationship-query.",)
         graph = Graph(
-            _watched(links, db.control.check),
-            {name: _watched(relation, db.control.check) for name, relation in relations.items()},
+            cast(Operator, _Watched(links, checks)),
+            {name: cast(Relation, _Watched(own, checks)) for name, own in relations.items()},
             described,
             np.arange(len(index)) < size if len(index) > size else None,
             readings,
@@ -138,7 +139,10 @@ def read_network(
 
         if index.ids.numeric and not selection.relationship_query:
             ends = ends_at_hand
-        yield network(links, relations, tally)
+        try:
+            yield network(links, relations, tally)
+        finally:
+            checks.clear()  # a fit that is kept outlives this run's time limit
 
 
 def _marks(selected: Selected) -> Integers:
@@ -171,16 +175,18 @@ def _refuse_unlinked(
     return (f"{fault} Only their features were used.{advice if around else ''}",)
 
 
-def _watched(thing: T, check: Callable[[], None]) -> T:
-    return cast(T, _Watched(thing, check))
+def unwatched(thing: T) -> T:
+    """A network's operator or relation, as plain data."""
+    return cast(T, cast(_Watched, thing).thing)
 
 
 class _Watched:
     """An operator or a relation that asks at each use whether the run has been stopped."""
 
-    def __init__(self, thing: object, check: Callable[[], None]) -> None:
-        self._thing, self._check = thing, check
+    def __init__(self, thing: object, checks: list[Callable[[], None]]) -> None:
+        self.thing, self._checks = thing, checks
 
     def __getattr__(self, name: str) -> Any:
-        self._check()
-        return getattr(self._thing, name)
+        for check in self._checks:
+            check()
+        return getattr(self.thing, name)

@@ -87,8 +87,14 @@ def run_measured(
 
 
 def execute(
-    db: Database, job: Job, client: "Client | None" = None, progress: Progress = silent
+    db: Database,
+    job: Job,
+    client: "Client | None" = None,
+    progress: Progress = silent,
+    *,
+    keep: bool = False,
 ) -> Result:
+    """With `keep`, the fit stays in memory for the next job on the same driver."""
     preflight(job)
     writer = (
         None if job.dry_run else Writer(db, part(job, Selection), part(job, Writing), recorded(job))
@@ -97,7 +103,7 @@ def execute(
         from graphkin._tasks.newcomers.adding import add_new
 
         return supervise(db, writer, partial(add_new, db, job, writer, progress))
-    return supervise(db, writer, _Attempt(db, job, writer, client, progress))
+    return supervise(db, writer, _Attempt(db, job, writer, client, progress, keep))
 
 
 @dataclass(frozen=True)
@@ -107,6 +113,7 @@ class _Attempt:
     writer: Writer | None
     client: "Client | None"
     progress: Progress
+    keep: bool
 
     def __call__(self) -> Result:
         db, job, seconds = self.db, self.job, dict[str, float]()
@@ -140,7 +147,9 @@ class _Attempt:
         with stages.link(db, job, selected, self.client, self.progress, checking.start) as network:
             lap("read")
             self.progress("Classifying", 0, None)
-            prediction = stages.classify(network, part(job, Model))
+            prediction = stages.classify(
+                network, part(job, Model), None, db.driver if self.keep else None
+            )
             values, count = values_of(prediction, len(index)), len(network.classes.values)
             links = links_between(network.graph.links, prediction.everyones, count)
             lap("solve")

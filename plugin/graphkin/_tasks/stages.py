@@ -8,6 +8,8 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+import neo4j
+
 from graphkin._base.progress import Progress, silent
 from graphkin._base.seed_table import SeedTable
 from graphkin._db.ledger.ownership import HoldIds, Standing, read_standing
@@ -30,6 +32,7 @@ from graphkin._network.cluster import Cluster
 from graphkin._network.network import Network
 from graphkin._network.reading import read_network
 from graphkin._network.selection import Selected, read_selection
+from graphkin._tasks.last_fit import reused
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -83,11 +86,17 @@ def link(
     return read_network(db, selected.selection, selected, cluster, progress, once_read, load)
 
 
-def classify(network: Network, model: Model, seeds: SeedTable | None = None) -> Inference:
-    """From some of the network's `seeds`, or else from all."""
+def classify(
+    network: Network,
+    model: Model,
+    seeds: SeedTable | None = None,
+    keeper: neo4j.Driver | None = None,
+) -> Inference:
+    """From some of the network's `seeds`, or else from all. A `keeper` keeps its last fit."""
     seeds = network.seed_table if seeds is None else seeds
     settings = settings_of(model, network.classes, seeds)
-    found = predict(network.graph, seeds, model.method, settings, model.min_confidence)
+    fit = predict if keeper is None else partial(reused, keeper, predict)
+    found = fit(network.graph, seeds, model.method, settings, model.min_confidence)
     return with_confusions(found, [network.classes.values[own] for own in found.classes])
 
 

@@ -113,7 +113,7 @@ def _run_when_free(queue: Database, job: Job, runs: list[Database]) -> Result:
         ):
             runs[-1].control.sleep(1)
         with suppress(BusyError):
-            return execute(runs[-1], job)
+            return execute(runs[-1], job, keep=True)
     raise BusyError(
         f"Other runs have been writing {job.write!r} for {BUSY_SECONDS} seconds. "
         "Set the job's status to 'queued' when they have ended."

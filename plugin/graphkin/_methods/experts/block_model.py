@@ -53,7 +53,9 @@ def predict(question: Question) -> ExpertLogits | None:
     model = TypedLinks(graph, question.types, targets, Discriminant(inputs, rows))
     held_out, runs = np.zeros((len(seeds), seeds.count)), list(problem.validation.runs())
 
-    def run(number: int, earlier: tuple[TypedLinks, Floats] | None = None) -> tuple[TypedLinks, Floats]:
+    def run(
+        number: int, earlier: tuple[TypedLinks, Floats] | None = None
+    ) -> tuple[TypedLinks, Floats]:
         own, start = earlier or (copy(model), question.starts[number])
         beliefs = update_beliefs(start, seeds[kept := runs[number]], problem.noise)
         if not earlier:

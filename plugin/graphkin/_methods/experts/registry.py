@@ -118,7 +118,9 @@ def consult(problem: Problem) -> Answers:
 
     types = {x: sample_links(graph.relations[x]) for x in sorted(signs.types[: effort.types])}
 
-    def ask(effort: Effort, kinds: list[Kind], done: Collection[str] = ()) -> dict[str, ExpertLogits]:
+    def ask(
+        effort: Effort, kinds: list[Kind], done: Collection[str] = ()
+    ) -> dict[str, ExpertLogits]:
         asked = replace(problem, effort=effort)
         parts = side_by_side(lambda block: list(describe(block, asked)), blocks)
         return _ask(Question(asked, types, [part for own in parts for part in own]), kinds, done)
@@ -147,7 +149,9 @@ def _several_classes(problem: Problem) -> bool:
     return bool(np.count_nonzero(problem.seeds.sizes) > 1)
 
 
-def _ask(question: Question, kinds: Collection[Kind], done: Collection[str] = ()) -> dict[str, ExpertLogits]:
+def _ask(
+    question: Question, kinds: Collection[Kind], done: Collection[str] = ()
+) -> dict[str, ExpertLogits]:
     """Each chain of experts works beside the others."""
     asked = [name for name, entry in EXPERTS.items() if entry.kind in kinds and name not in done]
     chains: dict[str, list[str]] = {}

@@ -58,7 +58,9 @@ def _growth(at_seeds: Floats, classes: Integers, elsewhere: Floats) -> Floats:
     usual, own = at_seeds.mean(axis=0), at_seeds[np.arange(len(classes)), classes]
     counts = np.bincount(classes, minlength=len(usual)).clip(1)
     means = np.bincount(classes, own, len(usual)) / counts
-    doubts = (np.bincount(classes, (own - means[classes]) ** 2, len(usual)) + 1 / FEWEST) / counts**2
+    doubts = (
+        np.bincount(classes, (own - means[classes]) ** 2, len(usual)) + 1 / FEWEST
+    ) / counts**2
     leads, rises = (means - usual).clip(0), (elsewhere.mean(axis=0) - usual).clip(0)
     return np.asarray(rises * leads * (1 - usual) / (leads**2 + doubts))
 

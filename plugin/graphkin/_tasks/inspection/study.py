@@ -34,9 +34,8 @@ def study(
         selected = stages.select(db, job, progress=progress)
         with stages.link(db, job, selected, progress=progress) as network:
             progress("Classifying", 0, None)
-            prediction = stages.classify(
-                network, part(job, Model), seeds(network) if seeds else None
-            )
+            given, keeper = seeds(network) if seeds else None, None if job.scheduler else driver
+            prediction = stages.classify(network, part(job, Model), given, keeper)
             answer = question(db, network, prediction)
             for warning in (*network.warnings, *prediction.warnings):
                 log.warning("%s", warning)

@@ -7,7 +7,6 @@ from itertools import groupby
 import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._graph.bands import outgrows_cache
 from graphkin._graph.operator import Operator
 from graphkin._graph.threads import side_by_side
 from graphkin._methods.core.channels import Channel, bare, merged
@@ -84,7 +83,7 @@ def leading_directions(
         image -= np.full(len(rows), 1 / len(rows), image.dtype) @ image
         values, vectors = np.linalg.eigh(basis.T @ image)
         step = image - max(values[0], 0) ** 2 / 4 * before
-    best = np.flatnonzero(values > 1e-6)[::-1][:rank]
+    best = np.flatnonzero(values > 1e-6)[::-1][: rank + 1]  # `leading` needs one more
     places = np.zeros((len(targets), len(best)), np.float16)
     places[rows] = basis @ (vectors[:, best] * np.sqrt(values[best] * len(rows)))
     return places

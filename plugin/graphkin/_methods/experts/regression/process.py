@@ -7,8 +7,8 @@ The weights `w` and `σ²` maximise the marginal likelihood, so a useless view g
 
 import numpy as np
 
-from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._graph.threads import is_large, side_by_side
+from graphkin._base.arrays import Floats, Integers
+from graphkin._graph.threads import side_by_side
 from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.logits import ExpertLogits, Parts, add_part
 from graphkin._methods.core.problem import Problem
@@ -16,7 +16,12 @@ from graphkin._methods.core.sampling import subsample
 from graphkin._methods.experts.regression.drift import Drifting, fit_drift
 from graphkin._methods.experts.regression.solvers import directly, iteratively
 from graphkin._methods.experts.regression.views import View
-from graphkin._methods.experts.regression.weighing import INTERCEPT, kernels_of, unpacked, weigh_runs
+from graphkin._methods.experts.regression.weighing import (
+    INTERCEPT,
+    kernels_of,
+    unpacked,
+    weigh_runs,
+)
 
 NONLINEAR = 1 - 2 / np.pi
 """This share of the variance of a score's sign is not linear in the score. It is the least `σ²`

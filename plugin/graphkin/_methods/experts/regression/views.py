@@ -25,7 +25,7 @@ Mapper = Callable[[Floats], Floats]
 RANKS = 5, 16
 """Besides all the leading directions, so many are views too: the classes may lie in few."""
 
-TIED = 0.05
+TIED = 0.15
 """Directions whose strengths differ by less than this share are nearly tied."""
 
 LANDMARKS = 96
