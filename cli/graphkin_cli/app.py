@@ -19,7 +19,7 @@ from graphkin_cli.help import Command, Group
 
 app = typer.Typer(
     name="graphkin",
-    help="Infer every node's community in a Neo4j graph from a few seeds, some of them wrong.",
+    help="Infer every node's class in a Neo4j graph from a few seeds, some of them wrong.",
     no_args_is_help=True,
     cls=Group,
     add_completion=False,

@@ -85,4 +85,4 @@ def _by_kind(neighbours: "pd.DataFrame") -> "pd.DataFrame":
     kinds = [f"(:{label})" if label else None if own is None else name(own) for own, label in pairs]
     merged = neighbours.drop(columns="through")
     merged["community"] = kinds
-    return merged.rename(columns={"community": "community or label"})
+    return merged.rename(columns={"community": "class or label"})

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from graphkin import Evaluation, Explanation
 
 _NAMES = ("key", "community", "given", "predicted", "said", "commonest")
-_HEADERS = {"suspect": "doubtful", "suspicion": "doubt"}
+_HEADERS = {"community": "class", "suspect": "doubtful", "suspicion": "doubt"}
 """To an analyst, a suspect is someone suspected of fraud."""
 _OF_RANKING = {"probability": "score", "confidence": "class score"}
 

@@ -39,8 +39,13 @@ _PANELS = {
     Outputs: "Files",
     Limits: "Limits",
     Server: "Connection",
-    Printing: "Options",
+    Printing: "Printing",
 }
+_FIRST = (
+    *("label", "seed", "type", "through", "feature", "text_feature", "time", "key", "write"),
+    *("dry_run", "report"),
+)
+"""What a first job needs. The help shows these before all the others."""
 _OF_FULL_RUNS = ("output", "probabilities", "report")
 
 
@@ -60,9 +65,11 @@ _ALL: Group = {
         "job", Path, "FILE", "A TOML job file. Other options override its keys.", "Options"
     ),
     **{
-        name: _declare(name, option.rule.parsed, option.metavar, option.help, panel)
+        name: _declare(
+            name, own.rule.parsed, own.metavar, own.help, "Options" if name in _FIRST else panel
+        )
         for kind, panel in _PANELS.items()
-        for name, option in declared(kind).items()
+        for name, own in declared(kind).items()
     },
 }
 

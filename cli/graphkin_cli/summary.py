@@ -40,7 +40,7 @@ def print_summary(result: "Result", *, verbose: bool = False) -> None:
     columns = ["size", "seeds"]
     columns += ["mean_confidence"] * (result.basis != "ranking") + ["conductance"] * verbose
     table(
-        ("community", *(column.removeprefix("mean_") for column in columns)),
+        ("class", *(column.removeprefix("mean_") for column in columns)),
         [
             (name, *(entry[column] for column in columns))
             for name, entry in zip(names[:_SHOWN], result.communities, strict=False)
@@ -49,7 +49,7 @@ def print_summary(result: "Result", *, verbose: bool = False) -> None:
     _print_more(len(names))
     if result.multi and (assigned := result.nodes - result.unassigned):
         each = sum(entry["size"] for entry in result.communities) / assigned
-        say(f"Classes:   {each:.1f} a node on average. A node counts in each of its communities.")
+        say(f"Classes:   {each:.1f} a node on average. A node counts in each of its classes.")
     if len(result.sources) > 1:
         _print_sources(result)
     _print_assessment(result)
@@ -66,7 +66,7 @@ def _print_new(result: "Result") -> None:
         columns = ["size"] + ["mean_confidence"] * (result.basis != "ranking")
         rows = [(name, *map(own.get, columns)) for name, own in zip(names, found, strict=True)]
         say()
-        table(("community", *(name.removeprefix("mean_") for name in columns)), rows[:_SHOWN])
+        table(("class", *(name.removeprefix("mean_") for name in columns)), rows[:_SHOWN])
         _print_more(len(rows))
     if result.unreached:
         say(f"Nothing tells the class of {count(result.unreached, 'node')}, left unassigned.")

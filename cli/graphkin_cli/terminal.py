@@ -85,17 +85,18 @@ def fail(message: str, exit_status: int) -> int:
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print aligned columns: numbers to the right, text to the left."""
-    from rich.cells import cell_len
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
 
-    rows = list(rows)
-    cells = [list(headers), *([_cell(value) for value in row] for row in rows)]
-    columns = range(len(headers))
-    widths = [max(cell_len(line[i]) for line in cells) for i in columns]
-    right = [all(type(row[i]) in (int, float, type(None)) for row in rows) for i in columns]
-    for line in cells:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
-        padded = [gaps[i] + line[i] if right[i] else line[i] + gaps[i] for i in columns]
-        print("  " + "  ".join(padded).rstrip())
+    rows, drawn = list(rows), Table(box=None, padding=(0, 0, 0, 2))
+    for place, header in enumerate(headers):
+        right = all(type(row[place]) in (int, float, type(None)) for row in rows)
+        drawn.add_column(Text(header), justify="right" if right else "left", no_wrap=True)
+    for row in rows:
+        drawn.add_row(*(Text(_cell(value)) for value in row))
+    for line in Console(width=2**31).render_lines(drawn, pad=False):
+        print("".join(part.text for part in line).rstrip())
 
 
 def _cell(value: object) -> str:

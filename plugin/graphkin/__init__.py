@@ -1,4 +1,4 @@
-"""Infer every node's community in a Neo4j graph from a few seeds, some of them wrong.
+"""Infer every node's class in a Neo4j graph from a few seeds, some of them wrong.
 
 The names below, `graphkin.errors` and `graphkin.generators` are public. All else is private.
 """

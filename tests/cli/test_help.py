@@ -12,6 +12,13 @@ def test_the_help_names_no_python_type(offline_cli, command):
     assert not [kind for kind in ("<bool>", "<str>", "<int>", "BOOLEAN") if kind in out]
 
 
+def test_the_first_screen_of_run_has_what_a_first_job_needs(offline_cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
+    first = offline_cli("run", "--help").out.partition("Selection")[0]
+    assert all(f"{flag} " in first for flag in ("--label", "--seed", "--feature", "--dry-run"))
+    assert first.count(" --") < 16
+
+
 @pytest.mark.parametrize(
     "words",
     [

@@ -11,9 +11,9 @@ from graphkin.errors import InputError
 from tests.load.capped import capped  # noqa: F401
 
 BEYOND = {
-    "brackets": ("label = " + "[" * 5000 + "]" * 5000, "line 1 is nested more than 32"),
-    "braces": ("\nparam = " + "{a = " * 5000, "line 2 is nested more than 32"),
-    "a dotted key": ("a." * 50_000 + "a = 1", "nested more than 32"),
+    "brackets": ("label = " + "[" * 5000 + "]" * 5000, "nested too deeply"),
+    "braces": ("\nparam = " + "{a = " * 5000, "nested too deeply"),
+    "a dotted key": ("a." * 50_000 + "a = 1", "nested too deeply"),
     "brackets in a parameter": (f'param = ["a={"[" * 50_000}"]', "nested"),
     "digits": ("noise = " + "9" * 5000, "too many digits"),
     "40 digits": ("[param]\na = [" + "9" * 40 + "]", "64-bit integers"),
@@ -45,7 +45,7 @@ def test_a_job_file_beyond_a_limit(capped, tmp_path, text, words):  # noqa: F811
 )
 def test_a_character_that_looks_like_another_is_named(tmp_path, line, words):
     (tmp_path / "job.toml").write_text(f'seed = "é"\n{line}\n', "utf-8")
-    with pytest.raises(InputError, match=f"line 2 has the character {re.escape(words)}"):
+    with pytest.raises(InputError, match=f"line 2, .* at {re.escape(words)}"):
         as_job(tmp_path / "job.toml")
 
 

@@ -47,7 +47,7 @@ def test_each_form_of_an_edge_list_gives_the_same_graph(read, text):
         ("# FromNodeId ToNodeId Sign\n1 2 -1\n", None, {"Sign": [-1]}),
         ("0.5,2,1\n", "w, target, source", {"w": [0.5]}),
         ("1\t2\ta b\n", "source,target,note", {"note": ["a b"]}),
-        ('1  2\t"a b"\n', "source,target,note", {"note": ["a b"]}),
+        ('1  2 "a b"\n', "source,target,note", {"note": ["a b"]}),
         ("Source,Target\n1,2\n", "source,target", {}),
     ],
 )

@@ -34,7 +34,7 @@ SAVINGS = {
     "no last line end": str.rstrip,
     "comments": lambda text: f"# the id, the source, the target\n% of May\n{text}",
     "a header in a comment": lambda text: f"# {text}",
-    "spaces after quotes": lambda text: text.replace("007,", '"007" , '),
+    "spaces before quotes": lambda text: text.replace("007,", ' "007", '),
     "a Markdown fence": lambda text: f"```csv\n{text}```\n",
     "a rule beneath the header": lambda text: text.replace("\n", "\n--,---,-----\n", 1),
     "a table of Markdown": lambda text: re.sub(
@@ -121,6 +121,7 @@ def test_a_number_that_can_be_read_in_two_ways_needs_a_decision(read):
         ("id,x\n1,a\n2,b\n1,c\n", None, "line 4: the key '1' is also on line 2"),
         ("id,x\n1,a\n2,b,c\n", None, "line 3: the row has 3 cells"),
         ('id,x\n1,"a\n2,b\n3,"c"\n', None, "line 2: a cell opens with a double quote"),
+        ('id,x\n"1" ,a\n', None, "line 2: .* Close it just before the separator"),
         (f"id\n{'é' * 4001}\n", None, "line 2: the key is over"),
         ("id,x\na,1\nTotal,1\n", None, "line 3: .*row of totals"),
         ("1 2\n", None, "seems to have no header.*--node-columns.*--edges"),

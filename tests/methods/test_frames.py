@@ -38,8 +38,11 @@ def test_names_go_by_position_unless_they_are_in_two_orders(name):
 def test_text_in_a_column_is_read_as_what_it_is_unless_it_is_a_category():
     days = pd.Series([f"0{1 + row % 9}/0{1 + 6 * (row % 2)}/2024" for row in range(60)], name="due")
     result = graphkin.classify(LINKS, GIVEN["seeds"], features=days)
-    assert result.labels.tolist() == TRUTH.tolist()
-    assert any("'due' is text that can be dates" in warning for warning in result.warnings)
+    (told,) = (warning for warning in result.warnings if "'due'" in warning)
+    assert "'due' is text that was left out, since '0" in told
+    assert result.labels.tolist() == graphkin.classify(LINKS, GIVEN["seeds"]).labels.tolist()
+    clear = graphkin.classify(LINKS, GIVEN["seeds"], features=days.str.replace("09/", "19/"))
+    assert clear.labels.tolist() == TRUTH.tolist()
     coded = graphkin.classify(LINKS, GIVEN["seeds"], features=days.astype("category"))
     assert not any("'due'" in warning for warning in coded.warnings)
 
@@ -97,3 +100,12 @@ def test_another_librarys_table_is_told_to_be_converted():
         graphkin.classify(table, {0: "a", 1: "b"})
     with pytest.raises(InputError, match=r"features\.to_pandas\(\)"):
         graphkin.classify(table.to_pandas(), {0: "a", 1: "b"}, features=table)
+
+
+def test_rows_of_votes_are_counted_or_refused_where_they_could_be_the_nodes():
+    nodes = np.arange(60) * 7 % 20
+    votes = pd.Series(TRUTH[nodes], index=nodes)
+    with pytest.raises(InputError, match="each voter a column"):
+        graphkin.classify(LINKS, votes)
+    found = graphkin.classify(LINKS, votes.iloc[:50]).to_dataframe()
+    assert found["seed"][:20].tolist() == TRUTH[:20].tolist()

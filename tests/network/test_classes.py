@@ -13,6 +13,7 @@ from graphkin._base.spelling import display_names
 from graphkin._job.job import part
 from graphkin._job.parts import Seeding
 from graphkin._network.classes import number_classes
+from graphkin._network.seed_lists import parsed
 from graphkin.errors import DataError, InputError
 
 
@@ -31,10 +32,10 @@ def pasted(warning):
 
 
 def test_classes_are_told_apart_as_cypher_does():
-    classes = classes_of([1.0, 1, True, "1", "Fraud", "fraud ", " "], 8)
-    assert repr(classes.values) == repr([True, 1, "1", "Fraud", "fraud "])
+    classes = classes_of([1.0, 1, True, "1", "Fraud", "safe ", " "], 8)
+    assert repr(classes.values) == repr([True, 1, "1", "Fraud", "safe "])
     assert list(classes.given) == [1, 1, 0, 2, 3, 4, -1, -1]
-    assert len(classes.warnings) == 2
+    assert len(classes.warnings) == 1
     assert display_names(classes.values)[:3] == ["true", "1", '"1"']
 
 
@@ -82,9 +83,8 @@ def test_what_may_be_a_class_stays_one_with_advice_that_works(values, doubted):
 @pytest.mark.parametrize(
     "values",
     [
-        ["Fraud", "fraud ", "fraud ", "it's"],
+        ["ＵＳ", "US", "US", "it's"],
         [1, 1, "1", 2],
-        ["<=5", "<=5", "<= 5", ">5"],
         [True, True, 1, False],
     ],
 )
@@ -92,6 +92,67 @@ def test_the_warning_of_lookalikes_has_the_merge_to_paste(values):
     merged = classes_of(values, **pasted(classes_of(values).warnings[0]))
     assert (len(merged.values), merged.warnings) == (2, ())
     assert repr(merged.values[merged.given[0]]) == repr(values[1])
+
+
+WRAPPED = st.sampled_from(["{}", " {}\n", "{}.", "'{}'", '"{}."', "**{}**.", "`{}`", "“{}”"])
+
+
+@given(st.lists(st.tuples(WRAPPED, st.sampled_from([str.upper, str.title]), st.integers(0, 4))))
+def test_spellings_are_one_class_under_the_commonest(written):
+    names = ["c", "c++", "c#", "new york", "a*"]
+    odd = [form.format(case(names[own])) for form, case, own in written]
+    classes = classes_of(odd + names * (len(odd) + 1), 10_000)
+    assert classes.values == sorted(names)
+    assert [classes.values[k] for k in classes.given[: len(odd)]] == [names[x[2]] for x in written]
+    assert [classes.values[classes.place(text)] for text in odd] == [names[x[2]] for x in written]
+    assert any("were joined" in text for text in classes.warnings) == bool(odd)
+
+
+@pytest.mark.parametrize(
+    ("options", "values"),
+    [
+        ({}, ["MW", "kW"]),
+        ({"merge": "mW=milliwatt"}, ["MW", "kW", "milliwatt"]),
+        ({"merge": "MW=mega"}, ["kW", "mega"]),
+        ({"merge": "MW=mW"}, ["kW", "mW"]),
+        ({"merge": "KW=kilo"}, ["MW", "kilo"]),
+        ({"unknown": "mw"}, ["kW"]),
+        ({"rest": "KW", "share": "mw=0.1"}, ["MW", "kW"]),
+    ],
+)
+def test_the_options_name_a_class_in_any_spelling_and_can_part_one(options, values):
+    assert classes_of(["MW", "MW", "mW", "kW"], **options).values == values
+
+
+def test_a_marker_of_failure_is_no_class_unless_that_is_asked_for():
+    values = ["a", "b", "NOT_PARSABLE", "No label.", "**Unknown**"]
+    assert classes_of(values).values == ["a", "b"]
+    assert classes_of(values, unknown=["b", "unknown"]).values == ["a"]
+    assert len(classes_of(values, unknown="").values) == 5
+
+
+@pytest.mark.parametrize("multi", [False, True])
+def test_joined_lists_get_the_split_that_works(multi):
+    (told,) = classes_of(["a#b", "a", "b", "C#"], multi=multi).warnings
+    assert "split(text, '#')" in told
+    assert ("--multi" in told) != multi
+
+
+def test_a_labelling_tools_lists_are_read_and_empty_ones_counted():
+    given = parsed(
+        Coded.of(np.arange(4), ['{"choices": ["a", "b"]}', '["b"]', "[]", '{"choices": []}'])
+    )
+    seeding = part(Job(seed="risk", multi=True), Seeding)
+    classes = number_classes(9, [Source("risk", given)], seeding, str)
+    assert (classes.values, classes.seeds.sizes[:4].tolist()) == (["a", "b"], [2, 1, 0, 0])
+    assert classes.warnings[-1].startswith("2 empty lists counted as not known")
+
+
+def test_a_row_for_each_vote_gives_the_commonest():
+    votes = Coded.of(np.array([0, 0, 0, 1, 1, 2, 2]), ["a", "b", "b", "a", "b", "a", "a"])
+    classes = number_classes(9, [Source("risk", votes)], part(Job(seed="risk"), Seeding), str)
+    assert classes.given[:3].tolist() == [1, -1, 0]
+    assert classes.warnings[0].startswith("1 node with several classes from one source")
 
 
 def test_merges_chain_rename_and_refuse_a_circle():

@@ -54,10 +54,12 @@ def test_a_trusted_source_outvotes_the_others():
 
 
 def test_trusted_sources_that_disagree_are_refused_with_their_nodes():
-    columns = {"ann": ["x", "y", "x", "y"], "bob": ["x", "Y", None, "z"]}
-    with pytest.raises(DataError, match=r"'node-1': 'ann' says 'y', and 'bob' says 'Y'.*'node-3'"):
+    columns = {"ann": ["x", "y", "x", "y"], "bob": ["x", "yes", None, "z"]}
+    with pytest.raises(
+        DataError, match=r"'node-1': 'ann' says 'y', and 'bob' says 'yes'.*'node-3'"
+    ):
         classes_of(columns, trusted=["ann", "bob"])
-    assert classes_of(columns, trusted=["ann", "bob"], merge="Y=y", unknown="z").values == [
+    assert classes_of(columns, trusted=["ann", "bob"], merge="yes=y", unknown="z").values == [
         "x",
         "y",
     ]
@@ -66,13 +68,14 @@ def test_trusted_sources_that_disagree_are_refused_with_their_nodes():
 @pytest.mark.parametrize(
     ("other", "words"),
     [
-        (["Fraud", "safe"], "--merge Fraud=fraud"),
+        (["Fraud", "safe"], "were joined: 'Fraud' as 'fraud'"),
         ([0, 1], "none is in both"),
         (["bad", "good"], "none is in both"),
         ([True], "none is in both"),
         ([], "No selected node has a class from 'other'"),
         (["safe", "?"], "Left out 1 seed"),
-        (["safe"] * 70, "70 of the 100 nodes have the class 'safe' in 'other'"),
+        (["safe"] * 70, "If it says that of any node, leave that source out"),
+        (["safe"] * 70 + ["fraud"], "70 of the 100 nodes have the class 'safe' in 'other'"),
         (list(map(str, range(30))), "30 classes in 'other', so it is nearly unique"),
         (["fraud"], None),
         (["mule"], None),

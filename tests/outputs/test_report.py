@@ -125,7 +125,7 @@ def test_the_most_classes_share_eight_colours_and_grey():
     data = report_data(adjacency, truth, [f"class {index}" for index in range(256)], "harmonic")
     html = render(data)
     assert set(re.findall(r'"badge (\w+)"', html)) == {"rest", *(f"c{n}" for n in range(1, 9))}
-    assert "248 smaller communities, in grey" in html
+    assert "248 smaller classes, in grey" in html
     assert len(Page(html).rows["communities"]) == 257
     assert np.triu(tables.links(data).weights).sum() == adjacency.nnz / 2
     drawing = draw(data)

@@ -13,10 +13,10 @@ from graphkin.errors import GraphkinError
 ANIMALS = """otter badger sparrow salmon beetle lizard rabbit falcon walrus donkey heron weasel toad
 moose penguin gecko trout hamster zebra lobster giraffe pigeon tortoise wolf squirrel cobra bison
 dolphin hedgehog parrot antelope koala leopard panda raccoon shark swan tiger whale yak""".split()  # noqa: SIM905
-INSTRUMENTS = """violin cello oboe trumpet banjo harp piano flute tuba clarinet trombone ukulele sitar
+INSTRUMENTS = """violin cello oboe trumpet banjo harp piano flute tuba clarinet trombone ukulele
 accordion bassoon mandolin guitar saxophone xylophone harmonica bagpipes viola lute cornet piccolo
 harpsichord tambourine synthesizer marimba timpani bugle fiddle zither cymbal bongo dulcimer
-glockenspiel vibraphone drums keyboard""".split()  # noqa: SIM905
+sitar glockenspiel vibraphone drums keyboard""".split()  # noqa: SIM905
 TITLES = [f"{start} {word}" for word, start in product(ANIMALS + INSTRUMENTS, ("a", "my"))]
 TOPICS = np.repeat([0, 1], len(TITLES) // 2)
 SEEDS = np.where(np.arange(len(TITLES)) % 8 == 0, TOPICS, -1)

@@ -201,6 +201,66 @@ def test_the_only_links_are_not_taken_for_lists_of_classes(driver, init):
     assert "seed_relationship" not in init()[1]
 
 
+def _sparse_class(driver, setting):
+    """700 accounts in 70 cliques. All have a count, a flag and a region that follow the links."""
+    cypher(
+        driver,
+        f"""UNWIND range(0, 2) AS r CREATE (region:Region {{name: 'R' + r}})
+        WITH collect(region) AS regions UNWIND range(0, 69) AS k
+        CALL (regions, k) {{
+            UNWIND range(0, 9) AS i WITH regions[k % 3] AS region, k, i
+            CREATE (n:Account {{id: 10 * k + i, stars: k % 4, closed: k % 7 = 0}})-[:IN]->(region)
+            FOREACH (_ IN CASE WHEN i < 2 THEN [1] ELSE [] END | {setting})
+            WITH collect(n) AS nodes UNWIND nodes AS a UNWIND nodes AS b
+            WITH a, b WHERE a.id < b.id AND (a.id + b.id) % 3 > 0 CREATE (a)-[:PAYS]->(b)
+        }}""",
+    )
+
+
+@pytest.mark.parametrize(
+    ("setting", "options"),
+    [
+        ("SET n.trade = 'trade ' + k", {"seed": "trade"}),
+        ("SET n.grade = k % 5", {"seed": "grade"}),
+        ("SET n.tags = ['t' + k % 5, 'u' + k % 6]", {"seed": "tags", "multi": True}),
+        (
+            "SET n.tags = '[\"t' + k % 5 + '\", \"u' + k % 6 + '\"]'",
+            {"seed": "tags", "multi": True},
+        ),
+        ("MERGE (t:Trade {name: 'T' + k % 30}) CREATE (n)-[:IS]->(t)", {"seed_relationship": "IS"}),
+        ("SET n:$(['Bank', 'Shop', 'Farm'][k / 2 % 3])", {"seed_label": ["Bank", "Shop", "Farm"]}),
+    ],
+)
+def test_the_class_that_most_nodes_lack_goes_before_what_all_have(
+    driver, init, cli, tmp_path, setting, options
+):
+    _sparse_class(driver, setting)
+    job = init()[0]
+    assert (job["label"], {name: job.get(name) for name in options}) == ("Account", options)
+    assert cli("run", "--job", tmp_path / "job.toml", "--dry-run").code == 0
+
+
+def test_the_label_of_entities_with_no_type_is_no_class(driver, init):
+    _sparse_class(driver, "SET n:$(['Person', 'Firm'][k % 2])")
+    cypher(driver, "MATCH (n:Account) WHERE size(labels(n)) = 1 SET n:entity")
+    assert init()[0]["seed_label"] == ["Firm", "Person"]
+
+
+def test_the_job_is_tried_and_what_is_left_out_is_told(driver, cli, run, tmp_path, monkeypatch):
+    monkeypatch.setattr("graphkin._db.read.modelling.DRAWN", 20)
+    create_members(driver)
+    cypher(
+        driver, "MATCH (p:Person) SET p.height = 1.5 + p.id % 7 / 10.0 CREATE (p)-[:HAS]->(:Desk)"
+    )
+    cypher(driver, "MATCH (p:Person {id: 77}) SET p.height = 1.0 / 0")
+    printed = cli("init", tmp_path / "job.toml").out
+    assert "Left out 'HAS', 'firstName', 'height', 'nickname'." in printed
+    text = (tmp_path / "job.toml").read_text()
+    assert '# "HAS": it links no two of the nodes' in text
+    assert "# \"height\": The feature 'height' has the value inf on the node 77" in text
+    run()
+
+
 def test_a_database_with_no_class_says_so(driver, cli, tmp_path):
     cypher(driver, "UNWIND range(1, 9) AS i CREATE (:A {name: 'a' + i})-[:R]->(:A {name: 'b' + i})")
     assert "Nothing looks like a class" in cli("init", tmp_path / "job.toml").out

@@ -36,10 +36,7 @@ def test_a_second_run_embeds_nothing_and_estimate_knows_it(driver, cli, embedded
     assert graphkin.run(driver, JOB).status == "unchanged"
     assert "Of that, 0 s go to text" in cli("estimate", *flags(JOB)).out
     assert sorted(embedded) == sorted(TITLES)
-    (reason,) = (
-        graphkin.explain(driver, JOB, 2).summary["reasons"]
-        or graphkin.candidates(driver, JOB, 0, 1)["reasons"][0]
-    )
+    (reason,) = graphkin.candidates(driver, JOB, 0, top=1)["reasons"][0]
     assert reason.startswith("meaning of title is most like that of ")
 
 

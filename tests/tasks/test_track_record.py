@@ -15,7 +15,8 @@ from tests.support.arrivals import JOB
 
 TIMED = JOB | {"time": "opened"}
 COUNT = """MATCH (n) WHERE n.fresh RETURN count(n) AS seeds,
-avg(toFloat(toInteger(n.community = n.risk))) AS agreement, avg(n.community_confidence) AS claimed"""
+avg(toFloat(toInteger(n.community = n.risk))) AS agreement,
+avg(n.community_confidence) AS claimed"""
 
 
 def reveal(driver, which, risk="n.truth"):
@@ -190,5 +191,4 @@ def test_on_reported_side_effects_the_backtest_foretells_the_record(driver):
     record = graphkin.run(driver, job).track_record
     assert record == counted
     backtest = graphkin.evaluate(driver, job, after=middle + 0.5).summary
-    print(record, backtest["agreement"], backtest["claimed"])
     assert backtest["agreement"] == pytest.approx(record["agreement"], abs=0.06)

@@ -144,7 +144,7 @@ def explain(
     node: Annotated[str, typer.Option(metavar="KEY", help="Its --key, or else its element id.")],
     top: Top = 5,
 ) -> None:
-    """Show why a node is in its community."""
+    """Show why a node is in its class."""
     with opened(job) as (driver, job), progress_bars() as progress:
         found = graphkin.explain(driver, job, node, top, progress=progress)
     if job.json:

@@ -9,13 +9,13 @@ from typing import Annotated
 import typer
 
 import graphkin
-from graphkin._base.wording import count, size
+from graphkin._base.wording import count, size, some
 from graphkin._job.job import Job
 from graphkin._job.parts import Printing, Server
 from graphkin._outputs.atomic import check_writable, replacing
 from graphkin.errors import InputError
 from graphkin_cli.options import ABOUT, RUN, opened, takes_job
-from graphkin_cli.terminal import emit_json, progress_bars, say
+from graphkin_cli.terminal import emit_json, progress_bars, say, visible, warn
 
 
 @takes_job("label", Server, Printing)
@@ -32,14 +32,20 @@ def init(
         raise InputError(f"{file} exists. Name another file, or replace it with --force.")
     check_writable(file, "The job file")
     with opened(job) as (driver, job):
-        text, seeded = supervised(driver, job, lambda db: starter_file(db, job.label))
+        text, seeded, left_out, fault = supervised(
+            driver, job, lambda db: starter_file(db, job.label)
+        )
     with replacing(file, "The job file") as scratch:
         scratch.write_text(text, encoding="utf-8")
     if job.json:
-        emit_json({"file": file})
+        emit_json({"file": file, "left_out": left_out, "fault": fault})
     else:
+        if left_out:
+            say(f"Left out {visible(some(left_out, 12))}. The file says why.")
         advice = "Read it" if seeded else "Nothing looks like a class, so give it its seeds"
         say(f"Wrote {file}. {advice}, then: graphkin run --job {shlex.quote(str(file))} --dry-run")
+    if fault:
+        warn(f"The job does not run as it stands. {fault}")
 
 
 @takes_job(*RUN)

@@ -15,7 +15,7 @@ from graphkin_cli.summary import print_summary
 
 @takes_job(*RUN, measures=True)
 def run(job: Job) -> None:
-    """Infer every node's community, and write it to the database."""
+    """Infer every node's class, and write it to the database."""
     # Measured from here, so that a missing server or password shows in the metrics too.
     with measured(job) as measurement:
         import_lean_driver()

@@ -1,10 +1,13 @@
 """Keys and classes as text: how they are printed, and how an option's text names one."""
 
 import math
+import unicodedata
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 Class = str | int | bool | float
+
+_WRAPS = {"''", '""', "``", "**", "__", "“”", "‘’", "„“", "«»", "「」", "<>"}
 
 
 def spelled(value: Any) -> str:
@@ -41,6 +44,24 @@ def identity(value: Any) -> Hashable:
     if type(value) is int or (type(value) is float and value.is_integer()):
         return "number", value
     raise TypeError(value)
+
+
+def folded(value: Any) -> Hashable:
+    """Equal for the spellings of one class: with no case, spaces, wrapping marks or final stop.
+
+    >>> [folded(text)[1] for text in ("**Sport**.", "'New York'", "C++", "A*", ".NET")]
+    ['sport', 'newyork', 'c++', 'a*', '.net']
+    """
+    if type(value) is not str or not value.strip():
+        return identity(value)
+    text = "".join(unicodedata.normalize("NFC", value).casefold().split())
+    while True:
+        if len(text) > 2 and text[0] + text[-1] in _WRAPS:
+            text = text[1:-1]
+        elif len(text) > 1 and text[-1] in ".。" and text[-2] != text[-1]:
+            text = text[:-1]
+        else:
+            return "text", text
 
 
 def readings(text: str) -> list[Class]:

@@ -3,7 +3,6 @@
 import codecs
 import gzip
 import io
-import re
 import zlib
 from dataclasses import dataclass
 from os import PathLike
@@ -13,14 +12,6 @@ from graphkin._base import limits
 from graphkin._base.wording import shown, size
 from graphkin.errors import InputError
 
-# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet or a ZIP archive",
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
@@ -30,14 +21,6 @@ _NOT_TEXT = {
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
     b"PAR1\x15": "a Parquet file",
 }
-# What other code pages look like when read as Windows-1252, and Western text does not.
-_NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f]{4}"  # another alphabet
-    r"|[^\W\d_][¢£¤¥¦§¨©ª¬¯±³µ¶¸¹º»¼½¾¿×÷†‡‰ƒˆ˜‚„‹›]+[^\W\d_]"  # a sign inside a word
-    r"|[£¥¯ƒ][^\W\d_]"
-    r"|[a-z][À-ÖØ-ÞŠŒŽŸ]"  # a capital inside a word
-    r"|[ÂÃ][\xa0-\xbf]"  # UTF-8, in a file that is not all UTF-8
-)
 _CHUNK = 1 << 20
 
 
@@ -72,12 +55,10 @@ def decode_file(
     remedy: str = "Save it as UTF-8.",
     limit: Limit = _SETTINGS,
 ) -> Text:
-    """Decode a file by its byte-order mark, else by `encoding`, else by what its bytes show.
+    """Decode a file by `encoding`, else as UTF-8, else as charset-normalizer finds it to be.
 
-    A file that is compressed with gzip is unpacked first.
-
-    A code page cannot be told for sure. Windows-1252 is assumed, with a warning, where the result
-    looks like Western text. Any other is refused, with `remedy` as the advice.
+    A file that is compressed with gzip is unpacked first. A code page cannot be told for sure, so
+    Windows-1252 comes with a warning, and any other is refused with `remedy` as the advice.
     """
     name = f"the {what} {path}"
     data = _read(Path(path), name, limit)
@@ -86,35 +67,36 @@ def decode_file(
     for magic, kind in _NOT_TEXT.items():
         if data.startswith(magic):
             raise InputError(f"Cannot read {name}: it is {kind}. Save it as plain text.")
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    stated = marked or encoding or _unmarked_utf16(data)
-    codec = stated or "utf-8"
     try:
-        b"\xff".decode(codec, "replace")  # idna and its like are no encodings of files, and fail
+        b"\xff".decode(encoding or "utf-8", "replace")  # idna and its like fail
     except (LookupError, ValueError):
         raise InputError(
             f"{shown(encoding)} is not a text encoding. Give one like utf-8, cp1252 or shift_jis."
         ) from None
+    encoding, wide = None if data.startswith(codecs.BOM_UTF8) else encoding, b"\0" in data[:4]
     try:
-        return Text(_tidy(data.decode(codec), name, remedy))
+        if encoding or not wide:
+            return Text(_tidy(data.decode(encoding or "utf-8"), name, remedy))
+        before = b""
     except UnicodeDecodeError as error:
-        before = data[: error.start].decode(codec, "replace")
-        line = before.count("\n") + before.count("\r") - before.count("\r\n") + 1
+        before = data[: error.start]
+    from charset_normalizer import from_bytes
 
-    western = data.decode("cp1252", "replace")
-    if stated or "\ufffd" in western or _NOT_WESTERN.search(western):
-        hint = "" if stated else _hint(data)
-        raise InputError(f"Cannot read {name}: line {line} is not {codec.upper()}{hint}. {remedy}")
-    content = _tidy(western, name, remedy)
-    first = re.search(r"[^\x00-\x7f]", content)
-    at = first.start() if first else 0
-    line = content.count("\n", 0, at) + 1
-    sample = re.findall(r"\w*[^\x00-\x7f]\w*", content[max(0, at - 20) : at + 21])[0]
-    return Text(
-        content,
+    # It is not offered UTF-8, since it takes some short files in that for Windows-1252.
+    offered = ["utf_16", "utf_32", *(["utf_16_le", "utf_16_be"] if wide else ["cp1252"])]
+    found = from_bytes(data, cp_isolation=offered).best()
+    line = before.count(b"\n") + 1
+    if encoding or not found or not before.isascii():
+        raise InputError(
+            f"Cannot read {name}: line {line} is not {(encoding or 'utf-8').upper()}. {remedy}"
+        )
+    word = data[max(len(before) - 20, 0) : len(before) + 20].decode("cp1252", "replace")
+    warning = (
         f"The {what} {path} is not UTF-8 and was read as Windows-1252, so line {line} has "
-        f"{sample!r}. If that is wrong: {remedy}",
+        f"{max(word.replace(',', ' ').split(), key=lambda own: not own.isascii())!r}. "
+        f"If that is wrong: {remedy}"
     )
+    return Text(_tidy(str(found), name, remedy), warning if found.encoding == "cp1252" else None)
 
 
 def _read(path: Path, name: str, limit: Limit) -> bytes:
@@ -174,30 +156,12 @@ def _beyond(name: str, excess: str, limit: Limit) -> InputError:
     return InputError(f"Cannot read {name}: {excess}, which is the limit. {limit.remedy}")
 
 
-def _unmarked_utf16(data: bytes) -> str | None:
-    """UTF-16 shows itself by the zero byte in each digit, separator and line end."""
-    head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) * 20 <= len(head):
-        return None
-    return "utf-16-le" if odd > even else "utf-16-be"
-
-
 def _tidy(text: str, name: str, remedy: str) -> str:
-    # Some DOS programs end a file with Ctrl-Z.
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\r" in text:
-        # Text that went twice through Windows has more than one return before each line feed.
-        text = re.sub(r"(?<!\r)\r++\n", "\n", text) if "\r\r" in text else text
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Some DOS programs end a file with Ctrl-Z, and text that went twice through Windows has two
+    # returns before each line feed.
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n")
+    text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"Cannot read {name}: line {line} has a NUL, so it is not text. {remedy}")
     return text
-
-
-def _hint(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data[:1_000_000]).best()
-    return f" (the file may be in {best.encoding})" if best else ""

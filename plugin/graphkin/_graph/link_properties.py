@@ -17,7 +17,7 @@ from graphkin._base.limits import SAMPLED_LINKS
 from graphkin._base.spelling import as_code
 from graphkin._base.wording import shown
 from graphkin._graph.features import PLURALS, kind_of, seconds
-from graphkin._graph.forms import SCALARS, Form, find_form, is_gap
+from graphkin._graph.forms import SCALARS, UNREAD, Form, find_form, is_gap
 from graphkin._graph.reader import Reader
 from graphkin._graph.readings import NUMBERS, Reading, doubts_of
 from graphkin.errors import DataError
@@ -58,6 +58,7 @@ class LinkProperty:
             sample = np.random.default_rng(0).choice(sample, SAMPLED_LINKS)
         texts = [] if codes else [value for value in sample.tolist() if isinstance(value, str)]
         found = find_form(sorted(set(texts)), SCALARS)
+        found = replace(found, form=UNREAD) if found.unclear else found
         sample = cls(name, form=found.form).typed(sample)[0]
         own = cls._of_typed(name, sample[_filled(sample)], codes)
         details = (found.form.source,) if found.form else ()
@@ -97,6 +98,7 @@ class LinkProperty:
         texts = {value for value in given if isinstance(value, str)}
         read = {text: self.form.read(text.strip()) for text in texts}
         odd = {text for text, value in read.items() if value is None and not is_gap(text.strip())}
+        odd = odd if self.form.kind != UNREAD.kind else set()
         read = {text: np.nan if value is None else value for text, value in read.items()}
         typed = (read[value] if isinstance(value, str) else value for value in given)
         unread = Counter(v for v in given if isinstance(v, str) and v in odd) if odd else Counter()

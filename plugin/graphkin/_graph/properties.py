@@ -27,6 +27,8 @@ def read_values(name: str, rows: Integers, values: Given, size: int) -> Read:
     distinct = dict.fromkeys(texts)
     found = find_form(distinct)
     doubts = doubts_of(name, found, len(texts))
+    if found.unclear:
+        return _read(name, rows[:0], [], size, (), doubts)
     # Among numbers or dates that are stored as such, gaps may be all the text there is.
     mixed = bool(types - {str, np.str_, type(None)})
     if not found.form and not (mixed and all(is_gap(text.strip()) for text in distinct)):

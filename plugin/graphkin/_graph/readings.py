@@ -16,10 +16,6 @@ WARNED = 10
 """The most features whose doubts a run repeats."""
 
 _AS_CODES = "give it as --category-feature, or in Python as a `category` column"
-_SETTLING = {
-    "dates": "store it as dates, or with the year first, as in 2024-01-31",
-    "numbers": "store it as numbers",
-}
 
 
 @dataclass(frozen=True)
@@ -47,11 +43,10 @@ def doubts_of(name: str, found: Found, values: int) -> tuple[str, ...]:
             f"values such as {shown(found.odd[0])}. Correct or remove those. If the values are "
             f"codes, {_AS_CODES}.",
         )
-    if found.form and found.rival:
+    if found.unclear:
         return (
-            f"{start} that can be {found.form} or with {found.rival[0].manner}, as in "
-            f"{shown(found.rival[1])}. It was read with {found.form.manner}. If that is wrong, "
-            f"{_SETTLING[found.form.kind]}.",
+            f"{start} that was left out, since {found.unclear}. Store it as numbers or dates, or "
+            f"write those like 1250.5 and 2024-01-31T18:40+01:00. If it holds codes, {_AS_CODES}.",
         )
     # A code tells something only where nodes share it.
     if found.form and 2 * len(found.values) <= values and may_be_codes(texts := [*found.values]):

@@ -9,7 +9,7 @@ from graphkin._base.wording import shown
 from graphkin._graph.features import FeatureError
 from graphkin._graph.forms import find_form, is_gap
 from graphkin._graph.properties import Given, read_values
-from graphkin.errors import InputError
+from graphkin.errors import DataError, InputError
 
 _REMEDY = "Give each node a date, a time or a number, such as 2024-01-31, or leave it without."
 
@@ -53,6 +53,9 @@ def read_times(name: str, rows: Integers, values: Given, size: int) -> Times:
         table, reading = read_values(name, rows, values, size)
     except FeatureError as error:
         raise error.about("The time") from None
+    if reading.kind == "empty" and reading.doubts:
+        told = reading.doubts[0].replace("The feature", "The time", 1).partition(" If it holds")[0]
+        raise DataError(told.replace("was left out", "cannot be used"))
     if reading.kind == "empty":
         raise InputError(f"The time {name!r} has no value on any node. Check its name.")
     if reading.kind not in ("dates", "times", "numbers") or not isinstance(table, np.ndarray):

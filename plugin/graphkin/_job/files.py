@@ -8,7 +8,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from graphkin._base.limits import NESTING
 from graphkin._base.text import read_text
 from graphkin._base.wording import cut, near, shown
 from graphkin._job import option
@@ -19,13 +18,8 @@ JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
 
 _FIELDS = {option.key(name): name for name in OPTIONS}
 _TABLES = {name for name, declared in OPTIONS.items() if declared.rule.table}
-# A string that is never closed runs to the end of its line or file, so nothing is scanned twice.
-_TOKEN = re.compile(
-    r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?'
-    r"|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+"
-    r"|(?P<sign>[\[\]{}.,=\n]|[^\t -_a-~])",
-    re.DOTALL,
-)
+# tomllib's time grows with the square of a dotted key's length.
+_LONG_KEY = re.compile(r"(?<![^\n,{])(?:[^.=,{\n]*+\.){100}")
 
 
 def as_job(job: JobLike) -> Job:
@@ -75,7 +69,9 @@ def read_options(path: Path, only: Sequence[str] = ()) -> dict[str, Any]:
     """A job file's options. Its relative paths start from its own folder, wherever it is run."""
     text = read_text(path, "job file")
     try:
-        table = _parsed(text)
+        if _LONG_KEY.search(text):
+            raise RecursionError
+        table = tomllib.loads(text)
         if only:
             table = {key: value for key, value in table.items() if _plain(key) in only}
         for key, value in table.items():
@@ -84,7 +80,7 @@ def read_options(path: Path, only: Sequence[str] = ()) -> dict[str, Any]:
         options = options_from(table)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"The job file {path} is not valid TOML: {cut(str(error))}. "
+            f"The job file {path} is not valid TOML: {cut(str(error))}{_at(text, error)}. "
             'Write each line as key = "value", with straight quotes, '
             "and single quotes around a value that has a backslash."
         ) from None
@@ -100,24 +96,9 @@ def read_options(path: Path, only: Sequence[str] = ()) -> dict[str, Any]:
     return {name: path.parent / v if name in PATHS else v for name, v in options.items()}
 
 
-def _parsed(text: str) -> dict[str, Any]:
-    """Parse TOML, after a look for what the parser would choke on or not name."""
-    depth = dots = 0
-    for token in _TOKEN.finditer(text):
-        if not (sign := token["sign"]):
-            continue
-        depth = max(0, depth + (sign in "[{") - (sign in "]}"))
-        dots = dots + 1 if sign == "." else 0
-        if max(depth, dots + 1) > NESTING:
-            fault = f"is nested more than {NESTING} deep, which is the limit. Flatten it."
-        elif sign not in "[]{}.,=\n":
-            name = unicodedata.name(sign, "control").lower()
-            fault = (
-                f"has the character U+{ord(sign):04X} ({name}) outside straight quotes. "
-                "Type the line again, with plain spaces and straight quotes around text."
-            )
-        else:
-            continue
-        line = text.count("\n", 0, token.start()) + 1
-        raise InputError(f"line {line} {fault}")
-    return tomllib.loads(text)
+def _at(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """The name of the character that an error points to, if that may look like another."""
+    place = re.search(r"line (\d+), column (\d+)", str(error))
+    sign = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    odd = sign == "`" or not sign.isascii()
+    return f", at U+{ord(sign):04X} ({unicodedata.name(sign, 'control').lower()})" if odd else ""

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from graphkin._base.limits import NAME_CHARACTERS, NESTING
+from graphkin._base.numbers import to_bytes
 from graphkin._base.spelling import spelled
 from graphkin._base.wording import near
 
@@ -90,14 +91,8 @@ def _choice(choices: Sequence[str]) -> Callable[[Any], str]:
 
 
 def _bytes(value: Any) -> int:
-    found = re.fullmatch(
-        r"\s*(\d{1,20}(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?\s*", str(value), re.IGNORECASE
-    )
-    if found:
-        number, unit, binary = found.groups()
-        power = " kmgt".index((unit or " ").lower())
-        if (total := int(float(number) * (1024 if binary else 1000) ** power)) > 0:
-            return total
+    if total := to_bytes(str(value)):
+        return total
     raise Expected("a size such as 800MB or 4GiB")
 
 

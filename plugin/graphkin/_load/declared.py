@@ -11,9 +11,11 @@ import pytz  # type: ignore[import-untyped]
 from neo4j.spatial import CartesianPoint, Point, WGS84Point
 from neo4j.time import Date, DateTime, Duration, Time
 
+from graphkin._base.numbers import to_float
+
 Settings = dict[str, str]
 
-_FLOAT = re.compile(r"[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|inf(?:inity)?|nan)")
+NOT_FINITE = re.compile(r"[-+]?(?:inf(?:inity)?|nan)", re.IGNORECASE)
 _DURATION = re.compile(
     r"P(?!$)(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)W)?(?:(-?\d+)D)?"
     r"(?:T(?!$)(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?)(\d+)(?:\.(\d{1,9}))?S)?)?"
@@ -57,11 +59,12 @@ def _integer(text: str, settings: Settings) -> int:
 
 
 def _float(text: str, settings: Settings) -> float:
-    if settings.get("decimal") == ",":
-        text = text.translate(str.maketrans(",.", ".,"))
-    if not _FLOAT.fullmatch(text.lower()) or (math.isinf(float(text)) and text[-1].isdigit()):
+    mark = settings.get("decimal") or "."
+    value = float(text) if NOT_FINITE.fullmatch(text) else to_float(text, mark)
+    # A header's float has no groups of digits, so 1,250 has another decimal mark.
+    if value is None or {".": ",", ",": "."}[mark] in text:
         raise ValueError(text)
-    return float(text)
+    return value
 
 
 def _boolean(text: str, settings: Settings) -> bool:

@@ -1,26 +1,17 @@
 """Texts as integers, floats or booleans, where that loses nothing."""
 
 import json
-import math
 import re
 from collections.abc import Sequence
 from typing import Any
 
+from graphkin._base.numbers import normalised, to_float
 from graphkin._load.contents import Value
 
 _PRINTED_FLOAT = re.compile(r"-?[0-9]++\.[0-9]++(?:[eE][-+]?[0-9]++)?")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+_PADDED = re.compile(r"^[-+]?0[0-9]|\.(?![0-9])")
 _BARE_EXPONENT = re.compile(r"[0-9]+[eE][0-9]+")
-_OTHER_MARK = {".": ",", ",": "."}
-_NUMBER = {
-    mark: re.compile(
-        r"(?P<sign>[-+]?)(?P<whole>0|[1-9][0-9]*|"
-        rf"[1-9][0-9]{{0,2}}(?P<group>[{other} '’\xa0\u202f])"
-        rf"[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*)?(?:[{mark}](?P<fraction>[0-9]+))?"
-        r"(?P<exponent>[eE][-+]?[0-9]{1,3})?"
-    )
-    for mark, other in _OTHER_MARK.items()
-}
 # A float holds 17 digits, and NumPy prints it with 19. More than that is no float in print.
 _FLOAT_DIGITS = 19
 
@@ -56,17 +47,14 @@ def readings_of(texts: list[str], gaps: bool, decimal: str | None) -> dict[str, 
 
 
 def read_number(text: str, mark: str) -> int | float | None:
-    found = _NUMBER[mark].fullmatch(text.replace("−", "-"))
-    if not found or not (found["whole"] or found["fraction"]):
+    """Not where a leading zero or plus, as of a code or a telephone number, would be lost."""
+    plain = normalised(text, mark)
+    if plain.lstrip("-+").isdecimal():
+        return integer(plain)
+    if (value := to_float(plain)) is None or _PADDED.search(plain):
         return None
-    whole = (found["whole"] or "0").replace(found["group"] or " ", "")
-    if not found["fraction"] and not found["exponent"]:
-        # A plus before a whole number marks a telephone number more often than a sign.
-        return None if found["sign"] == "+" else integer(found["sign"] + whole)
-    digits = (whole + (found["fraction"] or "")).strip("0")
-    value = float(f"{found['sign']}{whole}.{found['fraction'] or 0}{found['exponent'] or ''}")
-    fits = math.isfinite(value) and len(digits) <= _FLOAT_DIGITS and bool(value) == bool(digits)
-    return value if fits else None
+    digits = plain.lower().partition("e")[0].replace(".", "").strip("-+0")
+    return value if len(digits) <= _FLOAT_DIGITS and bool(value) == bool(digits) else None
 
 
 def is_number(text: str) -> bool:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from graphkin._load.cells import split, trimmed
+from graphkin._load.cells import trimmed
 
 
 @dataclass
@@ -18,7 +18,8 @@ class LongCells:
     _others: int = 0
 
     def add(self, number: int, lines: list[str], *, header: bool = False) -> None:
-        first, *later = (split(line, self.separator, self.width) for line in lines if line.strip())
+        mark = None if self.separator == " " else self.separator
+        first, *later = (line.split(mark, self.width) for line in lines if line.strip())
         prose = self._is_prose(lines)
         fitting = [cells for cells in later if self._is_whole(cells)]
         if not prose:  # A row may lack its last cells. The end of any long cell looks like that.

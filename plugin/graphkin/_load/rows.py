@@ -4,7 +4,6 @@ import csv
 import re
 from array import array
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -14,7 +13,7 @@ import pandas as pd
 from graphkin._base import limits
 from graphkin._base.text import Limit, decode_file
 from graphkin._base.wording import count, shown, size
-from graphkin._load.cells import in_standard_quotes, lines_of, quoted_row, split
+from graphkin._load.cells import lines_of, rows_of, trimmed
 from graphkin._load.formats import refuse_other_format
 from graphkin._load.layout import Layout
 from graphkin._load.options import Options
@@ -49,30 +48,21 @@ def decode(path: Path, what: str, options: Options, warnings: list[str]) -> str:
 def read_table(
     path: Path, text: str, layout: Layout, options: Options, warnings: list[str]
 ) -> Table:
-    faults = []
-    for content, warning in _quotings(path, text, layout.separator):
-        rows = _Rows(path, layout)
-        try:
-            rows.read(content)
-        except _Malformed as error:
-            faults.append(error.with_traceback(None))
-        else:
-            warnings += warning
-            return rows.table(options.multiline, warnings)
-    raise InputError(str(max(faults, key=lambda error: error.line)))
-
-
-def _quotings(path: Path, text: str, separator: str) -> Iterator[tuple[str, list[str]]]:
-    r"""The text as it is, and then as other programs may have meant it.
-
-    The standard comes first, since `"C:\"` is a whole cell there.
-    """
-    yield text, []
-    if '\\"' in text:
-        doubt = f'{path} writes a quote as \\", so \\\\ in a quoted cell was read as one backslash.'
-        yield in_standard_quotes(text, separator, backslashes=True), [doubt] * ("\\\\" in text)
-    if '" ' in text or '"\t' in text:
-        yield in_standard_quotes(text, separator, backslashes=False), []
+    r"""The standard way of quoting comes first, since `"C:\"` is a whole cell there."""
+    try:
+        return _Rows(path, layout).read(text).table(options.multiline, warnings)
+    except _Malformed as error:
+        first = error.with_traceback(None)
+        if '\\"' not in text:
+            raise
+    standard = re.sub(r'\\([\\"])', lambda found: '""' if found[1] == '"' else "\\", text)
+    try:
+        rows = _Rows(path, layout).read(standard)
+    except _Malformed as error:
+        raise max(first, error, key=lambda own: own.line) from None
+    if "\\\\" in text:
+        warnings.append(f'{path} writes a quote as \\", so \\\\ was read as one backslash.')
+    return rows.table(options.multiline, warnings)
 
 
 class _Rows:
@@ -84,77 +74,64 @@ class _Rows:
         self._lines, self._short, self._comments = array("q"), array("q"), array("q")
         self._long = LongCells(layout.separator, self._width)
 
-    def read(self, text: str) -> None:
+    def read(self, text: str) -> "_Rows":
         layout, width, separator = self._layout, self._width, self._layout.separator
         if (text.count("\n") - layout.start) * width > limits.CELLS:
             raise InputError(
                 f"The lines of {self._path} times its {width:,} columns are more than "
                 f"{limits.CELLS:,} cells, which is the limit. {TOO_LARGE}"
             )
-        lines = enumerate(lines_of(text), 1)
-        self._pass_top(list(islice(lines, layout.start)))
-        block: list[str] = []
-        for number, line in lines:
-            if not line:
-                continue
-            if line[0] in "#%` \t" and layout.is_comment(line):
-                if layout.may_be_row(line, among_rows=bool(self._lines or layout.header_line)):
-                    self._comments.append(number)
-                continue
-            if '"' in line:
-                row = self._quoted(number, line, lines)
-            else:
-                row = split(line, separator, width)
-            if len(row) != width:
-                row = self._fitted(number, row, quoted='"' in line)
-            block += row
-            self._lines.append(number)
-            if len(block) >= _BLOCK_CELLS:
-                self._keep(block)
-        self._keep(block)
-
-    def _pass_top(self, top: list[tuple[int, str]]) -> None:
-        layout = self._layout
+        lines, block, taken = lines_of(text), list[str](), list[str]()
+        above = layout.header_line - 1 if layout.header_line else layout.start
+        top = enumerate((line.rstrip("\n") for line in islice(lines, above)), 1)
         self._comments.extend(n for n, line in top if layout.may_be_row(line, among_rows=False))
-        if (first := layout.header_line) and first < layout.start:
-            # A stray quote can swallow rows in a header too.
-            self._quoted(*top[first - 1], iter(top[first:]))
 
-    def _quoted(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> list[str]:
-        separator, taken = self._layout.separator, [line]
-        if line.endswith(separator * 100):  # Excel's empty columns are not worth parsing.
-            with suppress(csv.Error):
-                row = quoted_row(line.rstrip(separator), (), separator)[0]
-                return row + [""] * (self._width - len(row))
+        def uncommented() -> Iterator[str]:
+            """Notes the lines `taken` for a row. A line inside a cell is no comment."""
+            for line in lines:
+                comment = line[0] in "#%` \t" and not taken and self._is_comment(line, number + 1)
+                taken.append(line)
+                yield "\n" if comment else line
 
-        def following() -> Iterator[str]:
-            for _, text in lines:
-                taken.append(text)
-                yield text
-
+        number = above
         try:
-            row, more = quoted_row(line, following(), separator)
+            for row in rows_of(uncommented(), separator):
+                if len(taken) > 1:
+                    own = [line.rstrip("\n") for line in taken]
+                    self._long.add(number + 1, own, header=number < layout.start)
+                if row and number >= layout.start:
+                    block += row if len(row) == width else self._fitted(number + 1, row)
+                    self._lines.append(number + 1)
+                    if len(block) >= _BLOCK_CELLS:
+                        self._keep(block)
+                number += len(taken)
+                taken.clear()
         except csv.Error:
             far = sum(map(len, taken)) > limits.LINE_BYTES
             raise _Malformed(
                 self._path,
-                number,
+                number + 1,
                 "a cell opens with a double quote and does not end with one"
                 + (f" within {size(limits.LINE_BYTES)}" if far else "")
-                + '. Close it, and write a quote inside a cell as "".',
+                + '. Close it just before the separator, and write a quote inside a cell as "".',
             ) from None
-        if more:
-            self._long.add(number, taken, header=number == self._layout.header_line)
-        return row
+        self._keep(block)
+        return self
 
-    def _fitted(self, number: int, row: list[str], *, quoted: bool) -> list[str]:
-        width, separator = self._width, self._layout.separator
+    def _is_comment(self, line: str, number: int) -> bool:
+        layout, line = self._layout, line.rstrip("\n")
+        if number == layout.header_line or not layout.is_comment(line):
+            return False
+        if layout.may_be_row(line, among_rows=bool(self._lines or layout.header_line)):
+            self._comments.append(number)
+        return True
+
+    def _fitted(self, number: int, row: list[str]) -> list[str]:
+        width = self._width
         if len(row) < width:
             self._short.append(number)
             return row + [""] * (width - len(row))
-        rest = ("" if quoted else separator).join(row[width:])
-        if (rest if quoted else rest.replace(separator, "")).strip():
-            cells = len(row) if quoted else width + 1 + rest.rstrip(separator).count(separator)
+        if "".join(row[width:]).strip():
             if self._layout.header_line is None:
                 remedy = "Name all columns with --node-columns or --edge-columns, or put"
             else:
@@ -162,8 +139,8 @@ class _Rows:
             raise _Malformed(
                 self._path,
                 number,
-                f"the row has {cells:,} cells, for {count(width, 'column')}. "
-                f"{remedy} a cell that holds {shown(separator)} in double quotes.",
+                f"the row has {len(trimmed(row)):,} cells, for {count(width, 'column')}. "
+                f"{remedy} a cell that holds {shown(self._layout.separator)} in double quotes.",
             )
         return row[:width]
 

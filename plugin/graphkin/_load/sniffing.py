@@ -197,8 +197,8 @@ def _first_lines(text: str) -> list[str]:
     """Comments do not count towards the lines within which the header must be."""
     top: list[str] = []
     plain = length = 0
-    for line in lines_of(text):
-        top.append(line)
+    for line in lines_of(text[: _TOP_CHARACTERS + limits.LINE_BYTES]):
+        top.append(line.removesuffix("\n"))
         plain += not MARKED.match(line)
         length += len(line)
         if plain > _HEADER_LINES or len(top) >= _TOP_LINES or length > _TOP_CHARACTERS:

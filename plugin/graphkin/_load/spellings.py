@@ -15,12 +15,11 @@ from neo4j.time import Date, DateTime, Time
 
 from graphkin._base.spelling import spelled
 from graphkin._load.contents import Value
-from graphkin._load.declared import KINDS, Settings
+from graphkin._load.declared import KINDS, NOT_FINITE, Settings
 from graphkin._load.numbers import read_number, readings_of
 
 TEXT, NUMBER, BOOLEAN = "string", "number", "boolean"
 _PLAIN = {str: TEXT, int: NUMBER, float: NUMBER, bool: BOOLEAN}
-_NOT_FINITE = re.compile(r"[-+]?(?:inf(?:inity)?|nan)", re.IGNORECASE)
 _DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _LINE_END = re.compile(r"\r+\n?")
 
@@ -108,7 +107,7 @@ def _item(kind: str, text: str, settings: Settings) -> Value:
     for mark in settings.get("decimal") or ".,":
         if (value := read_number(text, mark)) is not None:
             return value
-    return float(text) if _NOT_FINITE.fullmatch(text) else text
+    return float(text) if NOT_FINITE.fullmatch(text) else text
 
 
 def _form(value: Value) -> Hashable:

@@ -1,7 +1,6 @@
 """Download one file so that it is either whole and verified, or absent."""
 
 import hashlib
-import secrets
 import threading
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import requests
 from requests.adapters import HTTPAdapter
 from urllib3 import Retry
 
+from graphkin._base.drafts import draft_of
 from graphkin.errors import AccessError, InputError
 
 _ATTEMPTS = 3
@@ -38,7 +38,9 @@ class Downloader:
                 fault = type(error).__name__
                 continue
             if [hashlib.sha1(content).hexdigest().encode()] == published:
-                _save(path, content)
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with draft_of(path) as draft:
+                    draft.write_bytes(content)
                 return path
             fault = "it does not match its published checksum"
         raise AccessError(
@@ -59,13 +61,3 @@ class Downloader:
             )
         response.raise_for_status()
         return response.content
-
-
-def _save(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.part")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -2,12 +2,12 @@
 
 import json
 import os
-import secrets
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import platformdirs
 
+from graphkin._base.drafts import draft_of
 from graphkin.errors import InputError
 
 
@@ -31,16 +31,8 @@ def _folder(variable: str, default: Path) -> Path:
 
 def write_private(path: Path, text: str, encoding: str = "utf-8") -> None:
     """Replace a file in one step by one that only its owner can read."""
-    draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.part")
-    descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
-    try:
-        with open(descriptor, "w", encoding=encoding) as file:
-            file.write(text)
-            file.flush()
-            os.fsync(descriptor)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with draft_of(path, 0o600) as draft:
+        draft.write_text(text, encoding)
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def check_seeds(table: SeedTable, settings: Settings) -> None:
     classes = classes_of(table.classes, settings).tolist()
     count = len(classes)
     if not len(table):
-        raise DataError("There are no seeds. Give a known class to a few nodes of each community.")
+        raise DataError("There are no seeds. Give a known class to a few nodes of each class.")
     if count == 1 and settings.rest is not None:
         raise DataError(
             "All the seeds have the class of the rest (--rest), so there is nothing to look for. "

@@ -1,5 +1,6 @@
 """The common call of every method."""
 
+import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib import import_module
@@ -9,7 +10,8 @@ import numpy as np
 
 from graphkin._base.arrays import Integers, Mask
 from graphkin._base.seed_table import SeedTable
-from graphkin._base.wording import count, shown
+from graphkin._base.spelling import spelled
+from graphkin._base.wording import count, cut, shown, some
 from graphkin._graph.graph import Graph
 from graphkin._graph.threads import single_threaded_blas
 from graphkin._methods.checks import check_seeds, check_settings
@@ -129,7 +131,7 @@ def _reached(solve: Method, graph: Graph, seeds: Seeds, settings: Settings) -> F
 
 def with_confusions(found: Inference, names: Sequence[Any]) -> Inference:
     """With the classes' `names` in what is told of the seeds: their mistakes, and any trend."""
-    warnings = (*found.warnings, *_trends(found, names))
+    warnings = (*found.warnings, *_trends(found, names), *_nesting(found, names))
     found = replace(found, sources=found.ratings.records(names), warnings=warnings)
     model = found.fit.noise_model
     confusions = [one for one in model.confusions if one.share > OFTEN] if model else []
@@ -145,6 +147,21 @@ def with_confusions(found: Inference, names: Sequence[Any]) -> Inference:
         "The result allows for it. Check how those classes were given."
     )
     return replace(found, warnings=(*found.warnings, warning))
+
+
+def _nesting(found: Inference, names: Sequence[Any]) -> list[str]:
+    table = found.ratings.seed_table
+    if table.multi or len(names) < 3 or found.method != "auto":
+        return []
+    from graphkin._methods.shift.nesting import nested
+
+    numbered = replace(table, classes=np.searchsorted(found.classes, table.classes)).majority()
+    return [
+        f"The class {shown(names[whole])} seems to contain {some(names[own] for own in parts)}: "
+        "its seeds link like a mix of theirs. If so, it takes their nodes: leave it out with "
+        f"--unknown {shlex.quote(cut(spelled(names[whole]), 100))}, or --merge those into it."
+        for whole, parts in nested(found.graph, numbered)[:3]
+    ]
 
 
 def _trends(found: Inference, names: Sequence[Any]) -> list[str]:

@@ -38,6 +38,15 @@ def check_order(**arguments: Any) -> None:
                 f"matrix's rows, give {what}.sort_index(). If the rows stand in the matrix's "
                 f"order, give {what}.reset_index(drop=True)."
             )
+        # Frames that were joined end to end repeat their row numbers too, but each in order.
+        if index.dtype.kind in "iu" and not index.is_unique and index.max() < len(index):
+            rows = index.to_numpy()
+            if what == "seeds" and ((np.diff(rows) != 1) & (rows[1:] != 0)).any():
+                raise InputError(
+                    "The index of seeds repeats row numbers. If its rows are votes for those "
+                    "nodes, give each voter a column of its own. If they stand in the matrix's order, "
+                    "give seeds.reset_index(drop=True)."
+                )
     for (first, one), (second, other) in combinations(indexes.items(), 2):
         if not one.equals(other) and len(one) == len(other) and set(one) == set(other):
             raise InputError(

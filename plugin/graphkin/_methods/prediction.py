@@ -23,10 +23,10 @@ Parameters = Mapping[str, float | int | str | bool | None]
 Basis = Literal["checked", "seeds", "ranking"]
 
 UNPREDICTED = (
-    "The graph predicts the seeds' classes little or no better than chance, so the communities "
-    "are not to be relied on. Check the seeds, add more, or choose other relationships or features."
+    "The graph predicts the seeds' classes little or no better than chance, so the result "
+    "is not to be relied on. Check the seeds, add more, or choose other relationships or features."
 )
-COLLAPSED = "The result has collapsed into one community"
+COLLAPSED = "The result has collapsed into one class"
 
 
 class Trend(NamedTuple):

@@ -14,7 +14,7 @@ from graphkin._base.choices import PLACEHOLDERS
 from graphkin._base.lists import Lists
 from graphkin._base.seed_table import SeedTable
 from graphkin._base.source import Coded, Source
-from graphkin._base.spelling import Class, identity, readings, spelled
+from graphkin._base.spelling import Class, folded, identity, readings, spelled
 from graphkin._base.wording import count, near, shown, some
 from graphkin._job.parts import Seeding
 from graphkin._network import seed_lists, seed_warnings
@@ -30,7 +30,8 @@ class Classes:
         values: Sorted, each in the type in which it is stored.
         seed_table: Each source's seeds, with an index into `values` for a class.
         rest, share: The options of those names, with such indices for classes.
-        meaning, unknown: By their identities, the values that were merged and those left out.
+        meaning, unknown: The values that were merged, by their identities, and those left out,
+            `folded`.
     """
 
     values: list[Class]
@@ -61,12 +62,20 @@ class Classes:
         """What each node was given, as a table shows it."""
         return self.given if self.lists is None else self.lists
 
+    def place(self, value: Any) -> int | None:
+        """The index of the class that a stored value means, in whatever spelling."""
+        key = self.meaning.get(identity(value), identity(value))
+        return self._places[0].get(key, self._places[1].get(folded(value)))
+
+    @cached_property
+    def _places(self) -> list[dict[Hashable, int]]:
+        return [{key(own): k for k, own in enumerate(self.values)} for key in (identity, folded)]
+
     def number(self, wanted: Any, option: str) -> int:
         """The index of a class, given as itself or as a command line's text."""
-        numbers = {identity(value): number for number, value in enumerate(self.values)}
         for value in [wanted, *readings(spelled(wanted))]:
-            if type(value) in (str, int, bool) and identity(value) in numbers:
-                return numbers[identity(value)]
+            if type(value) in (str, int, bool) and (number := self.place(value)) is not None:
+                return number
         names = map(spelled, self.values)
         raise InputError(
             f"{option}: there is no class {shown(wanted)}. {near(spelled(wanted), names)}"
@@ -82,10 +91,12 @@ def number_classes(
     few: bool = False,
 ) -> Classes:
     """The seeds of `size` nodes. `name` gives a row's key. A `few` new nodes may all be alike."""
+    empty = seed_lists.count_empty(sources) if seeding.multi and not few else 0
     if seeding.multi:
         sources = seed_lists.as_items(sources, seeding)
     keys = [_keys(source, name, seeding.multi) for source in sources]
     found = _vocabulary(sources, keys)
+    variants = found.spellings()
     meaning, unused = found.merge(seeding.merge)
     warnings = [
         f"--merge {shlex.quote(text)} changed nothing: no seed has that class." for text in unused
@@ -94,7 +105,13 @@ def number_classes(
     chosen = {label.casefold() for label in seeding.seed_label}
     default = [text for text in PLACEHOLDERS if text.casefold() not in chosen]
     left_out = found.leave_out(default if seeding.unknown is None else seeding.unknown)
-    unknown = frozenset(identity(value) for value, _ in left_out)
+    unknown = frozenset(folded(value) for value, _ in left_out)
+    joined = (
+        [found.spelling[key] for key in own if meaning.get(key, key) == own[0]]
+        for own in variants
+        if own[0] in found.counts
+    )
+    warnings += seed_warnings.of_spellings([own for own in joined if len(own) > 1])
 
     named = list(found.counts)
     places = {key: place for place, key in enumerate(named)}
@@ -124,6 +141,9 @@ def number_classes(
         classes = seed_lists.of_one_type(classes)
         warnings += seed_lists.warnings(sources, seed_table, classes)
         seed_lists.check_classes(seed_table, classes, warnings)
+        warnings += [seed_lists.EMPTY.format(count(empty, "empty list"))] * bool(empty)
+    elif not few:
+        warnings += seed_lists.of_joined(classes)
     (seed_lists.check_trusted if seeding.multi else _check_trusted)(seed_table, classes, name)
     return Classes(classes, seed_table, tuple(warnings), numbers.get(rest), share, meaning, unknown)
 
@@ -171,7 +191,7 @@ def _gather(
 ) -> tuple[SeedTable, list[int]]:
     """The seeds, by the class or -1 that `tables` has for each of a source's values.
 
-    Also the number of nodes to which each source gives several classes, and so none.
+    Also the number of nodes on which each source's rows tie, and so give no class.
     """
     nodes, classes, torn = [], [], []
     for source, table in zip(sources, tables, strict=True):
@@ -180,15 +200,27 @@ def _gather(
         given = np.full(size, -1, np.int32)
         given[rows] = own
         several = np.unique(rows[given[rows] != own])
-        given[several] = -1
+        if len(several):
+            disputed = np.isin(rows, several)
+            given[several] = _plurality(np.searchsorted(several, rows[disputed]), own[disputed])
         nodes.append(np.flatnonzero(given >= 0))
         classes.append(given[nodes[-1]])
-        torn.append(len(several))
+        torn.append(int(np.sum(given[several] < 0)))
     places = np.repeat(np.arange(len(sources)), list(map(len, nodes)))
     names, trusted = tuple(s.name for s in sources), np.array([s.trusted for s in sources])
     return SeedTable(
         size, np.concatenate(nodes), np.concatenate(classes), places, names, trusted
     ), torn
+
+
+def _plurality(places: Integers, classes: Integers) -> Integers:
+    """For each place from 0, the class that it has most often, or -1 where two tie."""
+    pairs, times = np.unique(np.c_[places, classes], axis=0, return_counts=True)
+    most = np.zeros(places.max() + 1, np.intp)
+    np.maximum.at(most, pairs[:, 0], times)
+    best, found = pairs[times == most[pairs[:, 0]]], np.full(len(most), -1)
+    found[best[:, 0]] = best[:, 1]
+    return np.where(np.bincount(best[:, 0]) == 1, found, -1)
 
 
 def _by_source(seed_table: SeedTable, values: Sequence[Class]) -> dict[str, seed_warnings.Tally]:

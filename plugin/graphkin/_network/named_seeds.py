@@ -114,7 +114,7 @@ def _as_list(value: Any) -> Any:
 
 
 def _columns(named: Named, seeds: Any, multi: bool) -> dict[str, Coded]:
-    """With `multi`, a node may have several rows."""
+    """A node may have several rows: its votes, or with `multi` its classes."""
     if not hasattr(seeds, "iloc"):
         return {UNNAMED: Coded.of(named.rows(list(seeds), "seeds"), list(seeds.values()))}
     table = seeds if is_table(seeds) else seeds.to_frame(UNNAMED)
@@ -125,9 +125,6 @@ def _columns(named: Named, seeds: Any, multi: bool) -> dict[str, Coded]:
             f"seeds has the columns [{some(names)}]. Give each source a column with its own name."
         )
     by_position = is_by_position(named, seeds) and not multi
-    if not (table.index.is_unique or by_position or multi):
-        twice = table.index[table.index.duplicated()].tolist()
-        raise InputError(f"seeds has several entries for {some(twice)}. Keep one for a node.")
     present = table.notna().to_numpy()
     rows = np.arange(len(table))
     if not by_position:

@@ -19,8 +19,12 @@ from graphkin._base.wording import shown, some
 from graphkin._job.parts import Seeding
 from graphkin.errors import DataError
 
-SEPARATORS = ";|,"
-_BRACKETED = re.compile(r"\s*\[.*\]\s*", re.DOTALL)
+SEPARATORS = ";|,#+/"
+EMPTY = (
+    '{} counted as not known. If that means "none of the classes", give such a node a list with '
+    "just one class, such as 'none', and name that with --rest."
+)
+_BRACKETED = re.compile(r"\s*[\[{].*[\]}]\s*", re.DOTALL)
 
 
 def parsed(given: Coded) -> Coded:
@@ -37,11 +41,23 @@ def _parsed(value: Any) -> Any:
     if not (type(value) is str and _BRACKETED.fullmatch(value)):
         return value
     with suppress(ValueError, RecursionError):
-        return json.loads(value)
+        found = json.loads(value)
+        # Label Studio has its lists as {"choices": [...]}.
+        lists = [own for own in found.values() if type(own) is list] if type(found) is dict else []
+        return found if type(found) is list else lists[0] if len(lists) == 1 else value
     from graphkin._graph.forms.lists import tags
 
     found = tags([value])[0].read(value.strip())
     return value if found is None else found
+
+
+def count_empty(sources: Sequence[Source]) -> int:
+    """The empty lists."""
+    empty = (
+        np.array([type(v) is list and not v for v in x.given.values], bool)[x.given.codes]
+        for x in sources
+    )
+    return sum(int(own.sum()) for own in empty)
 
 
 def as_items(sources: Sequence[Source], seeding: Seeding) -> list[Source]:
@@ -107,16 +123,8 @@ def warnings(
         ]
     texts = [value for value in values if type(value) is str]
     listed = len(seed_table) > len(seed_table.by_source(len(values))[0])
-    for text in texts:
-        if _BRACKETED.fullmatch(text):
-            return [_one_string(text, "")]
-    for separator in SEPARATORS:
-        parts = {text: {part.strip() for part in text.split(separator)} - {""} for text in texts}
-        times = Counter(part for own in parts.values() for part in own)
-        for text, own in parts.items():
-            # A name may well hold a comma. In a list, the parts also come up in other company.
-            if len(own) > 1 and all(part in parts if listed else times[part] > 1 for part in own):
-                return [_one_string(text, f", as Cypher's split(text, {separator!r}) makes one")]
+    if found := _joined(texts, listed=listed):
+        return [_one_string(*found)]
     if not listed and np.count_nonzero(np.bincount(seed_table.sources[~seed_table.checked])) > 1:
         return [
             "No source gives a node more than one class, and they were read as rival opinions. If "
@@ -125,10 +133,31 @@ def warnings(
     return []
 
 
-def _one_string(text: str, how: str) -> str:
+def of_joined(values: Sequence[Class]) -> list[str]:
+    """The same sign, where a node is to have one class."""
+    found = _joined([value for value in values if type(value) is str], listed=True)
+    return [_one_string(*found, " and give --multi")] if found else []
+
+
+def _joined(texts: Sequence[str], *, listed: bool) -> tuple[str, str] | None:
+    """A class that looks like a list, and what would split it."""
+    for text in texts:
+        if isinstance(found := _parsed(text), list) and found:
+            return text, ""
+    for separator in SEPARATORS:
+        parts = {text: {part.strip() for part in text.split(separator)} - {""} for text in texts}
+        times = Counter(part for own in parts.values() for part in own)
+        for text, own in parts.items():
+            # A name may well hold a comma. In a list, the parts also come up in other company.
+            if len(own) > 1 and all(part in parts if listed else times[part] > 1 for part in own):
+                return text, f", as Cypher's split(text, {separator!r}) makes one"
+    return None
+
+
+def _one_string(text: str, how: str, also: str = "") -> str:
     return (
         f"The class {shown(text)} looks like a list in one string, and was read as one class. "
-        f"If it is several, store them as a list{how}."
+        f"If it is several, store them as a list{how}{',' * bool(how and also)}{also}."
     )
 
 

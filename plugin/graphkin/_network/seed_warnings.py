@@ -25,13 +25,14 @@ LONGEST = 100
 
 
 def of_sources(sources: Mapping[str, Tally], torn: Sequence[int]) -> list[str]:
-    """`torn` has the number of nodes to which each source gives several classes."""
+    """`torn` has the number of nodes to which each source gives several classes equally often."""
     warnings = []
     if any(torn):
         names = some(name for name, nodes in zip(sources, torn, strict=True) if nodes)
         warnings.append(
             f"{count(sum(torn), 'node')} with several classes from one source ({names}) "
-            "counted as unknown to it. If a node may have several, give --multi."
+            "counted as unknown to it. If a node may have several, give --multi. If they are "
+            "votes, make each voter a source: a column, or the `source` of a --seed-query."
         )
     if len(sources) > 1 and (empty := [name for name, own in sources.items() if not own]):
         warnings.append(
@@ -58,7 +59,12 @@ def of_placeholders(
     for value, times, source in kept.values():
         name = spelled(value)
         everywhere = times >= NEARLY_ALL * nodes and len(kept) > 1 and not multi
-        if len(name) <= LONGEST and (everywhere or is_placeholder(name, names)):
+        if everywhere and len(sources[source]) == 1 and any(len(x) > 1 for x in sources.values()):
+            warnings.append(
+                f"The source {shown(source)} gives all its {times:,} nodes the class "
+                f"{shown(value)}. If it says that of any node, leave that source out."
+            )
+        elif len(name) <= LONGEST and (everywhere or is_placeholder(name, names)):
             # --unknown replaces the default list, so what that has left out is named again.
             texts = dict.fromkeys(spelled(v).strip() for v, _ in ((value, 0), *left_out))
             options = " ".join(_option("--unknown", text) for text in texts)
@@ -70,6 +76,17 @@ def of_placeholders(
                 f'If it only means "not known", give {options}.'
             )
     return warnings
+
+
+def of_spellings(joined: Sequence[Sequence[Class]]) -> list[str]:
+    """Each class's spellings, with the one that stands for them first."""
+    told = [f"{some(others, 3)} as {shown(first)}" for first, *others in joined[:3]]
+    more = f"; and so for {count(len(joined) - 3, 'more class', 'more classes')}"
+    text = (
+        f"Spellings of one class were joined: {'; '.join(told)}{more * (len(joined) > 3)}. "
+        "To keep one apart, rename it with --merge FROM=TO."
+    )
+    return [text] * bool(joined)
 
 
 def is_placeholder(name: str, names: set[str]) -> bool:
@@ -123,7 +140,8 @@ def _lookalikes(classes: Iterable[Class]) -> list[str]:
         if type(value) is bool:
             groups[str(int(value))].append(value)
     return [
-        f"The classes {some(group)} differ only by case, spaces or type, and were kept apart. "
+        f"The classes {some(group)} differ only by type or by their signs' form, and were "
+        "kept apart. "
         f"If they are one class, give {_merges(*map(spelled, group))}."
         for group in groups.values()
         if len(group) > 1

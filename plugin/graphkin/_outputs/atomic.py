@@ -2,11 +2,12 @@
 
 import os
 import shutil
-import uuid
+import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
+from graphkin._base.drafts import draft_of
 from graphkin.errors import InputError
 
 IsOwn = Callable[[Path], bool]
@@ -16,18 +17,16 @@ IsOwn = Callable[[Path], bool]
 @contextmanager
 def replacing(path: Path, option: str, is_own: IsOwn = lambda _: True) -> Iterator[Path]:
     """A scratch file beside `path`, which takes its place once the block has ended well."""
-    with _scratch(path, option) as (scratch, target):
+    with _target(path, option) as target, draft_of(target) as scratch:
         yield scratch
         _check_own(path, option, is_own)
         if target.exists():
             shutil.copymode(target, scratch)
-        scratch.replace(target)
 
 
 def check_writable(path: Path, option: str, is_own: IsOwn = lambda _: True) -> None:
     """Find out before the work, not after it, that `replacing` would fail."""
-    with _scratch(path, option) as (scratch, _):
-        scratch.touch()
+    with _target(path, option) as target, tempfile.TemporaryFile(dir=target.parent):
         _check_own(path, option, is_own)
 
 
@@ -44,18 +43,14 @@ def _check_own(path: Path, option: str, is_own: IsOwn) -> None:
 
 
 @contextmanager
-def _scratch(path: Path, option: str) -> Iterator[tuple[Path, Path]]:
+def _target(path: Path, option: str) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
-    scratch = target.parent / f".graphkin-{uuid.uuid4().hex}.tmp"
     try:
         if target.exists() and not target.is_file():
             raise InputError(f"{option}: {path} is a folder or a device. Name a file.")
-        yield scratch, target
+        yield target
     except OSError as error:
         cause = error.strerror if target.parent.exists() else "its folder does not exist"
         raise InputError(
             f"{option}: cannot write {path}: {cause}. Choose a folder that you can write to."
         ) from error
-    finally:
-        with suppress(OSError):
-            scratch.unlink()

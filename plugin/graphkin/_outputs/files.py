@@ -87,7 +87,7 @@ def prepare_report(
         multi = Multi(values.lists, values.confidences, given, wrong, expected)
     graph = network.graph.links
     data = ReportData(
-        title=f"Communities of {', '.join(result.label) or 'all'} nodes",
+        title=f"Classes of {', '.join(result.label) or 'all'} nodes",
         facts=facts,
         warnings=result.warnings,
         classes=display_names(network.classes.values),

@@ -15,7 +15,7 @@ from graphkin._methods.features.scalers import Standard, TfIdf
 Ways = Callable[[Integers], sp.csr_array] | None
 """From some nodes to their links, where their neighbours' values are to stand for their own."""
 
-WORDS, OFTENER = 3, 2.0
+WORDS, OFTENER = 3, 1.25
 """The most words that are named, and how many times its usual weight one has among the members."""
 
 

@@ -80,7 +80,7 @@ def _taken_from_other_jobs(db: Database, job: Job, standing: Standing, plan: Pla
 def _excess(max_change: float, plan: Plan) -> Iterator[str]:
     if plan.moved <= max_change * plan.classified + 1e-9:
         return
-    change = "change or lose their community"
+    change = "change or lose their class"
     if plan.previous.ndim > 1:
         change = "gain or lose a class (a new order does not count)"
     yield (

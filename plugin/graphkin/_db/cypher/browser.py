@@ -39,13 +39,13 @@ def for_job(
     return [
         (
             "sizes",
-            "The size of each community",
+            "The size of each class",
             f"MATCH (n{label}) WHERE n.{community} IS NOT NULL\n"
             f"{sizes}, count(*) AS size ORDER BY size DESC",
         ),
         (
             "communities",
-            "The communities of the latest run, with their quality",
+            "The classes of the latest run, with their quality",
             f"MATCH (c:GraphkinCommunity {{{scope}}})\n"
             "RETURN c.community AS community, c.size AS size, c.seeds AS seeds,\n"
             "       c.mean_confidence AS mean_confidence, c.conductance AS conductance\n"
@@ -68,7 +68,7 @@ def for_job(
         ),
         (
             "links",
-            "The relationships between communities",
+            "The relationships between classes",
             f"MATCH (a{label})-[{kind}]-(b{label})\n"
             f"{pairs}, count(*) AS links\n"
             "ORDER BY links DESC",

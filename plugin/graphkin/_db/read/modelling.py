@@ -23,6 +23,9 @@ DRAWN = 2_000
 NEIGHBOURS, LINKS_OF_A_NODE = 20, 2_000
 """Of such a node: the neighbours that are kept for each type, and the relationships tried."""
 
+TALLIED = 2_000
+"""The most distinct values that may still be spellings or lists of a few classes."""
+
 SCALAR = {"STRING", "INTEGER", "FLOAT", "BOOLEAN"}
 
 
@@ -98,7 +101,7 @@ def survey(db: Database, wanted: Sequence[str]) -> list[Label]:
 def _label(db: Database, name: str, nodes: int, by_size: list[str]) -> Label:
     values: dict[str, Any] = {"sample": SAMPLE, "links": LINKS}
     properties = properties_of(db, [name])
-    few = [p.name for p in properties if p.values <= limits.CLASSES and set(p.kinds) <= SCALAR]
+    few = [p.name for p in properties if p.values <= TALLIED and set(p.kinds) <= SCALAR]
     tallies: dict[str, list[tuple[Any, int]]] = {own: [] for own in few}
     for own, value, times in db.read(cypher.tallies([name]), values | {"names": few}):
         tallies[own].append((value, times))

@@ -1,11 +1,11 @@
 """What the database is, and whether it has the names that a job uses."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import neo4j
 
+from graphkin._base.numbers import to_bytes
 from graphkin._base.wording import shown
 from graphkin._db.cypher import server
 from graphkin._db.cypher.patterns import Ids
@@ -73,9 +73,7 @@ def transaction_memory(db: Database) -> int | None:
     except GraphkinError:
         db.control.check()
         return None
-    found = (re.fullmatch(r"([0-9]+(?:[.,][0-9]+)?)([KMGT])iB", str(text)) for text in settings)
-    sizes = [float(m[1].replace(",", ".")) * 1024 ** " KMGT".index(m[2]) for m in found if m]
-    return int(min(sizes)) if sizes else None
+    return min(filter(None, (to_bytes(str(text)) for text in settings)), default=None)
 
 
 def columns_of(db: Database, query: str, values: Values, option: str) -> list[str]:

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from graphkin._base.wording import shown
 from graphkin._graph.forms import dates, lists, numbers
-from graphkin._graph.forms.form import Form, is_gap
+from graphkin._graph.forms.form import UNREAD, Form, is_gap
 
-__all__ = ["SCALARS", "Form", "Found", "find_form", "is_gap"]
+__all__ = ["SCALARS", "UNREAD", "Form", "Found", "find_form", "is_gap"]
 
 SCALARS = numbers.booleans, numbers.numbers, dates.dates, dates.durations
 ALL = *SCALARS, lists.points, lists.embeddings, lists.tags
@@ -31,14 +32,14 @@ class Found:
         values: The value of each text that the form reads. A gap has none.
         odd: The texts that are neither of the form nor gaps.
         nearly: With no form: one that reads most of the texts, but not the `odd` ones.
-        rival: Another form that reads as many, and a text that the two read differently.
+        unclear: With no form: why the texts are neither to be read nor to be taken for categories.
     """
 
     form: Form | None = None
     values: Mapping[str, Any] = field(default_factory=dict)
     odd: Sequence[str] = ()
     nearly: Form | None = None
-    rival: tuple[Form, str] | None = None
+    unclear: str = ""
 
 
 def find_form(distinct: Iterable[str], kinds: Sequence[Any] = ALL) -> Found:
@@ -52,13 +53,20 @@ def find_form(distinct: Iterable[str], kinds: Sequence[Any] = ALL) -> Found:
     sample = [text for text in spread if not is_gap(text)]
     for kind in kinds:
         forms = kind(sample)
-        if any(2 * sum(f.read(text) is not None for text in sample) > len(sample) for f in forms):
+        read = (sum(form.read(text) is not None for text in sample) for form in forms)
+        if sample and any(2 * times >= len(sample) for times in read):
             found = _best(forms, [text for text in texts if not is_gap(text.strip())])
             if kind is numbers.numbers and numbers.are_codes([t.strip() for t in found.values]):
                 return Found()
-            if len(found.values) >= PLAINLY * (len(found.values) + len(found.odd)):
-                return found
-            return Found(odd=found.odd, nearly=found.form)
+            if len(found.values) < PLAINLY * (len(found.values) + len(found.odd)):
+                return Found(odd=found.odd, nearly=found.form)
+            if found.form and dates.of_unknown_century(found.form, [*found.values.values()]):
+                latest = max(found.values, key=found.values.__getitem__)
+                return Found(unclear=f"the year of {shown(latest)} may be of either century")
+            return found
+    dated = [text for text in sample if dates.LOOKS_DATED.match(text)]
+    if 2 * len(dated) > len(sample):
+        return Found(unclear=f"{shown(dated[0])} is in no form of a date or time that is known")
     return Found()
 
 
@@ -71,11 +79,21 @@ def _best(forms: Sequence[Form], texts: Sequence[str]) -> Found:
             continue
         if len(other.odd) < len(best.odd):
             best = other
-        elif unlike := [text for text, v in other.values.items() if best.values.get(text) != v]:
-            best = Found(best.form, best.values, best.odd, rival=(form, unlike[0]))
-        elif best.form:  # no text shows the difference
+        elif unlike := _difference(best, other):
+            ways = " or with ".join(own.manner for own in (best.form, form) if own)
+            return Found(unclear=f"{shown(unlike)} can be read with {ways}")
+        elif best.form and form.kind == "numbers" and other.values == best.values:
             best = Found(Form(form.kind, best.form.read), best.values, best.odd)
     return best
+
+
+def _difference(one: Found, other: Found) -> str | None:
+    """A text that they read differently. Numbers count only by their order."""
+    unlike = [text for text, value in other.values.items() if one.values.get(text) != value]
+    if unlike and one.form and one.form.kind == "numbers":
+        orders = (sorted(own.values, key=own.values.__getitem__) for own in (one, other))
+        return None if next(orders) == next(orders) else unlike[0]
+    return unlike[0] if unlike else None
 
 
 def _read(form: Form, texts: Sequence[str], most_odd: int) -> Found | None:

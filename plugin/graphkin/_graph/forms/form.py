@@ -31,6 +31,13 @@ class Form:
         return f"{self.kind} with {self.manner}" if self.manner else self.kind
 
 
+def _nothing(text: str) -> None:
+    return None
+
+
+UNREAD = Form("left out", _nothing)
+
+
 def is_gap(text: str) -> bool:
     """Whether a text stands for no value, where the others are numbers, dates or lists."""
     return len(text) < 8 and text.lower() in _GAPS

@@ -1,6 +1,7 @@
 """Lists as JSON, Python, NumPy and databases print them, and points."""
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -12,13 +13,7 @@ from graphkin._graph.forms.form import Form
 
 _CALL = re.compile(r"(?:array|tensor)\((\[.*\])(?:,\s*\w+=[^=\[\]]*)*\)", re.DOTALL)
 _SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
-_QUOTED = r"""(?:"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+')"""
-_ITEM = re.compile(
-    rf"""\s*+(?:(?:np\.str_\(|u)?({_QUOTED})\)?|([^,"'\[\]{{}}:][^,"\[\]{{}}]*+))\s*+,?""",
-    re.DOTALL,
-)
 _FRACTION = re.compile(r"[0-9]\.|\.[0-9]")
-_FRACTIONAL = re.compile(r"(?:(?:nan|inf)\s++)*+-?[0-9]++\.(?![0-9]*+\.).*", re.DOTALL)
 _NUMBER = r"[-+]?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?"
 _WELL_KNOWN = re.compile(r"(?:srid=\d+;)?point ?z? ?(\([^(){}]*\))")
 _AXIS = re.compile(rf"""\b(x|y|z|longitude|latitude|height)["']? ?: ?({_NUMBER})""")
@@ -95,19 +90,21 @@ def _point(text: str) -> Floats | None:
 
 
 def _tags(text: str) -> list[str] | None:
-    """An escape within a tag stays as it is: tags are only compared."""
     if (inside := _inside(text)) is None or is_abridged(text):
         return None
-    if _numbers(text) is not None:
-        numbers = _SCALAR.sub(r"\1", inside)
-        return None if _FRACTION.search(numbers) else numbers.replace(",", " ").split()
-    found, at = [], 0
-    while item := _ITEM.match(inside, at):
-        if item[2] and _FRACTIONAL.fullmatch(item[2]):  # an embedding with a gap in it
-            return None
-        found.append(item[1][1:-1] if item[1] else item[2].strip())
-        at = item.end()
-    return found if at == len(inside) else None
+    inside = _SCALAR.sub(r"\1", inside)
+    # NumPy puts only blanks between numbers or quoted items, and a bare item may hold one.
+    spaced = inside[:1] in "'\"" and text[0] != "{"
+    items = shlex.shlex(inside, posix=True)
+    items.whitespace = ", \n" if spaced or _numbers(text) is not None else ","
+    items.whitespace_split, items.commenters = True, ""
+    items.quotes = items.escapedquotes = "'\"" if spaced or text[0] != "[" else '"'
+    try:
+        found = [item if spaced else item.strip() for item in items]
+    except ValueError:
+        return None
+    # Such are embeddings with a gap, maps and lists of lists.
+    return None if not spaced and re.search(r"""[0-9]\.[0-9]|["']:|[\[{]""", inside) else found
 
 
 READERS = {

@@ -8,7 +8,7 @@ from graphkin._graph.forms import dates, lists, numbers
 from graphkin._graph.forms.form import Form
 
 _READERS: dict[str, Any] = {**numbers.READERS, **dates.READERS, **lists.READERS}
-_SETTINGS = {"numbers": [str, str], "dates": [bool], "points": [int], "embeddings": [int]}
+_SETTINGS = {"numbers": [str, str], "dates": [str], "points": [int], "embeddings": [int]}
 
 
 def as_plain(form: Form) -> list[Any]:
@@ -19,7 +19,10 @@ def as_plain(form: Form) -> list[Any]:
 def from_plain(plain: Sequence[Any]) -> Form:
     """Raises `KeyError` or `ValueError` for what `as_plain` cannot have given."""
     kind, *settings = plain
-    if list(map(type, settings)) != _SETTINGS.get(kind, []):
+    types = list(map(type, settings))
+    if types != _SETTINGS.get(kind, []) and (kind, types) != ("dates", [bool]):
+        raise ValueError(kind)
+    if (kind, types) == ("dates", [str]) and not dates.is_known(settings[0]):
         raise ValueError(kind)
     if kind == "numbers" and settings[0] not in (".", ","):
         raise ValueError(kind)

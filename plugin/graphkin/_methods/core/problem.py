@@ -129,14 +129,21 @@ class Problem:
         first, last = (0, 0) if np.isnan(own).all() else np.nanquantile(own, (0.02, 0.98))
         return (last - times) / (last - first) if last > first else None
 
-    def followed(self, chosen: Mask | slice = slice(None), among: Mask | bool = True) -> bool:
-        """Whether the `chosen` seeds were found by following links, and not drawn `among` nodes."""
+    def followed(
+        self, chosen: Mask | slice = slice(None), among: Mask | bool = True, deviations: float = 0
+    ) -> bool:
+        """Whether the `chosen` seeds were found by following links, and not drawn `among` nodes.
+
+        That must also show by so many standard `deviations`.
+        """
         degrees = self.graph.links.neighbours
         counts = degrees[self.seeds.nodes]
         miss = max(1 - counts.sum() / max(degrees.sum(where=among), 1), 0)
         # One link proves nothing, so a seed with none is added to both counts.
         alone, by_chance = (self.seed_links[chosen] == 0).sum(), (miss ** counts[chosen]).sum()
-        return bool(1 - (alone + 1) / (by_chance + 1) > FOLLOWED)
+        return bool(
+            by_chance - alone > max(FOLLOWED * (by_chance + 1), deviations * by_chance**0.5)
+        )
 
     def others(self, known: Mask) -> Integers:
         """A sample of the `known` targets that have no seed."""

@@ -4,7 +4,7 @@ The leading expert leaves a residual on each held-out seed. If those go with som
 next step would read, or the seeds are too few to tell, there is headroom (Rao's score test).
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,12 @@ from graphkin._methods.stacking.stacker import HELPING, LEADING, Stacker
 CALIBRATED = 0.75
 """Where a generative model is true, its log odds get a weight of about 1. Short loops and smaller
 communities inside the classes make it too sure, and its weight then falls below this."""
+
+
+def has_found_classes(problem: Problem, found: Iterable[ExpertLogits]) -> bool:
+    """Whether one of these experts predicts the held-out seeds beyond all doubt."""
+    classes = problem.seeds.classes[scored := problem.validation.scored]
+    return any(predicts(one.held_out[scored], classes) >= SIGNIFICANT**2 for one in found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +60,8 @@ class Headroom:
         cls, problem: Problem, found: Mapping[str, ExpertLogits], generative: list[str]
     ) -> "Headroom":
         """With the best of the `generative` experts in the lead."""
-        seeds = problem.seeds[scored := problem.validation.scored]
-        clarity = (predicts(found[name].held_out[scored], seeds.classes) for name in generative)
-        if max(clarity, default=0) < SIGNIFICANT**2:
+        seeds = problem.seeds[problem.validation.scored]
+        if not has_found_classes(problem, (found[name] for name in generative)):
             return cls.at_first(problem)
         stacker = Stacker.on(problem, {name: one.held_out for name, one in found.items()})
         alone = stacker.average([{name: LEADING} for name in generative]).best

@@ -25,7 +25,7 @@ from graphkin._methods.experts import (
     walks,
 )
 from graphkin._methods.experts.expert import Expert, Question
-from graphkin._methods.experts.headroom import Headroom
+from graphkin._methods.experts.headroom import Headroom, has_found_classes
 from graphkin._methods.features.blocks import Block, make_blocks
 from graphkin._methods.features.describe import describe
 from graphkin._methods.features.scales import unranked
@@ -87,7 +87,7 @@ class Answers:
 
     @property
     def of_links(self) -> set[str]:
-        return {name for name in self.logits if EXPERTS[name].kind == "links"}
+        return set(_of_kind(self.logits, "links"))
 
     @property
     def prior(self) -> Prior:
@@ -101,52 +101,55 @@ def consult(problem: Problem) -> Answers:
     """
     graph, effort, lists = problem.graph, problem.effort, problem.seeds.lists is not None
     sparing = not (effort.cheap or problem.members or lists)
-    large = sparing and bool(graph.relations and not effort.sums and problem.rows)
-    # With features all experts are due, and the merged links need not go first.
-    put_off = bool(graph.features) and effort.cheap and not problem.members
-    if graph.features and large:
-        put_off = not Headroom.at_first(problem).for_communities
-    first = {} if put_off else _ask(Question(problem), ["links"])
+    large = sparing and bool(graph.features and graph.relations and not effort.sums)
+    silent = large and not Headroom.at_first(problem).for_communities
+    # On a small graph with features, the merged links are asked beside the other experts.
+    beside = bool(graph.features) and effort.cheap and not problem.members
+    first = {} if silent or beside else _ask(Question(problem), ["links"])
     signs = screening.screen(problem, own := _calibrated(first))
-    wanted = not (own and sparing) or signs.promising
-    blocks = _blocks(problem) if wanted or _room_for_features(problem, own) else []
+    wanted = bool(graph.features) and (
+        not (own and sparing) or signs.promising or Headroom.after_links(problem, own).for_features
+    )
+    blocks = _blocks(problem) if wanted else []
     kinds: list[Kind] = ["lists"] if lists else []
-    if (blocks or signs.promising or not (own or put_off)) and _several_classes(problem):
+    several = np.count_nonzero(problem.seeds.sizes) > 1
+    if several and (blocks or signs.promising or not (own or beside)):
         kinds += ["supervised"] if problem.members else ["supervised", "generative"]
-    if not (kinds or put_off):
+    if not (kinds or silent or beside):
         return Answers(first, problem.reached)
 
     types = {x: sample_links(graph.relations[x]) for x in sorted(signs.types[: effort.types])}
-
-    def ask(
-        effort: Effort, kinds: list[Kind], done: Collection[str] = ()
-    ) -> dict[str, ExpertLogits]:
-        asked = replace(problem, effort=effort)
-        parts = side_by_side(lambda block: list(describe(block, asked)), blocks)
-        return _ask(Question(asked, types, [part for own in parts for part in own]), kinds, done)
-
-    found = {}
-    if kinds and not (problem.members or lists) and Headroom.at_first(problem).testable:
-        found = ask(effort.nearby(), kinds)
-    generative = [name for name in found if EXPERTS[name].kind == "generative"]
-    if not found or Headroom.after(problem, found, generative).for_far_views:
-        found = {name: one for name, one in found.items() if EXPERTS[name].once}
-        found |= ask(effort, [*kinds, "links"] if put_off else kinds, found)
-        if put_off:
-            first = {x: found.pop(x) for x in [*found] if EXPERTS[x].kind == "links"}
-            signs = screening.screen(problem, own := _calibrated(first))
+    found = _in_steps(Question(problem, types), blocks, kinds, ["links"] if beside else [])
+    if silent and not has_found_classes(problem, (found[x] for x in _of_kind(found, "generative"))):
+        found |= _ask(Question(problem), ["links"])
+    if late := {name: found.pop(name) for name in _of_kind(found, "links")}:
+        signs = screening.screen(problem, own := _calibrated(first := late))
     allied = bool(own and screening.allied(problem, own, types, blocks))
     return Answers(found | first, _known(problem, blocks, roles=signs.roles), allied)
 
 
-def _room_for_features(problem: Problem, calibrated: ExpertLogits | None) -> bool:
-    if not problem.graph.features or calibrated is None:
-        return False
-    return Headroom.after_links(problem, calibrated).for_features
+def _in_steps(
+    question: Question, blocks: list[Block], kinds: list[Kind], later: list[Kind]
+) -> dict[str, ExpertLogits]:
+    """The `kinds` with the nearby views; then, if there is headroom, with all and the `later`."""
+    problem, found = question.problem, dict[str, ExpertLogits]()
+
+    def ask(effort: Effort, kinds: list[Kind]) -> dict[str, ExpertLogits]:
+        asked = replace(problem, effort=effort)
+        parts = side_by_side(lambda block: list(describe(block, asked)), blocks)
+        features = [part for own in parts for part in own]
+        return found | _ask(Question(asked, question.types, features), kinds, found)
+
+    if "generative" in kinds and "lists" not in kinds and Headroom.at_first(problem).testable:
+        found = ask(problem.effort.nearby(), kinds)
+        if not Headroom.after(problem, found, _of_kind(found, "generative")).for_far_views:
+            return found
+        found = {name: one for name, one in found.items() if EXPERTS[name].once}
+    return ask(problem.effort, kinds + later)
 
 
-def _several_classes(problem: Problem) -> bool:
-    return bool(np.count_nonzero(problem.seeds.sizes) > 1)
+def _of_kind(names: Collection[str], kind: Kind) -> list[str]:
+    return [name for name in names if EXPERTS[name].kind == kind]
 
 
 def _ask(

@@ -40,7 +40,9 @@ class Standard(Scaler):
 
     @classmethod
     def fit(cls, table: Floats, rows: Integers) -> "Standard":
-        fitted = np.empty((2, table.shape[1]))
+        fitted = np.zeros((2, table.shape[1]))
+        if not len(rows):
+            return cls(fitted.T)
 
         def measure(columns: slice) -> None:
             sample = np.ma.masked_invalid(table[rows, columns], copy=False)

@@ -6,6 +6,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Mask
 from graphkin._methods.core.effort import SAMPLE
+from graphkin._methods.core.odds import softmax
 from graphkin._methods.core.sampling import subsample
 from graphkin._methods.prediction import Inference
 
@@ -17,8 +18,7 @@ class OneClass:
     """A softmax over the classes."""
 
     def probabilities(self, logits: Floats) -> Floats:
-        odds = np.exp(logits - logits.max(axis=1, keepdims=True))
-        return odds / odds.sum(axis=1, keepdims=True)
+        return softmax(logits)
 
     def cross_entropy(self, wanted: Floats, found: Floats) -> Floats:
         """For each row."""

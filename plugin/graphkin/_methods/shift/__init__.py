@@ -10,5 +10,6 @@ the other nodes.
 - `training`: which seeds the experts then learn from, and how much each counts when held out.
 - `forward`: the test on later seeds, where the other nodes are later still. `trends` tells of
   classes that come and go.
+- `nesting`: a class whose seeds are a mix of other classes'.
 - `coverage`: the nodes of which the seeds say little or nothing.
 """

@@ -32,7 +32,7 @@ _THINNED = (
     "their classes, so the confidence there was lowered. `graphkin suggest` lists nodes to check."
 )
 _UNSEEDED = (
-    "{:,} nodes ({:.0%}) form a community that has next to no seeds. They may be of none of the "
+    "{:,} nodes ({:.0%}) form a cluster that has next to no seeds. They may be of none of the "
     "seeds' classes, and were left unassigned. Add seeds among them, or give --rest a class for "
     "the nodes that belong to no other."
 )
@@ -132,7 +132,7 @@ def _unseeded(beliefs: Beliefs, found: Mask) -> Mask:
     due, held = (rates[classes] @ found).mean(), found[seeds.nodes, problem.validation.folds].sum()
     apart = found.all(axis=1) & (due > odds.DECISIVE) & (held < THIN * due)
     # Seeds that were found by following links leave out much that is of their classes.
-    return apart & (not problem.followed(among=~apart))
+    return apart & (not problem.followed(among=~apart, deviations=SIGNIFICANT / 2))
 
 
 def _community(graph: Operator, inside: Mask) -> Mask:

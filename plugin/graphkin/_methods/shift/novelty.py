@@ -12,7 +12,7 @@ from functools import cache, reduce
 import numpy as np
 from scipy.special import expit, logit, ndtr
 
-from graphkin._base.arrays import Floats, Integers
+from graphkin._base.arrays import Floats
 from graphkin._graph.features import presence
 from graphkin._graph.graph import Graph
 from graphkin._methods.core import odds
@@ -21,6 +21,7 @@ from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.channels import inverse, merged
 from graphkin._methods.core.effort import SAMPLE
 from graphkin._methods.core.problem import Problem
+from graphkin._methods.core.sampling import subsample
 from graphkin._methods.features.scalers import Standard, TfIdf
 from graphkin._methods.shift.comparison import THIN, Comparison
 
@@ -62,7 +63,7 @@ def novelty(beliefs: Beliefs) -> Novelty | None:
     def standard(scores: Floats) -> Floats:
         return (scores - scores[others].mean(axis=0)) * inverse(scores[others].std(axis=0))
 
-    views = map(standard, _scores(graph, masses.astype(np.float32), rows))
+    views = map(standard, _scores(graph, masses.astype(np.float32)))
     scores = standard(reduce(np.add, views))
     # Such a node is seldom clearly of one of the seeds' classes.
     sure = probabilities.max(axis=1, keepdims=True).astype(np.float64)
@@ -97,7 +98,7 @@ def _evenly_spread(problem: Problem) -> bool:
     return bool(ends + math.sqrt(2 * ends + 1) < (1 + THIN) * by_chance > FEWEST**2)
 
 
-def _scores(graph: Graph, masses: Floats, rows: Integers) -> Iterator[Floats]:
+def _scores(graph: Graph, masses: Floats) -> Iterator[Floats]:
     """By the links and by each feature, a node's likeness to all nodes, times their `masses`."""
     links, whole = graph.links, merged(graph.links)
 
@@ -113,7 +114,8 @@ def _scores(graph: Graph, masses: Floats, rows: Integers) -> Iterator[Floats]:
     )
     for _, feature in sorted(graph.features.items()):
         if isinstance(feature, np.ndarray):
-            table = Standard.fit(feature, rows[presence(feature[rows])][:SAMPLE]).transform(feature)
+            rows = subsample(SAMPLE, np.flatnonzero(presence(feature)), graph.node_hashes)
+            table = Standard.fit(feature, rows).transform(feature)
         else:
             table = TfIdf.fit(feature).transform(feature)
         yield smoothed(table @ (table.T @ masses))

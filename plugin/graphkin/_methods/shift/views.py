@@ -114,6 +114,8 @@ class Views:
 
     def _without_giveaways(self, name: str, feature: Feature, samples: Samples) -> Feature | None:
         present = presence(feature)
+        if not present.any() and name in self.graph.readings and self.graph.readings[name].doubts:
+            return None  # which say why
         if not present.any() or _identifies(feature, present):
             self.warnings.append((_UNIQUE if present.any() else _EMPTY).format(name))
             return None

@@ -62,7 +62,7 @@ def _growth(at_seeds: Floats, classes: Integers, elsewhere: Floats) -> Floats:
         np.bincount(classes, (own - means[classes]) ** 2, len(usual)) + 1 / FEWEST
     ) / counts**2
     leads, rises = (means - usual).clip(0), (elsewhere.mean(axis=0) - usual).clip(0)
-    return np.asarray(rises * leads * (1 - usual) / (leads**2 + doubts))
+    return np.asarray(rises * (leads - np.sqrt(doubts)).clip(0) * (1 - usual) / (leads**2 + doubts))
 
 
 def shifted(probabilities: Floats, shifts: Floats) -> Floats:

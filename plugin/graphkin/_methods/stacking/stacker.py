@@ -7,6 +7,7 @@ Laplace's approximation gives the evidence by which fits with different priors a
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import logit
@@ -31,8 +32,8 @@ RANKS, RANK = "ranks", (1.25, 0.3)
 experts' own mistakes fall on their second and third choices, but a wrong seed may name their last.
 """
 
-CLOSE, MOST_STEPS = 1e-3, 400
-"""A fit ends when a step promises less than the first, in the logarithm of the likelihood."""
+CLOSE, MOST_STEPS, FURTHEST = 0.01, 400, 20
+"""In deviations, a fit ends within the first of the mode, and tries nothing beyond the last."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -228,27 +229,21 @@ def fit_map(
 ) -> tuple[Floats, float, Floats]:
     """The mode under a standard normal prior, its log-density, and the seeds' scores there.
 
-    `likelihood` gives its logarithm, its gradient, and the scores: each seed's part of that. This
-    is BFGS, started from their outer product. To import SciPy's optimisers takes longer than all
-    the fits of a plain run.
+    `likelihood` gives its logarithm, its gradient, and the scores: each seed's part of that. Their
+    outer product stands for the curvature, so that the first step is already about Newton's.
     """
-    value, gradient, scores = likelihood(x)
-    value, gradient = value - float(x @ x) / 2, gradient - x
-    inverse = np.linalg.inv(np.eye(len(x)) + scores @ scores.T)
-    for _ in range(MOST_STEPS):
-        step = inverse @ gradient
-        step /= max(np.abs(step).max(), 1)
-        while (promise := step @ gradient) > CLOSE:
-            found, slope, there = likelihood(x + step)
-            found -= float((x + step) @ (x + step)) / 2
-            if found > value:
-                break
-            step /= 2
-        if promise <= CLOSE:
-            break
-        x, value, scores = x + step, found, there
-        change, gradient = gradient - slope + x, slope - x
-        if (bend := change @ step) > 0:
-            turn = np.eye(len(x)) - np.outer(step, change) / bend
-            inverse = turn @ inverse @ turn.T + np.outer(step, step) / bend
-    return x, value, scores
+    from scipy.optimize import minimize
+
+    last: list[Any] = [x, *likelihood(x)]
+    values, vectors = np.linalg.eigh(np.eye(len(x)) + last[-1] @ last[-1].T)
+    axes = vectors / np.sqrt(np.maximum(values, 1))
+
+    def loss(white: Floats) -> tuple[float, Floats]:
+        if not np.array_equal(at := x + axes @ white, last[0]):
+            last[:] = at, *likelihood(at.clip(-FURTHEST, FURTHEST))
+        return float(at @ at / 2 - last[1]), (at - last[2]) @ axes
+
+    options = {"gtol": CLOSE, "ftol": 0, "maxiter": MOST_STEPS}
+    found = minimize(loss, 0 * x, jac=True, method="L-BFGS-B", options=options)
+    value = -loss(found.x)[0]
+    return np.asarray(last[0]), value, np.asarray(last[-1])

@@ -125,6 +125,7 @@ def _files(folder: Path) -> list[Path]:
 
 def _downloaded(name: str) -> Path:
     """A model that is at hand is never asked for again, so it does not change overnight."""
+    os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
     from huggingface_hub import errors, snapshot_download
     from huggingface_hub.utils.tqdm import disable_progress_bars
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.progress import Progress
-from graphkin._base.spelling import identity, spelled
+from graphkin._base.spelling import folded, spelled
 from graphkin._base.wording import count, shown, some
 from graphkin._db.session.database import log
 from graphkin._job import sources
@@ -130,7 +130,7 @@ def _doubts(
             f"{some(checks.strangers)}. If one is another spelling, give --merge FROM=TO."
         )
     if checked.all():
-        if classes.rest is not None and identity(classes.values[classes.rest]) in classes.unknown:
+        if classes.rest is not None and folded(classes.values[classes.rest]) in classes.unknown:
             yield (
                 f"Every node has a class in {name}, and {shown(classes.values[classes.rest])} "
                 "counts as a check there, though not as a seed. Remove it where no one has looked."

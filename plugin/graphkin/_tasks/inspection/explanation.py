@@ -1,4 +1,4 @@
-"""Why a node is in its community."""
+"""Why a node is in its class."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -9,7 +9,7 @@ import numpy as np
 from graphkin._base import limits
 from graphkin._base.arrays import Integers, Mask
 from graphkin._base.source import Coded
-from graphkin._base.spelling import identity
+from graphkin._base.spelling import folded, identity
 from graphkin._base.wording import shown, some
 from graphkin._db.read.nodes import read_property
 from graphkin._db.session.database import Database
@@ -60,17 +60,17 @@ def _numbered(
 ) -> tuple[Integers, list[Any]]:
     """Each value's class or -1, and the strangers."""
     classes = network.classes
-    numbers = {identity(value): k for k, value in enumerate(classes.values)}
     found, strangers = np.full(len(rows), -1), dict[Hashable, Any]()
-    keys = identities(rows, values, name, network.nodes.name)
-    for place, (value, stored) in enumerate(zip(values, keys, strict=True)):
-        key = classes.meaning.get(stored, stored)
-        if key not in numbers:
-            if key is None or key in classes.unknown:
-                continue
-            numbers[key] = len(numbers) if classes.rest is None else classes.rest
-            strangers[key] = value
-        found[place] = numbers[key]
+    numbers = dict[Hashable, int]()
+    identities(rows, values, name, network.nodes.name)  # which refuses what is no class
+    for place, value in enumerate(values):
+        if (number := classes.place(value)) is not None:
+            found[place] = number
+            continue
+        key = classes.meaning.get(identity(value), folded(value))
+        if key is not None and not {key, folded(value)} & classes.unknown:
+            new = len(classes.values) + len(numbers) if classes.rest is None else classes.rest
+            found[place], strangers[key] = numbers.setdefault(key, new), value
     return found, list(strangers.values())
 
 

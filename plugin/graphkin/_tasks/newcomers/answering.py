@@ -11,7 +11,7 @@ from graphkin._base.around import Surroundings
 from graphkin._base.arrays import Floats, Integers, Mask
 from graphkin._base.lists import Lists
 from graphkin._base.seed_table import SeedTable
-from graphkin._base.spelling import identity, readings, spelled
+from graphkin._base.spelling import folded, identity, readings, spelled
 from graphkin._base.wording import count, shown, some
 from graphkin._db.cypher.patterns import Ids
 from graphkin._db.read.around import AroundReader, Found
@@ -108,12 +108,14 @@ class Answerer:
             len(found), sources, seeding, lambda row: found[row].name, few=True
         )
         places = {identity(value): place for place, value in enumerate(self._stored.classes)}
+        alike = {folded(value): place for place, value in enumerate(self._stored.classes)}
         # `merge` spells a class like the other seeds, of which there may be none among these.
         merged = set(classes.meaning.values())
         numbers = []
         for value in classes.values:
             spellings = [value, *(readings(spelled(value)) if identity(value) in merged else ())]
-            numbers.append(next((places[k] for k in map(identity, spellings) if k in places), -1))
+            exact = (places[k] for k in map(identity, spellings) if k in places)
+            numbers.append(next(exact, alike.get(folded(value), -1)))
             self._classes += [value] * (numbers[-1] < 0 and value not in self._classes)
         seed_table = replace(
             classes.seed_table, classes=np.array(numbers, np.int64)[classes.seed_table.classes]

@@ -7,7 +7,7 @@ from typing import Any
 
 from graphkin._base import limits
 from graphkin._base.choices import PLACEHOLDERS
-from graphkin._base.spelling import identity, spelled
+from graphkin._base.spelling import folded, identity, spelled
 from graphkin._db.cypher import survey as cypher
 from graphkin._db.read.modelling import Label, Way, properties_of
 from graphkin._db.session.database import Database, Values
@@ -18,6 +18,9 @@ from graphkin._tasks.starter import names
 
 PROSE = 3
 """Strings of so many words on average are free text, if they also differ."""
+
+KNOWN = 0.02
+"""The promise of a class that every node has, as one from a model is."""
 
 LISTED = 0.5
 """How usual a list of classes is: tags are as often evidence. Its first item is what is tried."""
@@ -47,9 +50,12 @@ class Candidate:
 
     @property
     def promise(self) -> float:
-        """Before the links are asked: there should be few classes, and nodes that have none."""
+        """Before the links are asked. Above all, most nodes should lack the class: there is nothing
+        to infer of what every node has. Few classes count a little."""
         gaps = 1 - self.seeds / self.label.sampled
-        return self.usual * min(1, 0.3 + 2 * gaps) * 2 / math.log2(max(self.classes, 2) + 2)
+        # That a flag is absent may well mean no.
+        gaps = gaps / 2 if self.classes == 1 else gaps
+        return self.usual * (KNOWN + gaps**2) * (2 / math.log2(max(self.classes, 2) + 2)) ** 0.5
 
 
 def find_candidates(db: Database, label: Label) -> list[Candidate]:
@@ -80,6 +86,13 @@ def _of_property(label: Label, name: str) -> Candidate | None:
     unknown = {text for text in texts if is_placeholder(text, texts - usual)}
     known = {value: times for value, times in tally if spelled(value) not in usual | unknown}
     form = find_form(value for value in known if type(value) is str).form
+    if form and form.kind == "tags":
+        items = {item for text in known for item in form.read(str(text).strip()) or ()}
+        lists = [text for text in known if form.read(str(text).strip())]
+        about = sum(map(known.__getitem__, lists)), len(items), LISTED, cypher.OF_PROPERTY
+        return Candidate(
+            label, {"seed": name, "multi": True}, *about, {"name": name, "known": lists}
+        )
     if not known or (form and form.kind not in ("numbers", "booleans")):
         return None
     numeric = all(type(value) in (int, float) for value in known) or bool(form)
@@ -96,8 +109,8 @@ def _of_property(label: Label, name: str) -> Candidate | None:
         likely, options["rest"] = (1, _NO[only]) if only in _NO else (0.5, _OTHER)
     listed = {"unknown": sorted(unknown | usual)} if unknown else {}
     given = {"name": name, "known": list(known)}
-    seeds = sum(known.values())
-    return Candidate(label, options | listed, seeds, len(known), likely, cypher.OF_PROPERTY, given)
+    seeds, classes = sum(known.values()), len(set(map(folded, known)))
+    return Candidate(label, options | listed, seeds, classes, likely, cypher.OF_PROPERTY, given)
 
 
 def _of_list(label: Label, name: str) -> Candidate | None:
@@ -153,7 +166,8 @@ def _of_labels(label: Label) -> Iterator[Candidate]:
         return sum(times for own, times in label.sets if all(own & group for group in groups))
 
     sizes = {name: having({name}) for name in set().union(*(own for own, _ in label.sets))}
-    others = sorted((n for n in sizes if sizes[n] < label.sampled), key=lambda n: (-sizes[n], n))
+    others = [own for own in sizes if sizes[own] < label.sampled and not names.is_blank(own)]
+    others.sort(key=lambda own: (-sizes[own], own))
     groups: list[set[str]] = []
     for first in others[:10]:
         if any(first in group for group in groups):

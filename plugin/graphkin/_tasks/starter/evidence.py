@@ -16,6 +16,7 @@ from graphkin._db.read.rows import RowIndex, handles
 from graphkin._db.session.database import Database
 from graphkin._graph.features import FeatureError
 from graphkin._graph.properties import read_values
+from graphkin._job.sources import PREDICTED_TYPE
 from graphkin._tasks.starter import names
 from graphkin._tasks.starter.candidates import PROSE
 from graphkin._tasks.starter.trial import Trial
@@ -23,6 +24,8 @@ from graphkin.errors import DataError, InputError
 
 MOST_LINKING = 5
 """The labels of linking nodes that are proposed."""
+
+_NAMING = "it looks like a name or an id; if it holds words, give it as a text_feature"
 
 
 @dataclass
@@ -34,6 +37,7 @@ class Evidence:
         keys: The unique properties, the likeliest first.
         times: Those that seem to say when a node came to be, the likeliest first.
         mirrors: The types and the properties that are left out, as they give the seeds away.
+        unused: The others that are left out, each with the reason.
     """
 
     type: list[str]
@@ -47,6 +51,18 @@ class Evidence:
     category_feature: list[str] = field(default_factory=list)
     relationship_feature: list[str] = field(default_factory=list)
     through_feature: list[str] = field(default_factory=list)
+    unused: dict[str, str] = field(default_factory=dict)
+
+    def without_what(self, fault: str) -> bool:
+        """Leave out a property that a run's `fault` names, if there is one."""
+        lists = self.keys[:1], self.times[:1], self.feature, self.text_feature
+        for own in (*lists, self.category_feature, self.relationship_feature):
+            for name in (name for name in own if repr(name) in fault):
+                for listed in (x for x in vars(self).values() if isinstance(x, list) and name in x):
+                    listed.remove(name)
+                self.unused[name] = fault
+                return True
+        return False
 
 
 def find_evidence(db: Database, ids: Ids, trial: Trial) -> Evidence:
@@ -70,7 +86,15 @@ def _links(trial: Trial) -> Evidence:
             through += [str(way.label)] * (way.label not in (own, *through))
     read = {way.type for way in trial.label.ways if way.label in (own, *through)}
     mirrors = [way.type for way in trial.mirroring if way.type not in types]
-    return Evidence(types, read <= set(types), through, list(dict.fromkeys(mirrors)))
+    given = trial.candidate and trial.candidate.options.get("seed_relationship")
+    unused = {
+        way.type: "its other ends are of one label too many"
+        if way in trial.links
+        else "it links no two of the nodes"
+        for way in trial.label.ways
+        if way.type not in (*types, *mirrors, given) and not way.type.startswith(PREDICTED_TYPE)
+    }
+    return Evidence(types, read <= set(types), through, [*dict.fromkeys(mirrors)], unused=unused)
 
 
 def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> None:
@@ -80,6 +104,7 @@ def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> No
     wide = _widths(db, label.name, others.values())
     order = index.rows(trial.drawn.nodes).tolist()
     ranks: dict[str, int] = {}
+    found.unused |= dict.fromkeys(others.keys() - wide.keys(), "it has too many numbers")
     for name, (rows, values) in features.read_features(db, index, wide, others):
         own, by_row = others[name], dict(zip(rows.tolist(), values, strict=True))
         column = list(map(by_row.get, order))
@@ -100,14 +125,22 @@ def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> No
             found.keys.append(own.name)
         elif trial.mirrors(list(map(_hashable, column))):
             found.mirrors.append(own.name)
-        elif useless or names.is_id(name) or names.is_name(name):
-            continue
+        elif useless:
+            found.unused[name] = "it is the same on all" if kind else "its values cannot be read"
+        elif names.is_id(name) or names.is_name(name):
+            found.unused[name] = _NAMING
         elif prose:
             found.text_feature.append(own.name)
-        elif names.is_code(own.name) and kind in ("numbers", "categories"):
-            found.category_feature += [own.name] * (own.values <= own.filled / 2)
-        elif not worded:
-            found.feature.append(own.name)
+        elif (
+            names.is_code(name)
+            and kind in ("numbers", "categories")
+            and 2 * own.values <= own.filled
+        ):
+            found.category_feature.append(name)
+        elif worded or (names.is_code(name) and kind in ("numbers", "categories")):
+            found.unused[name] = _NAMING
+        else:
+            found.feature.append(name)
     found.times = sorted(ranks, key=ranks.__getitem__)
     found.keys.sort(key=lambda name: (name.lower() not in ("id", "key"), not names.is_id(name)))
 
@@ -115,6 +148,8 @@ def _add_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> No
 def _add_link_properties(db: Database, ids: Ids, trial: Trial, found: Evidence) -> None:
     every = modelling.relationship_properties(db, trial.label.name, found.type)
     single = [p for p in every if _describes(p) and _is_one_value(p)]
+    reason = "on the relationships, it is a name, a list or the same on all"
+    found.unused |= {own.name: reason for own in every if own not in single}
     index = RowIndex(ids, handles(ids, trial.drawn.nodes))
     order = index.rows(trial.drawn.nodes).tolist()
     for own in single:

@@ -5,6 +5,7 @@ import re
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _IDS = {"id", "uuid", "guid", "key", "uid"}
 _PERSONAL = {"first", "last", "middle", "sur", "given", "family", "full", "nick", "user", "display"}
+_BLANKS = {"entity", "node", "thing", "unknown", "untyped", "unlabeled", "unlabelled", "none"}
 _CODES = {"zip", "zipcode", "postcode", "code"}
 _BEGINNINGS = (
     *("created", "creation", "published", "publication", "registered", "registration", "joined"),
@@ -26,6 +27,11 @@ def is_name(name: str) -> bool:
     """Such as `name` or `lastName`. A `partyName` may well be a class."""
     start, found, end = "".join(_words(name)).rpartition("name")
     return bool(found) and not end and start in {"", *_PERSONAL}
+
+
+def is_blank(label: str) -> bool:
+    """Such as `entity`, which an extraction gives to what it could not type."""
+    return "".join(_words(label)) in _BLANKS
 
 
 def is_code(name: str) -> bool:

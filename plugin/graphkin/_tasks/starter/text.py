@@ -72,6 +72,12 @@ def job_text(labels: Sequence[Label], ranked: Sequence[Candidate], found: Eviden
             _off([", ".join(map(_toml, found.mirrors))] if found.mirrors else []),
         ),
         (
+            "Also left out:",
+            _off(
+                [f"{_toml(name)}: {_toml(why)[1:-1]}" for name, why in sorted(found.unused.items())]
+            ),
+        ),
+        (
             "The property to write.",
             [_line("write", "graphkin_community" if taken else "community")],
         ),

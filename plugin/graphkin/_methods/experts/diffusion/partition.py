@@ -33,7 +33,7 @@ BELIEF_WEIGHTS, SCORE_WEIGHT = (0.15, 1.5), 0.3
 
 _UNLIKE = (
     "The seeds say that like links to unlike: linked nodes tend to be in different classes. "
-    "The classes were inferred on that footing, so they are not densely linked communities."
+    "The classes were inferred on that footing, so they are not densely linked within."
 )
 _FAR = (
     "{:,} nodes are too many links from every seed to be classified, and have a guess with low "

@@ -26,7 +26,7 @@ INTERCEPT = 0.1
 """The variance of a class's share around an even one."""
 
 JITTER = 1e-3
-"""This share of the mean variance is added to `σ²`, so that rounding leaves a covariance positive."""
+"""This share of the mean variance is added to `σ²`, so that a rounded covariance is positive."""
 
 
 def kernels_of(vectors: list[Vectors], chosen: Integers) -> Floats:
@@ -47,7 +47,7 @@ def unpacked(kernel: Floats) -> Floats:
     return lapack.stpttr(math.isqrt(2 * len(kernel)), kernel, "L")[0]
 
 
-def _packed(square: Floats) -> Floats:
+def _packed(square: Floats | Mask) -> Floats:
     return lapack.strttp(square, "L")[0]
 
 
