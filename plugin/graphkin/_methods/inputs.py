@@ -44,8 +44,8 @@ def check_order(**arguments: Any) -> None:
             if what == "seeds" and ((np.diff(rows) != 1) & (rows[1:] != 0)).any():
                 raise InputError(
                     "The index of seeds repeats row numbers. If its rows are votes for those "
-                    "nodes, give each voter a column of its own. If they stand in the matrix's order, "
-                    "give seeds.reset_index(drop=True)."
+                    "nodes, give each voter a column of its own. If they stand in the matrix's "
+                    "order, give seeds.reset_index(drop=True)."
                 )
     for (first, one), (second, other) in combinations(indexes.items(), 2):
         if not one.equals(other) and len(one) == len(other) and set(one) == set(other):

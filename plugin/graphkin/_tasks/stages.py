@@ -62,6 +62,8 @@ def load_mathematics(method: str) -> None:
     with _LOADING:
         import_module("graphkin._graph.tiles")
         find_method(method)
+        if method == "auto":
+            import_module("scipy.optimize")
 
 
 def check_stored(
