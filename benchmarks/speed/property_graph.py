@@ -14,6 +14,8 @@ from graphkin.generators import noisy_seeds
 if TYPE_CHECKING:
     from benchmarks.speed.store import Store
 
+Ends = tuple[np.ndarray, np.ndarray]
+
 CLASSES, WIDTH = 4, 32
 TYPES = {"KNOWS": (3, 0, 0.45), "PAYS": (3, 1, 0.45), "VIEWED": (4, 0, 0.0)}
 """Relationships a node; and how many classes further on, and for what share of them, they aim."""
@@ -32,28 +34,37 @@ class PropertyGraph:
     def name(self) -> str:
         return f"{self.nodes}-nodes-with-types-and-embeddings"
 
-    def tables(self) -> Tables:
-        n, rng = self.nodes, np.random.default_rng(0)
+    def draw(self, rng: np.random.Generator) -> tuple[dict[str, Ends], np.ndarray, np.ndarray]:
+        """Each type's sources and targets, the embeddings, and the classes."""
+        n = self.nodes
         truth, activity = rng.integers(CLASSES, size=n), rng.pareto(3, n) + 1
 
         def draw(among: np.ndarray, count: int) -> np.ndarray:
             return rng.choice(among, count, p=activity[among] / activity[among].sum())
 
-        links = []
+        ends = {}
         for kind, (each, shift, aimed) in TYPES.items():
             sources, targets = draw(np.arange(n), each * n), draw(np.arange(n), each * n)
             aim = np.where(rng.random(each * n) < aimed, (truth[sources] + shift) % CLASSES, -1)
             for own in range(CLASSES):
                 targets[aim == own] = draw(np.flatnonzero(truth == own), np.sum(aim == own))
-            links.append(pd.DataFrame({":START_ID": sources, ":END_ID": targets, ":TYPE": kind}))
+            ends[kind] = sources, targets
         means = SIGNAL * np.linalg.qr(rng.normal(size=(WIDTH, CLASSES)))[0].T
-        embeddings = (means[truth] + rng.normal(size=(n, WIDTH))).round(3).tolist()
+        return ends, (means[truth] + rng.normal(size=(n, WIDTH))).round(3), truth
+
+    def tables(self) -> Tables:
+        n, rng = self.nodes, np.random.default_rng(0)
+        ends, embeddings, truth = self.draw(rng)
+        links = [
+            pd.DataFrame({":START_ID": sources, ":END_ID": targets, ":TYPE": kind})
+            for kind, (sources, targets) in ends.items()
+        ]
         few, many = (noisy_seeds(truth, round(k * SEEDED * n), NOISE, rng=rng) for k in (1, 10))
         nodes = {
             ":LABEL": np.where(few >= 0, "Seed", ""),  # GDS trains on a label
             "seed:long": seed_column(few),
             "seed_many:long": seed_column(many),
-            "embedding:float[]": [";".join(map(str, row)) for row in embeddings],
+            "embedding:float[]": [";".join(map(str, row)) for row in embeddings.tolist()],
         }
         shuffled = pd.concat(links).sample(frac=1, random_state=0)
         return pd.DataFrame(nodes), shuffled, truth, np.maximum(few, many)

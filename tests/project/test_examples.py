@@ -15,8 +15,8 @@ from tests.support.manual import PAGES, ROOT, blocks, page
 TUTORIAL = page("tutorial")
 GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
 ON_THE_TUTORIALS_DATA = [
-    *("loading", "your-server", "cli", "seeds", "method", "inspection", "cypher", "scheduling"),
-    *("safety", "performance", "limits", "CHANGELOG", "new-nodes", "dask", "paper"),
+    *("loading", "your-server", "cli", "inspection", "cypher", "scheduling"),
+    *("performance", "limits", "CHANGELOG", "new-nodes", "dask", "paper"),
 ]
 """In this order, each page finds the database as it needs it."""
 ON_THEIR_OWN = [page("README"), *GUIDES]

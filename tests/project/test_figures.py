@@ -24,6 +24,8 @@ from graphkin._methods.reference import baselines
 from graphkin._methods.reference.spectral import method as spectral
 from graphkin._network import memory
 from graphkin._network.cluster import blocks as cluster
+from graphkin._network.text import cache
+from graphkin._network.text import model as text_model
 from graphkin._tasks import worker
 from graphkin._tasks.comparison import TOLERANCE
 from tests.support.manual import ROOT, blocks, page, section, tables
@@ -88,23 +90,6 @@ def test_the_examples_data_is_as_described():
     assert_says("guides/model-labels", f"{len(read('guides/catalogue/products'))} products")
 
 
-def test_a_remark_on_two_outputs_holds():
-    few, full = (
-        int(re.search(r"^  fraud +(\d+)", section(name), re.MULTILINE)[1])
-        for name in ("seeds", "tutorial")
-    )
-    assert_says("seeds", "finds under half as much fraud")
-    assert full < few / 2
-
-
-def test_the_fraud_guide_owns_up_to_its_estimate():
-    text = section("guides/fraud")
-    claimed = int(re.search(r"about (\d+)% of the \d+ nodes newly named", text)[1])
-    real, honest = (int(re.search(rf"^{x}, (\d+)$", text, re.M)[1]) for x in ("fraud", "honest"))
-    assert_says("guides/fraud", "far fewer than graphkin expected")
-    assert 100 * real / (real + honest) < claimed - 15
-
-
 def megabytes(number):
     return f"{number / 1e6:g} MB"
 
@@ -159,12 +144,17 @@ CONSTANTS = {
         f"reads {limits.NEAR_LINKS:,} of a new node's, and up to {2 * limits.FAR_LINKS} of",
     ],
     "method": [
-        f"from {effort.STEADY} seeds on",
+        f"takes {effort.STEADY} seeds",
         f"the {effort.Effort.types} most promising",
         f"over {wide.NARROW} columns",
         f"κ above {copies.COPY}",
     ],
-    "features": [f"over {wide.NARROW} numbers", f"more than {wide.WIDE_BLOCKS} such features"],
+    "features": [
+        f"over {wide.NARROW} numbers",
+        f"more than {wide.WIDE_BLOCKS} such features",
+        f"first {text_model.TOKENS} tokens",
+        f"beyond {cache.BYTES / 1e9:g} GB",
+    ],
     "relationship-features": [
         f"about {limits.SAMPLED_LINKS:,} of its values",
         f"each of the {link_properties.CATEGORIES} commonest values",

@@ -92,12 +92,7 @@ def load(name: str) -> TextModel:
         raise InputError(
             "--text-model needs libraries that are missing: install graphkin with its `text` extra."
         )
-    folder = Path(os.path.expanduser(name))
-    if not (files := _files(folder if os.path.isdir(folder) else _downloaded(name))):
-        raise InputError(
-            f"The text model {shown(name)} lacks {_GRAPHS[0]} or {_TOKENIZER}: choose one in the "
-            f"ONNX format, such as {ENGLISH}."
-        )
+    files = files_of(name)
     try:
         return _loaded(*((file, file.stat().st_size, file.stat().st_mtime_ns) for file in files))
     except Exception as error:  # ONNX Runtime's errors have no common base
@@ -106,6 +101,16 @@ def load(name: str) -> TextModel:
             f"The text model {shown(name)} is damaged, or does not embed text ({cause}): get it "
             f"again, or choose one such as {ENGLISH}."
         ) from None
+
+
+def files_of(name: str) -> list[Path]:
+    folder = Path(os.path.expanduser(name))
+    if not (files := _files(folder if os.path.isdir(folder) else _downloaded(name))):
+        raise InputError(
+            f"The text model {shown(name)} lacks {_GRAPHS[0]} or {_TOKENIZER}: choose one in the "
+            f"ONNX format, such as {ENGLISH}."
+        )
+    return files
 
 
 @lru_cache(maxsize=1)
