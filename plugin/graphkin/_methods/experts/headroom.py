@@ -79,6 +79,12 @@ class Headroom:
         faintest = len(self.residuals) / np.sqrt(2 * self.problem.graph.links.size)
         return bool(faintest < SIGNIFICANT or self._alike() >= faintest)
 
+    def for_links(self, found: Mapping[str, ExpertLogits], generative: list[str]) -> bool:
+        """Whether the merged links could add to what the experts that read more have `found`."""
+        if not has_found_classes(self.problem, (found[name] for name in generative)):
+            return True
+        return self.for_communities and not self.after(self.problem, found, generative).sound
+
     @property
     def for_features(self) -> bool:
         problem = self.problem

@@ -25,7 +25,7 @@ from graphkin._methods.experts import (
     walks,
 )
 from graphkin._methods.experts.expert import Expert, Question
-from graphkin._methods.experts.headroom import Headroom, has_found_classes
+from graphkin._methods.experts.headroom import Headroom
 from graphkin._methods.features.blocks import Block, make_blocks
 from graphkin._methods.features.describe import describe
 from graphkin._methods.features.scales import unranked
@@ -102,7 +102,9 @@ def consult(problem: Problem) -> Answers:
     graph, effort, lists = problem.graph, problem.effort, problem.seeds.lists is not None
     sparing = not (effort.cheap or problem.members or lists)
     large = sparing and bool(graph.features and graph.relations and not effort.sums)
-    silent = large and not Headroom.at_first(problem).for_communities
+    # There the merged links cost the most, so they wait if the seeds can show them to be needless.
+    room = Headroom.at_first(problem) if large else None
+    silent = bool(room and (room.testable or not room.for_communities))
     # On a small graph with features, the merged links are asked beside the other experts.
     beside = bool(graph.features) and effort.cheap and not problem.members
     first = {} if silent or beside else _ask(Question(problem), ["links"])
@@ -120,7 +122,7 @@ def consult(problem: Problem) -> Answers:
 
     types = {x: sample_links(graph.relations[x]) for x in sorted(signs.types[: effort.types])}
     found = _in_steps(Question(problem, types), blocks, kinds, ["links"] if beside else [])
-    if silent and not has_found_classes(problem, (found[x] for x in _of_kind(found, "generative"))):
+    if room and silent and room.for_links(found, _of_kind(found, "generative")):
         found |= _ask(Question(problem), ["links"])
     if late := {name: found.pop(name) for name in _of_kind(found, "links")}:
         signs = screening.screen(problem, own := _calibrated(first := late))
