@@ -22,6 +22,7 @@ SCRATCH_NODE_CLASS, MOST_SCRATCH = 2500, 100e6  # a small graph gets more folds 
 PAIR_HELD = 22
 PAIR_PEAK = {False: 40, True: 68}
 VIEWS_BASE, VIEWS_NODE = 100e6, 1000  # where types, linking nodes, features or lists are weighed
+SCRATCH_VIEWS_NODE, MOST_VIEWS = 13_000, 300e6  # a small graph gets more views
 ITEM = 16  # a number, tag or word of a feature
 SQUARE, MOST_SIDE = 36, 4096  # the leading directions come from a square of the shorter side
 TEXT_MODEL, TEXT_WIDTH = 400e6, 384  # a small model, and the numbers that it gives a text
@@ -51,10 +52,11 @@ def client_bytes(
     scratch = min(cells * SCRATCH_NODE_CLASS, MOST_SCRATCH)
     solving = relationships * PAIR_HELD + cells * NODE_CLASS + scratch
     building += nodes * summaries(census) * 8
-    if census.described or len(census.types) > 1 or census.through or multi:
+    if has_views(census, multi=multi):
         items = sum(census.through_widths.values()) + summaries(census)
         items = census.nodes * sum(census.widths.values()) + nodes * items
-        solving += VIEWS_BASE + nodes * VIEWS_NODE + items * ITEM
+        views = max(nodes * VIEWS_NODE, min(nodes * SCRATCH_VIEWS_NODE, MOST_VIEWS))
+        solving += VIEWS_BASE + views + items * ITEM
         if selection.text_model:
             solving += TEXT_MODEL + nodes * len(selection.text_feature) * TEXT_WIDTH * ITEM
         widths = [*census.widths.values(), *census.through_widths.values()]
@@ -63,6 +65,11 @@ def client_bytes(
     keys = census.nodes * (KEY if selection.key else 0)
     each = NODE + LISTS * multi + (0 if census.ids.numeric else ELEMENT_ID)
     return int(BASE + nodes * each + keys + max(building, solving))
+
+
+def has_views(census: Census, *, multi: bool) -> bool:
+    """Whether there is more for the experts to read than one type of links."""
+    return bool(census.described or len(census.types) > 1 or census.through or multi)
 
 
 def summaries(census: Census) -> int:

@@ -29,6 +29,7 @@ READ_LINK = {False: 0.4e-6, True: 0.65e-6}
 SOLVE_LINK_CLASS = 0.12e-6
 FEATURE_ITEM = LINK_VALUE = 0.4e-6
 FEATURE = 1e-3
+EXPERTS_START, EXPERTS_NODE_CLASS, MOST_EXPERTS = 2, 40e-6, 6  # a large graph gets less effort
 
 TEXTS = 100
 """The nodes whose texts are timed."""
@@ -118,6 +119,8 @@ def predict_needs(job: Job, census: Census, classes: int) -> Estimate:
     items = sum(census.widths.values()) + memory.summaries(census)
     seconds += census.nodes * items * FEATURE_ITEM + len(census.widths) * FEATURE
     seconds += census.through * (READ_NODE + sum(census.through_widths.values()) * FEATURE_ITEM)
+    if memory.has_views(census, multi=job.multi):
+        seconds += EXPERTS_START + min(census.nodes * classes * EXPERTS_NODE_CLASS, MOST_EXPERTS)
     return Estimate(
         nodes=census.nodes,
         relationships=census.relationships,
