@@ -58,7 +58,7 @@ def read_number(text: str, mark: str) -> int | float | None:
 
 
 def is_number(text: str) -> bool:
-    return any(read_number(text, mark) is not None for mark in ".,")
+    return not text[:1].isalpha() and any(read_number(text, mark) is not None for mark in ".,")
 
 
 def _alike(numbers: list[int | float], gaps: bool) -> Sequence[Value] | None:
