@@ -26,7 +26,7 @@ def test_a_community_with_no_seed_is_counted_told_and_suggested(driver, cli, tmp
     assert (facts["unfamiliar"], facts["unassigned"], facts["unreached"]) == (len(left),) * 2 + (0,)
     assert truth[graphkin.suggest(driver, JOB, top=1)["key"][0]] == 2
     page = (tmp_path / "report.html").read_text()
-    told = "Expected accuracy", "Always naming the largest class", "next to no seeds"
+    told = "Expected accuracy", "Majority baseline", "next to no seeds"
     assert sorted(told, key=page.index) == list(told)
 
 
