@@ -43,6 +43,7 @@ def inspect(graph: MatrixOperator, truth: np.ndarray, draw: int) -> dict[str, fl
     validation = Reference(prediction).assess(prediction.labels, held_out)
     return {
         "wrong in top 40": 100 * float(np.mean((seeds != truth)[suspects])),
+        "seeds right": 100 * float(np.mean((prediction.labels == truth)[seeds >= 0])),
         "noise found": 100 * prediction.noise,
         "accuracy": accuracy,
         "estimated": 100 * validation.estimated_accuracy,

@@ -25,6 +25,7 @@ from graphkin.generators import noisy_seeds
 NOISES = 0.0, 0.3
 SEEDS_A_CLASS = 30
 PENALTIES = 0.01, 0.1, 1, 10
+AREA = " (area under ROC)"
 
 NEXT = np.roll(np.eye(3), 1, axis=1)
 GENERATED = {
@@ -104,11 +105,12 @@ def measure(graph: PropertyGraph, noise: float, draw: int) -> dict[str, float]:
 
 
 def print_tables(scores: pd.DataFrame) -> None:
-    """A generated graph is made to suit `auto`, so it is in no mean."""
+    """A generated graph is made to suit `auto`, so it is in no mean. Nor is another measure."""
     table = scores.groupby(["graph", "noise"], sort=False).mean().unstack().swaplevel(axis=1)
     table, made = table[list(NOISES)], table.index.isin(list(GENERATED))
     public = table[~made]
-    public = pd.concat([public, public.mean().to_frame("mean").T]).dropna()
+    mean = public[~public.index.str.endswith(AREA)].mean()
+    public = pd.concat([public, mean.to_frame("mean").T]).dropna()
     titles = [f"{name}, {noise:.0%} wrong" if name == "auto" else name for noise, name in table]
     for kind, part in (("public", public), ("generated", table[made])):
         if len(part):
@@ -151,9 +153,10 @@ def main() -> None:
     graphs, count = asked_for(__doc__, draws=3)
     rows = []
     for name, graph in graphs:
+        title = name + AREA * (int(graph.truth.max()) == 1)
         for noise in NOISES:
             draws = (measure(graph, noise, draw) for draw in range(count))
-            rows += [{"graph": name, "noise": noise, **scores} for scores in draws]
+            rows += [{"graph": title, "noise": noise, **scores} for scores in draws]
     print_tables(pd.DataFrame(rows))
 
 

@@ -57,6 +57,15 @@ def test_nodes_of_another_embedding_model_get_no_class_from_it():
     assert right(found, ~later & (SEEDS < 0)) > 0.85
 
 
+def test_words_that_no_seed_has_do_not_discredit_the_others():
+    notes = [
+        f"topic{own} year{int(seed < 0)} form{int(seed < 0)}"
+        for own, seed in zip(TRUTH, SEEDS, strict=True)
+    ]
+    found = classify({}, SEEDS, features=pd.DataFrame({"note": notes}), text_features=["note"])
+    assert right(found, SEEDS < 0) == 1
+
+
 def test_seeds_that_were_imported_twice_count_once():
     rows = np.r_[np.arange(SIZE), np.flatnonzero(SEEDS >= 0)]
     vectors = np.eye(30)[TRUTH] / 2 + np.random.default_rng(4).normal(size=(SIZE, 30))

@@ -137,7 +137,7 @@ def test_min_confidence_leaves_the_bridge_unassigned():
 
 def test_a_collapse_is_reported():
     result = classify(apart(clique(20), clique(1)), seeds_at(21, {0: 0, 20: 1}), "spreading")
-    assert "collapsed into one community" in result.warnings[0]
+    assert "collapsed into one class" in result.warnings[0]
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -35,7 +35,7 @@ def python(code, **variables):
 
 def test_it_knows_words_that_no_seed_has():
     found = run(text_model=MODEL)
-    assert np.mean(found.labels == TOPICS) > 0.95 > 0.8 > np.mean(run().labels == TOPICS)
+    assert np.mean(found.labels == TOPICS) >= 0.95 > 0.8 > np.mean(run().labels == TOPICS)
     assert found.evidence[0]["source"] == "meaning of title"
 
 

@@ -81,7 +81,7 @@ def test_the_fields_of_the_other_commands(driver, cli, tmp_path):
     driver.execute_query("MATCH (n:Account) SET n.known = 'fraud'")
     job = *accounts.OPTIONS, "--key", "id", "--json"
     cli("run", *job)
-    driver.execute_query("MATCH (n:Account) SET n.risk = coalesce(n.risk, n.community)")
+    driver.execute_query("MATCH (n:Account) WHERE n.id < 9 SET n.risk = n.community")
     run = cli("run", *job, "--metrics-file", tmp_path / "m.prom").json
     assert first_column("inspection", "How good is each source") == set(run["sources"][0])
     assert first_column("method", "What it reports") == set(run["parameters"])

@@ -79,8 +79,8 @@ def _main():
         original(*values)
         progress("commit", 0, None)
 
-    def execute(db, job, client=None, _=None, original=run.execute):
-        return original(db, job, client, progress)
+    def execute(db, job, client=None, _=None, original=run.execute, **options):
+        return original(db, job, client, progress, **options)
 
     heartbeat.LIFETIME = float(lifetime)
     records.Record.finish, lease.Lease._renew = finish, renew

@@ -74,9 +74,11 @@ def test_checks_that_are_no_random_sample(driver, cli):
     assert "nodes in 'art', 'law'" in told(result["key"][result["community"] == "sea"][::2], 4)
     assert "needs at least 10" in told(random[:9], 4)
     put(driver, "check", {i: CLASSES[truth[i]].upper() for i in random})
+    assert "count as wrong" not in told(None, 0)
+    put(driver, "check", {i: CLASSES[truth[i]] + "s" for i in random})
     assert "--merge" in told(None, 4)
-    put(driver, "check", {i: CLASSES[truth[i]].replace("sea", "Sea") for i in random})
-    assert "count as wrong: 'Sea'" in told(None, 0)
+    put(driver, "check", {i: CLASSES[truth[i]].replace("sea", "seas") for i in random})
+    assert "count as wrong: 'seas'" in told(None, 0)
     by_key = result.set_index("key")["community"]
     put(driver, "check", {i: CLASSES[CLASSES.index(by_key[i]) - 1] for i in random})
     assert "Record those that agree" in told(None, 0)

@@ -130,7 +130,7 @@ def test_shared_linking_nodes_and_their_properties_are_reasons(driver):
 
 
 def test_the_class_must_be_known_and_named_unless_it_is_the_only_one(named, cli):
-    unnamed, misnamed = cli("candidates", *KEYED), cli("candidates", *KEYED, "--class", "Fraud")
+    unnamed, misnamed = cli("candidates", *KEYED), cli("candidates", *KEYED, "--class", "frauds")
     assert (unnamed.code, "--class: 'fraud', 'safe'" in unnamed.err) == (2, True)
     assert (misnamed.code, "Did you mean 'fraud'" in misnamed.err) == (2, True)
     assert "confirmed case" in cli("candidates", *KEYED, "--rest", "safe", "--top", 100).out

@@ -85,7 +85,7 @@ def test_features_and_targets_go_by_name():
         (GRAPH, {"j": 0, "z": 1}, InputError, "names 'z'"),
         (EDGES, {0: 0, 1: 1}, InputError, "same type"),
         (nx.to_pandas_edgelist(nx.path_graph(4)), {0: "x", "3": "y"}, InputError, "same type"),
-        (EDGES, pd.Series([0, 1], ["a", "a"]), InputError, "several entries"),
+        (EDGES, pd.Series([0, 1], ["a", "a"]), DataError, "If they are votes"),
         (EDGES.drop(columns="target"), {"j": 0}, InputError, "needs one `source`"),
         (EDGES.assign(weight=-1), {"j": 0, "a": 1}, DataError, "from 'j' to 'i'"),
         (GRAPH, {"j": [0], "a": 1}, DataError, "on the node 'j'"),

@@ -114,7 +114,7 @@ def test_classify_refuses(seeds, options, error, words):
         (["a, b", "b, c", "c, a"], "split(text, ',')"),
         (["['a', 'b']", "a", "b"], "list in one string"),
         ([[0, 1, 1], [1, 0, 0], [1, 1, 1]], "table of yes and no"),
-        ([["a", "b"], ["A"], ["a"]], "--merge A=a"),
+        ([["a", "b"], ["A"], ["a"]], "joined: 'A' as 'a'"),
         (["Arts, crafts", "Books, new", "Books, used"], None),
     ],
 )

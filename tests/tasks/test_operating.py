@@ -49,7 +49,8 @@ def test_an_env_file_connects(driver, server, offline_cli, tmp_path):
 
 
 def test_json_logs_are_one_object_a_line(driver, cli):
-    accounts.create(driver, ("a\nb", "A\nB"))
+    accounts.create(driver, ("a\nb", "c"))
+    cypher(driver, "MATCH (n {id: 0}) SET n.risk = 'A\\nB'")
     lines = [json.loads(x) for x in cli("run", *OPTIONS, "--log-format", "json").err.splitlines()]
     assert [line["event"] for line in lines[:4]] == ["read", "solve", "write", "finished"]
     assert any(line["level"] == "warning" for line in lines)

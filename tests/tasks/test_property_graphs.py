@@ -188,7 +188,8 @@ def test_init_proposes_linking_nodes_and_features(driver, cli, tmp_path):
     job = tomllib.loads((tmp_path / "job.toml").read_text())
     assert job == JOB | {
         "through": ["Author"],
-        "feature": ["tags", "year"],
+        "feature": ["tags"],
+        "time": "year",
         "text_feature": ["title"],
         "write": "community",
     }

@@ -54,7 +54,7 @@ def test_a_flag_that_is_false_on_all_other_nodes(groups, cli, tmp_path):
     assert cli("evaluate", *OPTIONS, "--json").json["majority_baseline"] == 19 / 24
     alone = cli("evaluate", *OPTIONS, "--unknown", "false", "--rest", "false", "--json").json
     assert alone["majority_baseline"] is None
-    assert "all of one class" in alone["reason"]
+    assert "cannot show how large the class is" in alone["reason"]
     refused = cli("run", *OPTIONS, "--unknown", "false")
     assert (refused.code, "one class, true" in refused.err, "--rest" in refused.err) == (
         4,

@@ -43,7 +43,7 @@ def read(driver, options):
     def work(db):
         return read_features(db, part(job, Selection), stages.select(db, job))
 
-    found, readings = supervised(driver, job, work)
+    found, readings, *_ = supervised(driver, job, work)
     return {name: x.toarray() if sp.issparse(x) else x for name, x in found.items()}, readings
 
 
@@ -73,13 +73,13 @@ def test_the_text_of_linking_nodes_and_relationships_is_read_too(driver):
     job = JOB | {"through": "Author", "through_feature": ["born", "zip"], "dry_run": True}
     job |= {"relationship_feature": ["paid", "code"], "category_feature": ["zip", "code"]}
     assert told(driver, job) == [
-        "'born': dates, from text with the day first.",
+        "'born': left out.",
         "'zip': categories, 4 distinct values.",
         "'paid of the relationships': numbers, from text with a decimal point.",
         "'code of the relationships': categories.",
     ]
     (doubt,) = told(driver, job, "warning")
-    assert "with the month first, as in" in doubt
+    assert "can be read with the format %d/%m/%Y or with" in doubt
     assert doubt in graphkin.run(driver, job).warnings
 
 
@@ -100,7 +100,7 @@ def test_a_loaded_file_of_text_features(driver, cli):
     names = ["due", "joined", "seen", "spent", "profile", "tags"]
     job = {"label": "Row", "seed": "seed", "feature": names}
     kinds = [message.split()[1].strip(",") for message in told(driver, job)]
-    assert kinds == ["dates", "dates", "dates", "numbers", "embeddings", "tags"]
+    assert kinds == ["left", "dates", "dates", "numbers", "embeddings", "tags"]
     assert ["'due'" in doubt for doubt in told(driver, job, "warning")] == [True]
 
 

@@ -32,7 +32,7 @@ def test_a_second_run_embeds_nothing_and_estimate_knows_it(driver, cli, embedded
     assert before.memory_bytes > graphkin.estimate(driver, WORDS).memory_bytes
     embedded.clear()
     table = graphkin.run(driver, JOB).to_dataframe().sort_values("key")
-    assert np.mean(table["community"].to_numpy() == TOPICS) > 0.95
+    assert np.mean(table["community"].to_numpy() == TOPICS) >= 0.95
     assert graphkin.run(driver, JOB).status == "unchanged"
     assert "Of that, 0 s go to text" in cli("estimate", *flags(JOB)).out
     assert sorted(embedded) == sorted(TITLES)

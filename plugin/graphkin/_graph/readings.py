@@ -28,6 +28,8 @@ class Reading:
     reader: "Reader | None" = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
+        if self.kind == "empty" and self.doubts:
+            return "left out"
         return ", ".join([self.kind, *self.details])
 
 

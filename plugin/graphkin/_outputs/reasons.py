@@ -143,14 +143,19 @@ class _Facts:
             yield _counted("shared", counts > 0, counts[self.rows], "shares ", noun)
 
     def _tails(
-        self, source: str, what: str, values: Any, ends: Sequence[str] = ("bottom", "top")
+        self,
+        source: str,
+        what: str,
+        values: Any,
+        ends: Sequence[str] = ("bottom", "top"),
+        tails: Sequence[int] = TAILS,
     ) -> Iterator[_Reason]:
         """Nodes with equal values are in a tail only if all of them fit."""
         values = np.where(self._selected, values, np.nan)
         ordered = np.sort(values[~np.isnan(values)])
         for end in ends if len(ordered) else ():
             left = np.ones(len(self.rows), bool)
-            for percent in TAILS:
+            for percent in tails:
                 inside = len(ordered) * percent // 100
                 group = values > ordered[-1 - inside] if end == "top" else values < ordered[inside]
                 if len(places := np.flatnonzero(left & group[self.rows])):
@@ -202,7 +207,8 @@ class _Facts:
         scores = self._means(found.scores) if linking else found.scores
         whose = f"its linking nodes' {name}" if linking else name
         reader = graph.readings[name].reader if name in graph.readings else None
-        for reason in self._tails(name, "", scores, ["top"]):
+        # All the nodes that have the same tags tie, and may be more than a quarter.
+        for reason in self._tails(name, "", scores, ["top"], (*TAILS, 50)):
             rows = self.rows[reason.places]
             if reader and reader.kind != "numbers":
                 words = found.telling(rows, reader.columns, ways)

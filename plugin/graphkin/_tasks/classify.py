@@ -142,7 +142,10 @@ def classify(
         seed_table, values, warnings = SeedTable.of(as_seeds(seeds)), None, ()
         settings = replace(settings, rest=rest, share={} if share is None else share)
     check_settings(method, settings, min_confidence, multi=multi)
-    check_seeds(seed_table, settings)
+    try:
+        check_seeds(seed_table, settings)
+    except DataError as error:  # the warnings say which seeds were left out or joined
+        raise DataError(" ".join([str(error), *warnings])) from None
     given = seed_table.majority()
     keys = named.keys or range(len(given))
     try:

@@ -44,7 +44,9 @@ def originals(samples: Samples) -> Integers:
             probed = np.r_[kept[:PROBED], len(seeds) + np.arange(len(others))]
             own, theirs = np.split(_nearest(rows, probed, kept), [-len(others)])
             least = float(np.clip(np.quantile(theirs, 1 - FEW), *ALIKE))
-            if not _in_excess(own > least, seeds.classes[kept[:PROBED]], theirs > least):
+            # A seed that is as near to one of another class has no one to vouch for it.
+            copied = (own > least) & (_nearest(rows, kept[:PROBED], kept, seeds.classes) <= least)
+            if not _in_excess(copied, seeds.classes[kept[:PROBED]], theirs > least):
                 break
             if not len(pairs := _pairs(rows, kept, seeds.classes, least)):
                 break
@@ -75,9 +77,13 @@ def _views(samples: Samples, nodes: Integers) -> Iterator[Feature]:
         yield unit_rows(np.hstack(numbers))
 
 
-def _nearest(rows: Feature, asking: Integers, among: Integers) -> Floats:
-    """Each asking row's highest cosine with another, `among` some."""
+def _nearest(
+    rows: Feature, asking: Integers, among: Integers, groups: Integers | None = None
+) -> Floats:
+    """Each asking row's highest cosine with another `among` some, or with one of other `groups`."""
     cosines = rows[asking] @ rows[among].T
+    if groups is not None:
+        asking, among = groups[asking], groups[among]
     if isinstance(cosines, np.ndarray):
         return np.where(asking[:, None] == among, 0, cosines).max(axis=1)
     cosines = sp.csr_array(cosines)

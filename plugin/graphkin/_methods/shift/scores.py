@@ -52,7 +52,18 @@ def beyond(feature: Feature, samples: Samples, witness: Witness) -> Mask:
         if cells.bare.any():
             scores = in_pieces(lambda rows, f=score: f(everyone[rows]), *feature.shape)  # type: ignore[misc]
             found |= cells.bare[cells.cells(np.concatenate(scores))]
+    if found.any() and _words(feature):
+        # Unlike a coordinate, a word keeps its meaning beside others that no seed has.
+        found &= abs(feature) @ (abs(feature[seeds.nodes]).sum(axis=0) > 0) == 0
     return found
+
+
+def _words(feature: Feature) -> bool:
+    """Whether it is mostly zeros, and a node may have several entries."""
+    if isinstance(feature, np.ndarray):
+        return False
+    having = presence(feature).sum()
+    return bool(having < feature.nnz <= having * feature.shape[1] / 2)
 
 
 def _domain_scores(feature: Feature, seeds: Integers, others: Integers) -> Iterator[Score]:

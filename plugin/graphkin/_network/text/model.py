@@ -131,8 +131,8 @@ def _files(folder: Path) -> list[Path]:
 def _downloaded(name: str) -> Path:
     """A model that is at hand is never asked for again, so it does not change overnight."""
     os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
+    os.environ.setdefault("HF_HUB_DISABLE_PROGRESS_BARS", "1")
     from huggingface_hub import errors, snapshot_download
-    from huggingface_hub.utils.tqdm import disable_progress_bars
 
     wanted = [*_GRAPHS, _TOKENIZER, _POOLING]
     unknown = InputError(
@@ -144,8 +144,7 @@ def _downloaded(name: str) -> Path:
         if _files(folder):
             return folder
     try:
-        with disable_progress_bars():
-            folder = Path(snapshot_download(name, allow_patterns=wanted))
+        folder = Path(snapshot_download(name, allow_patterns=wanted))
     except errors.HFValidationError:
         raise unknown from None
     except Exception as error:  # those of the HTTP client pass through
