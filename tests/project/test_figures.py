@@ -50,8 +50,9 @@ def test_the_readme_repeats_the_benchmarks_tables():
     )
     alone, others = re.findall(r"[\d.]+", cell("accuracy", "Seeds as people", "mean", "one class"))
     *_, whole, _, logistic = tables("accuracy", "With types")[0][-1]
-    listed = re.findall(r"^[a-z][\w-]+ +([\d.]+)", blocks(page("accuracy"), "text")[0][1], re.M)
-    wrong = sorted(map(float, listed))
+    listed = blocks(page("accuracy"), "text")[0][1].splitlines()[1:]
+    wrong, mended = (sorted(float(row.split()[place]) for row in listed) for place in (1, 2))
+    gap = max(abs(float(row[2]) - float(row[1])) for row in tables("accuracy", "Seeds that")[0][1:])
     first = {
         (row, column): cell("performance", "A first run", row, column)
         for row in ("auto", "gds-lpa")
@@ -61,7 +62,9 @@ def test_the_readme_repeats_the_benchmarks_tables():
         "README",
         f"{auto}% right against {best}%",
         f"F1 of {alone}, where the best of PageRank and the heat kernel has {others}",
-        f"it scores {whole} of 100 where a logistic regression scores {logistic}",
+        f"it gets {whole}% right where a logistic regression gets {logistic}%",
+        f"{mended[0]}% to {mended[-1]}% are right afterwards",
+        f"within {gap:.1f} points",
         f"{wrong[0]:.0f}% to {wrong[-1]:.0f}% of the 40",
         f"takes {float(first['auto', 'seconds']):.1f} s and {first['auto', 'peak MB']} MB",
         f"{first['auto', 'time / gds-lpa']} times as long",
