@@ -15,6 +15,7 @@ from scipy.special import expit, logit, ndtr
 from graphkin._base.arrays import Floats
 from graphkin._graph.features import presence
 from graphkin._graph.graph import Graph
+from graphkin._graph.threads import by_rows
 from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.beliefs import Beliefs
@@ -115,7 +116,7 @@ def _scores(graph: Graph, masses: Floats) -> Iterator[Floats]:
     for _, feature in sorted(graph.features.items()):
         if isinstance(feature, np.ndarray):
             rows = subsample(SAMPLE, np.flatnonzero(presence(feature)), graph.node_hashes)
-            table = Standard.fit(feature, rows).transform(feature)
+            table = by_rows(Standard.fit(feature, rows).transform, feature)
         else:
             table = TfIdf.fit(feature).transform(feature)
         yield smoothed(table @ (table.T @ masses))
