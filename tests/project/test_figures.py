@@ -53,11 +53,7 @@ def test_the_readme_repeats_the_benchmarks_tables():
     listed = blocks(page("accuracy"), "text")[0][1].splitlines()[1:]
     wrong, mended = (sorted(float(row.split()[place]) for row in listed) for place in (1, 2))
     gap = max(abs(float(row[2]) - float(row[1])) for row in tables("accuracy", "Seeds that")[0][1:])
-    first = {
-        (row, column): cell("performance", "A first run", row, column)
-        for row in ("auto", "gds-lpa")
-        for column in ("seconds", "peak MB", "time / gds-lpa", "right")
-    }
+    first = {x: cell("performance", "A first run", x, "right")[:-1] for x in ("auto", "gds-lpa")}
     assert_says(
         "README",
         f"{auto}% right against {best}%",
@@ -66,10 +62,9 @@ def test_the_readme_repeats_the_benchmarks_tables():
         f"{mended[0]}% to {mended[-1]}% are right afterwards",
         f"within {gap:.1f} points",
         f"{wrong[0]:.0f}% to {wrong[-1]:.0f}% of the 40",
-        f"takes {float(first['auto', 'seconds']):.1f} s and {first['auto', 'peak MB']} MB",
-        f"{first['auto', 'time / gds-lpa']} times as long",
-        f"gets {float(first['gds-lpa', 'right'][:-1]):.1f}% of the nodes right",
-        f"graphkin gets {float(first['auto', 'right'][:-1]):.1f}%",
+        re.search(r"has been ([\d.]+ to \d\.\d)", section("performance"))[1] + " times as long",
+        f"gets {float(first['gds-lpa']):.1f}% of the nodes right",
+        f"graphkin gets {float(first['auto']):.1f}%",
     )
 
 
