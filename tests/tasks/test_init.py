@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import graphkin
+from graphkin._tasks import starter
 from graphkin._tasks.starter import names
 from tests.support import accounts, interests, shops
 from tests.support.accounts import cypher, state
@@ -247,12 +248,16 @@ def test_the_label_of_entities_with_no_type_is_no_class(driver, init):
 
 
 def test_the_job_is_tried_and_what_is_left_out_is_told(driver, cli, run, tmp_path, monkeypatch):
-    monkeypatch.setattr("graphkin._db.read.modelling.DRAWN", 20)
+    def tried(*given, original=starter._fault):
+        """Only now, so that no sample of the nodes can have shown it."""
+        cypher(driver, "MATCH (p:Person {id: 77}) SET p.height = 1.0 / 0")
+        return original(*given)
+
+    monkeypatch.setattr(starter, "_fault", tried)
     create_members(driver)
     cypher(
         driver, "MATCH (p:Person) SET p.height = 1.5 + p.id % 7 / 10.0 CREATE (p)-[:HAS]->(:Desk)"
     )
-    cypher(driver, "MATCH (p:Person {id: 77}) SET p.height = 1.0 / 0")
     printed = cli("init", tmp_path / "job.toml").out
     assert "Left out 'HAS', 'firstName', 'height', 'nickname'." in printed
     text = (tmp_path / "job.toml").read_text()

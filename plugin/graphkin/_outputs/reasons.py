@@ -8,6 +8,7 @@ more often in that group than among all nodes. So it describes the result, and p
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -207,8 +208,9 @@ class _Facts:
         scores = self._means(found.scores) if linking else found.scores
         whose = f"its linking nodes' {name}" if linking else name
         reader = graph.readings[name].reader if name in graph.readings else None
-        # All the nodes that have the same tags tie, and may be more than a quarter.
-        for reason in self._tails(name, "", scores, ["top"], (*TAILS, 50)):
+        # Each tail counts by itself: a narrow one may be too small, and equal tags may fill a half.
+        tails = (self._tails(name, "", scores, ["top"], [percent]) for percent in (*TAILS, 50))
+        for reason in chain.from_iterable(tails):
             rows = self.rows[reason.places]
             if reader and reader.kind != "numbers":
                 words = found.telling(rows, reader.columns, ways)
