@@ -83,3 +83,8 @@ def test_any_bytes_give_a_job_or_an_input_error(tmp_path, seed):
         except InputError:
             outcomes.add("refused")
     assert outcomes == {"Job", "refused"}
+
+
+def test_a_row_of_dots_in_a_comment_is_no_dotted_key(tmp_path):
+    (file := tmp_path / "job.toml").write_text(f'# {". " * 120}\nseed = "topic"  # {"." * 120}\n')
+    assert as_job(file).seed == ("topic",)

@@ -19,7 +19,7 @@ JobLike = Job | Mapping[str, Any] | str | os.PathLike[str]
 _FIELDS = {option.key(name): name for name in OPTIONS}
 _TABLES = {name for name, declared in OPTIONS.items() if declared.rule.table}
 # tomllib's time grows with the square of a dotted key's length.
-_LONG_KEY = re.compile(r"(?<![^\n,{])(?:[^.=,{\n]*+\.){100}")
+_LONG_KEY = re.compile(r"(?<![^\n,{])(?![ \t]*+#)(?:[^.=,{\n]++\.){100}")
 
 
 def as_job(job: JobLike) -> Job:

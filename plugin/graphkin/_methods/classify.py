@@ -77,10 +77,8 @@ def predict(
         doubt = np.where(table.classes == given[table.nodes], suspicion[table.nodes], doubt)
         doubt[table.checked] = suspicion[table.nodes] = 0
     np.maximum.at(suspicion, table.nodes, doubt)
-    ratings, warnings = (
-        Ratings.of(table, numbered.classes, probabilities, doubt, fit.tested or table),
-        fit.warnings,
-    )
+    ratings = Ratings.of(table, numbered.classes, probabilities, doubt, fit.tested or table)
+    warnings = fit.warnings
     # A rest, a class of known size, or one of several may well hold nearly all the nodes.
     if settings.rest is None and not settings.share and not table.multi:
         warnings += _collapse(columns[reached], given[reached] >= 0)
@@ -174,11 +172,8 @@ def _trends(found: Inference, names: Sequence[Any]) -> list[str]:
         f"{shown(as_given(time, dated=times.dated))}"
         for number, faded, time in found.fit.trends[:5]
     ]
-    more = (
-        f"; and so for {count(more, 'more class', 'more classes')}"
-        if (more := len(found.fit.trends[5:]))
-        else ""
-    )
+    left = len(found.fit.trends[5:])
+    more = f"; and so for {count(left, 'more class', 'more classes')}" if left else ""
     return [
         f"By {times.name!r}, among the seeds {'; '.join(told)}{more}. If a class was only renamed, "
         "join the two with --merge."

@@ -141,7 +141,8 @@ def number_classes(
         classes = seed_lists.of_one_type(classes)
         warnings += seed_lists.warnings(sources, seed_table, classes)
         seed_lists.check_classes(seed_table, classes, warnings)
-        warnings += [seed_lists.EMPTY.format(count(empty, "empty list"))] * bool(empty)
+        if empty:
+            warnings.append(seed_lists.EMPTY.format(count(empty, "empty list")))
     elif not few:
         warnings += seed_lists.of_joined(classes)
     (seed_lists.check_trusted if seeding.multi else _check_trusted)(seed_table, classes, name)

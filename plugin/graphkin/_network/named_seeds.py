@@ -160,7 +160,7 @@ def _without_minus_one(
             kept[name] = replace(coded, rows=coded.rows[~gone], codes=coded.codes[~gone])
             unsure += int(gone.sum()) * bool(len(coded.rows) < nodes)
     warning = f"Left out {count(unsure, 'seed')} with -1. If that is a class, give unknown=[]."
-    return kept, [warning] * bool(unsure)
+    return kept, [warning] if unsure else []
 
 
 def _storable(names: dict[Hashable, str], value: Any) -> Any:

@@ -86,7 +86,7 @@ def of_spellings(joined: Sequence[Sequence[Class]]) -> list[str]:
         f"Spellings of one class were joined: {'; '.join(told)}{more * (len(joined) > 3)}. "
         "To keep one apart, rename it with --merge FROM=TO."
     )
-    return [text] * bool(joined)
+    return [text] if joined else []
 
 
 def is_placeholder(name: str, names: set[str]) -> bool:

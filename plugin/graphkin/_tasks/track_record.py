@@ -46,11 +46,8 @@ class TrackRecord:
         else:  # the ledger has only a list's checksum, so an edited one is lost
             held = comparison.held(stored, new & selected.ours, classes.values)
             whole = np.flatnonzero((held.sizes > 0) & (held.sizes == confidences.sizes))
-            rows, said, claimed = (
-                whole[held[whole].rows],
-                held[whole].items,
-                confidences[whole].items,
-            )
+            held, claimed = held[whole], confidences[whole].items
+            rows, said = whole[held.rows], held.items
         if not len(rows):
             return None
         nodes, given = classes.seed_table.lists(len(classes.values) + 1)

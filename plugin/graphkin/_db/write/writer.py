@@ -276,7 +276,7 @@ def _ending(
     also: Sequence[str] = (),
 ) -> tuple[Written, dict[str, Any]]:
     """What a write came to, for the caller and for the record."""
-    warnings = [*also, *[_SKIPPED.format(count(skipped, "node"))] * bool(skipped)]
+    warnings = [*also, _SKIPPED.format(count(skipped, "node"))] if skipped else [*also]
     return Written(changed, warnings), {
         **facts,
         "status": status if changed else "unchanged",

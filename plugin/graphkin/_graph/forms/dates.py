@@ -14,7 +14,8 @@ from functools import partial
 from graphkin._graph.forms.form import Form
 
 LOOKS_DATED = re.compile(
-    r"(?=.{0,40}$)(?:.*\b\d\d?:\d\d\b|\d\d?/\d\d?/\d\d|\w+ \d\d?(?:st|nd|rd|th),? \d{4})"
+    r"(?=.{0,40}$)(?:(?:(?=.*\b\d{4}\b).*\b)?\d\d?:\d\d\b|\d\d?/\d\d?/\d\d"
+    r"|\w+ \d\d?(?:st|nd|rd|th),? \d{4})"
 )
 """What may not be readable, but is no category either."""
 
@@ -31,7 +32,14 @@ _CLOCKS = [
 ]
 _WHOLE = "%a %b %d %H:%M:%S %Y", "%a %b %d %H:%M:%S %z %Y"
 _PARTS = re.compile(r"(?=.{0,60}$)(?!\d\.\d+\.\d\d?$)(.*?\d\d.*?)(?:(,? )(\d\d?:.*))?")
-_DURATION = re.compile(r"P[\dD]*(?:T[\d.HMS]+)?|(?:-?\d+ days?,? \+?)?\d+:\d\d(:[\d.]+)?")
+# pandas takes the category P1 for no time at all, and PT1.5H for five hours.
+_ISO_DURATION = re.compile(
+    "P(?=.*\\d)(?:{0}Y)?(?:{0}M)?(?:{0}W)?(?:{0}D)?(?:T(?:{0}H)?(?:{0}M)?(?:{0}S)?)?".format(
+        r"(-?\d{1,9}(?:\.\d+)?)"
+    )
+)
+_SPAN = re.compile(r"(?:(-?\d{1,6}) days?,? \+?)?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_SECONDS = *(86_400 * days for days in (365.2425, 30.436875, 7, 1)), 3600, 60, 1
 _LONGEST, _TRIED = 80, 5
 
 
@@ -88,12 +96,11 @@ def of_unknown_century(form: Form, values: Sequence[dt.datetime]) -> bool:
 
 def _duration(text: str) -> dt.timedelta | None:
     """As ISO 8601, Python or pandas write one; or a time of day, whose offset does not count."""
-    if len(text) <= _LONGEST and (span := _DURATION.fullmatch(text)) and text != "P":
-        from pandas import Timedelta
-
-        with suppress(ValueError, OverflowError):
-            return Timedelta(text + ":00" * (":" in text and not span[1])).to_pytimedelta()
-    for clock in _CLOCKS if ":" in text[:3] else ():
+    if len(text) <= _LONGEST and (span := _ISO_DURATION.fullmatch(text) or _SPAN.fullmatch(text)):
+        parts = zip(reversed(span.groups()), reversed(_SECONDS), strict=False)
+        seconds = sum(float(part or 0) * unit for part, unit in parts)
+        return dt.timedelta(seconds=seconds) if abs(seconds) < 1e13 else None
+    for clock in _CLOCKS if re.match(r"\d\d?:\d\d", text) else ():
         if found := _parsed(text, clock):
             return found.replace(tzinfo=None) - dt.datetime(1900, 1, 1)
     return None

@@ -14,6 +14,8 @@ from graphkin._graph.forms.form import Form
 _CALL = re.compile(r"(?:array|tensor)\((\[.*\])(?:,\s*\w+=[^=\[\]]*)*\)", re.DOTALL)
 _SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 _FRACTION = re.compile(r"[0-9]\.|\.[0-9]")
+_NO_TAGS = re.compile(r"""(?<![^\s,])-?[0-9]++\.[0-9]++(?!\.)|["']:|[\[{]""")
+"""Such are embeddings with a gap, maps and lists of lists."""
 _NUMBER = r"[-+]?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?"
 _WELL_KNOWN = re.compile(r"(?:srid=\d+;)?point ?z? ?(\([^(){}]*\))")
 _AXIS = re.compile(rf"""\b(x|y|z|longitude|latitude|height)["']? ?: ?({_NUMBER})""")
@@ -98,13 +100,12 @@ def _tags(text: str) -> list[str] | None:
     items = shlex.shlex(inside, posix=True)
     items.whitespace = ", \n" if spaced or _numbers(text) is not None else ","
     items.whitespace_split, items.commenters = True, ""
-    items.quotes = items.escapedquotes = "'\"" if spaced or text[0] != "[" else '"'
+    items.quotes = items.escapedquotes = "'\"" if re.search(r"(?<![^\s,])'", inside) else '"'
     try:
         found = [item if spaced else item.strip() for item in items]
     except ValueError:
         return None
-    # Such are embeddings with a gap, maps and lists of lists.
-    return None if not spaced and re.search(r"""[0-9]\.[0-9]|["']:|[\[{]""", inside) else found
+    return None if not spaced and _NO_TAGS.search(inside) else found
 
 
 READERS = {

@@ -17,10 +17,9 @@ from graphkin._methods.core import odds
 from graphkin._methods.core.association import FEWEST
 from graphkin._methods.core.beliefs import Beliefs
 from graphkin._methods.core.logits import Prior, Terms
-from graphkin._methods.core.problem import Problem
 from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.shift.comparison import Comparison, Samples
-from graphkin._methods.stacking.likelihood import Bernoulli, Categorical, Likelihood
+from graphkin._methods.stacking.likelihood import Bernoulli, Categorical, Likelihood, at_rate
 from graphkin._methods.stacking.stacker import FIXED, FREE_BIAS, HELPING, Blend, Stacker
 
 STACKED, SIZES = "stacked", "sizes"
@@ -85,10 +84,14 @@ class Forward:
             return []
         _fade(taught, found.probabilities, rows)
         evidence = self._test(replace(taught, probabilities=found.probabilities), rows, learn)
-        told = [_UNTESTED] if evidence is None else [_TESTED] * (evidence > odds.STRONG)
-        told = [_CHANGED] if "drift" in taught.parameters else told
+        if "drift" in taught.parameters:
+            told = _CHANGED
+        elif evidence is None or evidence > odds.STRONG:
+            told = _UNTESTED if evidence is None else _TESTED
+        else:
+            return []
         end = shown(as_given(self.end, dated=self.times.dated))
-        return [_LATER.format(self.share, self.times.name, end, text) for text in told]
+        return [_LATER.format(self.share, self.times.name, end, told)]
 
     def _test(self, found: Beliefs, rows: Integers, learn: Learner) -> float | None:
         """Weigh the terms anew on the `rows`. Returns the log odds that this was needed."""
@@ -104,7 +107,7 @@ class Forward:
         as_it_is = np.zeros((len(nodes), count))
         as_it_is[:, classes] = earlier.probabilities[nodes]
         sizes = _logits(kind, seeds.indicators.mean(axis=0, keepdims=True))
-        likelihood = _likelihood(problem, earlier.calibration.rate)[tested]
+        likelihood = at_rate(problem, earlier.calibration.rate)[tested]
         test = _Test(likelihood, split.weights[tested], sizes, kind.link(_logits(kind, as_it_is)))
         sums = test.fit({name: then[name] for name in now if name in then})
         shares = odds.belief(sums.evidence) * (leads / split.lead).clip(max=1)[:, None]
@@ -149,13 +152,6 @@ class _Test:
         usual = self.weights @ odds.log(own.chances(self.as_it_is, own.rows)).sum(axis=1)
         evidence = float(odds.log_sum(np.array(logs)) - np.log(len(logs)) - usual)
         return _Sums(blends, np.exp(odds.log_normalised(np.array(logs))), evidence)
-
-
-def _likelihood(problem: Problem, rate: float) -> Likelihood:
-    lists, given = problem.seeds.lists, problem.settings.noise
-    found = Categorical.of(problem) if lists is None else Bernoulli.of(lists, given)
-    rows = found.at(np.full(len(found.slopes), max(rate, odds.NEGLIGIBLE)))
-    return replace(found, rows=rows, slopes=())
 
 
 def _kind(seeds: Seeds) -> type[Likelihood]:

@@ -15,7 +15,7 @@ from graphkin._methods.core.problem import Checked, Problem
 from graphkin._methods.core.seeds import Seeds
 from graphkin._methods.shift.comparison import Samples, Uneven
 from graphkin._methods.shift.copies import originals
-from graphkin._methods.stacking.likelihood import Bernoulli, Categorical
+from graphkin._methods.stacking.likelihood import at_rate
 
 FLATTENED = 0.5
 """The power on the ratio of the densities, which trades its bias against its variance (Shimodaira
@@ -67,8 +67,12 @@ class Training:
 
     @property
     def warnings(self) -> list[str]:
-        found = [_COPIES.format(count(len(self.copies[0]), "seed"))] * bool(len(self.copies[0]))
-        return found + [_PICKED] * (len(self.checks or ()) - len(self.fair or ()) >= FEWEST)
+        found = []
+        if copies := len(self.copies[0]):
+            found.append(_COPIES.format(count(copies, "seed")))
+        if len(self.checks or ()) - len(self.fair or ()) >= FEWEST:
+            found.append(_PICKED)
+        return found
 
     def learn(self, problem: Problem, ask: Callable[[Problem], Beliefs]) -> Beliefs:
         """The answer to a `problem`, which `ask` has found on the seeds to learn from."""
@@ -140,11 +144,9 @@ def _hedge(found: Beliefs, earlier: Beliefs) -> None:
 
     Picked nodes are the exceptions of their kind, and a model may take them for the rule.
     """
-    problem, rate = found.problem, max(found.calibration.rate, earlier.calibration.rate)
-    nodes, lists, given = problem.seeds.nodes, problem.seeds.lists, problem.settings.noise
-    kind = Categorical.of(problem) if lists is None else Bernoulli.of(lists, given)
-    rows = kind.at(np.full(len(kind.slopes), max(rate, odds.NEGLIGIBLE)))
-    new, old = (kind.chances(one.probabilities[nodes], rows) for one in (found, earlier))
+    problem, nodes = found.problem, found.problem.seeds.nodes
+    own = at_rate(problem, max(found.calibration.rate, earlier.calibration.rate))
+    new, old = (own.chances(one.probabilities[nodes], own.rows) for one in (found, earlier))
     weights, shares = problem.validation.weights * earlier.known[nodes], np.linspace(0, 1, 11)
     logs = np.array([weights @ odds.log(new + x * (old - new)).sum(axis=1) for x in shares])
     moved = (np.exp(odds.log_normalised(logs)) @ shares) * earlier.known[:, None]

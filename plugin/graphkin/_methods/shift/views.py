@@ -80,9 +80,8 @@ class Views:
             views.uneven.append(Uneven(found, degrees))
         if ranges and (times := graph.times):
             found = views.samples.compare(times.values)
-            views.uneven += [Uneven(found, times.values)] * bool(
-                found.misfit and not found.bare.any()
-            )
+            if found.misfit and not found.bare.any():
+                views.uneven.append(Uneven(found, times.values))
         return views
 
     @property
@@ -154,10 +153,8 @@ class Views:
         self, name: str, column: Floats, samples: Samples, witness: Witness, feature: Feature
     ) -> bool:
         """Whether a column of numbers is to be kept."""
-        found, part = (
-            samples.compare(column),
-            "it was" if feature.shape[1] == 1 else "that part was",
-        )
+        found = samples.compare(column)
+        part = "it was" if feature.shape[1] == 1 else "that part was"
         beyond = found.bare[found.cells(column[samples.others])]
         doubted = beyond.any() and (self._dated(name) or beyond.mean() > MOSTLY)
         if doubted and witness.verdict(found, column, beyond) < odds.STRONG:

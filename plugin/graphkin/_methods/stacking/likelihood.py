@@ -163,3 +163,11 @@ def list_noise(lists: Mask) -> NoiseModel:
     share = float(list_shares(lists).mean())
     stray = min(share / (1 - share), 1)
     return NoiseModel(np.array([[[-stray, stray], [1, -1]]]))
+
+
+def at_rate(problem: Problem, rate: float) -> Likelihood:
+    """That of the problem's seeds, with the noise fixed at a `rate`."""
+    lists, given = problem.seeds.lists, problem.settings.noise
+    found = Categorical.of(problem) if lists is None else Bernoulli.of(lists, given)
+    rows = found.at(np.full(len(found.slopes), max(rate, odds.NEGLIGIBLE)))
+    return replace(found, rows=rows, slopes=())

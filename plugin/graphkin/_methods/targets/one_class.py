@@ -68,10 +68,8 @@ class OneClass:
     def __init__(self, table: SeedTable, settings: Settings) -> None:
         self.table, self.count = table, len(classes_of(table.classes, settings))
         self.settings = replace(settings, noise=0.0) if table.checked.all() else settings
-        self.seeds, self._checked = (
-            self.seeds_of(table),
-            Seeds(table.nodes[:0], table.classes[:0], self.count),
-        )
+        self.seeds = self.seeds_of(table)
+        self._checked = Seeds(table.nodes[:0], table.classes[:0], self.count)
 
     @property
     def members_only(self) -> bool:
@@ -183,10 +181,8 @@ class OneClass:
     def with_checks(self, found: Posterior, checks: SeedTable) -> Posterior:
         """Trusted seeds that the `table` lacks keep their classes too, and refute other seeds."""
         self._checked = checked = self.seeds_of(checks)
-        found.probabilities[checked.nodes], found.beliefs.known[checked.nodes] = (
-            checked.indicators,
-            True,
-        )
+        found.probabilities[checked.nodes] = checked.indicators
+        found.beliefs.known[checked.nodes] = True
         rate = max(wrong_share(found.probabilities, self.table), found.noise.rate)
         least, most = found.noise.interval or (0, 0)
         refuted = wrong_share(
@@ -198,10 +194,8 @@ class OneClass:
     def decide(self, found: Posterior) -> Posterior:
         """Each node gets its likeliest class, once the known shares hold."""
         problem, known, warnings = found.beliefs.problem, found.beliefs.known, []
-        probabilities, fixed = (
-            found.probabilities,
-            np.union1d(self.fixed_nodes(problem), self._checked.nodes),
-        )
+        probabilities = found.probabilities
+        fixed = np.union1d(self.fixed_nodes(problem), self._checked.nodes)
         if self.settings.share:
             share = shares.completed(self.settings.share, self.count)
             if shares.impose(probabilities, found.held_out, share, problem.graph, known, fixed):

@@ -97,5 +97,5 @@ def _caveat(network: Network, tested: SeedTable) -> str | None:
         int(np.sum(~seed_table.trusted)) > 1,
         judged_nodes(seed_table, network.graph.targets)[seed_table.nodes].any(),
     )
-    told = [_SHARED] * several + [_COVERED] * bool(covered)
+    told = [text for text, holds in ((_SHARED, several), (_COVERED, covered)) if holds]
     return " ".join([*told, _AUDIT]) if told else None

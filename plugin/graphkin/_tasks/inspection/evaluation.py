@@ -116,10 +116,8 @@ def evaluate(
             summary, classes, methods, bands, periods = evaluate_lists(
                 db, network, tried, truth, audit or test, least, progress, compare=compare
             )
-            none, by_period = (
-                pd.DataFrame(columns=_SOURCES),
-                pd.DataFrame(periods, columns=_PERIODS),
-            )
+            none = pd.DataFrame(columns=_SOURCES)
+            by_period = pd.DataFrame(periods, columns=_PERIODS)
             return Evaluation(summary, classes, methods, none, bands, by_period)
         known = _read_truth(db, network, truth) if truth else None
         if test:
