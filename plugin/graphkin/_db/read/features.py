@@ -5,6 +5,7 @@ import struct
 from array import array
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import compress, starmap
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -155,13 +156,15 @@ def _compact(rows: Integers, values: list[Any]) -> Part:
         values = list(map(native, values))
     if not kinds & {list, Vector}:
         return rows, values
-    if not all(filled := [type(value) is not list or len(value) > 0 for value in values]):
-        rows, values = rows[filled], [v for v, kept in zip(values, filled, strict=True) if kept]
-    lists = all(type(value) is list and type(value[0]) in (int, float) for value in values)
-    if not lists or len(set(map(len, values))) != 1:
+    if not all(values):
+        filled = [type(value) is not list or len(value) > 0 for value in values]
+        rows, values = rows[filled], list(compress(values, filled))
+    if set(map(type, values)) != {list} or len(set(map(len, values))) != 1:
+        return rows, values
+    if not set(map(type, map(itemgetter(0), values))) <= {int, float}:
         return rows, values
     # Twice as fast as NumPy's own conversion.
     packed = b"".join(starmap(struct.Struct(f"{len(values[0])}d").pack, values))
     table = np.frombuffer(packed).reshape(len(values), -1)
-    single = table.shape[1] > 1 and np.abs(table).max() < 1e6
+    single = table.shape[1] > 1 and max(table.max(), -table.min()) < 1e6
     return rows, table.astype(np.float32) if single else table
