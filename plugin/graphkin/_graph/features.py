@@ -106,7 +106,7 @@ def encode_text(name: str, rows: Integers, values: Sequence[Any], size: int) -> 
 def presence(feature: Feature) -> Mask:
     """The nodes that have a value."""
     if isinstance(feature, np.ndarray):
-        absent = np.isnan(feature[:, :1]).all(axis=1)  # which spares a pass over all columns
+        absent = np.asarray(np.isnan(feature[:, :1]).all(axis=1))  # to spare the other columns
         absent[absent] = np.isnan(feature[absent]).all(axis=1)
         return ~absent
     return np.diff(feature.indptr) > 0
