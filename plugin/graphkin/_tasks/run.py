@@ -140,9 +140,9 @@ class _Attempt:
         selected = stages.select(db, job, self.client, self.progress, loading.start)
         index, hold_ids = selected.nodes.index, self.writer.hold_ids if self.writer else None
         checking = Background(lambda: stages.check_stored(db, job, selected, hold_ids), start=False)
-        # A first run is the one that meets a user's values, and it can tell at once. A later one
-        # reads back what it wrote beside the assembly and the solve, when the server is idle.
-        if selected.nodes.occupied is not None:
+        # A first run that meets a user's values can tell at once. Any other run reads what it
+        # needs beside the assembly and the solve, when the server is idle.
+        if (occupied := selected.nodes.occupied) is not None and len(occupied):
             checking.result(db.control)
         with stages.link(db, job, selected, self.client, self.progress, checking.start) as network:
             lap("read")

@@ -14,13 +14,12 @@ import numpy as np
 from graphkin._base.arrays import Floats
 from graphkin._graph.threads import in_pieces
 from graphkin._methods.core import odds
-from graphkin._methods.core.effort import ROUNDS, SAMPLE
+from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.noise import NoiseModel
 from graphkin._methods.core.seeds import Seeds
 
 INERTIA = 0.25
-"""The share of its beliefs that a node keeps, in the first round and once a round has turned back.
-All nodes move at once, and may swing without. While they do not, it would only slow them."""
+"""The share of its beliefs that a node keeps. All nodes move at once, and would swing without."""
 
 
 class BlockModel(Protocol):
@@ -42,14 +41,10 @@ def propagate(
     is 0 if they did harm.
     """
     logits, move = model.aggregate_messages(beliefs), 0.0
-    before, swings, rows = None, False, slice(None, None, len(beliefs) // SAMPLE + 1)
     for done in range(1, rounds):
         update = update_beliefs(logits, seeds, noise)
         update -= beliefs
-        swings |= before is not None and float(np.vdot(before, update[rows])) < 0
-        if swings or before is None:
-            update *= 1 - INERTIA
-        before = update[rows].copy()
+        update *= 1 - INERTIA
         last, move = move, float(np.mean(np.abs(update).sum(axis=0) / beliefs.sum(axis=0)))
         if done > 1 and move**2 <= odds.NEGLIGIBLE * max(last - move, odds.NEGLIGIBLE / ROUNDS):
             return logits, done
