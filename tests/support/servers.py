@@ -15,9 +15,13 @@ from graphkin._local.process import LOOPBACK, free_port
 
 VERSION = os.environ.get("GRAPHKIN_TEST_NEO4J") or DEFAULT_VERSION
 JAVA_OPTIONS = (*QUICK_START, "-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote")
+# The shared server lives long. The quick compiler's small code cache would fill, and G1 spends the
+# other test process's core on short pauses.
+LONG_LIVED = "-XX:ReservedCodeCacheSize=240m", "-XX:-UseG1GC", "-XX:+UseSerialGC", "-Xms1g"
 SETTINGS = {
     # Each test replaces all the data, and planning the same statements again took most of the time.
     "dbms.cypher.min_replan_interval": "1h",
+    "server.memory.query_cache.per_db_cache_num_entries": "3000",
     "db.index_sampling.background_enabled": "false",
 }
 
@@ -45,7 +49,9 @@ class Server:
 
 class Local(Server):
     def __init__(self, home):
-        self.local = LocalServer(home, VERSION, page_cache="128m", settings=SETTINGS)
+        self.local = LocalServer(
+            home, VERSION, page_cache="128m", settings=SETTINGS, java_options=LONG_LIVED
+        )
         address = self.local.start()
         self.uri, self.password = address.uri, address.password
 
