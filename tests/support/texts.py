@@ -42,7 +42,7 @@ def watch(monkeypatch, folder):
         return embed(self, texts)
 
     monkeypatch.setattr(text.TextModel, "embed", noted)
-    monkeypatch.setattr(text.cache, "cache_folder", lambda: folder)
+    monkeypatch.setattr("graphkin._network.text.cache.cache_folder", lambda: folder)
     return given
 
 

@@ -1,13 +1,14 @@
 """Free text as a sentence embedding, which is offered to the methods beside its words.
 
 `model` finds and runs a model, and `cache` keeps what it gave. Only `model.load` imports the
-libraries of the extra `text`.
+libraries of the extra `text`, and a job with no model does not load the cache either.
 """
 
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from graphkin._base.progress import Progress, silent
 from graphkin._base.wording import count
 from graphkin._db.session.database import log
 from graphkin._graph.graph import Graph
-from graphkin._network.text import cache
 from graphkin._network.text.model import CHARACTERS, TextModel, load
+
+if TYPE_CHECKING:
+    from graphkin._network.text.cache import Cache
 
 __all__ = ["Embedder", "load", "meaning_of"]
 
@@ -39,10 +42,15 @@ class Embedder:
     model: TextModel
     progress: Progress = silent
 
+    def _cache(self) -> "AbstractContextManager[Cache]":
+        from graphkin._network.text.cache import opened
+
+        return opened(self.model.revision, self.model.width)
+
     def embed(self, values: Sequence[Any]) -> Floats:
         """A row for each value, which is NaN for all but a text that is not blank."""
         places, texts = _distinct(values)
-        with cache.opened(self.model.revision, self.model.width) as known:
+        with self._cache() as known:
             table = known.get(texts)
             missing = np.flatnonzero(np.isnan(table[:, 0])).tolist()
             if len(missing) > CHUNK:
@@ -62,7 +70,7 @@ class Embedder:
     def seconds(self, sample: Sequence[Any]) -> float:
         """The time to embed those of some values that are not in the cache. Nothing is saved."""
         texts = _distinct(sample)[1]
-        with cache.opened(self.model.revision, self.model.width) as known:
+        with self._cache() as known:
             missing = np.isnan(known.get(texts)[:, 0])
         start = time.perf_counter()
         self.model.embed([text for text, new in zip(texts, missing, strict=True) if new])
