@@ -48,9 +48,15 @@ class Channel:
 
     def mean_at(self, x: Floats, nodes: Integers) -> Floats:
         """`mean(x)[nodes]`, from those nodes' rows alone where they can be had."""
-        if self.fetch is None or self.counts[nodes].sum() > MOST_ENTRIES:
+        if (rows := self.whole_rows(nodes)) is None:
             return self.mean(x)[nodes]
-        return (self.fetch(nodes) @ x) * inverse(self.degrees[nodes])[:, None]
+        return (rows @ x) * inverse(self.degrees[nodes])[:, None]
+
+    def whole_rows(self, nodes: Integers) -> sp.csr_array | None:
+        """`M[nodes]`, unless the links cannot be had as rows or are more than `MOST_ENTRIES`."""
+        if self.fetch is None or self.counts[nodes].sum() > MOST_ENTRIES:
+            return None
+        return self.fetch(nodes)
 
     def rows(self, nodes: Integers) -> sp.csr_array:
         assert self.fetch is not None

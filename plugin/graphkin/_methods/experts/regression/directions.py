@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphkin._base.arrays import Floats, Integers, Mask
-from graphkin._methods.core.channels import MOST_ENTRIES, Channel
+from graphkin._methods.core.channels import Channel
 from graphkin._methods.core.effort import ROUNDS
 from graphkin._methods.core.sampling import signs
 
@@ -71,10 +71,10 @@ class _Overlap:
 class _NarrowOverlap(_Overlap):
     """The same for a few of the nodes, from their rows alone and the neighbours that they share."""
 
-    def __init__(self, channel: Channel, targets: Mask, rows: Integers) -> None:
+    def __init__(self, channel: Channel, targets: Mask, rows: Integers, own: sp.csr_array) -> None:
         super().__init__(channel, targets, rows)
         left, right = (sp.diags_array(x[:, 0]) for x in (self._left, np.sqrt(self._right)))
-        whole = sp.csc_array(left @ channel.rows(rows) @ right, dtype=self.dtype)
+        whole = sp.csc_array(left @ own @ right, dtype=self.dtype)
         shared = np.diff(whole.indptr) > 1
         self._diagonal -= whole[:, ~shared].power(2).sum(axis=1)[:, None]
         self._matrix = whole[:, shared]
@@ -84,5 +84,6 @@ class _NarrowOverlap(_Overlap):
 
 
 def _overlap(channel: Channel, targets: Mask, rows: Integers) -> _Overlap:
-    few = 2 * len(rows) < len(targets) and channel.counts[rows].sum() <= MOST_ENTRIES
-    return (_NarrowOverlap if few and channel.fetch else _Overlap)(channel, targets, rows)
+    if 2 * len(rows) < len(targets) and (own := channel.whole_rows(rows)) is not None:
+        return _NarrowOverlap(channel, targets, rows, own)
+    return _Overlap(channel, targets, rows)
